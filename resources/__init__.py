@@ -1,0 +1,1 @@
+"""Example datasets and other files that ship with mcviewer."""

@@ -1,0 +1,57 @@
+"""The one error that bad input raises, and the checks that most often raise it."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+
+MAX_ORDER = 64
+
+
+class InputError(ValueError):
+    """A file or a setting cannot be used. The message names each cause, and its remedy."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        if len(self.problems) == 1:
+            return self.problems[0]
+        return f"{len(self.problems)} problems:" + "".join(f"\n  - {text}" for text in self.problems)
+
+
+class Checks:
+    """Collects problems, so that the user hears of them all at once."""
+
+    def __init__(self) -> None:
+        self.problems: list[str] = []
+
+    def require(self, condition: object, problem: str) -> bool:
+        if not condition:
+            self.problems.append(problem)
+        return bool(condition)
+
+    def whole(self, name: str, value: object, low: int, high: int) -> bool:
+        valid = isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) <= high
+        return self.require(valid, f"{name} must be a whole number from {low} to {high}, not {value!r}")
+
+    def number(self, name: str, value: object, low: float, high: float) -> bool:
+        valid = is_number(value) and low <= float(value) <= high  # type: ignore[arg-type]
+        return self.require(valid, f"{name} must be a number from {low:g} to {high:g}, not {value!r}")
+
+    def positive(self, name: str, value: object, high: float = math.inf) -> bool:
+        valid = is_number(value) and 0 < float(value) <= high  # type: ignore[arg-type]
+        limit = "" if math.isinf(high) else f" and at most {high:g}"
+        return self.require(valid, f"{name} must be a number above 0{limit}, not {value!r}")
+
+    def choice(self, name: str, value: object, choices: Collection[str]) -> bool:
+        valid = isinstance(value, str) and value in choices
+        return self.require(valid, f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+    def finish(self) -> None:
+        if self.problems:
+            raise InputError(*self.problems)
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and -1e308 < float(value) < 1e308

@@ -1,0 +1,72 @@
+"""l1: the cubes f and g of least ℓ1 norm in the orthonormal 3D DCT that equal the data on the mask."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.fft import dct
+
+from solver import lattice
+from solver.farfield import Observation
+from solver.iterate import Iterate
+from solver.parameters import Parameters
+
+RHO = 20.0
+MAX_ITERATIONS = 800
+TOLERANCE = 1e-6
+REPORT_EVERY = 20
+EARLY_REPORTS = 1, 2, 3, 5, 7, 10, 14
+
+
+def _transform(matrix: np.ndarray, parts: np.ndarray) -> np.ndarray:
+    """Apply a matrix along the three last axes of (2, n, n, n)."""
+    size = len(matrix)
+    first = (matrix @ parts.reshape(2, size, -1)).reshape(parts.shape)
+    return ((matrix @ first).reshape(-1, size) @ matrix.T).reshape(parts.shape)
+
+
+class _Pursuit:
+    """ADMM for one cube. Real and imaginary parts are stacked, since the DCT is real."""
+
+    def __init__(self, cube: np.ndarray, observed: np.ndarray, floor: float) -> None:
+        self._scale = float(np.abs(cube).max()) or 1.0
+        self._data = np.stack([cube.real, cube.imag]) / self._scale
+        self._free = (~observed).astype(float)
+        self._dct = dct(np.eye(len(cube)), norm="ortho", axis=0)
+        self._estimate = self._data
+        self._sparse = _transform(self._dct, self._data)
+        self._dual = np.zeros_like(self._data)
+        self.converged = bool(np.abs(cube).max() <= floor)
+
+    def step(self) -> None:
+        self._estimate = _transform(self._dct.T, self._sparse - self._dual) * self._free + self._data
+        coefficients = _transform(self._dct, self._estimate)
+        shifted = coefficients + self._dual
+        size = np.sqrt(np.einsum("p...,p...->...", shifted, shifted))
+        self._dual = shifted * (1 / np.maximum(RHO * size, 1))
+        previous, self._sparse = self._sparse, shifted - self._dual
+        change = max(lattice.norm(coefficients - self._sparse), lattice.norm(self._sparse - previous))
+        self.converged = change <= TOLERANCE * lattice.norm(coefficients)
+
+    def cube(self) -> np.ndarray:
+        return self._scale * (self._estimate[0] + 1j * self._estimate[1])
+
+
+def solve(observation: Observation, parameters: Parameters) -> Iterator[Iterate]:
+    model = observation.model
+    # A term that is only rounding error of the other is not worth completing.
+    floor = 1e-14 * float(np.abs(observation.spectrum).max())
+    f = _Pursuit(observation.f * (model.kind == "mixed"), observation.observed, floor)
+    g = _Pursuit(observation.g, observation.observed & (model.curl_gain > 0), floor / model.curl_gain.max())
+    for number in range(1, MAX_ITERATIONS + 1):
+        for pursuit in f, g:
+            if not pursuit.converged:
+                pursuit.step()
+        done = f.converged and g.converged
+        if done or number % REPORT_EVERY == 0 or number in EARLY_REPORTS:
+            yield Iterate(number, MAX_ITERATIONS, lambda: model.compose(f.cube(), g.cube()))
+        if done:
+            return
+
+
+def memory(order: int, parameters: Parameters) -> int:
+    return 32 * 16 * (2 * order + 1) ** 3

@@ -1,0 +1,91 @@
+"""Test sources, as sums of shapes whose Fourier coefficients are known to rounding error."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy.special import roots_legendre
+
+from solver.model import SourceModel
+
+Triple = tuple[float, float, float]
+
+
+class Shape(Protocol):
+    def coefficients(self, order: int, side: float) -> np.ndarray:
+        """(1/a³) ∫ shape(x) exp(−i k·x) dx over the cube: (n, n, n)."""
+
+
+def wavenumbers(order: int, side: float) -> np.ndarray:
+    return 2 * np.pi / side * np.arange(-order, order + 1)
+
+
+def outer(factors: list[np.ndarray]) -> np.ndarray:
+    return np.einsum("i,j,k->ijk", *factors)
+
+
+@dataclass(frozen=True)
+class Blob:
+    """amplitude × Π (x_i − center_i)^powers_i exp(−alpha_i (x_i − center_i)²), cut off at the cube."""
+
+    amplitude: float
+    center: Triple
+    alpha: Triple
+    powers: tuple[int, int, int] = (0, 0, 0)
+
+    def coefficients(self, order: int, side: float) -> np.ndarray:
+        nodes, weights = roots_legendre(96 + 4 * order)
+        factors = []
+        for center, alpha, power in zip(self.center, self.alpha, self.powers, strict=True):
+            reach = 7 / np.sqrt(alpha)
+            low, high = np.clip([center - reach, center + reach], -side / 2, side / 2)
+            x = (low + high) / 2 + nodes * (high - low) / 2
+            profile = (x - center) ** power * np.exp(-alpha * (x - center) ** 2)
+            waves = np.exp(-1j * np.outer(wavenumbers(order, side), x))
+            factors.append(waves @ (profile * weights) * (high - low) / (2 * side))
+        return self.amplitude * outer(factors)
+
+
+@dataclass(frozen=True)
+class Source:
+    """J = f p + p × ∇g, with f and g sums of shapes. `rank` is the Hankel rank to suggest, if any."""
+
+    polarization: Triple
+    kind: str
+    f: tuple[Shape, ...]
+    g: tuple[Shape, ...]
+    side: float = 1.0
+    order: int = 10
+    rank: int | None = None
+
+    def model(self) -> SourceModel:
+        return SourceModel(self.polarization, self.kind, self.side, self.order)
+
+    def spectrum(self) -> np.ndarray:
+        model = self.model()
+        zero = np.zeros_like(model.curl_gain, complex)
+        f, g = (
+            sum((shape.coefficients(self.order, self.side) for shape in shapes), zero) for shapes in (self.f, self.g)
+        )
+        return model.compose(f, g)
+
+
+_CENTER = (0.0, 0.0, 0.0)
+
+# The paper gives p but neither f nor g, so these are stand-ins for its sources.
+STAND_INS = {
+    "J1": Source(
+        (5**0.5 / 4, -0.5, 7**0.5 / 4),
+        "curl",
+        f=(),
+        g=(Blob(10, _CENTER, (50, 50, 50), (2, 0, 0)), Blob(10, _CENTER, (50, 50, 50), (0, 2, 0))),
+        rank=22,
+    ),
+    "J2": Source(
+        (5**0.5 / 3, -1 / 3, 3**0.5 / 3),
+        "mixed",
+        f=(Blob(3, (0.15, 0.15, 0), (80, 80, 80)),),
+        g=(Blob(0.3, _CENTER, (40, 40, 40)),),
+        rank=30,
+    ),
+}
