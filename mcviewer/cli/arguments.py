@@ -1,0 +1,158 @@
+"""The command line's grammar."""
+
+import argparse
+import re
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, NoReturn
+
+from mcviewer.examples import EXAMPLES
+from mcviewer.settings import Settings
+from mcviewer.version import __version__
+from solver.errors import InputError
+from solver.methods import METHODS
+from solver.parameters import PRECISIONS
+
+INPUT_HELP = f"a file, or an example: {', '.join(EXAMPLES)}"
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **keywords: Any) -> None:
+        # An abbreviation that works today would break when a later option shares its start.
+        super().__init__(allow_abbrev=False, **keywords)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see '{self.prog} --help'")
+
+
+def _or_words(convert: Callable[[str], Any], expected: str, *words: str) -> Callable[[str], Any]:
+    def read(text: str) -> Any:
+        try:
+            return text.lower() if text.lower() in words else convert(text)
+        except ValueError:
+            raise argparse.ArgumentTypeError(f"{text!r} is not {' or '.join([expected, *words])}") from None
+
+    return read
+
+
+def _triple(text: str) -> tuple[float, float, float]:
+    x, y, z = map(float, text.strip("()[] ").split(","))
+    return x, y, z
+
+
+def _add_output(parser: argparse.ArgumentParser, name: str) -> None:
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar=name, help="the file to write")
+    parser.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
+
+
+def _add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON in place of the tables")
+
+
+def _add_sampling(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("thin out or degrade the data").add_argument
+    add("--rate", type=float, metavar="R", help="the share of the samples to keep, such as 0.3 (default: all)")
+    add("--add-noise", type=float, metavar="DB", help="add noise at this SNR")
+    add("--seed", type=int, metavar="S", help="the seed of the mask and the noise (default: 0)")
+
+
+def _add_solving(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("methods").add_argument
+    add(
+        "--method",
+        action="append",
+        choices=METHODS,
+        metavar="NAME",
+        help=f"{', '.join(METHODS)}; repeat it for several (default: all)",
+    )
+    add(
+        "--rank",
+        type=_or_words(int, "a whole number", "auto"),
+        metavar="R|auto",
+        help="the Hankel rank (default: the file's, else auto)",
+    )
+    add("--patch", type=int, metavar="Q", help=f"the Hankel patch's edge (default: {Settings.patch})")
+    add("--mu", type=float, help=f"the ADMM penalty (default: {Settings.mu:g})")
+    add("--iterations", type=int, metavar="K", help=f"Hankel iterations (default: {Settings.iterations})")
+    add("--gamma", type=float, help="how far mc-hankel projects on the model, 0 to 1 (default: 1)")
+    add("--alpha", type=float, help="mc-hankel's weight on the data (default: from the SNR)")
+    add("--precision", choices=PRECISIONS, help=f"inside the Hankel loop (default: {Settings.precision})")
+    add("--grid", type=int, metavar="G", help=f"points along each axis of a volume (default: {Settings.grid})")
+
+    add = parser.add_argument_group("facts of the data, where the file lacks them or is wrong").add_argument
+    add(
+        "--snr",
+        type=_or_words(float, "a number", "clean"),
+        metavar="DB|clean",
+        help="the noise that the data already carry",
+    )
+    add("--polarization", type=_or_words(_triple, "three numbers X,Y,Z"), metavar="X,Y,Z", help="p")
+    add("--model", choices=("curl", "mixed"), help="curl where the source has no f term")
+
+
+def _commands() -> tuple[Parser, list[str]]:
+    parser = Parser(
+        prog="mcviewer",
+        usage="mcviewer [INPUT] [options]   open the window\n       mcviewer COMMAND ...",
+        description="Reconstruct a 3D electric current from sparse far-field data.",
+        epilog=f"INPUT is {INPUT_HELP}. 'mcviewer INPUT --help' lists the window's options.",
+    )
+    parser.add_argument("--version", action="version", version=f"mcviewer {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", prog="mcviewer")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+
+    reconstruct = command("reconstruct", "run the methods and save the results")
+    reconstruct.add_argument("input", metavar="INPUT", help=INPUT_HELP)
+    _add_output(reconstruct, "OUT.h5")
+    _add_json(reconstruct)
+    _add_sampling(reconstruct)
+    _add_solving(reconstruct)
+
+    simulate = command("simulate", "compute the far field of a known source")
+    simulate.add_argument("source", metavar="SOURCE", help="J1 or J2")
+    _add_output(simulate, "OUT.h5")
+    _add_json(simulate)
+    simulate.add_argument("--order", type=int, metavar="N", help="the lattice's order (default: 10)")
+    _add_sampling(simulate)
+
+    info = command("info", "describe a file")
+    info.add_argument("input", metavar="FILE", help=INPUT_HELP)
+    _add_json(info)
+
+    export = command("export", "write results as a figure")
+    export.add_argument("input", metavar="RESULT.h5", help="a result file")
+    _add_output(export, "OUT")
+    return parser, list(commands.choices)
+
+
+def _window() -> Parser:
+    parser = Parser(prog="mcviewer", description="Open the window. The options preset its side panel.")
+    parser.set_defaults(command="window")
+    parser.add_argument("input", nargs="?", metavar="INPUT", help=INPUT_HELP)
+    parser.add_argument("--run", action="store_true", help="start solving at once")
+    _add_sampling(parser)
+    _add_solving(parser)
+    return parser
+
+
+def parse(words: list[str]) -> argparse.Namespace:
+    # argparse would take -1,0,0 or -1e-3 for an option.
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-[\d.]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    parser, commands = _commands()
+    if joined and joined[0] in (*commands, "-h", "--help", "--version"):
+        return parser.parse_args(joined)
+    return _window().parse_args(joined)
+
+
+def given(options: argparse.Namespace, record: Any) -> dict[str, Any]:
+    """The options that the user gave, among the fields of a dataclass."""
+    values = {field.name: getattr(options, field.name, None) for field in fields(record)}
+    return {name: value for name, value in values.items() if value is not None}

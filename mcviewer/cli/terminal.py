@@ -1,0 +1,76 @@
+"""Progress bars and tables."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, TaskID, TextColumn
+from rich.progress import Progress as Bars
+from rich.table import Table
+
+from mcviewer import summary
+from mcviewer.dataset import Dataset
+from mcviewer.trial import Progress
+
+
+def console(stderr: bool = False) -> Console:
+    """A console on which users' text stays text."""
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+@contextmanager
+def solve_bars() -> Iterator[Callable[[Progress], None]]:
+    screen = console(stderr=True)
+    columns = (
+        TextColumn("{task.description}"),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TextColumn("{task.fields[note]}"),
+    )
+    tasks: dict[str, TaskID] = {}
+    with Bars(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bars:
+
+        def show(step: Progress) -> None:
+            if step.method not in tasks:
+                tasks[step.method] = bars.add_task(step.method, note="")
+            note = f"{step.seconds:.1f} s {step.stage}"
+            bars.update(tasks[step.method], completed=step.iteration, total=step.total, note=note)
+
+        yield show
+
+
+def report(dataset: Dataset, as_json: bool, written: Path | None = None) -> None:
+    for notice in dataset.notices:
+        print(f"mcviewer: note: {notice}", file=sys.stderr)
+    if as_json:
+        print(json.dumps(summary.as_json(dataset) | ({"output": str(written)} if written else {}), indent=2))
+        return
+    screen = console()
+    screen.print(dataset.name + (f": {dataset.description}" if dataset.description else ""), style="bold")
+    for name, value in summary.facts(dataset):
+        screen.print(f"  {name:<11}{value}", soft_wrap=True)
+    if dataset.results:
+        _print_metrics(screen, dataset)
+    if written:
+        screen.print(f"Wrote {written}", soft_wrap=True)
+
+
+def _print_metrics(screen: Console, dataset: Dataset) -> None:
+    """One column for each result, in as many tables as the terminal's width calls for."""
+    results = list(dataset.results.values())
+    at_once = max(1, (screen.width - 19) // 12)
+    for start in range(0, len(results), at_once):
+        some = results[start : start + at_once]
+        table = Table("", box=box.SIMPLE_HEAD)
+        for result in some:
+            table.add_column(summary.title_of(result), justify="right", overflow="fold")
+        for column in summary.columns_for(results):
+            table.add_row(column.title, *map(column.text, some))
+        screen.print(table)
+    if dataset.reference is None:
+        screen.print(summary.NO_REFERENCE)
+    screen.print(summary.RESIDUAL_CAVEAT, style="dim")

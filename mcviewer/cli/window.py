@@ -1,0 +1,27 @@
+"""Starting the window."""
+
+import os
+import sys
+from argparse import Namespace
+
+from mcviewer.cli.arguments import given
+from mcviewer.settings import Settings
+from solver.errors import InputError
+
+
+def has_display() -> bool:
+    names = "DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"
+    return sys.platform in ("win32", "darwin") or any(os.environ.get(name) for name in names)
+
+
+def window(options: Namespace) -> int:
+    settings = Settings.from_keywords(given(options, Settings))
+    settings.check(options.method or ())
+    if not has_display():
+        what = "the window" if options.input is None else f"the window on {options.input}"
+        raise InputError(f"there is no display to open {what}; 'mcviewer --help' lists the commands that need none")
+    try:
+        from mcviewer.gui.app import run
+    except ImportError as error:
+        raise InputError(f"the window cannot start: {error}; the README lists the libraries that it needs") from error
+    return run(options.input, settings, options.method, options.run)

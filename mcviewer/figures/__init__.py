@@ -1,0 +1,1 @@
+"""Figures for print, drawn by Matplotlib with no display."""

@@ -1,0 +1,73 @@
+"""Slices and error projections."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mcviewer.comparison import AXES, PLANES, Scene
+from mcviewer.figures.style import color_bar, norm_of
+from mcviewer.scales import Scale, common_scale, error_scale, number_text
+from mcviewer.view import View
+from solver.errors import InputError
+
+Plane = tuple[int, int, int]
+
+
+def _panels(figure: Any, rows: int, columns: int, title_lines: int) -> tuple[list[list[Any]], Any]:
+    """Square axes and one for the colour bar. Matplotlib's own layouts clip labels around fixed aspects."""
+    width, height = figure.bbox.size / figure.dpi
+    left, right, gap, below, above = 0.8, 0.85, 0.08, 0.4, 0.1 + 0.15 * title_lines
+    size = min((width - left - right - gap * (columns - 1)) / columns, (height - above) / rows - below)
+    across, down = columns * (size + gap) - gap, rows * (size + below) - below
+    x, y = left + (width - left - right - across) / 2, below + (height - above - below - down) / 2
+
+    def place(x: float, y: float, wide: float, high: float) -> Any:
+        return figure.add_axes((x / width, y / height, wide / width, high / height))
+
+    grid = [
+        [place(x + column * (size + gap), y + row * (size + below), size, size) for column in range(columns)]
+        for row in reversed(range(rows))
+    ]
+    for row in grid:
+        for axes in row[1:]:
+            axes.tick_params(labelleft=False)
+    return grid, place(x + across + 0.1, y, 0.11, down)
+
+
+def _image(axes: Any, values: np.ndarray, scale: Scale, plane: Plane, scene: Scene, view: View) -> None:
+    edge = scene.side / 2 * scene.grid / (scene.grid - 1)
+    extent = -edge, edge, -edge, edge
+    clipped = np.clip(values, scale.low, scale.high)
+    axes.imshow(clipped, scale.colormap, norm_of(scale), origin="lower", extent=extent, interpolation="none")
+    for limit, axis in zip((axes.set_xlim, axes.set_ylim), plane, strict=False):
+        limit(*(scene.side * (view.center[axis] + sign * 0.5 / view.zoom) for sign in (-1, 1)))
+    axes.set_xlabel(scene.axis_title(plane[0]), labelpad=1)
+    axes.locator_params(nbins=4, prune="both")
+
+
+def slices(figure: Any, scene: Scene, view: View, planes: Sequence[Plane] = PLANES) -> None:
+    grid, bar = _panels(figure, len(planes), len(scene.layers), 1)
+    scale, at = common_scale(scene, view), scene.indices(view.cursor)
+    for row, plane in zip(grid, planes, strict=True):
+        across = plane[2]
+        for axes, layer in zip(row, scene.layers, strict=True):
+            _image(axes, layer.slice(across, at[across]), scale, plane, scene, view)
+        position = number_text(scene.cursor_at(tuple(at))[across] * scene.side)
+        row[0].set_ylabel(f"{AXES[across]} = {position}\n{scene.axis_title(plane[1])}")
+    for axes, layer in zip(grid[0], scene.layers, strict=True):
+        axes.set_title(layer.title, parse_math=False)
+    color_bar(bar, scale, scene.quantity)
+
+
+def projections(figure: Any, scene: Scene, view: View) -> None:
+    if not (compared := scene.projected(view)):
+        raise InputError("error projections need a result and a reference, or two results; reconstruct first")
+    (row,), bar = _panels(figure, 1, len(compared), 2)
+    axis, scale = view.projection_axis, error_scale(scene, view)
+    plane = PLANES[2 - axis]
+    for axes, (layer, difference) in zip(row, compared, strict=True):
+        _image(axes, difference.projections[axis], scale, plane, scene, view)
+        axes.set_title(f"{layer.title}\n{scene.l2_text(difference)}", parse_math=False)
+    row[0].set_ylabel(scene.axis_title(plane[1]))
+    color_bar(bar, scale, scene.projection_title(axis))

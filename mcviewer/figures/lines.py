@@ -1,0 +1,33 @@
+"""Convergence curves."""
+
+from typing import Any
+
+from mcviewer.comparison import Scene
+from mcviewer.curves import PLOTS, curves_of
+from mcviewer.figures.style import DASHES, legend
+from mcviewer.view import View
+from solver.errors import InputError
+
+
+def curves(figure: Any, scene: Scene, view: View) -> None:
+    found = {
+        name: [(layer, curve) for layer in scene.layers if layer.result for curve in curves_of(layer.result, name)]
+        for name in PLOTS
+    }
+    if not (found := {name: drawn for name, drawn in found.items() if drawn}):
+        raise InputError("there are no curves to draw; reconstruct first")
+    entries = {}
+    for axes, (name, drawn) in zip(figure.subplots(1, len(found), squeeze=False)[0], found.items(), strict=True):
+        for layer, curve in drawn:
+            (line,) = axes.loglog(
+                curve.iterations,
+                curve.values,
+                color=layer.color,
+                linestyle=":" if curve.before_projection else DASHES[layer.variant % len(DASHES)],
+                marker="o" if len(curve.values) == 1 else "",
+                markersize=3,
+            )
+            entries[layer.title + ", before projection" * curve.before_projection] = line
+        axes.set(title=PLOTS[name][0], xlabel="iteration")
+        axes.grid(alpha=0.25, linewidth=0.5)
+    legend(figure, entries)

@@ -1,0 +1,89 @@
+"""The table of figures, and writing one to a file."""
+
+from collections.abc import Callable
+from pathlib import Path
+from threading import Lock
+from typing import Any, BinaryIO
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from mcviewer.comparison import PLANES, Scene
+from mcviewer.figures import images, lines, surfaces
+from mcviewer.figures.style import RC
+from mcviewer.io.atomic import atomic_file
+from mcviewer.view import View
+from solver.errors import InputError
+
+Draw = Callable[[Any, Scene, View], None]
+DPI = 200
+
+# Matplotlib's settings and font cache belong to the whole process.
+_DRAWING = Lock()
+
+
+def _overview(figure: Any, scene: Scene, view: View) -> None:
+    parts: list[tuple[Draw, float]] = [(images.slices, 2.6), (surfaces.isosurfaces, 1.15)]
+    if scene.projected(view):
+        parts.append((images.projections, 1.5))
+    if any(layer.result and layer.result.history for layer in scene.layers):
+        parts.append((lines.curves, 1.4))
+    rows = figure.subfigures(len(parts), 1, height_ratios=[height for _, height in parts])
+    for row, (draw, _) in zip(rows, parts, strict=True):
+        draw(row, scene, view)
+
+
+def _central_slices(figure: Any, scene: Scene, view: View) -> None:
+    images.slices(figure, scene, view, PLANES[:1])
+
+
+def _across(scene: Scene) -> float:
+    return 1.6 + 1.4 * len(scene.layers)
+
+
+# How each figure is drawn, and its natural width and height in inches.
+FIGURES: dict[str, tuple[Draw, Callable[[Scene, View], tuple[float, float]]]] = {
+    "overview": (_overview, lambda scene, view: (max(7.5, _across(scene)), 12.5)),
+    "slices": (images.slices, lambda scene, view: (_across(scene), 5.4)),
+    "slice-row": (_central_slices, lambda scene, view: (_across(scene), 2.0)),
+    "isosurfaces": (surfaces.isosurfaces, lambda scene, view: (max(4.5, 1.8 * len(scene.layers)), 2.2)),
+    "errors": (images.projections, lambda scene, view: (1.6 + 2.1 * len(scene.projected(view)), 2.8)),
+    "curves": (lines.curves, lambda scene, view: (8.0, 2.9)),
+}
+
+
+def render(
+    draw: Callable[[Figure], object],
+    inches: tuple[float, float],
+    stream: BinaryIO,
+    kind: str,
+    pixels: tuple[int, int] | None = None,
+) -> None:
+    """Draw a figure into a stream as "png", "pdf" or "svg". `pixels` sets the exact size."""
+    dpi: float = DPI
+    if pixels is not None:
+        dpi = min(pixels[0] / inches[0], pixels[1] / inches[1])
+        # Matplotlib rounds the size down, so aim at the middle of the last pixel.
+        inches = (pixels[0] + 0.5) / dpi, (pixels[1] + 0.5) / dpi
+    with _DRAWING, matplotlib.rc_context(RC):
+        figure = Figure(inches, dpi, layout="constrained")
+        draw(figure)
+        if not any(axes.get_subplotspec() for axes in figure.axes):
+            figure.set_layout_engine("none")
+        figure.savefig(stream, format=kind, dpi=dpi)
+
+
+def write_figure(
+    name: str, scene: Scene, view: View, path: Path, overwrite: bool, pixels: tuple[int, int] | None = None
+) -> None:
+    if not scene.layers:
+        raise InputError("there is no result or reference to draw; reconstruct first")
+    draw, size = FIGURES[name]
+    with atomic_file(path, overwrite) as stream:
+        render(
+            lambda figure: draw(figure, scene, view),
+            size(scene, view),
+            stream,
+            path.suffix[1:].lower(),
+            pixels,
+        )

@@ -1,0 +1,38 @@
+"""What the printed figures share. Sizes are in inches and points."""
+
+from typing import Any
+
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LogNorm, Normalize
+
+from mcviewer.scales import Scale
+
+# Text stays text in PDF and SVG, and a label with dollar signs is not typeset as mathematics.
+RC: Any = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.linewidth": 0.6,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "mcviewer",
+}
+DASHES = "-", "--", "-.", (0, (4, 1, 1, 1, 1, 1))
+
+
+def norm_of(scale: Scale) -> Normalize:
+    return (LogNorm if scale.log else Normalize)(scale.low, scale.high, clip=True)
+
+
+def color_bar(axes: Any, scale: Scale, title: str) -> None:
+    bar = axes.figure.colorbar(ScalarMappable(norm_of(scale), scale.colormap), cax=axes)
+    bar.set_label(title, parse_math=False)
+
+
+def legend(figure: Any, entries: dict[str, Any]) -> None:
+    drawn = figure.legend(entries.values(), entries, loc="outside upper center", ncols=min(5, len(entries) or 1))
+    for text in drawn.get_texts():
+        text.set_parse_math(False)

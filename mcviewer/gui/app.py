@@ -1,0 +1,66 @@
+"""The Qt application around the window."""
+
+import gc
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+from PySide6.QtCore import QObject, QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from mcviewer.examples import resource
+from mcviewer.gui import opengl, theme
+from mcviewer.gui.window import MainWindow
+from mcviewer.settings import Settings
+from solver.threads import one_blas_thread_for_good
+
+
+class Collector(QObject):
+    """Collects garbage on the window's thread alone: a Qt object freed on a worker's thread crashes."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        gc.disable()
+        self._timer = QTimer(self, interval=250)
+        self._timer.timeout.connect(self._collect)
+        self._timer.start()
+
+    def _collect(self) -> None:
+        for generation in 2, 1, 0:
+            if gc.get_count()[generation] > gc.get_threshold()[generation]:
+                gc.collect(generation)
+                return
+
+
+def application() -> QApplication:
+    """The process's application, set up for the window."""
+    app = QApplication.instance()
+    if not isinstance(app, QApplication):
+        # pyvistaqt and superqt would otherwise take whichever binding they find first.
+        os.environ["QT_API"] = "pyside6"
+        one_blas_thread_for_good()
+        opengl.request_format()
+        app = QApplication(sys.argv[:1])
+        app.setOrganizationName("mcviewer")
+        app.setApplicationName("mcviewer")
+        app.setDesktopFileName("mcviewer")
+        app.setWindowIcon(QIcon(str(resource("mcviewer.svg"))))
+        Collector(app)
+        theme.apply("system")
+    return app
+
+
+def run(source: str | None, settings: Settings, methods: Sequence[str] | None, solve: bool) -> int:
+    app = application()
+    window = MainWindow()
+    window.setup.preset(settings, methods)
+    window.show()
+    if source is not None:
+        window.files.open(source, then=window.run if solve else None)
+    # The collector's timer lets Python see the signal while Qt waits for events.
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.abandon))
+    status = app.exec()
+    window.shut_down()
+    return status

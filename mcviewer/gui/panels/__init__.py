@@ -1,0 +1,1 @@
+"""The side panel, one module for each part."""

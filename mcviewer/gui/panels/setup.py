@@ -1,0 +1,228 @@
+"""The dataset's facts, and the settings of the next run."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QSlider, QToolButton, QVBoxLayout, QWidget
+
+from mcviewer.gui import widgets
+from mcviewer.gui.document import Document
+from mcviewer.gui.panels.facts import FactsPanel
+from mcviewer.settings import MAX_GRID, METHOD_PARAMETERS, MIN_GRID, SNR_RANGE, Settings
+from solver.methods import METHODS
+from solver.parameters import MAX_ITERATIONS, MAX_PATCH, PRECISIONS
+
+PAPER_RATE = 0.3
+PAPER_SNR = 10.0
+
+TIPS = {
+    "rate": "The share of the samples to keep, in ±ℓ pairs. The paper uses 30, 40 and 50%.",
+    "add_noise": "Add complex Gaussian noise to the far field, at this signal-to-noise ratio. The paper uses 10 dB.",
+    "seed": "Decides the mask and the noise. Every method gets the same ones.",
+    "rank": "The rank of the Hankel matrix. Auto (the lowest setting) takes the one that predicts held-out samples "
+    "best. The paper uses 22 for J1 and 30 for J2.",
+    "patch": "The edge of the Hankel patch. The paper uses 3.",
+    "mu": "The ADMM penalty. The paper uses 10.",
+    "iterations": "Iterations of aloha and mc-hankel. The paper uses 30.",
+    "gamma": "How far mc-hankel projects on the source model: 1 fully, 0 not at all. The paper uses 1.",
+    "alpha": "mc-hankel's weight on the data. As in the paper, auto takes it from the noise, and is 1 for clean data.",
+    "snr": "The noise that the data already carry.",
+    "model": "Mixed is J = f p + p × ∇g. Curl has no f.",
+    "precision": "The arithmetic inside the Hankel loop. The last step is always float64.",
+    "grid": "Points along each axis of the volumes. The paper uses 101.",
+}
+
+
+class SetupPanel(QWidget):
+    """`settings` is the truth, and the widgets show it, so a value finer than a box can show is kept."""
+
+    changed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.settings = Settings()
+        self._preset: Settings | None = None
+        self._showers: list[Callable[[], object]] = []
+        self.controls: dict[str, Any] = {}
+        self.facts = FactsPanel(document)
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(10, 8, 8, 4)
+        self._layout.setSpacing(5)
+        self._layout.addWidget(self.facts)
+        self._build_sampling()
+        self._build_methods()
+        self._build_more()
+        self._layout.addStretch()
+        document.opened.connect(self._opened)
+        self._show()
+
+    def methods(self) -> list[str]:
+        return [name for name, box in self.method_boxes.items() if box.isChecked()]
+
+    def preset(self, settings: Settings, methods: Sequence[str] | None) -> None:
+        """Settings for the first dataset to be opened."""
+        self._preset = settings
+        for name, box in self.method_boxes.items():
+            box.setChecked(methods is None or name in methods)
+
+    def show_off(self) -> None:
+        """With all its samples an example has nothing to complete, so thin it out as the paper does."""
+        if self.settings.rate == 1:
+            self.change(rate=PAPER_RATE)
+
+    def change(self, **changes: Any) -> None:
+        old, self.settings = self.settings, replace(self.settings, **changes)
+        self._show()
+        if self.settings != old:
+            self.changed.emit()
+
+    def _opened(self) -> None:
+        dataset = self._document.dataset
+        if dataset is None:
+            return
+        # What suited one dataset, such as thinning it out, must not touch the next unasked.
+        self.settings, self._preset = self._preset or Settings(), None
+        if self.settings == Settings() and dataset.results:
+            self.settings = Settings.recalled(result.parameters for result in dataset.results.values())
+        self._show()
+
+    def _show(self) -> None:
+        for show in self._showers:
+            show()
+        used = {name for method in self.methods() for name in METHODS[method].parameters}
+        for name in METHOD_PARAMETERS:
+            self.controls[name].setEnabled(name in used)
+
+    def _form(self, title: str = "") -> QFormLayout:
+        if title:
+            self._layout.addSpacing(4)
+            self._layout.addWidget(widgets.label(title, bold=True))
+        holder = QWidget()
+        form = QFormLayout(holder)
+        form.setContentsMargins(0, 0, 0, 0)
+        form.setVerticalSpacing(3)
+        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self._layout.addWidget(holder)
+        return form
+
+    def _add(self, form: QFormLayout, title: str | QWidget, name: str, widget: QWidget) -> None:
+        caption = widgets.label(title) if isinstance(title, str) else title
+        caption.setMinimumWidth(self.fontMetrics().horizontalAdvance("Data noise") + 26)
+        for part in caption, widget:
+            part.setToolTip(widgets.tooltip(TIPS[name]))
+        form.addRow(caption, widget)
+
+    def _bind(
+        self,
+        name: str,
+        box: Any,
+        read: Callable[[Any], Any] = lambda v: v,
+        show: Callable[[], Any] | None = None,
+    ) -> Any:
+        """Tie a box or slider to a setting. `read` and `show` convert where the two differ."""
+        self.controls.setdefault(name, box)
+        box.valueChanged.connect(lambda value: self.change(**{name: read(value)}))
+        value = show or (lambda: getattr(self.settings, name))
+        self._showers.append(lambda: widgets.quietly(box.setValue, min(value(), box.maximum())))
+        return box
+
+    def _bind_choice(self, name: str, titles: dict[Any, str], show: Callable[[], Any] | None = None) -> widgets.Choice:
+        choice = self.controls[name] = widgets.Choice(titles, lambda value: self.change(**{name: value}))
+        self._showers.append(lambda: choice.show_value(show() if show else getattr(self.settings, name)))
+        return choice
+
+    def _slider(self, name: str, low: int) -> QSlider:
+        slider = self.controls[f"{name} slider"] = QSlider(Qt.Orientation.Horizontal, minimum=low, maximum=100)
+        self._bind(name, slider, lambda percent: percent / 100, lambda: round(100 * getattr(self.settings, name)))
+        return slider
+
+    def _build_sampling(self) -> None:
+        form = self._form("Sampling")
+        rate = widgets.number_box(0.1, 100, 1, 5, "%")
+        self._bind("rate", rate, lambda percent: round(percent / 100, 6), lambda: 100 * self.settings.rate)
+        self._add(form, "Rate", "rate", widgets.row(self._slider("rate", 1), rate))
+
+        level = widgets.number_box(*SNR_RANGE, 1, 5, " dB")
+        level.setValue(PAPER_SNR)
+        self._bind("add_noise", level, show=lambda: level.value() if (db := self.settings.add_noise) is None else db)
+        self.noisy = QCheckBox("Add noise")
+        self.noisy.toggled.connect(lambda on: self.change(add_noise=level.value() if on else None))
+        self._showers.append(lambda: widgets.quietly(self.noisy.setChecked, self.settings.add_noise is not None))
+        self._showers.append(lambda: level.setEnabled(self.noisy.isChecked()))
+        self._add(form, self.noisy, "add_noise", level)
+        self._add(form, "Seed", "seed", self._bind("seed", widgets.whole_box(0, 2**31 - 1)))
+
+    def _build_methods(self) -> None:
+        boxes = QWidget()
+        grid = QGridLayout(boxes)
+        grid.setContentsMargins(0, 0, 0, 4)
+        grid.setVerticalSpacing(2)
+        self.method_boxes = {}
+        for place, method in enumerate(METHODS.values()):
+            box = self.method_boxes[method.name] = QCheckBox(method.name, checked=True)
+            box.setIcon(widgets.swatch(method.color))
+            box.setToolTip(widgets.tooltip(method.summary))
+            box.toggled.connect(lambda _: self._show())
+            grid.addWidget(box, *divmod(place, 2))
+        form = self._form("Methods")
+        form.addRow(boxes)
+        rank = widgets.whole_box(0, 3 * MAX_PATCH**3, "auto")
+        self._add(form, "Rank", "rank", self._bind("rank", rank, lambda value: value or "auto", self._rank))
+        iterations = widgets.whole_box(1, MAX_ITERATIONS)
+        self._add(form, "Iterations", "iterations", self._bind("iterations", iterations))
+        gamma = self._bind("gamma", widgets.number_box(0, 1, 2, 0.1))
+        self.controls["gamma"] = widgets.row(self._slider("gamma", 0), gamma)
+        self._add(form, "γ", "gamma", self.controls["gamma"])
+
+    def _build_more(self) -> None:
+        self.more = QToolButton(text="More settings", checkable=True, autoRaise=True)
+        self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._layout.addWidget(self.more)
+        form = self._form()
+
+        def unfold(shown: bool) -> None:
+            self.more.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
+            form.parentWidget().setVisible(shown)  # type: ignore[union-attr]
+
+        self.more.toggled.connect(unfold)
+        unfold(False)
+        self._add(form, "Patch", "patch", self._bind("patch", widgets.whole_box(2, MAX_PATCH)))
+        self._add(form, "μ", "mu", self._bind("mu", widgets.number_box(0.01, 1e6, 2, 1)))
+        alpha = widgets.number_box(0, 1, 3, 0.05)
+        alpha.setSpecialValueText("auto")
+        self._add(
+            form,
+            "α",
+            "alpha",
+            self._bind("alpha", alpha, lambda v: v or None, lambda: self.settings.alpha or 0),
+        )
+        self._add(form, "Precision", "precision", self._bind_choice("precision", {p: p for p in PRECISIONS}))
+        self._add(form, "Grid", "grid", self._bind("grid", widgets.whole_box(MIN_GRID, MAX_GRID)))
+        models = {None: "as in the file", "mixed": "mixed", "curl": "curl"}
+        self._add(form, "Model", "model", self._bind_choice("model", models))
+        self._build_snr(form)
+
+    def _build_snr(self, form: QFormLayout) -> None:
+        level = widgets.number_box(*SNR_RANGE, 1, 5, " dB")
+        level.setValue(PAPER_SNR)
+
+        def stated() -> bool:
+            return isinstance(self.settings.snr, int | float)
+
+        self._bind("snr", level, show=lambda: self.settings.snr if stated() else level.value())
+        kinds = {None: "as in the file", "clean": "none", "stated": "as stated"}
+        kind = self.controls["snr kind"] = widgets.Choice(
+            kinds, lambda value: self.change(snr=level.value() if value == "stated" else value)
+        )
+        self._showers.append(lambda: kind.show_value("stated" if stated() else self.settings.snr))
+        self._add(form, "Data noise", "snr", kind)
+        self._add(form, "", "snr", level)
+        self._showers.append(lambda: form.setRowVisible(level, stated()))
+
+    def _rank(self) -> int:
+        dataset = self._document.dataset
+        rank = self.settings.rank if self.settings.rank is not None or dataset is None else dataset.rank
+        return rank if isinstance(rank, int) else 0

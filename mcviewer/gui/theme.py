@@ -1,0 +1,52 @@
+"""Light and dark palettes. Views take their colours from the palette, and so follow a change."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+Role = QPalette.ColorRole
+
+# Each role's light and dark colour.
+_COLORS = {
+    (Role.Window,): ("#F3F4F6", "#26282C"),
+    (Role.Base, Role.ToolTipBase): ("#FFFFFF", "#1A1B1E"),
+    (Role.AlternateBase,): ("#F6F7F9", "#222428"),
+    (Role.Button,): ("#F8F9FA", "#383B41"),
+    (Role.WindowText, Role.Text, Role.ButtonText, Role.ToolTipText): ("#1D2025", "#E6E8EB"),
+    (Role.PlaceholderText,): ("#626A76", "#A0A7B2"),
+    (Role.Highlight, Role.Accent, Role.Link): ("#2468C8", "#3F83E0"),
+    (Role.HighlightedText,): ("#FFFFFF", "#FFFFFF"),
+    (Role.Mid,): ("#C9CDD4", "#4A4E56"),
+}
+_DISABLED = "#A2A8B1", "#6C727C"
+
+
+def apply(theme: str) -> None:
+    """Use "light", "dark", or whichever the "system" asks for."""
+    system_is_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    dark = system_is_dark if theme == "system" else theme == "dark"
+    palette = QPalette(QColor(_COLORS[Role.Button,][dark]), QColor(_COLORS[Role.Window,][dark]))
+    for roles, colors in _COLORS.items():
+        for role in roles:
+            palette.setColor(role, QColor(colors[dark]))
+    for role in Role.WindowText, Role.Text, Role.ButtonText:
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(_DISABLED[dark]))
+    if QApplication.style().objectName() != "fusion":
+        QApplication.setStyle("Fusion")
+    QApplication.setPalette(palette)
+
+
+def paper() -> QColor:
+    return QApplication.palette().color(Role.Base)
+
+
+def ink() -> QColor:
+    return QApplication.palette().color(Role.Text)
+
+
+def faint() -> QColor:
+    return QApplication.palette().color(Role.PlaceholderText)
+
+
+def warning() -> QColor:
+    return QColor("#F2B24C" if paper().lightness() < 128 else "#A85800")

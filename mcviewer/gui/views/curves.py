@@ -1,0 +1,43 @@
+"""Residuals and error against iteration."""
+
+from mcviewer import summary
+from mcviewer.curves import MISFIT_NOTE, PLOTS, curves_of
+from mcviewer.gui import widgets
+from mcviewer.gui.document import Document
+from mcviewer.gui.views.page import NOTHING_YET, Page
+from mcviewer.gui.views.plot import Plot, Plots, pen
+
+
+class CurvesPage(Page):
+    title = "Curves"
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        # l1 takes hundreds of iterations where the others take tens.
+        self.plots = {name: Plot("iteration", log_x=True) for name in PLOTS}
+        self._canvas = Plots()
+        self.legend = self._canvas.legend
+        self._canvas.cells.addWidget(self.plots["model_residual"], 0, 0, 2, 1)
+        self._canvas.cells.addWidget(self.plots["data_misfit"], 0, 1)
+        self._canvas.cells.addWidget(self.plots["error"], 1, 1)
+        self.arrange(self._canvas, widgets.hint(f"{MISFIT_NOTE} {summary.RESIDUAL_CAVEAT}"))
+
+    def obstacle(self) -> str | None:
+        layers = self.document.scene.layers
+        return None if any(layer.result and layer.result.history for layer in layers) else NOTHING_YET
+
+    def refresh(self) -> None:
+        scene = self.document.scene
+        if not self.is_new("curves", scene):
+            return
+        entries = {}
+        for name, plot in self.plots.items():
+            plot.begin(PLOTS[name][0])
+            for layer in scene.layers:
+                for curve in curves_of(layer.result, name) if layer.result else ():
+                    line = pen(layer.color, layer.variant, dotted=curve.before_projection)
+                    plot.draw(curve.iterations, curve.values, line)
+                    entries[layer.title + ", before projection" * curve.before_projection] = line
+            plot.end()
+            plot.setVisible(bool(plot.lines))
+        self.legend.show_entries(list(entries.items()))

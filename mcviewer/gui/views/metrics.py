@@ -1,0 +1,55 @@
+"""The table of metrics."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableWidget, QTableWidgetItem
+
+from mcviewer import summary
+from mcviewer.gui import widgets
+from mcviewer.gui.document import Document
+from mcviewer.gui.views.page import NOTHING_YET, Page
+
+
+class MetricsPage(Page):
+    title = "Metrics"
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.table = QTableWidget(alternatingRowColors=True, showGrid=False)
+        self.table.setFrameShape(QFrame.Shape.NoFrame)
+        self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.table.horizontalHeader().setMinimumSectionSize(110)
+        self.table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        self.table.verticalHeader().setDefaultSectionSize(2 * self.fontMetrics().height() + 4)
+        self.note = widgets.hint()
+        self.arrange(self.table, self.note)
+
+    def obstacle(self) -> str | None:
+        return None if any(layer.result for layer in self.document.scene.layers) else NOTHING_YET
+
+    def refresh(self) -> None:
+        scene, dataset = self.document.scene, self.document.dataset
+        if dataset is None or not self.is_new("table", scene):
+            return
+        shown = [(layer, layer.result) for layer in scene.layers if layer.result is not None]
+        results = [result for _, result in shown]
+        metrics = summary.columns_for(results)
+        self.table.setColumnCount(len(shown))
+        self.table.setRowCount(len(metrics))
+        for place, (layer, _) in enumerate(shown):
+            self.table.setHorizontalHeaderItem(place, QTableWidgetItem(widgets.swatch(layer.color), layer.title))
+        for row, metric in enumerate(metrics):
+            heading = QTableWidgetItem(f" {metric.title} ")
+            heading.setToolTip(widgets.tooltip(metric.meaning))
+            self.table.setVerticalHeaderItem(row, heading)
+            values = [value for result in results if (value := metric.value(result)) is not None]
+            ranked = metric.higher_is_better is not None and len(values) > 1
+            best = (max if metric.higher_is_better else min)(values) if ranked else None
+            for place, result in enumerate(results):
+                item = QTableWidgetItem(f"     {metric.text(result)}")
+                font = item.font()
+                font.setBold(ranked and metric.value(result) == best)
+                item.setFont(font)
+                self.table.setItem(row, place, item)
+        lead = summary.NO_REFERENCE if dataset.reference is None else "The best value of a row is bold."
+        self.note.setText(f"{lead} {summary.RESIDUAL_CAVEAT}")

@@ -1,0 +1,143 @@
+"""The main window, which only puts the parts together."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QCloseEvent, QGuiApplication
+from PySide6.QtWidgets import (
+    QFrame,
+    QMainWindow,
+    QMessageBox,
+    QScrollArea,
+    QSplitter,
+    QStackedWidget,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from mcviewer.gui import menus, widgets
+from mcviewer.gui.document import Document
+from mcviewer.gui.files import Files
+from mcviewer.gui.panels.quantity import QuantityBar
+from mcviewer.gui.panels.run import RunPanel
+from mcviewer.gui.panels.setup import SetupPanel
+from mcviewer.gui.solving import Solver
+from mcviewer.gui.tasks import Lane
+from mcviewer.gui.views.welcome import Welcome
+from mcviewer.gui.workspace import Workspace
+
+PREFERRED_SIZE = 1600, 950
+
+
+def _scrolling(panel: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True, horizontalScrollBarPolicy=Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setWidget(panel)
+    area.setMinimumWidth(panel.minimumSizeHint().width() + area.verticalScrollBar().sizeHint().width())
+    return area
+
+
+def _column(*parts: QWidget, stretched: QWidget) -> QWidget:
+    widget = QWidget()
+    layout = QVBoxLayout(widget)
+    layout.setContentsMargins(4, 4, 4, 0)
+    layout.setSpacing(4)
+    for part in parts:
+        layout.addWidget(part, part is stretched)
+    return widget
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self._leaving = False
+        self.document = document = Document(self)
+        self.solver = Solver(document)
+        self.files = Files(self, document)
+
+        self.setup = SetupPanel(document)
+        self.run_panel = RunPanel(self.solver, self.run)
+        self.side = QTabWidget()
+        self.side.addTab(_scrolling(self.setup), "Set-up")
+        self.banner = widgets.Banner()
+        self.quantity = QuantityBar(document)
+        self.workspace = Workspace(document)
+        self.welcome = Welcome(lambda name: self.files.open(name, self.run_example), self.files.choose_and_open)
+
+        self._splitter = QSplitter(childrenCollapsible=False)
+        self._splitter.addWidget(_column(self.side, self.run_panel, stretched=self.side))
+        self._splitter.addWidget(_column(self.banner, self.quantity, self.workspace, stretched=self.workspace))
+        self._splitter.setStretchFactor(1, 1)
+        self._splitter.setSizes([300, 1060])
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(self._splitter)
+        self.setCentralWidget(self._pages)
+        self.commands = menus.build(self)
+
+        for lane in self.findChildren(Lane):
+            lane.failed.connect(self.complain)
+        self.files.status.connect(self.statusBar().showMessage)
+        self.files.about_to_open.connect(self.solver.cancel)
+        self.solver.noticed.connect(self._tell)
+        document.opened.connect(self._opened)
+        document.results_changed.connect(self._retitle)
+        self._opened()
+        self._retitle()
+        room = QGuiApplication.primaryScreen().availableSize()
+        self.resize(min(PREFERRED_SIZE[0], room.width()), min(PREFERRED_SIZE[1], room.height() - 30))
+
+    @property
+    def busy(self) -> bool:
+        return any(lane.busy for lane in self.findChildren(Lane))
+
+    def run(self) -> None:
+        if self.setup.methods():
+            self.solver.start(self.setup.settings, self.setup.methods())
+        else:
+            self.complain("No method is ticked. Tick at least one under Set-up.")
+
+    def run_example(self) -> None:
+        self.setup.show_off()
+        self.run()
+
+    def complain(self, message: str) -> None:
+        self.statusBar().clearMessage()
+        if not any(box.text() == message and box.isVisible() for box in self.findChildren(QMessageBox)):
+            widgets.message_box(self, QMessageBox.Icon.Warning, "mcviewer", message).open()
+
+    def _opened(self) -> None:
+        self._pages.setCurrentWidget(self.welcome if self.document.dataset is None else self._splitter)
+        self.run_panel.reset()
+        self._tell([])
+
+    def _tell(self, notices: list[str]) -> None:
+        dataset = self.document.dataset
+        self.banner.tell([*(() if dataset is None else dataset.notices), *notices])
+
+    def _retitle(self) -> None:
+        dataset = self.document.dataset
+        # Qt shows [*] as a star while there are unsaved results, and a doubled one as it is.
+        name = "" if dataset is None else dataset.name.replace("[*]", "[*][*]") + "[*] – "
+        self.setWindowTitle(f"{name}mcviewer")
+        self.setWindowModified(self.document.unsaved)
+
+    def abandon(self) -> None:
+        """Close without asking."""
+        self._leaving = True
+        self.close()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self._leaving or not self.document.unsaved:
+            self.hide()
+            self.shut_down()
+            event.accept()
+        else:
+            event.ignore()
+            self.files.after_asking(self.abandon)
+
+    def shut_down(self) -> None:
+        """End every thread and release the 3D view, or Qt and the graphics driver crash at exit."""
+        self.solver.cancel()
+        for lane in self.findChildren(Lane):
+            lane.close()
+        self.workspace.shut_down()

@@ -1,0 +1,98 @@
+"""The facts of a dataset and the metrics table, in the words that the window and the terminal share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from mcviewer.dataset import Dataset, Result
+
+RESIDUAL_CAVEAT = (
+    "Every far field fits the mixed model for every p, so a tiny model residual does not show that p is right."
+)
+NO_REFERENCE = "There is no reference, so nothing here measures accuracy."
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    title: str
+    format: str
+    meaning: str
+    higher_is_better: bool | None = None
+
+    def value(self, result: Result) -> float | None:
+        if self.key == "seconds":
+            return result.seconds
+        return result.metrics.get(self.key, result.details.get(self.key))
+
+    def text(self, result: Result) -> str:
+        value = self.value(result)
+        return format(value, self.format) if isinstance(value, int | float) else "–"
+
+
+COLUMNS = (
+    Column("psnr", "PSNR dB", ".2f", "Peak signal-to-noise ratio of |J|, with the reference's range", True),
+    Column("ssim", "SSIM", ".3f", "Structural similarity, averaged over the slices of all three axes", True),
+    Column("rel_l2", "Rel. L2", "#.3g", "Relative L2 error of |J|", False),
+    Column("nmse", "NMSE", ".2e", "The square of the relative L2 error", False),
+    Column("dice25", "Dice 25%", ".3f", "Overlap of the regions above 25% of the reference's peak", True),
+    Column("dice55", "Dice 55%", ".3f", "Overlap of the regions above 55% of the reference's peak", True),
+    Column("vector_error", "Vector error", "#.3g", "Relative error of J, direction included", False),
+    Column("model_residual", "Model residual", ".1e", f"Share of J outside the model. {RESIDUAL_CAVEAT}"),
+    Column("data_misfit", "Data misfit", ".1e", "Relative difference from the far field that the method saw"),
+    Column("rank", "Rank", ".0f", "The Hankel rank that was used"),
+    Column("seconds", "Time s", ".2f", "Seconds of the solve alone"),
+)
+
+
+def columns_for(results: Iterable[Result]) -> list[Column]:
+    results = list(results)
+    return [column for column in COLUMNS if any(column.value(result) is not None for result in results)]
+
+
+def title_of(result: Result) -> str:
+    return f"{result.label} (stopped)" if "stopped" in result.details else result.label
+
+
+def vector_text(vector: Iterable[float]) -> str:
+    return "(" + ", ".join(f"{value + 0:.3f}".replace("-", "−") for value in vector) + ")"
+
+
+def facts(dataset: Dataset) -> list[tuple[str, str]]:
+    far_field, model = dataset.far_field, dataset.far_field.model
+    return [
+        ("Samples", f"{len(far_field):,} ({far_field.rate:.0%} of the lattice)"),
+        ("Lattice", f"order {model.order}, side {model.side:.6g}"),
+        ("Model", model.kind),
+        ("p", vector_text(model.polarization)),
+        ("Noise", "not stated" if dataset.snr_db is None else f"{dataset.snr_db:.3g} dB SNR"),
+        ("Reference", "none" if dataset.reference is None else "yes"),
+    ]
+
+
+def as_json(dataset: Dataset) -> dict[str, Any]:
+    far_field, model = dataset.far_field, dataset.far_field.model
+    return {
+        "name": dataset.name,
+        "side": model.side,
+        "order": model.order,
+        "polarization": list(model.polarization),
+        "model": model.kind,
+        "samples": len(far_field),
+        "rate": far_field.rate,
+        "origin_sample": bool(far_field.is_origin.any()),
+        "snr_db": dataset.snr_db,
+        "rank": dataset.rank,
+        "reference": dataset.reference is not None,
+        "notices": list(dataset.notices),
+        "results": {
+            label: {
+                "method": result.method,
+                "parameters": dict(result.parameters),
+                "metrics": dict(result.metrics),
+                "details": dict(result.details),
+                "seconds": result.seconds,
+            }
+            for label, result in dataset.results.items()
+        },
+    }
