@@ -1,0 +1,44 @@
+import gc
+import threading
+
+import pytest
+from PySide6.QtCore import QCoreApplication, QEvent, QSettings, qInstallMessageHandler
+
+from mcviewer.gui.app import application
+from mcviewer.gui.window import MainWindow
+from tests.gui.driving import open_dataset, settle
+
+
+@pytest.fixture(scope="session")
+def qapp():
+    return application()
+
+
+@pytest.fixture
+def window(qapp, qtbot, tmp_path):
+    """The real window, at a small laptop's size. A test fails if it leaves a thread or upsets Qt."""
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "preferences"))
+    complaints = []
+    previous = qInstallMessageHandler(lambda kind, context, text: complaints.append(text))
+    window = MainWindow()
+    window.resize(1366, 738)
+    window.show()
+    qtbot.waitExposed(window)
+    yield window
+    window.abandon()
+    assert not window.busy
+    window.deleteLater()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    qInstallMessageHandler(previous)
+    assert not [text for text in complaints if "Thread" in text or "thread" in text]
+    assert all(thread.daemon for thread in threading.enumerate() if thread is not threading.main_thread())
+
+
+@pytest.fixture
+def shown(window, solved):
+    """The window on a result of every method."""
+    open_dataset(window, solved)
+    settle(window)
+    return window
