@@ -9,7 +9,7 @@ from mcviewer.dataset import Result
 # A log axis has no zero, so exact values are drawn at rounding error.
 FLOOR = 1e-17
 
-MISFIT_NOTE = "The misfit of aloha and mc-hankel is taken before the data are put back."
+MISFIT_NOTE = "The misfit of aloha and mc-hankel is that of their low-rank estimate."
 
 # Each plot's title, and its curves in a result's history.
 PLOTS = {

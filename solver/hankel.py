@@ -10,9 +10,10 @@ import numpy as np
 from solver import lattice, sampling
 from solver.farfield import Observation, invert
 from solver.iterate import Iterate
-from solver.lowrank import Factorization, Lift
+from solver.lowrank import Factorization, Lift, gram
 from solver.model import SourceModel
 from solver.parameters import Parameters
+from solver.team import Team, team_size
 from solver.transform import Transform, half, unfold
 
 # Ranks to try at patch 3. Other patches scale them by their number of columns.
@@ -64,7 +65,8 @@ class Completion:
         dtype = (precision if real else np.result_type(precision, np.complex64)).type
         size = 2 * model.order + 1
         self._transform = Transform(len(channels), model.order, size, dtype)
-        self._lift = Lift(len(channels), size, parameters.patch, dtype)
+        rank = LADDER[-3] if isinstance(parameters.rank, str) else parameters.rank
+        self._lift = Lift(len(channels), size, parameters.patch, dtype, rank)
 
         def working(cube: np.ndarray) -> np.ndarray:
             return np.ascontiguousarray(half(cube) if real else cube, self._transform.spectrum_dtype)
@@ -75,8 +77,19 @@ class Completion:
         self._scratch = np.empty_like(self._direction)
         self._start = self._lift.new_field()
         self._transform.to_space(working(data), self._lift.cubes(self._start))
-        values, vectors = np.linalg.eigh(self._lift.gram(self._start))
-        self._sigma, self._vectors = np.sqrt(values[::-1].clip(0)), vectors[:, ::-1]
+
+        # An even or an odd source stays so in exact arithmetic. But the iteration amplifies whatever breaks that
+        # symmetry, rounding error included, by up to 1e5; so where the data have it, it is imposed.
+        self._absent = next((part for part in ("real", "imag") if np.abs(getattr(data, part)).max() < ROUNDING), None)
+        odd = self._lift.odd_columns() & (real and self._absent is not None)
+        products = gram(self._lift.cubes(self._start), parameters.patch)
+        values, vectors = np.empty(len(odd)), np.zeros_like(products)
+        for group in odd, ~odd:
+            block = np.ix_(group, group)
+            values[group], vectors[block] = np.linalg.eigh(products[block])
+        descending = np.argsort(-values)
+        self._sigma, self._vectors = np.sqrt(values[descending].clip(0)), vectors[:, descending]
+        self._allowed = odd[:, None] == odd[descending] if odd.any() else None
 
     @property
     def columns(self) -> int:
@@ -84,22 +97,27 @@ class Completion:
 
     def run(self, rank: int) -> Iterator[Iterate]:
         lift, transform, total = self._lift, self._transform, self._parameters.iterations
-        factors = Factorization(lift, self._start, self._vectors[:, :rank], self._sigma[:rank], self._parameters.mu)
-        proposal, fixed, field = np.empty_like(self._data), np.empty_like(self._data), lift.new_field()
-        for number in range(1, total + 1):
-            if number > 1:
-                transform.to_space(fixed, lift.cubes(field))
-                factors.step(field)
-            transform.to_spectrum(lift.cubes(factors.estimate), proposal)
-            self._fix(proposal, fixed)
-            yield Iterate(
-                number,
-                total,
-                # The last fix runs in float64, so the model holds to rounding error at any precision.
-                snapshot=lambda: self._constraint.fix(self._whole(fixed)),
-                proposal=partial(self._whole, proposal),
-                projects=self._constraint.symmetric,
+        proposal, fixed = np.empty_like(self._data), np.empty_like(self._data)
+        allowed = None if self._allowed is None else self._allowed[:, :rank]
+        with Team(min(team_size(), lift.tiles)) as team:
+            factors = Factorization(
+                lift, team, self._start, self._vectors[:, :rank], self._sigma[:rank], self._parameters.mu, allowed
             )
+            field, estimate, low_rank = map(lift.cubes, (factors.field, factors.estimate, factors.low_rank))
+            for number in range(1, total + 1):
+                if number > 1:
+                    transform.to_space(fixed, field)
+                    factors.step()
+                transform.to_spectrum(estimate, proposal)
+                self._fix(proposal, fixed)
+                yield Iterate(
+                    number,
+                    total,
+                    # The last fix runs in float64, so the model holds to rounding error at any precision.
+                    snapshot=lambda: self._constraint.fix(self._whole(fixed)),
+                    unprojected=partial(self._whole, proposal) if self._constraint.symmetric else None,
+                    fit=lambda: self._whole(transform.to_spectrum(low_rank, np.empty_like(proposal))),
+                )
 
     def _fix(self, proposal: np.ndarray, out: np.ndarray) -> None:
         """`Constraint.fix` in the working frame, where a half spectrum is symmetric by construction."""
@@ -115,6 +133,8 @@ class Completion:
             out[-2] += np.multiply(first, self._direction[0], out=second)
         out *= self._keep
         out += self._data
+        if self._absent is not None:
+            getattr(out, self._absent)[...] = 0
 
     def _whole(self, modes: np.ndarray) -> np.ndarray:
         spectrum = unfold(modes) if self._transform.real else modes.astype(complex)
@@ -162,10 +182,9 @@ def _choose_rank(
 def singular_values(spectrum: np.ndarray, patch: int) -> np.ndarray:
     """The singular values of the joint Hankel matrix of a spectrum (3, n, n, n), largest first."""
     order = lattice.order_of(spectrum)
-    lift = Lift(3, 2 * order + 1, patch, np.complex128)
-    field = lift.new_field()
-    Transform(3, order, lift.size, np.complex128).to_space(np.ascontiguousarray(spectrum), lift.cubes(field))
-    return np.sqrt(np.linalg.eigvalsh(lift.gram(field))[::-1].clip(0))
+    spectrum = np.ascontiguousarray(spectrum, complex)
+    field = Transform(3, order, 2 * order + 1, np.complex128).to_space(spectrum, np.empty_like(spectrum))
+    return np.sqrt(np.linalg.eigvalsh(gram(field, patch))[::-1].clip(0))
 
 
 def memory(order: int, parameters: Parameters, complex_data: bool) -> int:

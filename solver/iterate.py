@@ -14,28 +14,28 @@ from solver.farfield import Observation
 class Iterate:
     """One step of a method. Its callables hold until the method is advanced, and return fresh arrays.
 
-    `snapshot` gives the result so far, (3, n, n, n) complex128. `proposal`, where a method has one, gives the
-    estimate before its constraints were imposed. A step with a `stage` belongs to a search, such as for
-    the rank, and stays out of the curves. `details` are facts for the result file, and must fit JSON.
+    `snapshot` gives the result so far, (3, n, n, n) complex128. Where a method has them, `unprojected` gives the
+    estimate before the model was imposed, and `fit` the low-rank estimate before the data were put back. A step
+    with a `stage` belongs to a search, such as for the rank, and stays out of the curves. `details` are facts for
+    the result file, and must fit JSON.
     """
 
     number: int
     total: int
     snapshot: Callable[[], np.ndarray]
-    proposal: Callable[[], np.ndarray] | None = None
-    projects: bool = False
+    unprojected: Callable[[], np.ndarray] | None = None
+    fit: Callable[[], np.ndarray] | None = None
     stage: str = ""
     details: Mapping[str, Any] = field(default_factory=dict)
 
     def residuals(self, observation: Observation, spectrum: np.ndarray) -> dict[str, float]:
         """The values of the curves, given this step's snapshot."""
-        proposal = spectrum if self.proposal is None else self.proposal()
         found = {
             "model_residual": observation.model.residual(spectrum),
-            "data_misfit": observation.far_field.misfit(proposal),
+            "data_misfit": observation.far_field.misfit(spectrum if self.fit is None else self.fit()),
         }
-        if self.projects:
-            found["model_residual_before"] = observation.model.residual(proposal)
+        if self.unprojected is not None:
+            found["model_residual_before"] = observation.model.residual(self.unprojected())
         return found
 
 

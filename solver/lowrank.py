@@ -2,17 +2,35 @@
 
 The wrap-around lift of a spectrum equals [diag(x_c) Φ] up to unitary factors, with x_c the components in
 space and Φ the patch's q³ real trigonometric functions. Matrices are held transposed and cut into tiles of
-points that stay in cache. For complex data that solves the conjugate problem, which has the same answer.
+points. For complex data that solves the conjugate problem, which has the same answer.
 """
 
-import numpy as np
-from scipy.linalg import get_blas_funcs
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
-TILE_BYTES = 200_000
+import numpy as np
+
+from solver.team import Team
+
+# OpenBLAS multiplies matrices of up to a million products without repacking them, at nearly its peak rate.
+TILE_PRODUCTS = 1_000_000
+TILE_WIDTHS = 256, 512
+# One NumPy call takes as many tiles as stay in the level-2 cache.
+BATCH_BYTES = 550_000
+CACHE_LINE = 64
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + CACHE_LINE, np.uint8)
+    start = -raw.ctypes.data % CACHE_LINE
+    return raw[start : start + size].view(dtype).reshape(shape)
 
 
 def patch_functions(patch: int, size: int) -> np.ndarray:
-    """1, √2 cos and √2 sin of the centred offsets along one axis: (patch, size)."""
+    """√2 sin, 1 and √2 cos of the centred offsets along one axis: (patch, size)."""
     offsets = np.arange(patch) - (patch - 1) / 2
     angles = 2 * np.pi / size * np.outer(offsets, np.arange(size))
     waves = np.where(offsets[:, None] < 0, np.sin(angles), np.cos(angles))
@@ -20,25 +38,25 @@ def patch_functions(patch: int, size: int) -> np.ndarray:
 
 
 class Lift:
-    """Φ on the n³ grid, in tiles. Fields are (channels, tiles × width), padded with zeros."""
+    """Φ on the n³ grid, in tiles sized for `rank`. Fields are (channels, tiles × width), padded with zeros."""
 
-    def __init__(self, channels: int, size: int, patch: int, dtype: type[np.inexact]) -> None:
-        self.channels, self.size, self.dtype = channels, size, dtype
+    def __init__(self, channels: int, size: int, patch: int, dtype: Any, rank: int) -> None:
+        self.channels, self.size, self.patch, self.dtype = channels, size, patch, dtype
         self.terms = patch**3
         self.columns = channels * self.terms
-        widest = max(256, TILE_BYTES // (self.columns * np.dtype(dtype).itemsize))
-        self.tiles = -(-(size**3) // widest)
-        self.width = -(-(size**3) // (16 * self.tiles)) * 16
+        widest = int(np.clip(TILE_PRODUCTS // (self.columns * rank), *TILE_WIDTHS)) // 16 * 16
+        self.tiles = math.ceil(size**3 / widest)
+        self.width = 16 * math.ceil(size**3 / (16 * self.tiles))
 
-        along = patch_functions(patch, size).astype(dtype(0).real.dtype)
-        self.basis = np.empty((self.tiles, self.terms, self.width), dtype)
+        along = patch_functions(patch, size).astype(np.finfo(dtype).dtype)
+        self.basis = aligned_zeros((self.tiles, self.terms, self.width), dtype)
         row = np.zeros(self.tiles * self.width, along.dtype)
         for term, (i, j, k) in enumerate(np.ndindex(patch, patch, patch)):
-            np.multiply(np.outer(along[i], along[j]).reshape(-1, 1), along[k], out=row[: size**3].reshape(-1, size))
+            np.dot(np.outer(along[i], along[j]).reshape(-1, 1), along[k : k + 1], out=row[: size**3].reshape(-1, size))
             self.basis[:, term] = row.reshape(self.tiles, self.width)
 
     def new_field(self) -> np.ndarray:
-        return np.zeros((self.channels, self.tiles * self.width), self.dtype)
+        return aligned_zeros((self.channels, self.tiles * self.width), self.dtype)
 
     def cubes(self, field: np.ndarray) -> np.ndarray:
         """A view of a field without its padding."""
@@ -48,66 +66,122 @@ class Lift:
         """A view of a field as (tiles, channels, width)."""
         return field.reshape(self.channels, self.tiles, self.width).swapaxes(0, 1)
 
-    def gram(self, field: np.ndarray) -> np.ndarray:
-        """The Gram matrix of the lift's columns, summed over tiles in double precision."""
-        gram = np.zeros((self.columns, self.columns), np.result_type(self.dtype, float))
-        for values, basis in zip(self.tiled(field), self.basis, strict=True):
-            lifted = (values[:, None] * basis).reshape(self.columns, -1).astype(gram.dtype, copy=False)
-            gram += lifted @ lifted.conj().T
-        return gram
+    def odd_columns(self) -> np.ndarray:
+        """Which columns change sign with x → −x."""
+        sine = np.arange(self.patch) < self.patch // 2
+        return np.tile((sine[:, None, None] ^ sine[:, None] ^ sine).ravel(), self.channels)
+
+
+def gram(cubes: np.ndarray, patch: int) -> np.ndarray:
+    """The Gram matrix of the lift of fields (channels, n, n, n), in double precision.
+
+    Its entries are sums of x_c conj(x_d) φ_i φ_j, and φ is a product over the axes, so each axis is summed
+    in turn.
+    """
+    channels, size = len(cubes), cubes.shape[-1]
+    along = patch_functions(patch, size)
+    pairs = (along[:, None] * along).reshape(-1, size)
+    cubes = cubes.astype(np.result_type(cubes, float))
+    blocks = np.empty((channels, patch**3, channels, patch**3), cubes.dtype)
+    for c in range(channels):
+        for d in range(c + 1):
+            sums = pairs @ (pairs @ (cubes[c] * cubes[d].conj()).reshape(size, -1)).reshape(-1, size, size) @ pairs.T
+            block = sums.reshape((patch,) * 6).transpose(0, 2, 4, 1, 3, 5).reshape(patch**3, -1)
+            blocks[c, :, d], blocks[d, :, c] = block, block.conj()
+    return blocks.reshape(channels * patch**3, -1)
+
+
+class _Batch:
+    """A few tiles of X, L, U, TᴴU and the unlifted output, with each thread's scratch space cut to fit."""
+
+    def __init__(self, basis: np.ndarray, arrays: list[np.ndarray], scratch: np.ndarray) -> None:
+        values, self._t, self._u, self._sums, self._out = arrays
+        self._values, self._basis, self._wide_basis = values[:, :, None], basis, basis[:, None]
+        self._spread = list(scratch[:, : len(basis)])
+        self._flat = [spread.reshape(self._t.shape) for spread in self._spread]
+        self._complex = np.iscomplexobj(scratch)
+
+    def project(self, thread: int, matrix: np.ndarray) -> None:
+        """q³ unlift of the lift's projection on the columns of `matrix`."""
+        spread, flat = self._spread[thread], self._flat[thread]
+        np.multiply(self._values, self._wide_basis, out=spread)
+        np.matmul(matrix, np.matmul(matrix.conj().T, flat, out=self._u), out=flat)
+        np.einsum("tcow,tow->tcw", spread, self._basis, out=self._out)
+
+    def gather(self, thread: int, matrix: np.ndarray) -> None:
+        """T = lift(X) + L in L's place, U = T W for `matrix` Wᴴ, and each tile's part of TᴴU."""
+        t, u, flat = self._t, self._u, self._flat[thread]
+        np.multiply(self._values, self._wide_basis, out=self._spread[thread])
+        np.add(t, flat, out=t)
+        np.matmul(matrix, t, out=u)
+        if self._complex:
+            u = np.conjugate(u, out=flat[:, : u.shape[1]])
+        np.matmul(t, u.swapaxes(1, 2), out=self._sums)
+
+    def scatter(self, thread: int, matrix: np.ndarray) -> None:
+        """L = T − U Vᴴ for `matrix` V, and q³ unlift(U Vᴴ)."""
+        np.subtract(self._t, np.matmul(matrix, self._u, out=self._flat[thread]), out=self._t)
+        np.einsum("tcow,tow->tcw", self._spread[thread], self._basis, out=self._out)
 
 
 class Factorization:
-    """ADMM on lift(X) = U Vᴴ. `estimate` is unlift(U Vᴴ − L), and `step` takes the next X."""
+    """ADMM on lift(X) = U Vᴴ. The caller writes X into `field`, and `step` updates the other two fields.
 
-    def __init__(self, lift: Lift, field: np.ndarray, vectors: np.ndarray, sigma: np.ndarray, mu: float) -> None:
-        """Start from the leading singular `vectors` and values `sigma` of the lift of `field`."""
-        self._lift, self._mu = lift, mu
-        dtype, rank = lift.dtype, len(sigma)
+    `low_rank` is unlift(U Vᴴ) and `estimate` is unlift(U Vᴴ − L).
+    """
+
+    def __init__(
+        self,
+        lift: Lift,
+        team: Team,
+        start: np.ndarray,
+        vectors: np.ndarray,
+        sigma: np.ndarray,
+        mu: float,
+        allowed: np.ndarray | None,
+    ) -> None:
+        """Start from the leading singular `vectors` and values `sigma` of the lift of `start`.
+
+        `allowed`, if given, marks the entries of V that may differ from zero.
+        """
+        self._team, self._terms, self._dtype, self._allowed = team, lift.terms, lift.dtype, allowed
+        rank = len(sigma)
         self._v = vectors * np.sqrt(sigma)
         self._identity = np.eye(rank) / mu
-        self._u = np.empty((lift.tiles, rank, lift.width), dtype)
-        self._dual = np.zeros((lift.tiles, lift.columns, lift.width), dtype)
-        self._sums = np.empty((lift.tiles, lift.columns, rank), dtype)
-        self._scratch = np.empty((lift.channels, lift.terms, lift.width), dtype)
-        self._conjugate = np.empty((rank, lift.width), dtype) if np.iscomplexobj(field) else None
-        self._gemm = get_blas_funcs("gemm", dtype=dtype)
-        self._unlifted_dual = lift.new_field()
-        self.estimate = lift.new_field()
+        self.field, self.low_rank, self.estimate, self._unlifted_dual = (lift.new_field() for _ in range(4))
+        self._sums = aligned_zeros((lift.tiles, lift.columns, rank), lift.dtype)
+        dual = aligned_zeros((lift.tiles, lift.columns, lift.width), lift.dtype)
+        u = aligned_zeros((lift.tiles, rank, lift.width), lift.dtype)
+        arrays = [lift.tiled(self.field), dual, u, self._sums, lift.tiled(self.low_rank)]
+        step = max(1, BATCH_BYTES // dual[0].nbytes)
+        scratch = aligned_zeros((len(team), step, lift.channels, lift.terms, lift.width), lift.dtype)
+        self._batches = [
+            _Batch(lift.basis[first : first + step], [array[first : first + step] for array in arrays], scratch)
+            for first in range(0, lift.tiles, step)
+        ]
 
-        leading = vectors.astype(dtype)
-        adjoint = leading.conj().T
-        flat = self._scratch.reshape(lift.columns, -1)
-        for values, basis, u, out in zip(
-            lift.tiled(field), lift.basis, self._u, lift.tiled(self.estimate), strict=True
-        ):
-            np.multiply(values[:, None], basis, out=self._scratch)
-            np.matmul(leading, np.matmul(adjoint, flat, out=u), out=flat)
-            np.einsum("cow,ow->cw", self._scratch, basis, out=out)
-        self.estimate /= lift.terms
+        self.field[...] = start
+        self._on_all(_Batch.project, vectors)
+        self.low_rank *= 1 / self._terms
+        self.estimate[...] = self.low_rank
 
-    def step(self, field: np.ndarray) -> None:
-        lift, scratch = self._lift, self._scratch
-        flat = scratch.reshape(lift.columns, -1)
+    def _on_all(self, work: Callable[..., None], matrix: np.ndarray) -> None:
+        narrow = np.ascontiguousarray(matrix, self._dtype)
+        self._team.run(partial(work, matrix=narrow), self._batches)
+
+    def step(self) -> None:
+        v_adjoint = self._v.conj().T
+        w_adjoint = np.linalg.inv(self._identity + v_adjoint @ self._v) @ v_adjoint
+        self._on_all(_Batch.gather, w_adjoint)
+        t_u = self._sums.sum(axis=0).astype(self._v.dtype, copy=False)
+        if self._allowed is not None:
+            t_u *= self._allowed
         # U = T W, so UᴴU = Wᴴ (TᴴU) needs no pass over the points.
-        w_adjoint = np.linalg.solve(self._identity + self._v.conj().T @ self._v, self._v.conj().T)
-        narrow = w_adjoint.astype(lift.dtype)
-        for values, basis, t, u, sums in zip(
-            lift.tiled(field), lift.basis, self._dual, self._u, self._sums, strict=True
-        ):
-            np.multiply(values[:, None], basis, out=scratch)
-            t += flat
-            np.matmul(narrow, t, out=u)
-            np.matmul(t, (u if self._conjugate is None else np.conjugate(u, out=self._conjugate)).T, out=sums)
-        t_u = self._sums.sum(axis=0, dtype=self._v.dtype)
-        self._v = np.linalg.solve((self._identity + w_adjoint @ t_u).T, t_u.T).T
+        self._v = t_u @ np.linalg.inv(self._identity + w_adjoint @ t_u)
+        self._on_all(_Batch.scatter, self._v)
 
-        # unlift(T) = X + unlift(L), and U Vᴴ − L' = T − 2 L' for the new dual L'.
-        np.add(field, self._unlifted_dual, out=self.estimate)
-        v = np.asfortranarray(self._v.T, lift.dtype)
-        for basis, t, u, out in zip(lift.basis, self._dual, self._u, lift.tiled(self._unlifted_dual), strict=True):
-            self._gemm(-1, u.T, v, 1, t.T, overwrite_c=True)
-            np.einsum("cow,ow->cw", t.reshape(scratch.shape), basis, out=out)
-        self._unlifted_dual /= lift.terms
-        self.estimate -= self._unlifted_dual
-        self.estimate -= self._unlifted_dual
+        # unlift(T) = X + unlift(L), so the dual itself is never unlifted.
+        self.low_rank *= 1 / self._terms
+        self._unlifted_dual += self.field
+        self._unlifted_dual -= self.low_rank
+        np.subtract(self.low_rank, self._unlifted_dual, out=self.estimate)
