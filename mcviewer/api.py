@@ -1,7 +1,6 @@
 """The functions of the public API."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -46,7 +45,7 @@ def reconstruct(
             if progress is not None:
                 progress(step)
         dataset = dataset.adding(solve.result())
-    return replace(dataset, notices=tuple(dict.fromkeys([*dataset.notices, *trial.notices])))
+    return dataset
 
 
 def simulate(

@@ -31,6 +31,7 @@ class Settings:
     grid: int = 101
     polarization: tuple[float, float, float] | str | None = None
     model: str | None = None
+    held_out: bool = False
 
     @classmethod
     def from_keywords(cls, keywords: dict[str, Any]) -> "Settings":
@@ -54,8 +55,9 @@ class Settings:
         checks.positive("the rate (a fraction: 0.3 is 30%)", self.rate, 1)
         if self.add_noise is not None:
             checks.number("the added noise (an SNR in dB)", self.add_noise, *SNR_RANGE)
-        if self.snr not in (None, "clean"):
-            checks.number("the SNR in dB", self.snr, *SNR_RANGE)
+        if self.snr not in (None, "auto", "clean"):
+            checks.number("the SNR in dB, if not auto or clean,", self.snr, *SNR_RANGE)
+        checks.require(isinstance(self.held_out, bool), f"held_out must be True or False, not {self.held_out!r}")
         checks.whole("the grid", self.grid, MIN_GRID, MAX_GRID)
         self.parameters().check(checks, order)
         checks.finish()
@@ -80,3 +82,12 @@ class Settings:
         except InputError:
             return cls()
         return settings
+
+
+def read_polarization(text: str) -> tuple[float, float, float] | str | None:
+    """Three numbers as a vector, nothing as None, and any other text in lower case."""
+    try:
+        x, y, z = map(float, text.replace("−", "-").strip("()[] ").replace(",", " ").split())
+    except ValueError:
+        return text.strip().lower() or None
+    return x, y, z

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from mcviewer.dataset import Dataset, Result
+from solver.errors import is_number
 
 RESIDUAL_CAVEAT = (
     "Every far field fits the mixed model for every p, so a tiny model residual does not show that p is right."
 )
-NO_REFERENCE = "There is no reference, so nothing here measures accuracy."
+NO_REFERENCE = (
+    "There is no reference, so nothing here measures accuracy. The held-out error, on request, ranks methods."
+)
 
 
 @dataclass(frozen=True)
@@ -38,8 +41,13 @@ COLUMNS = (
     Column("dice25", "Dice 25%", ".3f", "Overlap of the regions above 25% of the reference's peak", True),
     Column("dice55", "Dice 55%", ".3f", "Overlap of the regions above 55% of the reference's peak", True),
     Column("vector_error", "Vector error", "#.3g", "Relative error of J, direction included", False),
+    Column(
+        "held_out_error", "Held-out error", "#.3g", "Relative error in predicting samples left out of a solve", False
+    ),
     Column("model_residual", "Model residual", ".1e", f"Share of J outside the model. {RESIDUAL_CAVEAT}"),
     Column("data_misfit", "Data misfit", ".1e", "Relative difference from the far field that the method saw"),
+    Column("unexplained", "Unexplained", "#.3g", "Share of the far field that no curl source with this p radiates"),
+    Column("snr_db", "SNR dB", ".1f", "The noise in the samples, as stated or estimated; a dash is clean"),
     Column("rank", "Rank", ".0f", "The Hankel rank that was used"),
     Column("seconds", "Time s", ".2f", "Seconds of the solve alone"),
 )
@@ -56,6 +64,17 @@ def title_of(result: Result) -> str:
 
 def vector_text(vector: Iterable[float]) -> str:
     return "(" + ", ".join(f"{value + 0:.3f}".replace("-", "−") for value in vector) + ")"
+
+
+def notices(dataset: Dataset) -> list[str]:
+    """What the user should hear about the data, and about the results that were made from them."""
+    found = list(dataset.notices)
+    for result in dataset.results.values():
+        warnings, p = result.details.get("warnings"), result.details.get("estimated_polarization")
+        found += map(str, warnings) if isinstance(warnings, list) else []
+        if isinstance(p, list) and all(map(is_number, p)):
+            found.append(f"p was estimated as {vector_text(p)}; its sign is arbitrary.")
+    return list(dict.fromkeys(found))
 
 
 def facts(dataset: Dataset) -> list[tuple[str, str]]:
@@ -84,7 +103,7 @@ def as_json(dataset: Dataset) -> dict[str, Any]:
         "snr_db": dataset.snr_db,
         "rank": dataset.rank,
         "reference": dataset.reference is not None,
-        "notices": list(dataset.notices),
+        "notices": notices(dataset),
         "results": {
             label: {
                 "method": result.method,

@@ -5,15 +5,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
 from mcviewer import memory
 from mcviewer.dataset import Dataset, Field, Result
 from mcviewer.settings import Settings
-from solver import lattice, metrics, sampling
+from mcviewer.trust import Findings
+from solver import lattice, metrics, polarization, sampling
 from solver.errors import InputError
-from solver.farfield import FarField, invert
+from solver.farfield import FarField, Observation, invert
 from solver.iterate import Iterate
 from solver.methods import METHODS
 from solver.threads import one_blas_thread
@@ -42,7 +44,7 @@ def resolve(dataset: Dataset, settings: Settings) -> Settings:
         settings,
         **{  # type: ignore[arg-type]
             "rank": either(settings.rank, dataset.rank, "auto"),
-            "snr": either(settings.snr, dataset.snr_db, "clean"),
+            "snr": either(settings.snr, dataset.snr_db, "auto"),
             "polarization": either(settings.polarization, model.polarization),
             "model": either(settings.model, model.kind),
         },
@@ -72,20 +74,39 @@ class Trial:
             "lower the grid, the patch or the rank, or close other programs",
         )
 
-        model = replace(dataset.far_field.model, polarization=settings.polarization, kind=settings.model)  # type: ignore[arg-type]
-        far_field = degrade(replace(dataset.far_field, model=model), settings)
-        carried = None if isinstance(settings.snr, str) else settings.snr
-        with np.errstate(all="ignore"):
-            self.observation = invert(far_field, sampling.combined_snr(carried, settings.add_noise))
+        self.findings = Findings()
+        with np.errstate(all="ignore"), one_blas_thread():
+            self.observation = self._observe(dataset.far_field)
             peak = np.abs(self.observation.spectrum).max()
         if peak != 0 and not CURRENT_RANGE[0] < peak < CURRENT_RANGE[1]:
             raise InputError(
                 f"the data imply a current of size {peak:.3g}, outside {CURRENT_RANGE[0]:g} to "
                 f"{CURRENT_RANGE[1]:g}; check the side and the unit of the field"
             )
-        self.notices: list[str] = []
         if peak == 0:
-            self.notices.append("The far field is zero everywhere, so every reconstruction is zero.")
+            self.findings.warnings.append("The far field is zero everywhere, so every reconstruction is zero.")
+
+    def _observe(self, given: FarField) -> Observation:
+        settings: Any = self.settings
+        model = replace(given.model, kind=settings.model)
+        far_field = degrade(replace(given, model=model), settings)
+        p = settings.polarization
+        if p == "auto":
+            p = polarization.estimate(far_field)
+            self.findings.details["estimated_polarization"] = list(p)
+        far_field = replace(far_field, model=replace(model, polarization=p))
+        carried = self.findings.estimate_snr(given) if settings.snr == "auto" else settings.snr
+        snr_db = sampling.combined_snr(None if carried == "clean" else carried, settings.add_noise)
+        if model.kind == "curl":
+            self.findings.check_curl(far_field, snr_db)
+        return invert(far_field, snr_db)
+
+    @cached_property
+    def split(self) -> tuple[Observation, FarField]:
+        """Samples to fit and samples to predict, the same for every method and apart from any method's own."""
+        random = sampling.generator(self.settings.seed, sampling.Stream.VALIDATION)
+        fitted, held = sampling.hold_out(self.observation.far_field, random)
+        return invert(fitted, self.observation.snr_db), held
 
     @cached_property
     def _reference_magnitude(self) -> np.ndarray | None:
@@ -107,7 +128,7 @@ class Trial:
             found["vector_error"] = error
         found["model_residual"] = self.observation.model.residual(spectrum)
         found["data_misfit"] = self.observation.far_field.misfit(spectrum)
-        return found
+        return found | self.findings.metrics
 
 
 class Solve:
@@ -119,6 +140,7 @@ class Solve:
         self._iterate: Iterate | None = None
         self._seconds = 0.0
         self._finished = False
+        self._extra: dict[str, float] = {}
 
     def __iter__(self) -> Iterator[Progress]:
         trial = self._trial
@@ -132,7 +154,16 @@ class Solve:
                     self._record(iterate)
                 yield Progress(self._method, iterate.number, iterate.total, iterate.stage, self._seconds)
                 started = perf_counter()
-        self._finished = True
+            self._finished = True
+            if trial.settings.held_out:
+                yield from self._hold_out()
+
+    def _hold_out(self) -> Iterator[Progress]:
+        """Solve again without some samples, and see how well that predicts them."""
+        fitted, held = self._trial.split
+        for step in METHODS[self._method].load().solve(fitted, self._trial.parameters):
+            yield Progress(self._method, step.number, step.total, "measuring the held-out error", self._seconds)
+        self._extra["held_out_error"] = held.misfit(step.snapshot())
 
     def _record(self, iterate: Iterate) -> None:
         spectrum = iterate.snapshot()
@@ -145,7 +176,8 @@ class Solve:
     def preview(self) -> Result:
         """The current iterate without metrics. It shares no memory with the solve."""
         assert self._iterate is not None, "a solve has no result before its first step"
-        observation = self._trial.observation
+        observation, findings = self._trial.observation, self._trial.findings
+        warnings = {"warnings": findings.warnings} if findings.warnings else {}
         return Result(
             label=self._method,
             method=self._method,
@@ -155,7 +187,7 @@ class Solve:
             metrics={},
             seconds=self._seconds,
             history={name: np.array(values) for name, values in self._history.items()},
-            details={"snr_db": observation.snr_db, **self._iterate.details},
+            details={"snr_db": observation.snr_db, **findings.details, **warnings, **self._iterate.details},
         )
 
     def result(self) -> Result:
@@ -167,4 +199,6 @@ class Solve:
         details, iterate = dict(result.details), self._iterate
         if iterate is not None and not self._finished and (iterate.stage or iterate.number < iterate.total):
             details["stopped"] = iterate.stage or f"iteration {iterate.number} of {iterate.total}"
-        return replace(result, metrics=self._trial.score(result.coefficients), seconds=seconds, details=details)
+        return replace(
+            result, metrics=self._trial.score(result.coefficients) | self._extra, seconds=seconds, details=details
+        )

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy.special import roots_legendre
+from scipy.special import roots_legendre, spherical_jn
 
+from solver import lattice
 from solver.model import SourceModel
 
 Triple = tuple[float, float, float]
@@ -44,6 +45,46 @@ class Blob:
             waves = np.exp(-1j * np.outer(wavenumbers(order, side), x))
             factors.append(waves @ (profile * weights) * (high - low) / (2 * side))
         return self.amplitude * outer(factors)
+
+
+def _shift(center: Triple, order: int, side: float) -> np.ndarray:
+    return outer([np.exp(-1j * wavenumbers(order, side) * at) for at in center])
+
+
+@dataclass(frozen=True)
+class Ball:
+    amplitude: float
+    center: Triple
+    radius: float
+
+    def coefficients(self, order: int, side: float) -> np.ndarray:
+        phase = np.maximum(2 * np.pi / side * self.radius * lattice.radii(order), 1e-9)
+        profile = 4 * np.pi * (self.radius / side) ** 3 * spherical_jn(1, phase) / phase
+        return self.amplitude * profile * _shift(self.center, order, side)
+
+
+@dataclass(frozen=True)
+class Box:
+    """`size` holds the whole lengths of the edges."""
+
+    amplitude: float
+    center: Triple
+    size: Triple
+
+    def coefficients(self, order: int, side: float) -> np.ndarray:
+        profile = outer([edge / side * np.sinc(np.arange(-order, order + 1) * edge / side) for edge in self.size])
+        return self.amplitude * profile * _shift(self.center, order, side)
+
+
+@dataclass(frozen=True)
+class Dipole:
+    """amplitude × δ(x − center): an electric dipole in f, a magnetic one in g."""
+
+    amplitude: float
+    center: Triple
+
+    def coefficients(self, order: int, side: float) -> np.ndarray:
+        return self.amplitude / side**3 * _shift(self.center, order, side)
 
 
 @dataclass(frozen=True)

@@ -80,14 +80,21 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
     add("--precision", choices=PRECISIONS, help=f"inside the Hankel loop (default: {Settings.precision})")
     add("--grid", type=int, metavar="G", help=f"points along each axis of a volume (default: {Settings.grid})")
 
+    add("--held-out", action="store_true", help="also measure how well each method predicts samples left out")
+
     add = parser.add_argument_group("facts of the data, where the file lacks them or is wrong").add_argument
     add(
         "--snr",
-        type=_or_words(float, "a number", "clean"),
-        metavar="DB|clean",
-        help="the noise that the data already carry",
+        type=_or_words(float, "a number", "auto", "clean"),
+        metavar="DB|auto|clean",
+        help="the noise that the data already carry (default: the file's, else auto, which estimates it)",
     )
-    add("--polarization", type=_or_words(_triple, "three numbers X,Y,Z"), metavar="X,Y,Z", help="p")
+    add(
+        "--polarization",
+        type=_or_words(_triple, "three numbers X,Y,Z", "auto"),
+        metavar="X,Y,Z|auto",
+        help="p; auto estimates it, under the curl model",
+    )
     add("--model", choices=("curl", "mixed"), help="curl where the source has no f term")
 
 
@@ -112,7 +119,11 @@ def _commands() -> tuple[Parser, list[str]]:
     _add_solving(reconstruct)
 
     simulate = command("simulate", "compute the far field of a known source")
-    simulate.add_argument("source", metavar="SOURCE", help="J1 or J2")
+    simulate.add_argument(
+        "source",
+        metavar="SOURCE",
+        help="J1, J2, a family (blobs, shapes, dipoles; blobs:7 fixes its seed), or a TOML file",
+    )
     _add_output(simulate, "OUT.h5")
     _add_json(simulate)
     simulate.add_argument("--order", type=int, metavar="N", help="the lattice's order (default: 10)")

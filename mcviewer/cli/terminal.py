@@ -44,7 +44,7 @@ def solve_bars() -> Iterator[Callable[[Progress], None]]:
 
 
 def report(dataset: Dataset, as_json: bool, written: Path | None = None) -> None:
-    for notice in dataset.notices:
+    for notice in summary.notices(dataset):
         print(f"mcviewer: note: {notice}", file=sys.stderr)
     if as_json:
         print(json.dumps(summary.as_json(dataset) | ({"output": str(written)} if written else {}), indent=2))

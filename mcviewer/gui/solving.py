@@ -25,6 +25,7 @@ class _Run:
     settings: Settings
     methods: Sequence[str]
     hidden: tuple[str, ...]
+    done: float = 0.0
     made: list[object] = field(default_factory=list)
     stop: Event = field(default_factory=Event)
     cancel: Event = field(default_factory=Event)
@@ -34,7 +35,6 @@ class _Run:
 class Solver(QObject):
     progressed = Signal(object, float)
     ended = Signal(str)
-    noticed = Signal(list)
     state_changed = Signal()
     _stepped = Signal(object, object, object)
     _finished = Signal(object, object)
@@ -79,13 +79,13 @@ class Solver(QObject):
             else:
                 self._document.edit(dataset.with_results(kept))
 
-    def _work(self, run: _Run) -> list[str]:
+    def _work(self, run: _Run) -> None:
         trial = Trial(run.dataset, run.settings, run.methods)
         for method in run.methods:
             solve, reported = Solve(trial, method), 0.0
             for step in solve:
                 if run.cancel.is_set():
-                    return []
+                    return
                 if run.stop.is_set():
                     break
                 # A window that is still drawing the last step is sent no more.
@@ -96,15 +96,16 @@ class Solver(QObject):
             self._finished.emit(run, solve.result())
             if run.stop.is_set():
                 break
-        return trial.notices
 
     @Slot(object, object, object)
     def _take_step(self, run: _Run, step: Progress, preview: Result) -> None:
         run.awaited.clear()
         if run is self._run:
             self._document.show_live(preview)
-            done = run.methods.index(step.method) + step.iteration / step.total
-            self.progressed.emit(step, done / len(run.methods))
+            # A method may go through several stages, and the bar should not run backwards.
+            share = step.iteration / step.total * (0.7 if step.stage else 1)
+            run.done = max(run.done, (run.methods.index(step.method) + share) / len(run.methods))
+            self.progressed.emit(step, run.done)
 
     @Slot(object, object)
     def _take_result(self, run: _Run, result: Result) -> None:
@@ -112,9 +113,8 @@ class Solver(QObject):
             run.made.append(result.field)
             self._document.add(result)
 
-    def _end(self, run: _Run, notices: list[str]) -> None:
+    def _end(self, run: _Run, _: None) -> None:
         if run is self._run:
-            self.noticed.emit(notices)
             self._leave(run, "Stopped. The last iterate is kept." if run.stop.is_set() else "Done.")
 
     def _fail(self, run: _Run, message: str) -> None:

@@ -149,5 +149,6 @@ class Banner(QFrame):
         self.hide()
 
     def tell(self, notices: tuple[str, ...] | list[str]) -> None:
-        self.text.setText("\n".join(notices))
-        self.setVisible(bool(notices))
+        if (text := "\n".join(notices)) != self.text.text():
+            self.text.setText(text)
+            self.setVisible(bool(notices))

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from mcviewer import summary
 from mcviewer.gui import menus, widgets
 from mcviewer.gui.document import Document
 from mcviewer.gui.files import Files
@@ -78,7 +79,7 @@ class MainWindow(QMainWindow):
             lane.failed.connect(self.complain)
         self.files.status.connect(self.statusBar().showMessage)
         self.files.about_to_open.connect(self.solver.cancel)
-        self.solver.noticed.connect(self._tell)
+        document.results_changed.connect(self._tell)
         document.opened.connect(self._opened)
         document.results_changed.connect(self._retitle)
         self._opened()
@@ -108,11 +109,14 @@ class MainWindow(QMainWindow):
     def _opened(self) -> None:
         self._pages.setCurrentWidget(self.welcome if self.document.dataset is None else self._splitter)
         self.run_panel.reset()
-        self._tell([])
+        self.banner.tell([])
 
-    def _tell(self, notices: list[str]) -> None:
-        dataset = self.document.dataset
-        self.banner.tell([*(() if dataset is None else dataset.notices), *notices])
+    def _tell(self) -> None:
+        if (dataset := self.document.dataset) is not None:
+            shown = dataset.with_results(
+                r for r in dataset.results.values() if r.label not in self.document.view.hidden
+            )
+            self.banner.tell(summary.notices(shown))
 
     def _retitle(self) -> None:
         dataset = self.document.dataset

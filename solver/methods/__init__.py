@@ -41,5 +41,6 @@ METHODS = {
             "#D55E00",
             (*_HANKEL, "gamma", "alpha"),
         ),
+        Method("adaptive", "Learns where the source lies and how smooth it is. It has nothing to tune.", "#009E73"),
     )
 }

@@ -1,9 +1,11 @@
 import subprocess
 import sys
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 import mcviewer
@@ -122,3 +124,21 @@ def test_the_process_exits_cleanly_in_mid_run(tmp_path, monkeypatch):
     done = subprocess.run([sys.executable, "-c", QUIT_IN_MID_RUN], capture_output=True, text=True, timeout=300)
     assert (done.returncode, done.stdout) == (0, "quitting\n")
     assert "QThread" not in done.stderr and "Traceback" not in done.stderr
+
+
+def test_trust_without_a_reference(window):
+    open_dataset(window, replace(lopsided(), reference=None))
+    window.setup.more.click()
+    window.setup.controls["model"].setCurrentText("curl")
+    window.setup.controls["held_out"].click()
+    window.setup.change(rate=0.5, rank=10, grid=11)
+    click(window.run_panel.run)
+    settle(window)
+    assert window.banner.isVisible() and "curl model cannot explain" in window.banner.text.text()
+    table = page(window, "Metrics").table
+    assert table.verticalHeaderItem(0).text().strip() == "Held-out error"
+
+    window.setup.controls["model"].setCurrentText("mixed")
+    QTest.keyClicks(window.setup.controls["polarization"], "auto")
+    click(window.run_panel.run)
+    assert "every p fits equally well" in message(window)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.fft import dctn
 
+import mcviewer
 from solver import hankel, lattice, sampling
 from solver.farfield import invert
 from solver.iterate import last
@@ -74,3 +75,19 @@ def test_l1_keeps_the_data_and_lowers_the_norm():
     norms = [np.abs(dctn(seen.model.decompose(cube)[0], norm="ortho")).sum() for cube in (found, truth)]
     assert norms[0] <= 1.001 * norms[1]
     assert relative(found, lattice.symmetrize(found)) < 1e-3
+
+
+@pytest.mark.parametrize("method", ["aloha", "mc-hankel"])
+def test_single_precision_follows_the_plain_loop_on_a_symmetric_source(method):
+    """There the iteration amplifies any rounding error that breaks the symmetry."""
+    seen = invert(sampling.thin(mcviewer.load("J1").far_field, 0.3, 0))
+    project = projector(seen.model.p, "curl", 10) if method == "mc-hankel" else None
+    assert relative(solve(method, seen, rank=22), plain_loop(seen.spectrum, seen.observed, 22, project)) < 1e-3
+
+
+def test_the_number_of_threads_changes_no_digit(monkeypatch):
+    seen, results = observe(10, order=8), []
+    for threads in "1", "3":
+        monkeypatch.setenv("MCVIEWER_THREADS", threads)
+        results.append(solve("mc-hankel", seen, rank=20))
+    assert np.array_equal(*results)

@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QSlider, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QLineEdit, QSlider, QToolButton, QVBoxLayout, QWidget
 
 from mcviewer.gui import widgets
 from mcviewer.gui.document import Document
 from mcviewer.gui.panels.facts import FactsPanel
-from mcviewer.settings import MAX_GRID, METHOD_PARAMETERS, MIN_GRID, SNR_RANGE, Settings
+from mcviewer.settings import MAX_GRID, METHOD_PARAMETERS, MIN_GRID, SNR_RANGE, Settings, read_polarization
 from solver.methods import METHODS
 from solver.parameters import MAX_ITERATIONS, MAX_PATCH, PRECISIONS
 
@@ -28,7 +28,10 @@ TIPS = {
     "iterations": "Iterations of aloha and mc-hankel. The paper uses 30.",
     "gamma": "How far mc-hankel projects on the source model: 1 fully, 0 not at all. The paper uses 1.",
     "alpha": "mc-hankel's weight on the data. As in the paper, auto takes it from the noise, and is 1 for clean data.",
-    "snr": "The noise that the data already carry.",
+    "snr": "The noise that the data already carry. Where the file does not say, it is estimated.",
+    "polarization": "p as X, Y, Z. Leave it empty for the file's, or type auto to estimate it under the curl model.",
+    "held_out": "Solve again without 12% of the samples, and report how well each method predicts them. "
+    "That ranks methods where there is no reference, and doubles the time.",
     "model": "Mixed is J = f p + p × ∇g. Curl has no f.",
     "precision": "The arithmetic inside the Hankel loop. The last step is always float64.",
     "grid": "Points along each axis of the volumes. The paper uses 101.",
@@ -176,6 +179,10 @@ class SetupPanel(QWidget):
         gamma = self._bind("gamma", widgets.number_box(0, 1, 2, 0.1))
         self.controls["gamma"] = widgets.row(self._slider("gamma", 0), gamma)
         self._add(form, "γ", "gamma", self.controls["gamma"])
+        held_out = widgets.check_box("Held-out error", TIPS["held_out"], lambda on: self.change(held_out=on))
+        self.controls["held_out"] = held_out
+        self._showers.append(lambda: widgets.quietly(held_out.setChecked, self.settings.held_out))
+        form.addRow(held_out)
 
     def _build_more(self) -> None:
         self.more = QToolButton(text="More settings", checkable=True, autoRaise=True)
@@ -203,7 +210,20 @@ class SetupPanel(QWidget):
         self._add(form, "Grid", "grid", self._bind("grid", widgets.whole_box(MIN_GRID, MAX_GRID)))
         models = {None: "as in the file", "mixed": "mixed", "curl": "curl"}
         self._add(form, "Model", "model", self._bind_choice("model", models))
+        self._build_polarization(form)
         self._build_snr(form)
+
+    def _build_polarization(self, form: QFormLayout) -> None:
+        line = self.controls["polarization"] = QLineEdit(placeholderText="as in the file")
+        # Text that is no vector is kept, and Run then says what is wrong with it.
+        line.textEdited.connect(lambda text: self.change(polarization=read_polarization(text)))
+
+        def show() -> None:
+            if read_polarization(line.text()) != (p := self.settings.polarization):
+                line.setText(", ".join(f"{part:g}" for part in p) if isinstance(p, tuple) else p or "")
+
+        self._showers.append(show)
+        self._add(form, "p", "polarization", line)
 
     def _build_snr(self, form: QFormLayout) -> None:
         level = widgets.number_box(*SNR_RANGE, 1, 5, " dB")
@@ -213,7 +233,7 @@ class SetupPanel(QWidget):
             return isinstance(self.settings.snr, int | float)
 
         self._bind("snr", level, show=lambda: self.settings.snr if stated() else level.value())
-        kinds = {None: "as in the file", "clean": "none", "stated": "as stated"}
+        kinds = {None: "as in the file", "auto": "estimate", "clean": "none", "stated": "as stated"}
         kind = self.controls["snr kind"] = widgets.Choice(
             kinds, lambda value: self.change(snr=level.value() if value == "stated" else value)
         )

@@ -1,0 +1,78 @@
+"""A source described in TOML. docs/command-line.md has the format."""
+
+from pathlib import Path
+from typing import Any
+
+from mcviewer.io import toml_tables
+from mcviewer.io.reading import reading
+from solver.errors import Checks, InputError, is_number
+from solver.sources import Ball, Blob, Box, Dipole, Shape, Source
+
+_KEYS = "polarization", "model", "side", "order", "rank", "f", "g"
+# Each shape's class, and the key that gives its extent.
+_SHAPES: dict[str, tuple[Any, str | None]] = {
+    "blob": (Blob, "alpha"),
+    "ball": (Ball, "radius"),
+    "box": (Box, "size"),
+    "dipole": (Dipole, None),
+}
+
+
+def read(path: Path) -> Source:
+    with reading(path):
+        document, checks = toml_tables.parse(path), Checks()
+        toml_tables.check_keys(checks, "the file", document, _KEYS)
+        side = document.get("side", 1.0)
+        f, g = (
+            tuple(
+                _shape(checks, f"[[{term}]] number {number}", table, side if is_number(side) and side > 0 else 1e300)
+                for number, table in enumerate(toml_tables.tables(checks, document, term), 1)
+            )
+            for term in "fg"
+        )
+        checks.require(f or g, "the source has no shape; add an [[f]] or a [[g]] table")
+        kind = document.get("model", "mixed")
+        checks.require(not (f and kind == "curl"), 'the curl model has no f; remove [[f]], or set model = "mixed"')
+        if "rank" in document:
+            checks.whole("the rank", document["rank"], 1, 10_000)
+        if checks.require("polarization" in document, "p is missing; add a line such as polarization = [0, 0, 1]"):
+            source = Source(document["polarization"], kind, f, g, side, document.get("order", 10), document.get("rank"))
+            try:
+                source.model()
+            except InputError as error:
+                checks.problems += error.problems
+        checks.finish()
+        return source
+
+
+def _triple(checks: Checks, name: str, value: Any, positive: bool) -> Any:
+    values = [value] * 3 if positive and is_number(value) else value
+    valid = (
+        isinstance(values, list) and len(values) == 3 and all(is_number(v) and (v > 0 or not positive) for v in values)
+    )
+    wanted = "a number above 0, or three" if positive else "three numbers"
+    return tuple(values) if checks.require(valid, f"{name} must be {wanted}, not {value!r}") else None
+
+
+def _shape(checks: Checks, where: str, table: dict[str, Any], side: float) -> Shape:
+    """The shape, which is of no use if it has added to the problems."""
+    if not checks.choice(f"the shape of {where}", table.get("shape"), _SHAPES):
+        return Dipole(0, (0, 0, 0))
+    kind, key = _SHAPES[table["shape"]]
+    toml_tables.check_keys(checks, where, table, ["shape", "amplitude", "center", *filter(None, [key])])
+    amplitude = table.get("amplitude", 1.0)
+    checks.number(f"the amplitude of {where}", amplitude, -1e30, 1e30)
+    center = _triple(checks, f"the center of {where}", table.get("center", [0, 0, 0]), positive=False)
+    extent, reach = [], (0.0, 0.0, 0.0)
+    if key == "radius":
+        extent = [table.get(key)]
+        if checks.positive(f"the radius of {where}", extent[0]):
+            reach = (table[key],) * 3
+    elif key is not None:
+        extent = [_triple(checks, f"the {key} of {where}", table.get(key), positive=True)]
+        if key == "size" and extent[0] is not None:
+            reach = tuple(edge / 2 for edge in extent[0])
+    if center is not None:
+        inside = all(abs(at) + out <= side / 2 * (1 + 1e-12) for at, out in zip(center, reach, strict=True))
+        checks.require(inside, f"{where} reaches outside the cube of side {side:g}; move it, or raise the side")
+    return kind(amplitude, center, *extent)  # type: ignore[no-any-return]
