@@ -10,7 +10,7 @@ import numpy as np
 from solver import lattice, sampling
 from solver.farfield import Observation, invert
 from solver.iterate import Iterate
-from solver.lowrank import Factorization, Lift, gram
+from solver.lowrank import Factorization, Lift, gram, tile_width
 from solver.model import SourceModel
 from solver.parameters import Parameters
 from solver.team import Team, team_size
@@ -191,6 +191,8 @@ def memory(order: int, parameters: Parameters, complex_data: bool) -> int:
     """Peak bytes of a solve: the dual, U and Φ, the Gram matrix, and a dozen spectra."""
     terms, points = parameters.patch**3, (2 * order + 1) ** 3
     rank = LADDER[-1] * terms // 27 if isinstance(parameters.rank, str) else parameters.rank
-    item = np.dtype(parameters.precision).itemsize * (2 if complex_data else 1)
-    partial_sums = 3 * terms * rank * (points // 256 + 1)
-    return (points * (4 * terms + rank) + partial_sums) * item + 64 * (3 * terms) ** 2 + 12 * 48 * points
+    parts = 2 if complex_data else 1
+    products = parts**2 * 3 * terms * rank
+    partial_sums = products * (points // (tile_width(products) - 16) + 1)
+    values = points * (terms + parts * (3 * terms + rank)) + partial_sums
+    return values * np.dtype(parameters.precision).itemsize + 64 * (3 * terms) ** 2 + 12 * 48 * points

@@ -2,7 +2,8 @@
 
 The wrap-around lift of a spectrum equals [diag(x_c) Φ] up to unitary factors, with x_c the components in
 space and Φ the patch's q³ real trigonometric functions. Matrices are held transposed and cut into tiles of
-points. For complex data that solves the conjugate problem, which has the same answer.
+points. For complex data that solves the conjugate problem, which has the same answer. Complex matrices are held
+as their real part above their imaginary part, since BLAS's kernels for small matrices are real.
 """
 
 import math
@@ -16,7 +17,7 @@ from solver.team import Team
 
 # OpenBLAS multiplies matrices of up to a million products without repacking them, at nearly its peak rate.
 TILE_PRODUCTS = 1_000_000
-TILE_WIDTHS = 256, 512
+NARROWEST_TILE, WIDEST_TILE = 96, 512
 # One NumPy call takes as many tiles as stay in the level-2 cache.
 BATCH_BYTES = 550_000
 CACHE_LINE = 64
@@ -27,6 +28,11 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
     raw = np.zeros(size + CACHE_LINE, np.uint8)
     start = -raw.ctypes.data % CACHE_LINE
     return raw[start : start + size].view(dtype).reshape(shape)
+
+
+def tile_width(products_per_point: int) -> int:
+    fitting = TILE_PRODUCTS // products_per_point // 16 * 16
+    return min(fitting, WIDEST_TILE) if fitting >= NARROWEST_TILE else WIDEST_TILE
 
 
 def patch_functions(patch: int, size: int) -> np.ndarray:
@@ -44,12 +50,13 @@ class Lift:
         self.channels, self.size, self.patch, self.dtype = channels, size, patch, dtype
         self.terms = patch**3
         self.columns = channels * self.terms
-        widest = int(np.clip(TILE_PRODUCTS // (self.columns * rank), *TILE_WIDTHS)) // 16 * 16
+        self.parts, self.real_dtype = (2 if np.issubdtype(dtype, np.complexfloating) else 1), np.finfo(dtype).dtype
+        widest = tile_width(self.parts**2 * self.columns * rank)
         self.tiles = math.ceil(size**3 / widest)
         self.width = 16 * math.ceil(size**3 / (16 * self.tiles))
 
-        along = patch_functions(patch, size).astype(np.finfo(dtype).dtype)
-        self.basis = aligned_zeros((self.tiles, self.terms, self.width), dtype)
+        along = patch_functions(patch, size).astype(self.real_dtype)
+        self.basis = aligned_zeros((self.tiles, self.terms, self.width), self.real_dtype)
         row = np.zeros(self.tiles * self.width, along.dtype)
         for term, (i, j, k) in enumerate(np.ndindex(patch, patch, patch)):
             np.dot(np.outer(along[i], along[j]).reshape(-1, 1), along[k : k + 1], out=row[: size**3].reshape(-1, size))
@@ -64,7 +71,7 @@ class Lift:
 
     def tiled(self, field: np.ndarray) -> np.ndarray:
         """A view of a field as (tiles, channels, width)."""
-        return field.reshape(self.channels, self.tiles, self.width).swapaxes(0, 1)
+        return field.reshape(-1, self.tiles, self.width).swapaxes(0, 1)
 
     def odd_columns(self) -> np.ndarray:
         """Which columns change sign with x → −x."""
@@ -99,13 +106,12 @@ class _Batch:
         self._values, self._basis, self._wide_basis = values[:, :, None], basis, basis[:, None]
         self._spread = list(scratch[:, : len(basis)])
         self._flat = [spread.reshape(self._t.shape) for spread in self._spread]
-        self._complex = np.iscomplexobj(scratch)
 
     def project(self, thread: int, matrix: np.ndarray) -> None:
         """q³ unlift of the lift's projection on the columns of `matrix`."""
         spread, flat = self._spread[thread], self._flat[thread]
         np.multiply(self._values, self._wide_basis, out=spread)
-        np.matmul(matrix, np.matmul(matrix.conj().T, flat, out=self._u), out=flat)
+        np.matmul(matrix, np.matmul(matrix.T, flat, out=self._u), out=flat)
         np.einsum("tcow,tow->tcw", spread, self._basis, out=self._out)
 
     def gather(self, thread: int, matrix: np.ndarray) -> None:
@@ -114,8 +120,6 @@ class _Batch:
         np.multiply(self._values, self._wide_basis, out=self._spread[thread])
         np.add(t, flat, out=t)
         np.matmul(matrix, t, out=u)
-        if self._complex:
-            u = np.conjugate(u, out=flat[:, : u.shape[1]])
         np.matmul(t, u.swapaxes(1, 2), out=self._sums)
 
     def scatter(self, thread: int, matrix: np.ndarray) -> None:
@@ -144,44 +148,65 @@ class Factorization:
 
         `allowed`, if given, marks the entries of V that may differ from zero.
         """
-        self._team, self._terms, self._dtype, self._allowed = team, lift.terms, lift.dtype, allowed
+        self._team, self._lift, self._allowed = team, lift, allowed
         rank = len(sigma)
         self._v = vectors * np.sqrt(sigma)
         self._identity = np.eye(rank) / mu
         self.field, self.low_rank, self.estimate, self._unlifted_dual = (lift.new_field() for _ in range(4))
-        self._sums = aligned_zeros((lift.tiles, lift.columns, rank), lift.dtype)
-        dual = aligned_zeros((lift.tiles, lift.columns, lift.width), lift.dtype)
-        u = aligned_zeros((lift.tiles, rank, lift.width), lift.dtype)
-        arrays = [lift.tiled(self.field), dual, u, self._sums, lift.tiled(self.low_rank)]
+        parts, dtype = lift.parts, lift.real_dtype
+        self._in, self._out = self.field, self.low_rank
+        if parts == 2:
+            self._in, self._out = aligned_zeros((2, parts * lift.channels, lift.tiles * lift.width), dtype)
+        self._sums = aligned_zeros((lift.tiles, parts * lift.columns, parts * rank), dtype)
+        dual = aligned_zeros((lift.tiles, parts * lift.columns, lift.width), dtype)
+        u = aligned_zeros((lift.tiles, parts * rank, lift.width), dtype)
+        arrays = [lift.tiled(self._in), dual, u, self._sums, lift.tiled(self._out)]
         step = max(1, BATCH_BYTES // dual[0].nbytes)
-        scratch = aligned_zeros((len(team), step, lift.channels, lift.terms, lift.width), lift.dtype)
+        scratch = aligned_zeros((len(team), step, parts * lift.channels, lift.terms, lift.width), dtype)
         self._batches = [
             _Batch(lift.basis[first : first + step], [array[first : first + step] for array in arrays], scratch)
             for first in range(0, lift.tiles, step)
         ]
 
         self.field[...] = start
+        self._take_field()
         self._on_all(_Batch.project, vectors)
-        self.low_rank *= 1 / self._terms
+        self._give_low_rank()
         self.estimate[...] = self.low_rank
 
+    def _take_field(self) -> None:
+        if self._lift.parts == 2:
+            np.concatenate([self.field.real, self.field.imag], out=self._in)
+
+    def _give_low_rank(self) -> None:
+        self._out *= 1 / self._lift.terms
+        if self._lift.parts == 2:
+            self.low_rank.real, self.low_rank.imag = np.split(self._out, 2)
+
     def _on_all(self, work: Callable[..., None], matrix: np.ndarray) -> None:
-        narrow = np.ascontiguousarray(matrix, self._dtype)
-        self._team.run(partial(work, matrix=narrow), self._batches)
+        if self._lift.parts == 2:
+            matrix = np.block([[matrix.real, -matrix.imag], [matrix.imag, matrix.real]])
+        self._team.run(partial(work, matrix=np.ascontiguousarray(matrix, self._lift.real_dtype)), self._batches)
+
+    def _t_u(self) -> np.ndarray:
+        total = self._sums.sum(axis=0).astype(float, copy=False)
+        if self._lift.parts == 2:
+            (rr, ri), (ir, ii) = (np.hsplit(rows, 2) for rows in np.vsplit(total, 2))
+            return (rr + ii) + 1j * (ir - ri)
+        return total if self._allowed is None else total * self._allowed
 
     def step(self) -> None:
         v_adjoint = self._v.conj().T
         w_adjoint = np.linalg.inv(self._identity + v_adjoint @ self._v) @ v_adjoint
+        self._take_field()
         self._on_all(_Batch.gather, w_adjoint)
-        t_u = self._sums.sum(axis=0).astype(self._v.dtype, copy=False)
-        if self._allowed is not None:
-            t_u *= self._allowed
+        t_u = self._t_u()
         # U = T W, so UᴴU = Wᴴ (TᴴU) needs no pass over the points.
         self._v = t_u @ np.linalg.inv(self._identity + w_adjoint @ t_u)
         self._on_all(_Batch.scatter, self._v)
+        self._give_low_rank()
 
         # unlift(T) = X + unlift(L), so the dual itself is never unlifted.
-        self.low_rank *= 1 / self._terms
         self._unlifted_dual += self.field
         self._unlifted_dual -= self.low_rank
         np.subtract(self.low_rank, self._unlifted_dual, out=self.estimate)

@@ -6,6 +6,7 @@ the model or on any reconstruction. Noise that respects both, such as a calibrat
 
 import numpy as np
 
+from solver import lattice
 from solver.farfield import FarField
 
 # Data whose SNR is above this are taken as exact: it is what six printed digits give.
@@ -33,10 +34,14 @@ def variance(far_field: FarField) -> float | None:
     paired = opposite > np.arange(len(rows))
     mismatch = (transverse[paired] - transverse[opposite[paired]].conj()) / np.sqrt(2)
 
-    estimates = [_power(part) / part.size for part in (mismatch, radial) if part.size >= _FEWEST]
+    # Each pair's mismatch has two components that can vary.
+    counts = 2 * len(mismatch), len(radial)
+    estimates = [
+        _power(part) / count for part, count in zip((mismatch, radial), counts, strict=True) if count >= _FEWEST
+    ]
     if not estimates:
         return None
-    if mismatch.size < _FEWEST and _power(radial) <= 10 ** (-CLEAN_DB / 10) * _power(transverse):
+    if counts[0] < _FEWEST and _power(radial) <= 10 ** (-CLEAN_DB / 10) * _power(transverse):
         return None
     # Theta/phi data have no radial part, and symmetrized data no mismatch. Then the larger one is the noise.
     return float(np.mean(estimates)) if min(estimates) > max(estimates) / 2 else max(estimates)
@@ -44,7 +49,11 @@ def variance(far_field: FarField) -> float | None:
 
 def snr_db(far_field: FarField, noise_variance: float) -> float | None:
     """The SNR that a noise variance amounts to, or None for clean data."""
-    total = _power(far_field.values) / far_field.values.size
+    # The SNR refers to the whole lattice, so each shell counts by its size, however many samples fell on it.
+    shells = np.rint(lattice.radii(far_field.model.order)).astype(int).ravel()
+    own = shells[far_field.positions]
+    weights = np.bincount(shells)[own] / np.bincount(own)[own]
+    total = float(np.average(np.mean(np.abs(far_field.values) ** 2, axis=1), weights=weights))
     if noise_variance <= total * 10 ** (-CLEAN_DB / 10):
         return None
     return float(10 * np.log10(max(total / noise_variance - 1, 10 ** (LOWEST_DB / 10))))
