@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from mcviewer.version import __version__
 
 if TYPE_CHECKING:
-    from mcviewer.api import Dataset, InputError, Result, export, load, reconstruct, save, simulate
+    from mcviewer.api import Dataset, InputError, Result, export, load, plan, reconstruct, save, simulate
 
 __all__ = [
     "Dataset",
@@ -22,6 +22,7 @@ __all__ = [
     "__version__",
     "export",
     "load",
+    "plan",
     "reconstruct",
     "save",
     "simulate",

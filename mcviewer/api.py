@@ -1,24 +1,34 @@
 """The functions of the public API."""
 
 from collections.abc import Callable, Iterable
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-from mcviewer import simulation
-from mcviewer.comparison import SceneBuilder
+from mcviewer import exporting, simulation
 from mcviewer.dataset import Dataset, Result
-from mcviewer.io import native_writer
-from mcviewer.io.loading import load
+from mcviewer.import_options import CONVENTIONS, ImportOptions
+from mcviewer.io import loading, native_writer
+from mcviewer.io import plan as plans
 from mcviewer.settings import Settings
 from mcviewer.trial import Progress, Solve, Trial
 from mcviewer.view import View
-from solver.errors import InputError
+from solver.errors import Checks, InputError
 from solver.methods import METHODS
+from solver.model import SourceModel
 
-__all__ = ["Dataset", "InputError", "Result", "export", "load", "reconstruct", "save", "simulate"]
+__all__ = ["Dataset", "InputError", "Result", "export", "load", "plan", "reconstruct", "save", "simulate"]
 
 FilePath = str | PathLike[str]
+
+
+def load(source: FilePath, **options: Any) -> Dataset:
+    """Open a file of any supported format, or an example by its name: "J1", "J2" or "meep-a".
+
+    `options` tell what the file does not: `side`, `order`, `polarization`, `model`, `convention`, `impedance`,
+    `axes`, and `map`, a dictionary from roles to the file's names. `reference` and `compare` add volumes.
+    """
+    return loading.load(fspath(source), ImportOptions.from_keywords(options))
 
 
 def reconstruct(
@@ -31,13 +41,17 @@ def reconstruct(
     """Return `data` (a dataset, a path or an example's name) with the results of `methods` added.
 
     All methods run by default. `settings` are the options of `mcviewer reconstruct`, such as `rate=0.3`,
-    `add_noise=10` or `rank="auto"`. `progress` is called at each step with an object that has `method`,
-    `iteration`, `total`, `stage` and `seconds`.
+    `add_noise=10` or `rank="auto"`; with a path they include those of `load`. `progress` is called at each step
+    with an object that has `method`, `iteration`, `total`, `stage` and `seconds`.
     """
     names = [methods] if isinstance(methods, str) else list(dict.fromkeys(METHODS if methods is None else methods))
-    chosen = Settings.from_keywords(settings)
+    options = {name: value for name, value in settings.items() if name in ImportOptions.names()}
+    for_reading = set(options) - {"polarization", "model"}
+    if isinstance(data, Dataset) and for_reading:
+        raise InputError(f"{min(for_reading)} applies when a file is read; pass it to load")
+    chosen = Settings.from_keywords({name: value for name, value in settings.items() if name not in for_reading})
     chosen.check(names)
-    dataset = data if isinstance(data, Dataset) else load(data)
+    dataset = data if isinstance(data, Dataset) else load(data, **options)
     trial = Trial(dataset, chosen, names)
     for name in names:
         solve = Solve(trial, name)
@@ -49,16 +63,47 @@ def reconstruct(
 
 
 def simulate(
-    source: FilePath,
-    *,
-    order: int | None = None,
-    rate: float = 1.0,
-    add_noise: float | None = None,
-    seed: int = 0,
+    source: FilePath, *, rate: float = 1.0, add_noise: float | None = None, seed: int = 0, **options: Any
 ) -> Dataset:
-    """The far field of a known source, which is also its reference."""
+    """The far field of a known source, which is also its reference.
+
+    `source` is "J1", "J2", a family such as "blobs", a TOML file, or a file with volumes f and g. `options` are
+    `order`, `polarization` and `model`, and for volumes also `side`, `axes` and `map`.
+    """
     settings = Settings.from_keywords({"rate": rate, "add_noise": add_noise, "seed": seed})
-    return simulation.simulate(str(source), order, settings)
+    return simulation.simulate(fspath(source), ImportOptions.from_keywords(options), settings)
+
+
+def plan(
+    path: FilePath,
+    *,
+    side: float,
+    order: int,
+    rate: float,
+    seed: int = 0,
+    field: str = "H",
+    polarization: tuple[float, float, float] | None = None,
+    model: str | None = None,
+    convention: str | None = None,
+    overwrite: bool = False,
+) -> int:
+    """Write the directions and frequencies to measure as a table, and return their number.
+
+    `field` is "H" for Cartesian columns or "E" for theta and phi. The facts after it are noted in the table.
+    """
+    checks = Checks()
+    checks.choice("the field", field, plans.FIELD_COLUMNS)
+    checks.choice("the convention", convention or "physics", CONVENTIONS)
+    with checks.collecting():
+        Settings(rate=rate, seed=seed).check()
+    with checks.collecting():
+        known = SourceModel((0, 0, 1) if polarization is None else polarization, model or "mixed", side, order)
+    checks.finish()
+    p = None if polarization is None else " ".join(map(str, known.polarization))
+    notes = {name: text for name, text in (("polarization", p), ("model", model), ("convention", convention)) if text}
+    samples = plans.samples(known, rate, seed)
+    plans.write(samples, Path(path), field, notes, overwrite)
+    return len(samples)
 
 
 def save(dataset: Dataset, path: FilePath, *, overwrite: bool = False) -> None:
@@ -66,11 +111,21 @@ def save(dataset: Dataset, path: FilePath, *, overwrite: bool = False) -> None:
     native_writer.write(dataset, Path(path), overwrite)
 
 
-def export(data: Dataset | FilePath, path: FilePath, *, overwrite: bool = False) -> None:
-    """Write an overview figure of the results, in the format that the suffix of `path` names."""
-    from mcviewer.figures.output import write_figure
+def export(
+    data: Dataset | FilePath,
+    path: FilePath,
+    *,
+    what: str | None = None,
+    results: str | Iterable[str] = (),
+    level: float | None = None,
+    size: tuple[int, int] | None = None,
+    overwrite: bool = False,
+) -> None:
+    """Write volumes, a table, an isosurface or a figure, as the suffix of `path` says.
 
-    if Path(path).suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"cannot write {path}: its name must end in .png, .pdf or .svg")
+    `what` names the table or figure, and `results` the labels to include. `level` is an isosurface's, as a
+    fraction of the peak. `size` is a PNG's width and height in pixels.
+    """
     dataset = data if isinstance(data, Dataset) else load(data)
-    write_figure("overview", SceneBuilder().build(dataset, View()), View(), Path(path), overwrite)
+    labels = [results] if isinstance(results, str) else list(results)
+    exporting.export(dataset, View(), Path(path), overwrite, what, labels, level, size)

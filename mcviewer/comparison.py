@@ -1,13 +1,14 @@
 """What is being looked at: the choices of a view, and the volumes that they call for. No Qt."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
 
 from mcviewer import memory
-from mcviewer.dataset import REFERENCE, Dataset, Field, Result
+from mcviewer.dataset import REFERENCE, Dataset, Result
+from mcviewer.fields import Current
 from mcviewer.summary import title_of
 from mcviewer.view import View
 from solver import lattice, synthesis
@@ -49,7 +50,7 @@ class Layer:
     title: str
     color: str
     variant: int
-    field: Field
+    field: Current
     result: Result | None
     values: np.ndarray
     peak: float
@@ -137,6 +138,10 @@ def baseline_label(dataset: Dataset, view: View) -> str | None:
     return next((label for label in reversed(list(dataset.results)) if label not in view.hidden), None)
 
 
+def common_grid(results: Iterable[Result]) -> int:
+    return max((result.grid for result in results), default=101)
+
+
 def peak_of(values: np.ndarray) -> float:
     return float(max(np.fmax.reduce(values, axis=None), -np.fmin.reduce(values, axis=None), 0))
 
@@ -164,7 +169,7 @@ class SceneBuilder:
             self._used[key] = self._kept[key] if key in self._kept else make()
         return self._used[key]
 
-    def _volume(self, source: Field, grid: int) -> tuple[np.ndarray, float]:
+    def _volume(self, source: Current, grid: int) -> tuple[np.ndarray, float]:
         def make() -> tuple[np.ndarray, float]:
             memory.require(memory.volume_bytes(grid) // 2, f"showing a grid of {grid}", "hide some results")
             values = source.magnitude(grid, np.float32)
@@ -175,11 +180,9 @@ class SceneBuilder:
     @one_blas_thread()
     def build(self, dataset: Dataset, view: View) -> Scene:
         self._used = {}
-        fields = {label: result.field for label, result in dataset.results.items()}
-        if dataset.reference is not None:
-            fields = {REFERENCE: dataset.reference} | fields
+        fields = dataset.fields()
         shown = [label for label in fields if label not in view.hidden]
-        grid = max((dataset.results[label].grid for label in shown if label != REFERENCE), default=101)
+        grid = common_grid(dataset.results[label] for label in shown if label != REFERENCE)
         baseline = baseline_label(dataset, view)
         if baseline is None:
             self._kept = {}
@@ -208,4 +211,4 @@ class SceneBuilder:
 
         layers = tuple(layer(label) for label in shown)
         self._kept = self._used
-        return Scene(dataset.side, grid, layers, baseline, baseline == REFERENCE, base_peak or 1.0)
+        return Scene(dataset.side, grid, layers, baseline, baseline == REFERENCE, base_peak or 1.0, unit=dataset.unit)

@@ -6,26 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from mcviewer.fields import Current
+from mcviewer.import_options import ImportOptions
 from mcviewer.version import __version__
-from solver import synthesis
+from solver.errors import InputError
 from solver.farfield import FarField
 
 REFERENCE = "reference"
-
-
-@dataclass(frozen=True, eq=False)
-class Field:
-    """A current in the cube, as Fourier `coefficients` (3, n, n, n)."""
-
-    coefficients: np.ndarray
-
-    def current(self, grid: int, dtype: type = np.float64) -> np.ndarray:
-        """(3, z, y, x)."""
-        return synthesis.synthesize(self.coefficients, grid, dtype)
-
-    def magnitude(self, grid: int, dtype: type = np.float64) -> np.ndarray:
-        """(z, y, x)."""
-        return synthesis.magnitude(self.current(grid, dtype))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +26,7 @@ class Result:
 
     label: str
     method: str
-    field: Field
+    field: Current
     observed: np.ndarray | None
     parameters: Mapping[str, Any]
     metrics: Mapping[str, float]
@@ -49,8 +36,8 @@ class Result:
     version: str = __version__
 
     @property
-    def coefficients(self) -> np.ndarray:
-        """(3, n, n, n) complex, indexed [component, ℓ1+N, ℓ2+N, ℓ3+N]."""
+    def coefficients(self) -> np.ndarray | None:
+        """(3, n, n, n) complex, indexed [component, ℓ1+N, ℓ2+N, ℓ3+N]; None for another program's volume."""
         return self.field.coefficients
 
     @property
@@ -74,22 +61,38 @@ class Dataset:
     """Far-field samples with what is known of them, and the `results` so far by label.
 
     `snr_db` is the noise that the data carry, and `rank` the Hankel rank to use, where known. `notices` are
-    what the user should hear about how the data were read. `origin` is the path or example that was opened.
+    what the user should hear about how the data were read. `origin` is the path or example that was opened,
+    with `options`. `convention` is the one in which the data came; `far_field` is always exp(−iωt). `unit` is that
+    of length, if known. A dataset of volumes alone has no far field, and its side is `volume_side`.
     """
 
     name: str
-    far_field: FarField
-    reference: Field | None = None
+    far_field: FarField | None
+    reference: Current | None = None
     snr_db: float | None = None
     rank: int | None = None
     results: Mapping[str, Result] = field(default_factory=dict)
     description: str = ""
     notices: tuple[str, ...] = ()
     origin: str = ""
+    options: ImportOptions = field(default_factory=ImportOptions)
+    convention: str = "physics"
+    unit: str = ""
+    volume_side: float = 1.0
 
     @property
     def side(self) -> float:
-        return self.far_field.model.side
+        return self.volume_side if self.far_field is None else self.far_field.model.side
+
+    def required_far_field(self) -> FarField:
+        if self.far_field is None:
+            raise InputError(f"{self.name} holds volumes and no far field, so there is nothing to reconstruct from")
+        return self.far_field
+
+    def fields(self) -> dict[str, Current]:
+        """The reference, if there is one, and every result, by label."""
+        reference = {} if self.reference is None else {REFERENCE: self.reference}
+        return reference | {label: result.field for label, result in self.results.items()}
 
     def with_results(self, results: Iterable[Result]) -> "Dataset":
         return replace(self, results={result.label: result for result in results})

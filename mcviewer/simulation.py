@@ -2,11 +2,16 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from mcviewer import memory
-from mcviewer.dataset import Dataset, Field
+from mcviewer.dataset import Dataset
 from mcviewer.examples import EXAMPLES
-from mcviewer.io import source_file
+from mcviewer.fields import Field
+from mcviewer.import_options import ImportOptions
+from mcviewer.io import sampled_source, source_file
+from mcviewer.io.containers import format_of
+from mcviewer.io.reading import reading
 from mcviewer.settings import Settings
 from mcviewer.trial import degrade
 from solver.errors import InputError
@@ -15,7 +20,7 @@ from solver.farfield import radiate
 from solver.sources import STAND_INS, Source
 
 
-def find_source(name: str, seed: int) -> Source:
+def find_source(name: str, seed: int, options: ImportOptions) -> Source:
     """A stand-in, a member of a family, or a file. A family takes `seed` unless its name ends in one."""
     family, _, number = name.lower().partition(":")
     if not Path(name).is_file():
@@ -25,14 +30,21 @@ def find_source(name: str, seed: int) -> Source:
             return draw(family, int(number or seed))
         if not Path(name).suffix:
             raise InputError(f"unknown source {name!r}; give a file or one of {', '.join([*STAND_INS, *FAMILIES])}")
-    return source_file.read(Path(name))
+    with reading(Path(name)):
+        is_text = format_of(Path(name)) == "table"
+    return source_file.read(Path(name)) if is_text else sampled_source.read(Path(name), options)
 
 
-def simulate(name: str, order: int | None, settings: Settings) -> Dataset:
+def simulate(name: str, options: ImportOptions, settings: Settings) -> Dataset:
     settings.check()
-    source = find_source(name, settings.seed)
-    if order is not None:
-        source = replace(source, order=order)
+    options.check()
+    source = find_source(name, settings.seed, options)
+    if options.side not in (None, source.side):
+        raise InputError(f"{name} is laid out in a cube of side {source.side:g}; write a TOML source for another")
+    if options.convention or options.impedance or options.reference or options.compare:
+        raise InputError("simulate takes no convention, impedance, reference or volume to compare")
+    changes: dict[str, Any] = {"order": options.order, "polarization": options.polarization, "kind": options.model}
+    source = replace(source, **{key: value for key, value in changes.items() if value is not None})
     model = source.model()
     memory.require(12 * 48 * (2 * model.order + 1) ** 3, f"order {model.order}", "lower the order")
     spectrum = source.spectrum()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mcviewer.dataset import Dataset, Result
+from mcviewer.import_options import CONVENTIONS
 from solver.errors import is_number
 
 RESIDUAL_CAVEAT = (
@@ -25,7 +26,7 @@ class Column:
 
     def value(self, result: Result) -> float | None:
         if self.key == "seconds":
-            return result.seconds
+            return None if result.coefficients is None else result.seconds
         return result.metrics.get(self.key, result.details.get(self.key))
 
     def text(self, result: Result) -> str:
@@ -78,28 +79,41 @@ def notices(dataset: Dataset) -> list[str]:
 
 
 def facts(dataset: Dataset) -> list[tuple[str, str]]:
-    far_field, model = dataset.far_field, dataset.far_field.model
+    side, reference = f"{dataset.side:.6g} {dataset.unit}".strip(), "none" if dataset.reference is None else "yes"
+    if (far_field := dataset.far_field) is None:
+        return [("Samples", "none: volumes only"), ("Side", side), ("Reference", reference)]
+    model = far_field.model
     return [
         ("Samples", f"{len(far_field):,} ({far_field.rate:.0%} of the lattice)"),
-        ("Lattice", f"order {model.order}, side {model.side:.6g}"),
+        ("Lattice", f"order {model.order}, side {side}"),
         ("Model", model.kind),
         ("p", vector_text(model.polarization)),
+        ("Convention", f"{dataset.convention}, {CONVENTIONS[dataset.convention]}"),
         ("Noise", "not stated" if dataset.snr_db is None else f"{dataset.snr_db:.3g} dB SNR"),
-        ("Reference", "none" if dataset.reference is None else "yes"),
+        ("Reference", reference),
     ]
 
 
-def as_json(dataset: Dataset) -> dict[str, Any]:
-    far_field, model = dataset.far_field, dataset.far_field.model
+def _far_field_json(dataset: Dataset) -> dict[str, Any]:
+    if (far_field := dataset.far_field) is None:
+        return {"samples": 0}
     return {
-        "name": dataset.name,
-        "side": model.side,
-        "order": model.order,
-        "polarization": list(model.polarization),
-        "model": model.kind,
+        "order": far_field.model.order,
+        "polarization": list(far_field.model.polarization),
+        "model": far_field.model.kind,
+        "convention": dataset.convention,
         "samples": len(far_field),
         "rate": far_field.rate,
         "origin_sample": bool(far_field.is_origin.any()),
+    }
+
+
+def as_json(dataset: Dataset) -> dict[str, Any]:
+    return {
+        "name": dataset.name,
+        "side": dataset.side,
+        "unit": dataset.unit,
+        **_far_field_json(dataset),
         "snr_db": dataset.snr_db,
         "rank": dataset.rank,
         "reference": dataset.reference is not None,

@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from mcviewer import memory
-from mcviewer.dataset import Dataset, Field, Result
+from mcviewer.dataset import Dataset, Result
+from mcviewer.fields import Field
+from mcviewer.scoring import Scorer
 from mcviewer.settings import Settings
 from mcviewer.trust import Findings
-from solver import lattice, metrics, polarization, sampling
+from solver import polarization, sampling
 from solver.errors import InputError
 from solver.farfield import FarField, Observation, invert
 from solver.iterate import Iterate
@@ -35,7 +37,7 @@ class Progress:
 
 def resolve(dataset: Dataset, settings: Settings) -> Settings:
     """Fill in the choices that the settings leave to the dataset."""
-    model = dataset.far_field.model
+    model = dataset.required_far_field().model
 
     def either(*choices: object) -> object:
         return next(choice for choice in choices if choice is not None)
@@ -64,7 +66,7 @@ class Trial:
     def __init__(self, dataset: Dataset, settings: Settings, methods: Sequence[str]) -> None:
         self.dataset = dataset
         self.settings = settings = resolve(dataset, settings)
-        order = dataset.far_field.model.order
+        order = dataset.required_far_field().model.order
         settings.check(methods, order)
         self.parameters = settings.parameters()
         solving = max((METHODS[name].load().memory(order, self.parameters) for name in methods), default=0)
@@ -74,9 +76,9 @@ class Trial:
             "lower the grid, the patch or the rank, or close other programs",
         )
 
-        self.findings = Findings()
+        self.findings, self.scorer = Findings(), Scorer(dataset.reference, settings.grid)
         with np.errstate(all="ignore"), one_blas_thread():
-            self.observation = self._observe(dataset.far_field)
+            self.observation = self._observe(dataset.required_far_field())
             peak = np.abs(self.observation.spectrum).max()
         if peak != 0 and not CURRENT_RANGE[0] < peak < CURRENT_RANGE[1]:
             raise InputError(
@@ -108,27 +110,13 @@ class Trial:
         fitted, held = sampling.hold_out(self.observation.far_field, random)
         return invert(fitted, self.observation.snr_db), held
 
-    @cached_property
-    def _reference_magnitude(self) -> np.ndarray | None:
-        reference = self.dataset.reference
-        return None if reference is None else reference.magnitude(self.settings.grid)
-
-    def vector_error(self, spectrum: np.ndarray) -> float | None:
-        reference = self.dataset.reference
-        if reference is None or not reference.coefficients.any():
-            return None
-        return lattice.relative(spectrum - reference.coefficients, reference.coefficients)
-
     @one_blas_thread()
     def score(self, spectrum: np.ndarray) -> dict[str, float]:
-        found = {}
-        if self._reference_magnitude is not None:
-            found = metrics.compare(Field(spectrum).magnitude(self.settings.grid), self._reference_magnitude)
-        if (error := self.vector_error(spectrum)) is not None:
-            found["vector_error"] = error
-        found["model_residual"] = self.observation.model.residual(spectrum)
-        found["data_misfit"] = self.observation.far_field.misfit(spectrum)
-        return found | self.findings.metrics
+        fit = {
+            "model_residual": self.observation.model.residual(spectrum),
+            "data_misfit": self.observation.far_field.misfit(spectrum),
+        }
+        return self.scorer.accuracy(Field(spectrum)) | fit | self.findings.metrics
 
 
 class Solve:
@@ -168,7 +156,7 @@ class Solve:
     def _record(self, iterate: Iterate) -> None:
         spectrum = iterate.snapshot()
         values = {"iteration": iterate.number} | iterate.residuals(self._trial.observation, spectrum)
-        if (error := self._trial.vector_error(spectrum)) is not None:
+        if (error := self._trial.scorer.spectral_error(spectrum)) is not None:
             values["error"] = error
         for name, value in values.items():
             self._history[name].append(value)
@@ -187,18 +175,23 @@ class Solve:
             metrics={},
             seconds=self._seconds,
             history={name: np.array(values) for name, values in self._history.items()},
-            details={"snr_db": observation.snr_db, **findings.details, **warnings, **self._iterate.details},
+            details={
+                "snr_db": observation.snr_db,
+                "convention": self._trial.dataset.convention,
+                **findings.details,
+                **warnings,
+                **self._iterate.details,
+            },
         )
 
     def result(self) -> Result:
         started = perf_counter()
         result = self.preview()
         seconds = self._seconds + perf_counter() - started
-        if not np.isfinite(result.coefficients).all():
+        spectrum = result.coefficients
+        if spectrum is None or not np.isfinite(spectrum).all():
             raise InputError(f"{self._method} diverged; try a smaller mu or rank, or precision float64")
         details, iterate = dict(result.details), self._iterate
         if iterate is not None and not self._finished and (iterate.stage or iterate.number < iterate.total):
             details["stopped"] = iterate.stage or f"iteration {iterate.number} of {iterate.total}"
-        return replace(
-            result, metrics=self._trial.score(result.coefficients) | self._extra, seconds=seconds, details=details
-        )
+        return replace(result, metrics=self._trial.score(spectrum) | self._extra, seconds=seconds, details=details)

@@ -1,7 +1,8 @@
 """The one error that bad input raises, and the checks that most often raise it."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from numbers import Integral, Real
 
 MAX_ORDER = 64
@@ -47,6 +48,14 @@ class Checks:
     def choice(self, name: str, value: object, choices: Collection[str]) -> bool:
         valid = isinstance(value, str) and value in choices
         return self.require(valid, f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Add the problems of an error, and go on after the block."""
+        try:
+            yield
+        except InputError as error:
+            self.problems += error.problems
 
     def finish(self) -> None:
         if self.problems:

@@ -49,10 +49,8 @@ class SourceModel:
         if checks.positive("the side", self.side):
             checks.number("the side", self.side, 1e-15, 1e15)
         checks.whole("the order", self.order, 1, MAX_ORDER)
-        try:
+        with checks.collecting():
             object.__setattr__(self, "polarization", unit_polarization(self.polarization))
-        except InputError as error:
-            checks.problems += error.problems
         checks.finish()
 
     @property

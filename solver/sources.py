@@ -87,6 +87,20 @@ class Dipole:
         return self.amplitude / side**3 * _shift(self.center, order, side)
 
 
+@dataclass(frozen=True, eq=False)
+class Sampled:
+    """`values` (z, y, x), with the outer points on the cube's faces, integrated by the trapezoidal rule."""
+
+    values: np.ndarray
+
+    def coefficients(self, order: int, side: float) -> np.ndarray:
+        def waves(size: int) -> np.ndarray:
+            weights = np.r_[0.5, np.ones(size - 2), 0.5] / (size - 1)
+            return np.exp(-1j * np.outer(wavenumbers(order, 1), np.linspace(-0.5, 0.5, size))) * weights
+
+        return np.einsum("kz,jy,ix,zyx->ijk", *map(waves, self.values.shape), self.values, optimize=True)
+
+
 @dataclass(frozen=True)
 class Source:
     """J = f p + p × ∇g, with f and g sums of shapes. `rank` is the Hankel rank to suggest, if any."""

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from mcviewer.dataset import Dataset, Field
+from mcviewer.dataset import Dataset
+from mcviewer.fields import Field
 from solver.farfield import radiate
 from solver.sources import Blob, Source
 

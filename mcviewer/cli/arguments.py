@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from mcviewer.examples import EXAMPLES
+from mcviewer.formats import FIGURES, FORMATS, TABLES
+from mcviewer.import_options import CONVENTIONS
 from mcviewer.settings import Settings
 from mcviewer.version import __version__
 from solver.errors import InputError
@@ -39,6 +41,16 @@ def _or_words(convert: Callable[[str], Any], expected: str, *words: str) -> Call
 def _triple(text: str) -> tuple[float, float, float]:
     x, y, z = map(float, text.strip("()[] ").split(","))
     return x, y, z
+
+
+def _pair(text: str) -> tuple[str, str]:
+    role, name = text.split("=", 1)
+    return role.strip(), name.strip()
+
+
+def _size(text: str) -> tuple[int, int]:
+    width, height = map(int, re.split("[x×]", text.lower()))
+    return width, height
 
 
 def _add_output(parser: argparse.ArgumentParser, name: str) -> None:
@@ -81,21 +93,40 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
     add("--grid", type=int, metavar="G", help=f"points along each axis of a volume (default: {Settings.grid})")
 
     add("--held-out", action="store_true", help="also measure how well each method predicts samples left out")
-
-    add = parser.add_argument_group("facts of the data, where the file lacks them or is wrong").add_argument
     add(
         "--snr",
         type=_or_words(float, "a number", "auto", "clean"),
         metavar="DB|auto|clean",
         help="the noise that the data already carry (default: the file's, else auto, which estimates it)",
     )
-    add(
-        "--polarization",
-        type=_or_words(_triple, "three numbers X,Y,Z", "auto"),
-        metavar="X,Y,Z|auto",
-        help="p; auto estimates it, under the curl model",
-    )
-    add("--model", choices=("curl", "mixed"), help="curl where the source has no f term")
+
+
+def _add_facts(parser: argparse.ArgumentParser, *only: str, required: tuple[str, ...] = ()) -> None:
+    """The options that tell what a file does not; or `only` some of them."""
+    options: dict[str, dict[str, Any]] = {
+        "side": {"type": float, "metavar": "A", "help": "the cube's edge; in metres where frequencies are in hertz"},
+        "order": {"type": int, "metavar": "N", "help": "the lattice's order"},
+        "polarization": {
+            "type": _or_words(_triple, "three numbers X,Y,Z", "auto"),
+            "metavar": "X,Y,Z|auto",
+            "help": "p; auto estimates it, under the curl model",
+        },
+        "model": {"choices": ("curl", "mixed"), "help": "curl where the source has no f term"},
+        "convention": {"choices": CONVENTIONS, "help": "physics is exp(-iwt), the default; engineering is exp(+jwt)"},
+        "impedance": {"type": float, "metavar": "Z", "help": "turns E into H (default: 376.73 with hertz, else 1)"},
+        "axes": {"metavar": "zyx", "help": "the order of a volume's axes, where its file does not tell"},
+        "map": {
+            "type": _or_words(_pair, "ROLE=NAME"),
+            "action": "append",
+            "metavar": "ROLE=NAME",
+            "help": "which array or column is which, such as H=Hfar or 'theta [deg]=2'; repeat it for several",
+        },
+        "reference": {"metavar": "FILE[:ARRAY]", "help": "a volume to take as the reference"},
+        "compare": {"action": "append", "metavar": "FILE[:ARRAY]", "help": "another program's volume, as a result"},
+    }
+    group = parser.add_argument_group("facts of the data, where the file lacks them or is wrong")
+    for name in only or options:
+        group.add_argument(f"--{name}", required=name in required, **options[name])
 
 
 def _commands() -> tuple[Parser, list[str]]:
@@ -117,25 +148,42 @@ def _commands() -> tuple[Parser, list[str]]:
     _add_json(reconstruct)
     _add_sampling(reconstruct)
     _add_solving(reconstruct)
+    _add_facts(reconstruct)
 
     simulate = command("simulate", "compute the far field of a known source")
     simulate.add_argument(
         "source",
         metavar="SOURCE",
-        help="J1, J2, a family (blobs, shapes, dipoles; blobs:7 fixes its seed), or a TOML file",
+        help="J1, J2, a family (blobs, shapes, dipoles; blobs:7 fixes its seed), a TOML file, or volumes f and g",
     )
     _add_output(simulate, "OUT.h5")
     _add_json(simulate)
-    simulate.add_argument("--order", type=int, metavar="N", help="the lattice's order (default: 10)")
     _add_sampling(simulate)
+    _add_facts(simulate, "order", "side", "polarization", "model", "axes", "map")
+
+    plan = command("plan", "list the directions and frequencies to measure")
+    _add_output(plan, "PLAN.csv")
+    plan.add_argument("--rate", type=float, required=True, metavar="R", help="the share of the lattice, such as 0.3")
+    plan.add_argument("--seed", type=int, default=0, metavar="S", help="the seed of the mask (default: 0)")
+    plan.add_argument(
+        "--field", choices=("H", "E"), default="H", help="the columns to fill: Hx, Hy, Hz or Etheta, Ephi"
+    )
+    _add_facts(plan, "side", "order", "polarization", "model", "convention", required=("side", "order"))
 
     info = command("info", "describe a file")
     info.add_argument("input", metavar="FILE", help=INPUT_HELP)
     _add_json(info)
+    _add_facts(info)
 
-    export = command("export", "write results as a figure")
+    export = command("export", "write results for other programs, or as figures")
     export.add_argument("input", metavar="RESULT.h5", help="a result file")
-    _add_output(export, "OUT")
+    _add_output(export, "OUT{" + ",".join(FORMATS) + "}")
+    add = export.add_argument
+    add("--what", metavar="NAME", help=f"a table ({', '.join(TABLES)}) or a figure ({', '.join(FIGURES)})")
+    add("--result", action="append", default=[], metavar="LABEL", help="only this result; repeat it for several")
+    add("--level", type=float, metavar="L", help="an isosurface's level, as a fraction of the peak (default: 0.2)")
+    add("--size", type=_or_words(_size, "WIDTHxHEIGHT"), metavar="WxH", help="a PNG's size in pixels")
+    _add_facts(export, "side", "axes", "map", "reference", "compare")
     return parser, list(commands.choices)
 
 
@@ -146,6 +194,7 @@ def _window() -> Parser:
     parser.add_argument("--run", action="store_true", help="start solving at once")
     _add_sampling(parser)
     _add_solving(parser)
+    _add_facts(parser)
     return parser
 
 

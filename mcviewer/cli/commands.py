@@ -5,6 +5,7 @@ from argparse import Namespace
 from mcviewer import api
 from mcviewer.cli import terminal
 from mcviewer.cli.arguments import given
+from mcviewer.import_options import ImportOptions
 from mcviewer.io.atomic import check_target
 from mcviewer.settings import Settings
 
@@ -12,23 +13,38 @@ from mcviewer.settings import Settings
 def reconstruct(options: Namespace) -> None:
     check_target(options.output, options.overwrite)
     with terminal.solve_bars() as show:
-        dataset = api.reconstruct(options.input, options.method, progress=show, **given(options, Settings))
+        settings = given(options, Settings) | given(options, ImportOptions)
+        dataset = api.reconstruct(options.input, options.method, progress=show, **settings)
     api.save(dataset, options.output, overwrite=options.overwrite)
     terminal.report(dataset, options.json, options.output)
 
 
 def simulate(options: Namespace) -> None:
     check_target(options.output, options.overwrite)
-    dataset = api.simulate(options.source, order=options.order, **given(options, Settings))
+    dataset = api.simulate(options.source, **given(options, Settings) | given(options, ImportOptions))
     api.save(dataset, options.output, overwrite=options.overwrite)
     terminal.report(dataset, options.json, options.output)
 
 
+def plan(options: Namespace) -> None:
+    choices = {name: getattr(options, name) for name in ("rate", "seed", "field", "overwrite")}
+    count = api.plan(options.output, **choices, **given(options, ImportOptions))
+    print(f"Wrote {options.output}: {count:,} samples to measure. The frequencies take the side to be in metres.")
+
+
 def info(options: Namespace) -> None:
-    terminal.report(api.load(options.input), options.json)
+    terminal.report(api.load(options.input, **given(options, ImportOptions)), options.json)
 
 
 def export(options: Namespace) -> None:
     check_target(options.output, options.overwrite)
-    api.export(options.input, options.output, overwrite=options.overwrite)
+    api.export(
+        api.load(options.input, **given(options, ImportOptions)),
+        options.output,
+        what=options.what,
+        results=options.result,
+        level=options.level,
+        size=options.size,
+        overwrite=options.overwrite,
+    )
     print(f"Wrote {options.output}")

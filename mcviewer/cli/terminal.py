@@ -52,7 +52,7 @@ def report(dataset: Dataset, as_json: bool, written: Path | None = None) -> None
     screen = console()
     screen.print(dataset.name + (f": {dataset.description}" if dataset.description else ""), style="bold")
     for name, value in summary.facts(dataset):
-        screen.print(f"  {name:<11}{value}", soft_wrap=True)
+        screen.print(f"  {name:<12}{value}", soft_wrap=True)
     if dataset.results:
         _print_metrics(screen, dataset)
     if written:

@@ -5,6 +5,7 @@ import sys
 from argparse import Namespace
 
 from mcviewer.cli.arguments import given
+from mcviewer.import_options import ImportOptions
 from mcviewer.settings import Settings
 from solver.errors import InputError
 
@@ -17,6 +18,8 @@ def has_display() -> bool:
 def window(options: Namespace) -> int:
     settings = Settings.from_keywords(given(options, Settings))
     settings.check(options.method or ())
+    reading = ImportOptions.from_keywords(given(options, ImportOptions))
+    reading.check()
     if not has_display():
         what = "the window" if options.input is None else f"the window on {options.input}"
         raise InputError(f"there is no display to open {what}; 'mcviewer --help' lists the commands that need none")
@@ -24,4 +27,4 @@ def window(options: Namespace) -> int:
         from mcviewer.gui.app import run
     except ImportError as error:
         raise InputError(f"the window cannot start: {error}; the README lists the libraries that it needs") from error
-    return run(options.input, settings, options.method, options.run)
+    return run(options.input, reading, settings, options.method, options.run)

@@ -8,7 +8,8 @@ from typing import Any, BinaryIO
 import matplotlib
 from matplotlib.figure import Figure
 
-from mcviewer.comparison import PLANES, Scene
+from mcviewer.comparison import PLANES, Scene, SceneBuilder
+from mcviewer.dataset import Dataset
 from mcviewer.figures import images, lines, surfaces
 from mcviewer.figures.style import RC
 from mcviewer.io.atomic import atomic_file
@@ -74,10 +75,11 @@ def render(
 
 
 def write_figure(
-    name: str, scene: Scene, view: View, path: Path, overwrite: bool, pixels: tuple[int, int] | None = None
+    name: str, dataset: Dataset, view: View, path: Path, overwrite: bool, pixels: tuple[int, int] | None = None
 ) -> None:
-    if not scene.layers:
-        raise InputError("there is no result or reference to draw; reconstruct first")
+    if name not in FIGURES:
+        raise InputError(f"the figure must be one of {', '.join(FIGURES)}, not {name!r}")
+    scene = SceneBuilder().build(dataset, view)
     draw, size = FIGURES[name]
     with atomic_file(path, overwrite) as stream:
         render(

@@ -1,19 +1,21 @@
 """Reading mcviewer's own HDF5 layout. docs/file-format.md describes it."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import h5py
 import numpy as np
 
-from mcviewer.dataset import Dataset, Field, Result, free_label
-from mcviewer.io import hdf5
-from mcviewer.io.samples import clean_samples
-from mcviewer.settings import MAX_GRID, MIN_GRID, SNR_RANGE
+from mcviewer.dataset import Dataset, Result, free_label
+from mcviewer.fields import Current, Field, Volume
+from mcviewer.import_options import CONVENTIONS, ImportOptions
+from mcviewer.io import facts, hdf5
+from mcviewer.io.samples import Rows
+from mcviewer.settings import MAX_GRID, MIN_GRID
 from solver import lattice
 from solver.errors import Checks, InputError, is_number
-from solver.farfield import EPSILON0, FarField
-from solver.model import SourceModel
+from solver.farfield import EPSILON0
 
 FORMAT = "mcviewer"
 FORMAT_VERSION = 1
@@ -23,7 +25,7 @@ def is_native(file: h5py.File) -> bool:
     return bool(hdf5.attribute(file, "format") == FORMAT)
 
 
-def read(file: h5py.File, name: str) -> Dataset:
+def read(file: h5py.File, name: str, options: ImportOptions) -> Dataset:
     version = _whole(hdf5.attribute(file, "format_version"))
     if not isinstance(version, int) or version < 1:
         raise InputError(f"the attribute format_version is {version!r}; it must be {FORMAT_VERSION}")
@@ -31,31 +33,21 @@ def read(file: h5py.File, name: str) -> Dataset:
         raise InputError(
             f"the file has format version {version}, and this mcviewer reads up to {FORMAT_VERSION}; upgrade mcviewer"
         )
-    group = hdf5.find(file, "farfield")
-    if not isinstance(group, h5py.Group):
+    group, side = hdf5.find(file, "farfield"), hdf5.attribute(file, "side")
+    if isinstance(group, h5py.Group):
+        dataset = _read_far_field(group, name, options)
+    elif is_number(side) and side > 0:
+        dataset = Dataset(name, None, volume_side=options.side or side)
+    else:
         raise InputError("the group /farfield is missing; add it, with the arrays index and H")
-    far_field, notices = _read_far_field(group)
-    snr_db, rank = hdf5.attribute(group, "snr_db"), _whole(hdf5.attribute(group, "rank"))
-    checks = Checks()
-    if snr_db in (np.inf, -np.inf) or snr_db != snr_db:
-        snr_db = None
-    if snr_db is not None:
-        checks.number("snr_db", snr_db, *SNR_RANGE)
-    if rank is not None:
-        checks.whole("the rank", rank, 1, 10_000)
-    checks.finish()
-
-    order = far_field.model.order
+    order = 0 if dataset.far_field is None else dataset.far_field.model.order
     reference = hdf5.find(file, "reference")
-    return Dataset(
-        name=name,
-        far_field=far_field,
+    return replace(
+        dataset,
         reference=None if reference is None else _read_field(reference, order),
-        snr_db=snr_db,
-        rank=rank,
         results=_read_results(file, order),
         description=str(hdf5.attribute(file, "description") or ""),
-        notices=tuple(notices),
+        unit=str(hdf5.attribute(file, "unit") or "")[:20],
     )
 
 
@@ -64,25 +56,34 @@ def _whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _read_far_field(group: h5py.Group) -> tuple[FarField, list[str]]:
+def _read_far_field(group: h5py.Group, name: str, options: ImportOptions) -> Dataset:
     checks = Checks()
-    facts = {name: hdf5.attribute(group, name) for name in ("polarization", "model", "side", "order")}
-    for name, value in facts.items():
-        checks.require(value is not None, f"/farfield lacks the attribute {name}; add it")
-    if not checks.problems:
-        try:
-            model = SourceModel(facts["polarization"], facts["model"], facts["side"], _whole(facts["order"]))
-        except InputError as error:
-            checks.problems += error.problems
-    nodes = {name: hdf5.find(group, name) for name in ("index", "H")}
-    for name, node in nodes.items():
-        if checks.require(isinstance(node, h5py.Dataset), f"the array /farfield/{name} is missing; add it"):
+    stated = {key: value for key in facts.NAMES if (value := hdf5.attribute(group, key)) is not None}
+    for key in "polarization", "model", "side", "order":
+        checks.require(
+            key in stated or getattr(options, key) is not None, f"/farfield lacks the attribute {key}; add it"
+        )
+    # H is in the convention `held`, and came from data that were read in the convention `imported`.
+    held = stated.setdefault("convention", "physics")
+    imported = hdf5.attribute(group, "imported_convention") or held
+    checks.choice("imported_convention", imported, CONVENTIONS)
+    if options.polarization == "auto" and "polarization" in stated:
+        options = replace(options, polarization=None)
+    known = facts.merged(stated, replace(options, convention=None), checks, needs_p=False)
+    wanted = options.convention or imported
+    if hdf5.find(group.file, "results") and (wanted != imported or options.side not in (None, stated.get("side"))):
+        checks.problems.append(
+            "its results were made with another side or convention; change that in the original data"
+        )
+    nodes = {key: hdf5.find(group, key) for key in ("index", "H")}
+    for key, node in nodes.items():
+        if checks.require(isinstance(node, h5py.Dataset), f"the array /farfield/{key} is missing; add it"):
             shape: Any = node.shape or ()  # type: ignore[union-attr]
-            checks.require(len(shape) == 2 and shape[1] == 3, f"/farfield/{name} must be M × 3, not {shape}")
+            checks.require(len(shape) == 2 and shape[1] == 3, f"/farfield/{key} must be M × 3, not {shape}")
     checks.finish()
-    index, values, notices = clean_samples(hdf5.read_array(nodes["index"]), hdf5.read_array(nodes["H"]), model.order)
-    epsilon0 = hdf5.attribute(group, "epsilon0")
-    return FarField(index, values, model, EPSILON0 if epsilon0 is None else epsilon0), notices
+    rows = Rows(hdf5.read_array(nodes["index"]), hdf5.read_array(nodes["H"]), known["side"], EPSILON0, "", [])
+    known["convention"] = "engineering" if (held == "engineering") != (wanted != imported) else "physics"
+    return replace(facts.assemble(name, rows, known), convention=wanted)
 
 
 def _array(group: h5py.Group, name: str, shape: tuple[int, ...]) -> np.ndarray:
@@ -97,7 +98,17 @@ def _array(group: h5py.Group, name: str, shape: tuple[int, ...]) -> np.ndarray:
     return values
 
 
-def _read_field(group: h5py.Group, order: int) -> Field:
+def _read_field(group: h5py.Group, order: int) -> Current:
+    if hdf5.attribute(group, "sampled"):
+        vectors = hdf5.find(group, "current")
+        node = hdf5.find(group, "magnitude") if vectors is None else vectors
+        shape: Any = node.shape if isinstance(node, h5py.Dataset) else ()
+        if len(shape) < 3 or shape[3:] != (3,) * (vectors is not None) or not 2 <= min(shape) <= max(shape) <= MAX_GRID:
+            raise InputError(f"{group.name} has no usable volume; write the file again")
+        values = hdf5.read_array(node).real.reshape(*shape[:3], -1)
+        if (np.abs(values) > 1e30).any():
+            raise InputError(f"{group.name} holds infinite or huge values; write the file again")
+        return Volume(np.moveaxis(values, -1, 0))
     return Field(_array(group, "coefficients", (3, *lattice.cube_shape(order))).astype(complex))
 
 
@@ -134,11 +145,14 @@ def _read_result(group: h5py.Group, label: str, order: int) -> Result:
         f"the curves in {group.name}/history are not real lists of one length",
     )
     checks.finish()
+    field = _read_field(group, order)
     return Result(
         label=label,
         method=str(hdf5.attribute(group, "method") or label),
-        field=_read_field(group, order),
-        observed=_array(group, "observed", lattice.cube_shape(order)).astype(bool),
+        field=field,
+        observed=None
+        if isinstance(field, Volume)
+        else _array(group, "observed", lattice.cube_shape(order)).astype(bool),
         parameters=parameters,
         metrics={name: value for name, value in _json(group, "metrics").items() if is_number(value)},
         seconds=seconds if is_number(seconds) else 0.0,

@@ -8,6 +8,7 @@ import numpy as np
 
 from mcviewer import memory
 from mcviewer.dataset import Dataset, Result
+from mcviewer.fields import Current, Volume
 from mcviewer.io import hdf5
 from mcviewer.io.native import FORMAT, FORMAT_VERSION
 from solver import lattice, synthesis
@@ -18,16 +19,20 @@ from solver.threads import one_blas_thread
 def write(dataset: Dataset, path: Path, overwrite: bool) -> None:
     with hdf5.open_for_writing(path, overwrite) as file:
         file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION)
-        if dataset.description:
-            file.attrs["description"] = dataset.description
-        _write_far_field(file.create_group("farfield"), dataset)
-        if dataset.reference is not None:
+        file.attrs.update({name: text for name in ("description", "unit") if (text := getattr(dataset, name))})
+        if dataset.far_field is None:
+            file.attrs["side"] = dataset.side
+        else:
+            _write_far_field(file.create_group("farfield"), dataset)
+        if isinstance(dataset.reference, Volume):
+            _write_volumes(file.create_group("reference"), dataset.reference, 0, dataset)
+        elif dataset.reference is not None:
             _write_spectrum(file.create_group("reference"), dataset.reference.coefficients)
         if dataset.results:
             file.attrs.update(NX_class="NXroot", default="results")
             entry = file.create_group("results", track_order=True)
             for label, result in dataset.results.items():
-                _write_result(entry.create_group(group_name(label)), result, dataset.side)
+                _write_result(entry.create_group(group_name(label)), result, dataset)
             entry.attrs.update(NX_class="NXentry", default=group_name(list(dataset.results)[-1]))
 
 
@@ -38,7 +43,8 @@ def group_name(label: str) -> str:
 
 
 def _write_far_field(group: h5py.Group, dataset: Dataset) -> None:
-    far_field, model = dataset.far_field, dataset.far_field.model
+    far_field = dataset.required_far_field()
+    model = far_field.model
     facts = {
         "side": float(model.side),
         "order": model.order,
@@ -47,6 +53,7 @@ def _write_far_field(group: h5py.Group, dataset: Dataset) -> None:
         "epsilon0": far_field.epsilon0,
         "snr_db": dataset.snr_db,
         "rank": dataset.rank,
+        "imported_convention": dataset.convention,
     }
     group.attrs.update({name: value for name, value in facts.items() if value is not None})
     group["index"] = far_field.index.astype(np.int32)
@@ -71,7 +78,27 @@ def _write_spectrum(group: h5py.Group, spectrum: np.ndarray, observed: np.ndarra
         _add(group, "observed", observed, modes)
 
 
-def _write_result(group: h5py.Group, result: Result, side: float) -> None:
+def _write_volumes(group: h5py.Group, field: Current, grid: int, dataset: Dataset) -> None:
+    """A spectrum is synthesized on `grid`. Another program's volume is kept as it came."""
+    group.attrs.update(NX_class="NXdata", signal="magnitude")
+    group.attrs.create("axes", ["z", "y", "x"], dtype=h5py.string_dtype())
+    if isinstance(field, Volume):
+        group.attrs["sampled"] = True
+        values = field.values
+    else:
+        memory.require(memory.volume_bytes(grid), f"saving a grid of {grid}", "close other programs")
+        values = field.current(grid, np.float32)
+    space = {
+        axis: synthesis.axis_points(dataset.side, size) for axis, size in zip("zyx", values.shape[1:], strict=True)
+    }
+    _add(group, "magnitude", synthesis.magnitude(values) if field.is_vector else values[0], space)
+    if field.is_vector:
+        _add(group, "current", np.ascontiguousarray(np.moveaxis(values, 0, -1)), {**space, "component": np.arange(3)})
+    for axis in space if dataset.unit else ():
+        group[axis].attrs["units"] = dataset.unit
+
+
+def _write_result(group: h5py.Group, result: Result, dataset: Dataset) -> None:
     group.attrs.update(
         label=result.label,
         method=result.method,
@@ -80,19 +107,10 @@ def _write_result(group: h5py.Group, result: Result, side: float) -> None:
         details=json.dumps(dict(result.details)),
         seconds=result.seconds,
         version=result.version,
-        NX_class="NXdata",
-        signal="magnitude",
     )
-    group.attrs.create("axes", ["z", "y", "x"], dtype=h5py.string_dtype())
-    _write_spectrum(group, result.coefficients, result.observed)
-
-    memory.require(memory.volume_bytes(result.grid), f"saving a grid of {result.grid}", "close other programs")
-    space = dict.fromkeys("zyx", synthesis.axis_points(side, result.grid))
-    current = result.field.current(result.grid)
-    _add(group, "magnitude", synthesis.magnitude(current).astype(np.float32), space)
-    vectors = np.ascontiguousarray(np.moveaxis(current, 0, -1), np.float32)
-    _add(group, "current", vectors, {**space, "component": np.arange(3)})
-
+    if result.coefficients is not None:
+        _write_spectrum(group, result.coefficients, result.observed)
+    _write_volumes(group, result.field, result.grid, dataset)
     history = group.create_group("history")
     if "iteration" in result.history:
         history.create_dataset("iteration", data=result.history["iteration"]).make_scale("iteration")

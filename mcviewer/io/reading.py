@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
+
 from mcviewer import memory
 from mcviewer.settings import MAX_GRID
 from solver.errors import InputError
@@ -25,7 +27,8 @@ def reading(path: Path) -> Iterator[None]:
             raise InputError("no such file; check the path, or name an example (J1, J2, meep-a)")
         if path.stat().st_size == 0:
             raise InputError("the file is empty; copy or export it again")
-        yield
+        with np.errstate(all="ignore"):
+            yield
     except InputError as error:
         named = (p if p.startswith(f"{path}: ") else f"{path}: {p}" for p in error.problems)
         raise InputError(*named) from None

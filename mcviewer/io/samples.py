@@ -1,19 +1,41 @@
 """The checks that far-field rows pass, whatever file they came from."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 
 from solver import lattice
-from solver.errors import InputError
+from solver.errors import MAX_ORDER, InputError
 
-# Indices stored as floats may be this far from whole.
-INDEX_TOLERANCE = 1e-4
+# How far a row may lie from its lattice point along any axis, in steps of the lattice.
+TOLERANCE = 0.01
+
+
+def _row(number: int) -> str:
+    return f"row {number + 1}"
+
+
+@dataclass(eq=False)
+class Rows:
+    """Samples as a foreign file has them: ℓ (M, 3) and Cartesian H∞ (M, 3), not yet checked."""
+
+    index: np.ndarray
+    values: np.ndarray
+    side: float | None
+    epsilon0: float
+    unit: str
+    notices: list[str]
+    where: Callable[[int], str] = _row
 
 
 def count_of(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def clean_samples(index: np.ndarray, values: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray, list[str]]:
+def clean_samples(
+    index: np.ndarray, values: np.ndarray, order: int, where: Callable[[int], str] = _row
+) -> tuple[np.ndarray, np.ndarray, list[str]]:
     """Distinct integer rows ℓ with finite fields, and notices of what that took."""
     if len(index) != len(values):
         raise InputError(f"index has {len(index)} rows and H has {len(values)}; they must match")
@@ -21,14 +43,19 @@ def clean_samples(index: np.ndarray, values: np.ndarray, order: int) -> tuple[np
         raise InputError("index must hold finite real numbers")
     whole = np.rint(index.astype(float))
     for wrong, complaint in (
-        (np.abs(index - whole) > INDEX_TOLERANCE, "not whole numbers; ℓ must be on the lattice"),
-        (np.abs(whole) > order, f"beyond order {order}; raise the order or remove them"),
+        (np.abs(index - whole) > TOLERANCE, f"off the lattice by more than {TOLERANCE} of a step"),
+        (np.abs(whole) > order, f"beyond order {order}"),
     ):
         if len(rows := np.flatnonzero(wrong.any(axis=1))):
-            first = tuple(index[rows[0]].tolist())
-            raise InputError(f"{count_of(len(rows), 'row')} of index, first {first}: {complaint}")
-    if np.isinf(values).any():
-        raise InputError("the field has infinite values; mark a missing sample with NaN, or leave it out")
+            exact, nearest = (
+                ", ".join(f"{v + 0:g}" for v in row[rows[0]]) for row in (index, whole.clip(-order, order))
+            )
+            raise InputError(
+                f"{count_of(len(rows), 'row')} {complaint}; the first, {where(rows[0])}, is at ℓ = ({exact}) and its "
+                f"nearest lattice point is ({nearest}). Check the order (at most {MAX_ORDER}), or remove them"
+            )
+    if (np.abs(values) > 1e100).any():
+        raise InputError("the field has infinite or huge values; mark a missing sample with NaN, or leave it out")
 
     notices = []
     index, values = whole.astype(np.int32), values.astype(complex, order="C")

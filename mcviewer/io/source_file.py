@@ -5,7 +5,7 @@ from typing import Any
 
 from mcviewer.io import toml_tables
 from mcviewer.io.reading import reading
-from solver.errors import Checks, InputError, is_number
+from solver.errors import Checks, is_number
 from solver.sources import Ball, Blob, Box, Dipole, Shape, Source
 
 _KEYS = "polarization", "model", "side", "order", "rank", "f", "g"
@@ -37,10 +37,8 @@ def read(path: Path) -> Source:
             checks.whole("the rank", document["rank"], 1, 10_000)
         if checks.require("polarization" in document, "p is missing; add a line such as polarization = [0, 0, 1]"):
             source = Source(document["polarization"], kind, f, g, side, document.get("order", 10), document.get("rank"))
-            try:
+            with checks.collecting():
                 source.model()
-            except InputError as error:
-                checks.problems += error.problems
         checks.finish()
         return source
 
