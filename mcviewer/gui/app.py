@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 from mcviewer.examples import resource
 from mcviewer.gui import opengl, theme
 from mcviewer.gui.window import MainWindow
+from mcviewer.import_options import ImportOptions
 from mcviewer.settings import Settings
 from solver.threads import one_blas_thread_for_good
 
@@ -52,13 +53,15 @@ def application() -> QApplication:
     return app
 
 
-def run(source: str | None, settings: Settings, methods: Sequence[str] | None, solve: bool) -> int:
+def run(
+    source: str | None, options: ImportOptions, settings: Settings, methods: Sequence[str] | None, solve: bool
+) -> int:
     app = application()
     window = MainWindow()
     window.setup.preset(settings, methods)
     window.show()
     if source is not None:
-        window.files.open(source, then=window.run if solve else None)
+        window.opener.open(source, window.run if solve else None, None if options == ImportOptions() else options)
     # The collector's timer lets Python see the signal while Qt waits for events.
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.abandon))
     status = app.exec()

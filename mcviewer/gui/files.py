@@ -1,4 +1,4 @@
-"""Opening and saving from the window."""
+"""File dialogs, saving, and keeping unsaved results safe."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from mcviewer import api
 from mcviewer.dataset import Dataset
-from mcviewer.gui import widgets
+from mcviewer.gui import preferences, widgets
 from mcviewer.gui.document import Document
 from mcviewer.gui.tasks import Lane
 
@@ -24,13 +24,17 @@ class Files(QObject):
     def __init__(self, window: QWidget, document: Document) -> None:
         super().__init__(window)
         self._window, self._document = window, document
-        self._folder = Path()
+        self._folder = Path(preferences.recall("folder", ""))
         self.lane = Lane(self)
+
+    def _visit(self, name: str) -> None:
+        self._folder = Path(name).parent
+        preferences.remember("folder", str(self._folder))
 
     def ask_source(self, title: str, filters: str) -> str:
         name, _ = QFileDialog.getOpenFileName(self._window, title, str(self._folder), f"{filters};;All files (*)")
         if name:
-            self._folder = Path(name).parent
+            self._visit(name)
         return name
 
     def ask_target(self, title: str, tail: str, formats: dict[str, str]) -> tuple[Path, bool] | None:
@@ -44,7 +48,7 @@ class Files(QObject):
         )
         if not name:
             return None
-        self._folder = Path(name).parent
+        self._visit(name)
         if Path(name).suffix.lower() in formats:
             return Path(name), True
         # The dialog asked about the name without its suffix, so ask again for the real one.
@@ -54,14 +58,6 @@ class Files(QObject):
         question = widgets.message_box(self._window, QMessageBox.Icon.Question, title, f"Replace {path}?")
         question.setStandardButtons(Answer.Yes | Answer.No)
         return (path, True) if question.exec() == Answer.Yes else None
-
-    def choose_and_open(self) -> None:
-        if name := self.ask_source("Open data or results", "HDF5 (*.h5 *.hdf5)"):
-            self.open(name)
-
-    def open(self, source: str, then: Next = None) -> None:
-        self.status.emit(f"Opening {source}…")
-        self.lane.submit(partial(api.load, source), partial(self.adopt, then=then))
 
     def adopt(self, dataset: Dataset | None, then: Next = None) -> None:
         """Replace the open dataset, once its results are safe."""
@@ -107,6 +103,7 @@ class Files(QObject):
 
         def saved() -> None:
             self._document.mark_saved(dataset)
+            preferences.add_recent(str(path.resolve()))
             if then is not None:
                 then()
 

@@ -8,6 +8,15 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from mcviewer.examples import EXAMPLES
+from mcviewer.gui import preferences
+
+
+def _list_recent(menu: QMenu, open_file: Callable[[str], object]) -> None:
+    menu.clear()
+    for name in preferences.recent_files():
+        menu.addAction(name.replace("&", "&&")).triggered.connect(lambda _=False, name=name: open_file(name))
+    if menu.isEmpty():
+        menu.addAction("Nothing yet").setEnabled(False)
 
 
 def build(window: Any) -> dict[str, QAction]:
@@ -34,19 +43,35 @@ def build(window: Any) -> dict[str, QAction]:
     def is_open() -> bool:
         return document.dataset is not None
 
+    def is_idle() -> bool:
+        return is_open() and not solver.running
+
+    def has_results() -> bool:
+        return is_open() and bool(document.dataset.results)
+
     file = window.menuBar().addMenu("&File")
-    add(file, "&Open…", files.choose_and_open, "Ctrl+O")
+    add(file, "&Open…", window.opener.choose, "Ctrl+O")
+    recent = file.addMenu("Open &recent")
+    recent.aboutToShow.connect(partial(_list_recent, recent, window.opener.open))
     examples = file.addMenu("&Examples")
     for name in EXAMPLES:
-        add(examples, name, partial(files.open, name, window.run_example))
+        add(examples, name, partial(window.opener.open, name, window.run_example))
+    file.addSeparator()
+    add(file, "Add a volume as the re&ference…", partial(window.opener.choose_volume, True), "", is_idle)
+    add(file, "Add a &volume as a result…", partial(window.opener.choose_volume, False), "", is_idle)
     file.addSeparator()
     add(file, "&Save…", files.save, "Ctrl+S", is_open)
+    export = file.addMenu("E&xport")
+    add(export, "&Volumes, for ParaView, MATLAB or NumPy…", window.exports.volumes, "", has_results)
+    add(export, "&Isosurface…", window.exports.isosurface, "", has_results)
+    add(export, "&Metrics…", partial(window.exports.table, "metrics"), "", has_results)
+    add(export, "&Curves…", partial(window.exports.table, "curves"), "", has_results)
     file.addSeparator()
     add(file, "&Close", partial(files.adopt, None), "Ctrl+W", is_open)
     add(file, "&Quit", window.close, "Ctrl+Q")
 
     solve = window.menuBar().addMenu("&Solve")
-    add(solve, "&Run", window.run, "Ctrl+R", lambda: is_open() and not solver.running)
+    add(solve, "&Run", window.run, "Ctrl+R", is_idle)
     add(solve, "&Stop", solver.stop, "Ctrl+.", lambda: solver.running)
     add(solve, "&Cancel", solver.cancel, "Esc", lambda: solver.running)
 

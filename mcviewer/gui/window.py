@@ -1,7 +1,7 @@
 """The main window, which only puts the parts together."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QCloseEvent, QGuiApplication
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import (
     QFrame,
     QMainWindow,
@@ -17,7 +17,9 @@ from PySide6.QtWidgets import (
 from mcviewer import summary
 from mcviewer.gui import menus, widgets
 from mcviewer.gui.document import Document
+from mcviewer.gui.exports import Exports
 from mcviewer.gui.files import Files
+from mcviewer.gui.opening import Opener
 from mcviewer.gui.panels.quantity import QuantityBar
 from mcviewer.gui.panels.run import RunPanel
 from mcviewer.gui.panels.setup import SetupPanel
@@ -54,6 +56,9 @@ class MainWindow(QMainWindow):
         self.document = document = Document(self)
         self.solver = Solver(document)
         self.files = Files(self, document)
+        self.opener = Opener(self, document, self.files)
+        self.exports = Exports(self, document, self.files)
+        self.setAcceptDrops(True)
 
         self.setup = SetupPanel(document)
         self.run_panel = RunPanel(self.solver, self.run)
@@ -62,7 +67,7 @@ class MainWindow(QMainWindow):
         self.banner = widgets.Banner()
         self.quantity = QuantityBar(document)
         self.workspace = Workspace(document)
-        self.welcome = Welcome(lambda name: self.files.open(name, self.run_example), self.files.choose_and_open)
+        self.welcome = Welcome(lambda name: self.opener.open(name, self.run_example), self.opener.choose)
 
         self._splitter = QSplitter(childrenCollapsible=False)
         self._splitter.addWidget(_column(self.side, self.run_panel, stretched=self.side))
@@ -124,6 +129,18 @@ class MainWindow(QMainWindow):
         name = "" if dataset is None else dataset.name.replace("[*]", "[*][*]") + "[*] – "
         self.setWindowTitle(f"{name}mcviewer")
         self.setWindowModified(self.document.unsaved)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        names = [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]
+        event.acceptProposedAction()
+        if len(names) == 1:
+            self.opener.open(names[0])
+        else:
+            self.complain("Drop one file at a time.")
 
     def abandon(self) -> None:
         """Close without asking."""

@@ -17,7 +17,6 @@ def qapp():
 @pytest.fixture
 def window(qapp, qtbot, tmp_path):
     """The real window, at a small laptop's size. A test fails if it leaves a thread or upsets Qt."""
-    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "preferences"))
     complaints = []
     previous = qInstallMessageHandler(lambda kind, context, text: complaints.append(text))

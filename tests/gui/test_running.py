@@ -37,7 +37,7 @@ def test_one_click_on_an_example_gives_the_comparison_which_saves_and_reopens(wi
     settle(window)
     assert not window.isWindowModified()
     expected = mcviewer.reconstruct("meep-a", "mc-hankel", rate=0.3).results["mc-hankel"]
-    window.files.open(str(path))
+    window.opener.open(str(path))
     settle(window)
     assert np.array_equal(window.document.dataset.results["mc-hankel"].coefficients, expected.coefficients)
 
@@ -83,7 +83,7 @@ def test_a_failure_in_the_worker_is_a_message(window, monkeypatch, fault):
 
 def test_a_bad_file_is_a_message_and_the_results_stay(shown, tmp_path):
     (tmp_path / "empty.h5").touch()
-    shown.files.open(str(tmp_path / "empty.h5"))
+    shown.opener.open(str(tmp_path / "empty.h5"))
     assert "empty.h5: the file is empty" in message(shown)
     assert list(shown.document.dataset.results) == list(METHODS)
 

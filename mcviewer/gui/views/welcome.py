@@ -24,7 +24,7 @@ class Welcome(QWidget):
         self.buttons["Open"] = widgets.button("Open…", "Open a file (Ctrl+O)", open_file)
         choices = QGridLayout()
         choices.setSpacing(12)
-        texts = [*EXAMPLES.values(), "Your own far-field data, or saved results"]
+        texts = [*EXAMPLES.values(), "Your own far-field data, a volume or saved results; or drop a file here"]
         for row, (button, text) in enumerate(zip(self.buttons.values(), texts, strict=True)):
             button.setMinimumSize(120, 36)
             choices.addWidget(button, row, 0)
