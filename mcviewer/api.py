@@ -123,9 +123,11 @@ def export(
 ) -> None:
     """Write volumes, a table, an isosurface or a figure, as the suffix of `path` says.
 
+    Figures show the view that the window saved with the results, if it did.
+
     `what` names the table or figure, and `results` the labels to include. `level` is an isosurface's, as a
     fraction of the peak. `size` is a PNG's width and height in pixels.
     """
     dataset = data if isinstance(data, Dataset) else load(data)
     labels = [results] if isinstance(results, str) else list(results)
-    exporting.export(dataset, View(), Path(path), overwrite, what, labels, level, size)
+    exporting.export(dataset, View.restored(dataset.session), Path(path), overwrite, what, labels, level, size)

@@ -30,8 +30,10 @@ class Curve:
         return self.name == "model_residual_before"
 
 
-def curves_of(result: Result, plot: str) -> list[Curve]:
+def curves_of(result: Result, plot: str, until: int | None = None) -> list[Curve]:
     history = result.history
+    if until is not None and "iteration" in history:
+        history = {name: values[history["iteration"] <= until] for name, values in history.items()}
     return [
         Curve(name, history["iteration"], np.fmax(history[name], FLOOR))
         for name in PLOTS[plot][1]

@@ -8,6 +8,7 @@ import numpy as np
 
 from mcviewer.fields import Current
 from mcviewer.import_options import ImportOptions
+from mcviewer.replay import Replay
 from mcviewer.version import __version__
 from solver.errors import InputError
 from solver.farfield import FarField
@@ -21,7 +22,7 @@ class Result:
 
     `observed` (n, n, n) marks the modes that the method saw. `parameters` are the settings that reproduce
     it, and `details` what the solve found out, such as the rank. `history` holds the curves, against
-    its "iteration". `seconds` is the solve alone.
+    its "iteration". `seconds` is the solve alone. `replay` holds earlier iterates.
     """
 
     label: str
@@ -34,6 +35,7 @@ class Result:
     history: Mapping[str, np.ndarray]
     details: Mapping[str, Any]
     version: str = __version__
+    replay: Replay | None = None
 
     @property
     def coefficients(self) -> np.ndarray | None:
@@ -64,6 +66,7 @@ class Dataset:
     what the user should hear about how the data were read. `origin` is the path or example that was opened,
     with `options`. `convention` is the one in which the data came; `far_field` is always exp(−iωt). `unit` is that
     of length, if known. A dataset of volumes alone has no far field, and its side is `volume_side`.
+    `session` is the window's view when it saved the file.
     """
 
     name: str
@@ -79,6 +82,7 @@ class Dataset:
     convention: str = "physics"
     unit: str = ""
     volume_side: float = 1.0
+    session: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def side(self) -> float:

@@ -5,11 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from mcviewer import isosurface, memory
-from mcviewer.comparison import SceneBuilder, common_grid
+from mcviewer.comparison import common_grid
 from mcviewer.dataset import REFERENCE, Dataset
 from mcviewer.formats import FIGURE_SUFFIXES, FORMATS, MAX_PIXELS, TABLES
 from mcviewer.io import bundles, meshes, native_writer, spreadsheets, vti
 from mcviewer.io.atomic import check_target
+from mcviewer.scene_builder import SceneBuilder
 from mcviewer.view import View
 from solver.errors import Checks, InputError
 from solver.threads import one_blas_thread
@@ -18,8 +19,8 @@ _VOLUME_WRITERS = {".vti": vti.write, ".mat": bundles.write_mat, ".npz": bundles
 
 
 def _write_surface(dataset: Dataset, view: View, level: float, path: Path, overwrite: bool) -> None:
-    """The isosurface of the last volume on show."""
-    scene = SceneBuilder().build(dataset, view)
+    """The isosurface of |J| of the last volume on show."""
+    scene = SceneBuilder().build(dataset, View(baseline=view.baseline, hidden=view.hidden))
     layer = scene.layers[-1]
     points, faces = isosurface.extract(layer.values, level * scene.peak, scene.side)
     if not len(faces):

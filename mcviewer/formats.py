@@ -14,5 +14,15 @@ FORMATS = {
 }
 FIGURE_SUFFIXES = ".png", ".pdf", ".svg"
 TABLES = "metrics", "curves"
-FIGURES = "overview", "slices", "isosurfaces", "errors", "curves"
+FIGURES = (
+    "overview",
+    "slices",
+    "isosurfaces",
+    "errors",
+    "curves",
+    "profile",
+    "paper-slices",
+    "paper-isosurfaces",
+    "paper-errors",
+)
 MAX_PIXELS = 8192

@@ -12,6 +12,7 @@ import numpy as np
 from mcviewer import memory
 from mcviewer.dataset import Dataset, Result
 from mcviewer.fields import Field
+from mcviewer.replay import Recorder
 from mcviewer.scoring import Scorer
 from mcviewer.settings import Settings
 from mcviewer.trust import Findings
@@ -126,6 +127,7 @@ class Solve:
         self._trial, self._method, self._curves = trial, method, curves
         self._history: dict[str, list[float]] = defaultdict(list)
         self._iterate: Iterate | None = None
+        self._recorder = Recorder()
         self._seconds = 0.0
         self._finished = False
         self._extra: dict[str, float] = {}
@@ -155,6 +157,7 @@ class Solve:
 
     def _record(self, iterate: Iterate) -> None:
         spectrum = iterate.snapshot()
+        self._recorder.offer(iterate.number, spectrum)
         values = {"iteration": iterate.number} | iterate.residuals(self._trial.observation, spectrum)
         if (error := self._trial.scorer.spectral_error(spectrum)) is not None:
             values["error"] = error
@@ -194,4 +197,10 @@ class Solve:
         details, iterate = dict(result.details), self._iterate
         if iterate is not None and not self._finished and (iterate.stage or iterate.number < iterate.total):
             details["stopped"] = iterate.stage or f"iteration {iterate.number} of {iterate.total}"
-        return replace(result, metrics=self._trial.score(spectrum) | self._extra, seconds=seconds, details=details)
+        return replace(
+            result,
+            metrics=self._trial.score(spectrum) | self._extra,
+            seconds=seconds,
+            details=details,
+            replay=self._recorder.finish(int(max(self._history.get("iteration", [0])))),
+        )

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from mcviewer.comparison import AXES, PLANES, Scene
-from mcviewer.figures.style import color_bar, norm_of
-from mcviewer.scales import Scale, common_scale, error_scale, number_text
+from mcviewer import probes
+from mcviewer.comparison import AXES, PLANES, Layer, Scene
+from mcviewer.figures.style import WARNING, color_bar, norm_of
+from mcviewer.scales import Scale, common_scale, error_scale, number_text, own_scale, own_scale_text
 from mcviewer.view import View
 from solver.errors import InputError
 
@@ -46,18 +47,36 @@ def _image(axes: Any, values: np.ndarray, scale: Scale, plane: Plane, scene: Sce
     axes.locator_params(nbins=4, prune="both")
 
 
+def _mark(axes: Any, own: Scale | None) -> None:
+    if own is not None:
+        for spine in axes.spines.values():
+            spine.set(color=WARNING, linewidth=2)
+        box = {"facecolor": WARNING, "linewidth": 0, "pad": 1.5}
+        axes.text(0.03, 0.04, own_scale_text(own), transform=axes.transAxes, color="white", size=6, bbox=box)
+
+
+def _arrows(axes: Any, scene: Scene, layer: Layer, view: View, across: int) -> None:
+    middles, vectors = (part.T * scene.side for part in probes.arrows(scene, layer, view, across))
+    color = "black" if scene.signed else "white"
+    axes.quiver(*middles, *vectors, color=color, pivot="mid", angles="xy", scale_units="xy", scale=1, width=0.007)
+
+
 def slices(figure: Any, scene: Scene, view: View, planes: Sequence[Plane] = PLANES) -> None:
     grid, bar = _panels(figure, len(planes), len(scene.layers), 1)
     scale, at = common_scale(scene, view), scene.indices(view.cursor)
     for row, plane in zip(grid, planes, strict=True):
         across = plane[2]
         for axes, layer in zip(row, scene.layers, strict=True):
-            _image(axes, layer.slice(across, at[across]), scale, plane, scene, view)
+            own = own_scale(scene, view, layer)
+            _image(axes, layer.slice(across, at[across]), own or scale, plane, scene, view)
+            _mark(axes, own)
+            if view.arrows:
+                _arrows(axes, scene, layer, view, across)
         position = number_text(scene.cursor_at(tuple(at))[across] * scene.side)
         row[0].set_ylabel(f"{AXES[across]} = {position}\n{scene.axis_title(plane[1])}")
     for axes, layer in zip(grid[0], scene.layers, strict=True):
         axes.set_title(layer.title, parse_math=False)
-    color_bar(bar, scale, scene.quantity)
+    color_bar(bar, scale, scene.scale_title)
 
 
 def projections(figure: Any, scene: Scene, view: View) -> None:
@@ -67,7 +86,9 @@ def projections(figure: Any, scene: Scene, view: View) -> None:
     axis, scale = view.projection_axis, error_scale(scene, view)
     plane = PLANES[2 - axis]
     for axes, (layer, difference) in zip(row, compared, strict=True):
-        _image(axes, difference.projections[axis], scale, plane, scene, view)
+        own = own_scale(scene, view, layer, of_errors=True)
+        _image(axes, difference.projections[axis], own or scale, plane, scene, view)
+        _mark(axes, own)
         axes.set_title(f"{layer.title}\n{scene.l2_text(difference)}", parse_math=False)
     row[0].set_ylabel(scene.axis_title(plane[1]))
     color_bar(bar, scale, scene.projection_title(axis))

@@ -1,7 +1,8 @@
-"""Convergence curves."""
+"""Convergence curves and line profiles."""
 
 from typing import Any
 
+from mcviewer import probes
 from mcviewer.comparison import Scene
 from mcviewer.curves import PLOTS, curves_of
 from mcviewer.figures.style import DASHES, legend
@@ -11,7 +12,12 @@ from solver.errors import InputError
 
 def curves(figure: Any, scene: Scene, view: View) -> None:
     found = {
-        name: [(layer, curve) for layer in scene.layers if layer.result for curve in curves_of(layer.result, name)]
+        name: [
+            (layer, curve)
+            for layer in scene.layers
+            if layer.result
+            for curve in curves_of(layer.result, name, layer.until)
+        ]
         for name in PLOTS
     }
     if not (found := {name: drawn for name, drawn in found.items() if drawn}):
@@ -30,4 +36,17 @@ def curves(figure: Any, scene: Scene, view: View) -> None:
             entries[layer.title + ", before projection" * curve.before_projection] = line
         axes.set(title=PLOTS[name][0], xlabel="iteration")
         axes.grid(alpha=0.25, linewidth=0.5)
+    legend(figure, entries)
+
+
+def profile(figure: Any, scene: Scene, view: View) -> None:
+    axes, entries = figure.subplots(), {}
+    for layer in scene.layers:
+        style = DASHES[layer.variant % len(DASHES)]
+        (entries[layer.title],) = axes.plot(*probes.profile(scene, layer, view), color=layer.color, linestyle=style)
+    if view.log and not scene.signed:
+        axes.set_yscale("log")
+    axes.set_xlabel(probes.profile_title(scene, view), parse_math=False)
+    axes.set_ylabel(scene.scale_title, parse_math=False)
+    axes.grid(alpha=0.25, linewidth=0.5)
     legend(figure, entries)

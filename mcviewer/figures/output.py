@@ -8,11 +8,12 @@ from typing import Any, BinaryIO
 import matplotlib
 from matplotlib.figure import Figure
 
-from mcviewer.comparison import PLANES, Scene, SceneBuilder
+from mcviewer.comparison import PLANES, Scene, baseline_label
 from mcviewer.dataset import Dataset
 from mcviewer.figures import images, lines, surfaces
 from mcviewer.figures.style import RC
 from mcviewer.io.atomic import atomic_file
+from mcviewer.scene_builder import SceneBuilder
 from mcviewer.view import View
 from solver.errors import InputError
 
@@ -46,11 +47,23 @@ def _across(scene: Scene) -> float:
 FIGURES: dict[str, tuple[Draw, Callable[[Scene, View], tuple[float, float]]]] = {
     "overview": (_overview, lambda scene, view: (max(7.5, _across(scene)), 12.5)),
     "slices": (images.slices, lambda scene, view: (_across(scene), 5.4)),
-    "slice-row": (_central_slices, lambda scene, view: (_across(scene), 2.0)),
+    "paper-slices": (_central_slices, lambda scene, view: (_across(scene), 2.0)),
+    "profile": (lines.profile, lambda scene, view: (5.5, 3.2)),
     "isosurfaces": (surfaces.isosurfaces, lambda scene, view: (max(4.5, 1.8 * len(scene.layers)), 2.2)),
     "errors": (images.projections, lambda scene, view: (1.6 + 2.1 * len(scene.projected(view)), 2.8)),
     "curves": (lines.curves, lambda scene, view: (8.0, 2.9)),
 }
+FIGURES |= {"paper-isosurfaces": FIGURES["isosurfaces"], "paper-errors": FIGURES["errors"]}
+
+
+def preset_view(name: str, dataset: Dataset, view: View) -> View:
+    """The paper's figures show |J| through the centre, at its levels, and compare aloha with mc-hankel."""
+    if not name.startswith("paper-"):
+        return view
+    others = [label for label, result in dataset.results.items() if result.method not in ("aloha", "mc-hankel")]
+    only_the_pair = name == "paper-errors" and len(others) < len(dataset.results)
+    baseline = baseline_label(dataset, view) or ""
+    return View(baseline=baseline, hidden=(*view.hidden, *(others if only_the_pair else ())))
 
 
 def render(
@@ -79,7 +92,10 @@ def write_figure(
 ) -> None:
     if name not in FIGURES:
         raise InputError(f"the figure must be one of {', '.join(FIGURES)}, not {name!r}")
-    scene = SceneBuilder().build(dataset, view)
+    view = preset_view(name, dataset, view)
+    scene = SceneBuilder().build(dataset, view).flickering(view.flicker)
+    if not scene.layers:
+        raise InputError("nothing is on show; show a result first")
     draw, size = FIGURES[name]
     with atomic_file(path, overwrite) as stream:
         render(

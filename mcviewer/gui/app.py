@@ -15,6 +15,7 @@ from mcviewer.gui import opengl, theme
 from mcviewer.gui.window import MainWindow
 from mcviewer.import_options import ImportOptions
 from mcviewer.settings import Settings
+from solver.team import MOST_THREADS, usable_cores
 from solver.threads import one_blas_thread_for_good
 
 
@@ -42,6 +43,8 @@ def application() -> QApplication:
         # pyvistaqt and superqt would otherwise take whichever binding they find first.
         os.environ["QT_API"] = "pyside6"
         one_blas_thread_for_good()
+        # One core is left to the window.
+        os.environ.setdefault("MCVIEWER_THREADS", str(max(1, min(MOST_THREADS, usable_cores() - 1))))
         opengl.request_format()
         app = QApplication(sys.argv[:1])
         app.setOrganizationName("mcviewer")
@@ -49,7 +52,8 @@ def application() -> QApplication:
         app.setDesktopFileName("mcviewer")
         app.setWindowIcon(QIcon(str(resource("mcviewer.svg"))))
         Collector(app)
-        theme.apply("system")
+        theme.apply()
+        app.styleHints().colorSchemeChanged.connect(lambda _: theme.apply())
     return app
 
 

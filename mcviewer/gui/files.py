@@ -1,6 +1,7 @@
 """File dialogs, saving, and keeping unsaved results safe."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -107,7 +108,11 @@ class Files(QObject):
             if then is not None:
                 then()
 
-        self.write(path, partial(api.save, dataset, path, overwrite=overwrite), saved)
+        self.write(
+            path,
+            partial(api.save, replace(dataset, session=self._document.view.session()), path, overwrite=overwrite),
+            saved,
+        )
 
     def write(self, path: Path, work: Callable[[], object], then: Next = None) -> None:
         def written(_: object) -> None:

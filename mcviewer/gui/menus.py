@@ -1,85 +1,179 @@
 """The menu bar and its shortcuts."""
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from mcviewer.examples import EXAMPLES
-from mcviewer.gui import preferences
+from mcviewer.gui import help_dialogs, navigation, preferences, theme
+from mcviewer.io import desktop_entry
+from mcviewer.view import QUANTITIES
+
+Condition = Callable[[], object]
 
 
-def _list_recent(menu: QMenu, open_file: Callable[[str], object]) -> None:
-    menu.clear()
-    for name in preferences.recent_files():
-        menu.addAction(name.replace("&", "&&")).triggered.connect(lambda _=False, name=name: open_file(name))
-    if menu.isEmpty():
-        menu.addAction("Nothing yet").setEnabled(False)
+class Menus:
+    """`commands` holds the actions by their text."""
 
+    def __init__(self, window: Any) -> None:
+        self._window, self._document = window, window.document
+        self.commands: dict[str, QAction] = {}
+        self._conditions: dict[QAction, Condition] = {}
+        bar = window.menuBar()
+        self._file(bar.addMenu("&File"))
+        self._edit(bar.addMenu("&Edit"))
+        self._view(bar.addMenu("&View"))
+        self._solve(bar.addMenu("&Solve"))
+        self._help(bar.addMenu("&Help"))
+        for signal in self._document.results_changed, window.solver.state_changed, window.workspace.tabs.currentChanged:
+            signal.connect(self._enable)
+        for menu in bar.findChildren(QMenu):
+            menu.aboutToShow.connect(self._enable)
+        self._enable()
 
-def build(window: Any) -> dict[str, QAction]:
-    """Fill the main window's menu bar, and return the actions by their text."""
-    actions: dict[str, QAction] = {}
-    conditions: dict[QAction, Callable[[], bool]] = {}
-    document, files, solver = window.document, window.files, window.solver
-
-    def add(
-        menu: QMenu,
-        text: str,
-        do: Callable[[], object],
-        keys: str = "",
-        when: Callable[[], bool] | None = None,
+    def _add(
+        self, menu: QMenu, text: str, do: Callable[[], object], keys: str = "", when: Condition | None = None
     ) -> QAction:
-        action = actions[text.replace("&", "").rstrip("…")] = QAction(text, window)
+        def act() -> None:
+            if isinstance(said := do(), str) and said:
+                self._window.statusBar().showMessage(said)
+
+        action = self.commands[text.replace("&", "").rstrip("…")] = QAction(text, self._window)
         action.setShortcut(QKeySequence(keys))
-        action.triggered.connect(lambda: do())
+        action.triggered.connect(act)
         menu.addAction(action)
         if when is not None:
-            conditions[action] = when
+            self._conditions[action] = when
         return action
 
-    def is_open() -> bool:
-        return document.dataset is not None
+    def _enable(self, *_: object) -> None:
+        for action, condition in self._conditions.items():
+            action.setEnabled(bool(condition()))
 
-    def is_idle() -> bool:
-        return is_open() and not solver.running
+    def _is_open(self) -> bool:
+        return self._document.dataset is not None
 
-    def has_results() -> bool:
-        return is_open() and bool(document.dataset.results)
+    def _is_idle(self) -> bool:
+        return self._is_open() and not self._window.solver.running
 
-    file = window.menuBar().addMenu("&File")
-    add(file, "&Open…", window.opener.choose, "Ctrl+O")
-    recent = file.addMenu("Open &recent")
-    recent.aboutToShow.connect(partial(_list_recent, recent, window.opener.open))
-    examples = file.addMenu("&Examples")
-    for name in EXAMPLES:
-        add(examples, name, partial(window.opener.open, name, window.run_example))
-    file.addSeparator()
-    add(file, "Add a volume as the re&ference…", partial(window.opener.choose_volume, True), "", is_idle)
-    add(file, "Add a &volume as a result…", partial(window.opener.choose_volume, False), "", is_idle)
-    file.addSeparator()
-    add(file, "&Save…", files.save, "Ctrl+S", is_open)
-    export = file.addMenu("E&xport")
-    add(export, "&Volumes, for ParaView, MATLAB or NumPy…", window.exports.volumes, "", has_results)
-    add(export, "&Isosurface…", window.exports.isosurface, "", has_results)
-    add(export, "&Metrics…", partial(window.exports.table, "metrics"), "", has_results)
-    add(export, "&Curves…", partial(window.exports.table, "curves"), "", has_results)
-    file.addSeparator()
-    add(file, "&Close", partial(files.adopt, None), "Ctrl+W", is_open)
-    add(file, "&Quit", window.close, "Ctrl+Q")
+    def _has_results(self) -> bool:
+        return self._is_open() and bool(self._document.dataset.results)
 
-    solve = window.menuBar().addMenu("&Solve")
-    add(solve, "&Run", window.run, "Ctrl+R", is_idle)
-    add(solve, "&Stop", solver.stop, "Ctrl+.", lambda: solver.running)
-    add(solve, "&Cancel", solver.cancel, "Esc", lambda: solver.running)
+    def _file(self, menu: QMenu) -> None:
+        add, window = self._add, self._window
+        add(menu, "&Open…", window.opener.choose, "Ctrl+O")
+        recent = menu.addMenu("Open &recent")
+        recent.aboutToShow.connect(partial(self._list_recent, recent))
+        examples = menu.addMenu("&Examples")
+        for name in EXAMPLES:
+            add(examples, name, partial(window.opener.open, name, window.run_example))
+        menu.addSeparator()
+        add(menu, "Add a volume as the re&ference…", partial(window.opener.choose_volume, True), "", self._is_idle)
+        add(menu, "Add a &volume as a result…", partial(window.opener.choose_volume, False), "", self._is_idle)
+        menu.addSeparator()
+        add(menu, "&Save…", window.files.save, "Ctrl+S", self._is_open)
+        self._export(menu.addMenu("E&xport"))
+        menu.addSeparator()
+        add(menu, "&Close", partial(window.files.adopt, None), "Ctrl+W", self._is_open)
+        add(menu, "&Quit", window.close, "Ctrl+Q")
 
-    def update() -> None:
-        for action, condition in conditions.items():
-            action.setEnabled(condition())
+    def _list_recent(self, menu: QMenu) -> None:
+        menu.clear()
+        for name in preferences.recent_files():
+            action = menu.addAction(name.replace("&", "&&"))
+            action.triggered.connect(lambda _=False, name=name: self._window.opener.open(name))
+        if menu.isEmpty():
+            menu.addAction("Nothing yet").setEnabled(False)
 
-    document.results_changed.connect(update)
-    solver.state_changed.connect(update)
-    update()
-    return actions
+    def _export(self, menu: QMenu) -> None:
+        add, exports, workspace = self._add, self._window.exports, self._window.workspace
+
+        def figure() -> str:
+            return workspace.current.figure if self._is_open() else ""
+
+        add(menu, "This view as &PNG…", lambda: exports.picture(workspace.current), "Ctrl+Shift+E", self._is_open)
+        add(menu, "This view as a &figure for print…", lambda: exports.figure(figure()), "Ctrl+E", figure)
+        presets = menu.addMenu("P&reset figures")
+        for text, what in (
+            ("Overview…", "overview"),
+            ("The paper's slice grid…", "paper-slices"),
+            ("The paper's isosurface row…", "paper-isosurfaces"),
+            ("The paper's error projections…", "paper-errors"),
+        ):
+            add(presets, text, partial(exports.figure, what), "", self._has_results)
+        menu.addSeparator()
+        add(menu, "&Volumes, for ParaView, MATLAB or NumPy…", exports.volumes, "", self._has_results)
+        add(menu, "&Isosurface…", exports.isosurface, "", self._has_results)
+        add(menu, "&Metrics…", partial(exports.table, "metrics"), "", self._has_results)
+        add(menu, "&Curves…", partial(exports.table, "curves"), "", self._has_results)
+
+    def _edit(self, menu: QMenu) -> None:
+        add, window = self._add, self._window
+        add(menu, "&Undo the last removal", self._document.undo, "Ctrl+Z", lambda: self._document.can_undo)
+        add(menu, "&Remove the selected results", window.results.remove, "Del", self._has_results)
+        menu.addSeparator()
+        add(menu, "&Copy this view", lambda: window.exports.copy(window.workspace.current), "Ctrl+C", self._is_open)
+        add(menu, "Copy as co&mmand", window.results.copy_command, "Ctrl+Shift+C", self._has_results)
+
+    def _view(self, menu: QMenu) -> None:
+        add, document, is_open = self._add, self._document, self._is_open
+
+        def toggle(name: str) -> None:
+            document.look(**{name: not getattr(document.view, name)})
+
+        pages, quantities = menu.addMenu("&Tab"), menu.addMenu("&Quantity")
+        for number, title in enumerate(self._window.workspace.pages, 1):
+            add(pages, f"{title} tab", partial(document.look, page=title), f"Ctrl+{number}", is_open)
+        for number, (name, title) in enumerate(QUANTITIES.items(), 1):
+            add(quantities, f"Show {title}", partial(document.look, quantity=name), f"Alt+{number}", is_open)
+        add(menu, "&Difference on or off", partial(toggle, "difference"), "D", is_open)
+        add(menu, "&Log scale on or off", partial(toggle, "log"), "L", is_open)
+        add(menu, "&Arrows on or off", partial(toggle, "arrows"), "A", is_open)
+        menu.addSeparator()
+        add(menu, "&Flicker between two results", partial(navigation.flicker, document), "F", is_open)
+        add(menu, "End flicker", partial(document.look, flicker=()), "Shift+F", is_open)
+        add(menu, "Go to the largest &error", partial(navigation.jump_to_largest_error, document), "E", is_open)
+        steps = menu.addMenu("&Step the crosshair")
+        for axis, name in enumerate("xyz"):
+            add(
+                steps,
+                f"Step up along {name}",
+                partial(navigation.step_cursor, document, axis, 1),
+                name.upper(),
+                is_open,
+            )
+            add(
+                steps,
+                f"Step down along {name}",
+                partial(navigation.step_cursor, document, axis, -1),
+                f"Shift+{name}",
+                is_open,
+            )
+        add(menu, "&Reset the zoom and the camera", partial(navigation.reset, document), "R", is_open)
+        menu.addSeparator()
+        themes, group = menu.addMenu("T&heme"), QActionGroup(self._window)
+        for name in theme.THEMES:
+            action = group.addAction(add(themes, name.capitalize(), partial(theme.choose, name)))
+            action.setCheckable(True)
+            action.setChecked(name == theme.chosen())
+
+    def _solve(self, menu: QMenu) -> None:
+        add, window, solver = self._add, self._window, self._window.solver
+        add(menu, "&Run", window.run, "Ctrl+R", lambda: self._is_idle() and self._document.dataset.far_field)
+        add(menu, "&Stop", solver.stop, "Ctrl+.", lambda: solver.running)
+        add(menu, "&Cancel", solver.cancel, "Esc", lambda: solver.running)
+
+    def _help(self, menu: QMenu) -> None:
+        add, window = self._add, self._window
+        add(menu, "&Shortcuts", lambda: help_dialogs.show_shortcuts(window, self.commands), "F1")
+        if sys.platform not in ("win32", "darwin"):
+            add(
+                menu,
+                "Add to the applications &menu",
+                lambda: window.files.write(desktop_entry.target(), desktop_entry.install),
+            )
+        add(menu, "&About", partial(help_dialogs.show_about, window))

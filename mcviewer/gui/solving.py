@@ -25,6 +25,7 @@ class _Run:
     settings: Settings
     methods: Sequence[str]
     hidden: tuple[str, ...]
+    live: bool
     done: float = 0.0
     made: list[object] = field(default_factory=list)
     stop: Event = field(default_factory=Event)
@@ -43,6 +44,9 @@ class Solver(QObject):
         super().__init__(document)
         self._document = document
         self._run: _Run | None = None
+        # The label and the field of each method's last live result, which the next one replaces.
+        self._passing: dict[str, tuple[str, object]] = {}
+        document.opened.connect(self.keep_live_results)
         self.lane = Lane(self)
         self._stepped.connect(self._take_step)
         self._finished.connect(self._take_result)
@@ -51,13 +55,23 @@ class Solver(QObject):
     def running(self) -> bool:
         return self._run is not None
 
-    def start(self, settings: Settings, methods: Sequence[str]) -> None:
+    def keep_live_results(self) -> None:
+        self._passing.clear()
+
+    def _replaced_by(self, run: _Run, method: str) -> str | None:
+        """A live result that the user has renamed is theirs to keep."""
+        label, made = self._passing.get(method, ("", None))
+        result = None if self._document.dataset is None else self._document.dataset.results.get(label)
+        return label if run.live and result is not None and result.field is made else None
+
+    def start(self, settings: Settings, methods: Sequence[str], live: bool = False) -> None:
         self.cancel()
         document = self._document
         if document.dataset is None:
             return
-        run = self._run = _Run(document.dataset, settings, methods, document.view.hidden)
-        document.make_room(len(methods))
+        run = self._run = _Run(document.dataset, settings, methods, document.view.hidden, live)
+        if added := sum(self._replaced_by(run, method) is None for method in methods):
+            document.make_room(added)
         self.lane.supersede(partial(self._work, run), partial(self._end, run), partial(self._fail, run))
         self.state_changed.emit()
 
@@ -67,17 +81,19 @@ class Solver(QObject):
             self._run.stop.set()
 
     def cancel(self) -> None:
-        """End the run, and drop all that it made."""
+        """End the run, and drop all that it made. What a live run has already replaced stays."""
         if (run := self._run) is None:
             return
         run.cancel.set()
         self._leave(run, "Cancelled.")
-        if (dataset := self._document.dataset) is not None:
+        if (dataset := self._document.dataset) is not None and not run.live:
             kept = [result for result in dataset.results.values() if result.field not in run.made]
             if kept == list(run.dataset.results.values()) and dataset.reference is run.dataset.reference:
                 self._document.edit(run.dataset, hidden=run.hidden)
             else:
-                self._document.edit(dataset.with_results(kept))
+                self._document.edit(
+                    dataset.with_results(kept), hidden=tuple(r.label for r in kept if r.label in run.hidden)
+                )
 
     def _work(self, run: _Run) -> None:
         trial = Trial(run.dataset, run.settings, run.methods)
@@ -101,7 +117,7 @@ class Solver(QObject):
     def _take_step(self, run: _Run, step: Progress, preview: Result) -> None:
         run.awaited.clear()
         if run is self._run:
-            self._document.show_live(preview)
+            self._document.show_live(preview, self._replaced_by(run, step.method))
             # A method may go through several stages, and the bar should not run backwards.
             share = step.iteration / step.total * (0.7 if step.stage else 1)
             run.done = max(run.done, (run.methods.index(step.method) + share) / len(run.methods))
@@ -111,7 +127,10 @@ class Solver(QObject):
     def _take_result(self, run: _Run, result: Result) -> None:
         if run is self._run:
             run.made.append(result.field)
-            self._document.add(result)
+            self._document.add(result, self._replaced_by(run, result.method))
+            if run.live and (dataset := self._document.dataset) is not None:
+                label = next(label for label, other in dataset.results.items() if other.field is result.field)
+                self._passing[result.method] = label, result.field
 
     def _end(self, run: _Run, _: None) -> None:
         if run is self._run:

@@ -4,7 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
+from mcviewer.gui import preferences
+
 Role = QPalette.ColorRole
+THEMES = "system", "light", "dark"
 
 # Each role's light and dark colour.
 _COLORS = {
@@ -21,8 +24,18 @@ _COLORS = {
 _DISABLED = "#A2A8B1", "#6C727C"
 
 
-def apply(theme: str) -> None:
-    """Use "light", "dark", or whichever the "system" asks for."""
+def chosen() -> str:
+    return theme if (theme := preferences.recall("theme", "")) in THEMES else "system"
+
+
+def choose(theme: str) -> None:
+    preferences.remember("theme", theme)
+    apply()
+
+
+def apply() -> None:
+    """Use the theme that the user chose, which may be whichever the system asks for."""
+    theme = chosen()
     system_is_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     dark = system_is_dark if theme == "system" else theme == "dark"
     palette = QPalette(QColor(_COLORS[Role.Button,][dark]), QColor(_COLORS[Role.Window,][dark]))
@@ -50,3 +63,8 @@ def faint() -> QColor:
 
 def warning() -> QColor:
     return QColor("#F2B24C" if paper().lightness() < 128 else "#A85800")
+
+
+def plane() -> QColor:
+    """The outline of a slice in 3D."""
+    return QColor("#6E3652" if paper().lightness() < 128 else "#F3B9D6")

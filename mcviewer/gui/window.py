@@ -1,6 +1,6 @@
 """The main window, which only puts the parts together."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import (
     QFrame,
@@ -15,12 +15,14 @@ from PySide6.QtWidgets import (
 )
 
 from mcviewer import summary
-from mcviewer.gui import menus, widgets
+from mcviewer.gui import menus, preferences, widgets
 from mcviewer.gui.document import Document
 from mcviewer.gui.exports import Exports
 from mcviewer.gui.files import Files
 from mcviewer.gui.opening import Opener
+from mcviewer.gui.panels.display import DisplayPanel
 from mcviewer.gui.panels.quantity import QuantityBar
+from mcviewer.gui.panels.results import ResultsPanel
 from mcviewer.gui.panels.run import RunPanel
 from mcviewer.gui.panels.setup import SetupPanel
 from mcviewer.gui.solving import Solver
@@ -29,6 +31,7 @@ from mcviewer.gui.views.welcome import Welcome
 from mcviewer.gui.workspace import Workspace
 
 PREFERRED_SIZE = 1600, 950
+LIVE_DELAY_MS = 80
 
 
 def _scrolling(panel: QWidget) -> QScrollArea:
@@ -63,7 +66,12 @@ class MainWindow(QMainWindow):
         self.setup = SetupPanel(document)
         self.run_panel = RunPanel(self.solver, self.run)
         self.side = QTabWidget()
+        self.results = ResultsPanel(document, lambda: self.setup.settings)
+        self.display = DisplayPanel(document)
         self.side.addTab(_scrolling(self.setup), "Set-up")
+        self.side.addTab(self.results, "Results")
+        self.side.addTab(self.display, "Display")
+        self._live_timer = QTimer(self, singleShot=True, interval=LIVE_DELAY_MS)
         self.banner = widgets.Banner()
         self.quantity = QuantityBar(document)
         self.workspace = Workspace(document)
@@ -78,11 +86,18 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self._splitter)
         self.setCentralWidget(self._pages)
-        self.commands = menus.build(self)
+        self._menus = menus.Menus(self)
+        self.commands = self._menus.commands
 
         for lane in self.findChildren(Lane):
             lane.failed.connect(self.complain)
         self.files.status.connect(self.statusBar().showMessage)
+        self.results.status.connect(self.statusBar().showMessage)
+        self.results.failed.connect(self.complain)
+        self.setup.changed.connect(self.results.refresh)
+        self.setup.changed.connect(self._solve_soon)
+        self.run_panel.live.toggled.connect(self._solve_soon)
+        self._live_timer.timeout.connect(self._solve_live)
         self.files.about_to_open.connect(self.solver.cancel)
         document.results_changed.connect(self._tell)
         document.opened.connect(self._opened)
@@ -91,16 +106,26 @@ class MainWindow(QMainWindow):
         self._retitle()
         room = QGuiApplication.primaryScreen().availableSize()
         self.resize(min(PREFERRED_SIZE[0], room.width()), min(PREFERRED_SIZE[1], room.height() - 30))
+        self.restoreGeometry(QByteArray.fromHex(preferences.recall("geometry", "").encode()))
 
     @property
     def busy(self) -> bool:
-        return any(lane.busy for lane in self.findChildren(Lane))
+        return self._live_timer.isActive() or any(lane.busy for lane in self.findChildren(Lane))
 
     def run(self) -> None:
         if self.setup.methods():
-            self.solver.start(self.setup.settings, self.setup.methods())
+            self.solver.start(self.setup.settings, self.setup.methods(), self.run_panel.live.isChecked())
         else:
             self.complain("No method is ticked. Tick at least one under Set-up.")
+
+    def _solve_soon(self) -> None:
+        if self.run_panel.live.isChecked():
+            self.solver.cancel()
+            self._live_timer.start()
+
+    def _solve_live(self) -> None:
+        if self.run_panel.live.isChecked() and self.setup.methods():
+            self.run()
 
     def run_example(self) -> None:
         self.setup.show_off()
@@ -114,6 +139,7 @@ class MainWindow(QMainWindow):
     def _opened(self) -> None:
         self._pages.setCurrentWidget(self.welcome if self.document.dataset is None else self._splitter)
         self.run_panel.reset()
+        self.run_panel.setEnabled(self.document.dataset is not None and self.document.dataset.far_field is not None)
         self.banner.tell([])
 
     def _tell(self) -> None:
@@ -129,6 +155,8 @@ class MainWindow(QMainWindow):
         name = "" if dataset is None else dataset.name.replace("[*]", "[*][*]") + "[*] – "
         self.setWindowTitle(f"{name}mcviewer")
         self.setWindowModified(self.document.unsaved)
+        count = 0 if dataset is None else len(dataset.results)
+        self.side.setTabText(self.side.indexOf(self.results), f"Results ({count})" if count else "Results")
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -149,6 +177,7 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._leaving or not self.document.unsaved:
+            preferences.remember("geometry", bytes(self.saveGeometry().data()).hex())
             self.hide()
             self.shut_down()
             event.accept()
@@ -158,6 +187,7 @@ class MainWindow(QMainWindow):
 
     def shut_down(self) -> None:
         """End every thread and release the 3D view, or Qt and the graphics driver crash at exit."""
+        self._live_timer.stop()
         self.solver.cancel()
         for lane in self.findChildren(Lane):
             lane.close()

@@ -12,6 +12,7 @@ from mcviewer.fields import Current, Field, Volume
 from mcviewer.import_options import CONVENTIONS, ImportOptions
 from mcviewer.io import facts, hdf5
 from mcviewer.io.samples import Rows
+from mcviewer.replay import Replay
 from mcviewer.settings import MAX_GRID, MIN_GRID
 from solver import lattice
 from solver.errors import Checks, InputError, is_number
@@ -47,6 +48,7 @@ def read(file: h5py.File, name: str, options: ImportOptions) -> Dataset:
         reference=None if reference is None else _read_field(reference, order),
         results=_read_results(file, order),
         description=str(hdf5.attribute(file, "description") or ""),
+        session=_json(file, "session"),
         unit=str(hdf5.attribute(file, "unit") or "")[:20],
     )
 
@@ -132,6 +134,15 @@ def _read_results(file: h5py.File, order: int) -> dict[str, Result]:
     return results
 
 
+def _read_replay(result: h5py.Group, order: int) -> Replay | None:
+    group = hdf5.find(result, "replay")
+    if not isinstance(group, h5py.Group):
+        return None
+    count = max(1, getattr(hdf5.find(group, "iteration"), "size", 0))
+    spectra = _array(group, "coefficients", (count, 3, *lattice.cube_shape(order)))
+    return Replay(_array(group, "iteration", (count,)).real.astype(int), spectra)
+
+
 def _read_result(group: h5py.Group, label: str, order: int) -> Result:
     parameters, seconds = _json(group, "parameters"), hdf5.attribute(group, "seconds")
     checks = Checks()
@@ -159,4 +170,5 @@ def _read_result(group: h5py.Group, label: str, order: int) -> Result:
         history=history,
         details=_json(group, "details"),
         version=str(hdf5.attribute(group, "version") or ""),
+        replay=_read_replay(group, order),
     )

@@ -20,6 +20,8 @@ def write(dataset: Dataset, path: Path, overwrite: bool) -> None:
     with hdf5.open_for_writing(path, overwrite) as file:
         file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION)
         file.attrs.update({name: text for name in ("description", "unit") if (text := getattr(dataset, name))})
+        if dataset.session:
+            file.attrs["session"] = json.dumps(dict(dataset.session))
         if dataset.far_field is None:
             file.attrs["side"] = dataset.side
         else:
@@ -111,6 +113,8 @@ def _write_result(group: h5py.Group, result: Result, dataset: Dataset) -> None:
     if result.coefficients is not None:
         _write_spectrum(group, result.coefficients, result.observed)
     _write_volumes(group, result.field, result.grid, dataset)
+    if result.replay is not None:
+        group["replay/iteration"], group["replay/coefficients"] = result.replay.iterations, result.replay.spectra
     history = group.create_group("history")
     if "iteration" in result.history:
         history.create_dataset("iteration", data=result.history["iteration"]).make_scale("iteration")

@@ -32,7 +32,7 @@ def window(qapp, qtbot, tmp_path):
     gc.collect()
     qInstallMessageHandler(previous)
     assert not [text for text in complaints if "Thread" in text or "thread" in text]
-    assert all(thread.daemon for thread in threading.enumerate() if thread is not threading.main_thread())
+    assert "solver" not in [thread.name for thread in threading.enumerate()]
 
 
 @pytest.fixture

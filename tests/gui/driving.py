@@ -3,6 +3,7 @@
 import time
 
 import numpy as np
+from matplotlib import colormaps
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QImage
 from PySide6.QtTest import QTest
@@ -72,3 +73,22 @@ def message(window):
 def answer(window, button):
     (box,) = (box for box in window.findChildren(QMessageBox) if box.isVisible())
     click(box.button(button))
+
+
+def shade(colormap, fraction):
+    return np.array(colormaps[colormap](float(fraction), bytes=True)[:3], int)
+
+
+def select(window, *labels):
+    window.side.setCurrentWidget(window.results)
+    for row in range(window.results.list.count()):
+        item = window.results.list.item(row)
+        item.setSelected(item.text() in labels)
+
+
+def press(window, key, modifiers=Qt.KeyboardModifier.NoModifier):
+    window.activateWindow()
+    wait_until(window.isActiveWindow, 10)
+    window.workspace.tabs.setFocus()
+    QTest.keyClick(window.workspace.tabs, key, modifiers)
+    settle(window)

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from matplotlib import colormaps
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
@@ -10,14 +9,10 @@ from PySide6.QtWidgets import QApplication
 
 import mcviewer
 from solver.methods import METHODS
-from tests.gui.driving import click, color_at, hue_mask, open_dataset, page, pixels, settle, spot
+from tests.gui.driving import click, color_at, hue_mask, open_dataset, page, pixels, settle, shade, spot
 from tests.support import LOPSIDED, gaussian_current, lopsided
 
 COLUMNS = 1 + len(METHODS)
-
-
-def shade(colormap, fraction):
-    return np.array(colormaps[colormap](float(fraction), bytes=True)[:3], int)
 
 
 def test_slices_show_the_source_where_it_is_on_one_scale(shown, solved):

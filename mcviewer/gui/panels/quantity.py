@@ -6,32 +6,72 @@ from mcviewer.comparison import baseline_label
 from mcviewer.dataset import REFERENCE
 from mcviewer.gui import widgets
 from mcviewer.gui.document import Document
+from mcviewer.scene_builder import STALE_MARK
+from mcviewer.view import QUANTITIES
+
+_TITLES = QUANTITIES | {"te": "TE part, f p", "tm": "TM part, p × ∇g"}
 
 
 class QuantityBar(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
+        self._shown: object = None
+        self.quantity = widgets.Choice(
+            _TITLES, lambda name: document.look(quantity=name), "What every view shows (Alt+1 to 6)"
+        )
+        self.difference = widgets.check_box(
+            "Difference",
+            "Show each result minus the volume that it is compared with (D)",
+            lambda on: document.look(difference=on),
+        )
         self.baseline = widgets.Choice(
             {},
             lambda label: document.look(baseline=label),
             "The volume that sets every scale, and from which differences are taken",
         )
-        self.baseline.setMaximumWidth(220)
+        self.baseline.setMaximumWidth(180)
         self.caveat = widgets.hint()
+        self.end_flicker = widgets.button(
+            "End flicker", "Show all results again (Shift+F)", lambda: document.look(flicker=())
+        )
         layout = QHBoxLayout(self)
         layout.setContentsMargins(4, 0, 0, 0)
-        layout.addWidget(widgets.label("Compare with"))
-        layout.addWidget(self.baseline)
+        for part in (
+            widgets.label("Show"),
+            self.quantity,
+            widgets.label("  Compare with"),
+            self.baseline,
+            self.difference,
+        ):
+            layout.addWidget(part)
         layout.addWidget(self.caveat, 1)
+        layout.addWidget(self.end_flicker)
         document.results_changed.connect(self._refresh)
+        document.changed.connect(self._refresh)
 
     def _refresh(self) -> None:
-        if (dataset := self._document.dataset) is None:
+        dataset, view = self._document.dataset, self._document.view
+        if dataset is None:
+            self._shown = None
             return
-        labels = [REFERENCE] * (dataset.reference is not None) + list(dataset.results)
-        chosen = baseline_label(dataset, self._document.view)
+        labels, chosen = list(dataset.fields()), baseline_label(dataset, view)
+        if self._shown == (shown := (labels, chosen, view.scene_key(), view.flicker)):
+            return
+        self._shown = shown
+        self.quantity.offer(
+            {k: v for k, v in _TITLES.items() if dataset.far_field is not None or k not in ("te", "tm")}
+        )
+        self.quantity.show_value(view.quantity)
+        widgets.quietly(self.difference.setChecked, view.difference)
         self.baseline.offer({label: label for label in labels})
         self.baseline.show_value(chosen)
-        self.baseline.setEnabled(bool(labels))
-        self.caveat.setText("" if chosen in (REFERENCE, None) else "Differences from a result are not errors.")
+        for widget in self.baseline, self.difference:
+            widget.setEnabled(len(labels) > 1)
+        self.end_flicker.setVisible(bool(view.flicker))
+        notes = {
+            "F swaps the two.": view.flicker,
+            "Differences from a result are not errors.": chosen not in (REFERENCE, None) and len(labels) > 1,
+            f"{STALE_MARK} Made with other settings.": set(view.stale) - set(view.hidden),
+        }
+        self.caveat.setText("  ".join(note for note, due in notes.items() if due))

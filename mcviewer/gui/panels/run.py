@@ -23,11 +23,16 @@ class RunPanel(QWidget):
         self.bar.setFixedHeight(6)
         self.text = widgets.label()
         self.text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.live = widgets.check_box(
+            "Live",
+            "Solve again whenever a setting changes. Each live result replaces the last, unless you rename that.",
+            lambda _: solver.keep_live_results(),
+        )
         self.buttons = widgets.row(self.run, self.stop, self.cancel)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(2, 2, 2, 0)
         layout.setSpacing(4)
-        for part in self.buttons, self.bar, self.text:
+        for part in self.buttons, self.bar, widgets.row(self.text, self.live):
             layout.addWidget(part)
         solver.progressed.connect(self._progress)
         solver.ended.connect(self.text.setText)
@@ -36,6 +41,7 @@ class RunPanel(QWidget):
 
     def reset(self) -> None:
         self._enable()
+        self.live.setChecked(False)
         self.text.setText("Ready.")
 
     def _enable(self) -> None:

@@ -89,7 +89,9 @@ class SetupPanel(QWidget):
         # What suited one dataset, such as thinning it out, must not touch the next unasked.
         self.settings, self._preset = self._preset or Settings(), None
         if self.settings == Settings() and dataset.results:
-            self.settings = Settings.recalled(result.parameters for result in dataset.results.values())
+            self.settings = Settings.recalled(r.parameters for r in dataset.results.values() if r.method in METHODS)
+        for part in self.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            part.setEnabled(part is self.facts or dataset.far_field is not None)
         self._show()
 
     def _show(self) -> None:
@@ -169,6 +171,7 @@ class SetupPanel(QWidget):
             box.setIcon(widgets.swatch(method.color))
             box.setToolTip(widgets.tooltip(method.summary))
             box.toggled.connect(lambda _: self._show())
+            box.toggled.connect(self.changed)
             grid.addWidget(box, *divmod(place, 2))
         form = self._form("Methods")
         form.addRow(boxes)

@@ -1,24 +1,27 @@
 """Volumes side by side in one render window, seen through one camera."""
 
-from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtWidgets import QWidget
+from typing import Any
+
+from PySide6.QtCore import QEvent, QObject, QPointF, QSize, Qt, Signal
+from PySide6.QtGui import QImage, QMouseEvent
+from PySide6.QtWidgets import QApplication, QWidget
 from pyvistaqt import QtInteractor
 from vtkmodules.vtkInteractionStyle import vtkInteractorStyleTrackballCamera
-from vtkmodules.vtkRenderingCore import vtkCamera
+from vtkmodules.vtkRenderingCore import vtkCamera, vtkCellPicker
 
 from mcviewer.comparison import Scene
 from mcviewer.gui import theme
 from mcviewer.gui.stage.booth import Booth, rgb
-from mcviewer.gui.stage.shapes import Shape, Shaper
+from mcviewer.gui.stage.shapes import Cloud, Shape, Shaper
 
 __all__ = ["Shaper", "Stage"]
-
-# Position, focal point and the direction that is up.
-HOME = (2.85, 2.2, 1.65), (0.0, 0.0, -0.04), (0.0, 0.0, 1.0)
 
 
 class Stage(QObject):
     """The renderers are VTK's own, since PyVista fixes the number of its subplots at construction."""
+
+    picked = Signal(tuple)
+    turned = Signal(tuple)
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
@@ -28,25 +31,42 @@ class Stage(QObject):
         self.plotter.setAcceptDrops(False)
         self.camera = vtkCamera()
         self.booths: list[Booth] = []
+        self._cursor: tuple[float, ...] | None = None
+        self._pressed = QPointF()
         self._style = vtkInteractorStyleTrackballCamera()
+        self._style.AddObserver("EndInteractionEvent", self._report_camera)
         self.plotter.iren.interactor.SetInteractorStyle(self._style)
         self.plotter.renderer.InteractiveOff()
         self.plotter.installEventFilter(self)
-        self.reset_camera()
 
-    def reset_camera(self) -> None:
-        self.camera.SetPosition(HOME[0])
-        self.camera.SetFocalPoint(HOME[1])
-        self.camera.SetViewUp(HOME[2])
+    def _report_camera(self, *_: Any) -> None:
+        self.turned.emit((*self.camera.GetPosition(), *self.camera.GetFocalPoint(), *self.camera.GetViewUp()))
+
+    def set_camera(self, camera: tuple[float, ...]) -> None:
+        self.camera.SetPosition(camera[:3])
+        self.camera.SetFocalPoint(camera[3:6])
+        self.camera.SetViewUp(camera[6:])
         self.draw()
 
-    def show(self, scene: Scene, shapes: list[list[Shape]]) -> None:
+    def show_cursor(self, cursor: tuple[float, ...] | None) -> None:
+        self._cursor = cursor
+        for booth in self.booths:
+            booth.show_cursor(cursor)
+        self.draw()
+
+    def clear(self) -> None:
+        self.show(Scene(), [])
+
+    def show(self, scene: Scene, shapes: list[list[Shape | Cloud]]) -> None:
         window = self.plotter.render_window
+        # What leaves the stage frees its buffers, which needs their context.
+        if self.plotter.isValid():
+            self.plotter.makeCurrent()
         while len(self.booths) < len(shapes):
             self.booths.append(Booth(self.camera))
+            self.booths[-1].show_cursor(self._cursor)
             window.AddRenderer(self.booths[-1].renderer)
         while len(self.booths) > len(shapes):
-            window.MakeCurrent()
             window.RemoveRenderer(self.booths.pop().renderer)
         self.plotter.renderer.SetBackground(rgb(theme.paper()))
         for booth, layer, own in zip(self.booths, scene.layers, shapes, strict=True):
@@ -77,11 +97,45 @@ class Stage(QObject):
             x, y = left + column * across, top - row * down
             booth.renderer.SetViewport(max(0, x), max(0, y - down), min(1, x + across), min(1, y))
 
+    def picture(self, size: QSize) -> QImage:
+        """Draw at another size, with the text in proportion."""
+        before, window, ratio = self.plotter.size(), self.plotter.render_window, self.plotter.devicePixelRatioF()
+        dpi = window.GetDPI()
+        self.plotter.resize(size / ratio)
+        self._arrange()
+        window.SetDPI(
+            max(
+                20, round(window.GetDPI() * min(size.width() / before.width(), size.height() / before.height()) / ratio)
+            )
+        )
+        image: QImage = self.plotter.grabFramebuffer()
+        self.plotter.resize(before)
+        window.SetDPI(dpi)
+        self.draw()
+        image.setDevicePixelRatio(1)
+        return image.scaled(size, mode=Qt.TransformationMode.SmoothTransformation)
+
+    def _pick(self, position: QPointF) -> None:
+        # Shares of the widget's size hold whatever the screen's pixel ratio is.
+        x, y = position.x() / self.plotter.width(), 1 - position.y() / self.plotter.height()
+        width, height = self.plotter.render_window.GetSize()
+        for booth in self.booths:
+            left, bottom, right, top = booth.renderer.GetViewport()
+            picker = vtkCellPicker()
+            if left <= x < right and bottom <= y < top and picker.Pick(x * width, y * height, 0, booth.renderer):
+                self.picked.emit(picker.GetPickPosition())
+
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
             self._arrange()
+        elif isinstance(event, QMouseEvent) and event.button() == Qt.MouseButton.LeftButton:
+            if event.type() != QEvent.Type.MouseButtonRelease:
+                self._pressed = event.position()
+            elif (event.position() - self._pressed).manhattanLength() < QApplication.startDragDistance() / 2:
+                self._pick(event.position())
         return False
 
     def close(self) -> None:
+        self._style.RemoveAllObservers()
         self.plotter.removeEventFilter(self)
         self.plotter.close()

@@ -10,6 +10,7 @@ from mcviewer.gui.views.plot import Plot, Plots, pen
 
 class CurvesPage(Page):
     title = "Curves"
+    figure = "curves"
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -34,9 +35,16 @@ class CurvesPage(Page):
         for name, plot in self.plots.items():
             plot.begin(PLOTS[name][0])
             for layer in scene.layers:
-                for curve in curves_of(layer.result, name) if layer.result else ():
+                if layer.result is None:
+                    continue
+                # A replay is drawn over a ghost of the whole curve, which also holds the axes still.
+                for curve in curves_of(layer.result, name) if layer.until is not None else ():
+                    plot.draw(curve.iterations, curve.values, pen(f"{layer.color}40", dotted=curve.before_projection))
+                for curve in curves_of(layer.result, name, layer.until):
                     line = pen(layer.color, layer.variant, dotted=curve.before_projection)
                     plot.draw(curve.iterations, curve.values, line)
+                    if layer.until is not None:
+                        plot.draw(curve.iterations[-1:], curve.values[-1:], line)
                     entries[layer.title + ", before projection" * curve.before_projection] = line
             plot.end()
             plot.setVisible(bool(plot.lines))

@@ -1,14 +1,15 @@
 """The largest absolute error along one axis, for each result, on one scale."""
 
 from mcviewer.comparison import AXES, PLANES
-from mcviewer.gui import widgets
+from mcviewer.gui import navigation, widgets
 from mcviewer.gui.document import Document
 from mcviewer.gui.views.space import SpacePage
-from mcviewer.scales import error_scale
+from mcviewer.scales import error_scale, own_scale
 
 
 class ErrorsPage(SpacePage):
     title = "Errors"
+    figure = "errors"
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -19,7 +20,12 @@ class ErrorsPage(SpacePage):
             "Add zero-fill and l1, whose errors are often so large that they flatten the common scale",
             lambda on: document.look(all_errors=on),
         )
-        self.arrange(self.grid, "Along", self.axis, self.everything, self.note)
+        self.jump = widgets.button(
+            "Go to the largest",
+            "Move the crosshair to the largest error (E)",
+            lambda: navigation.jump_to_largest_error(document),
+        )
+        self.arrange(self.grid, "Along", self.axis, self.everything, self.jump, self.note)
 
     def obstacle(self) -> str | None:
         scene = self.document.scene
@@ -34,15 +40,25 @@ class ErrorsPage(SpacePage):
         laid_out = self.lay_out([PLANES[2 - axis]] * len(compared), titles, None)
         scale = error_scale(scene, view)
         widgets.quietly(self.everything.setChecked, view.all_errors)
-        if self.is_new("images", [difference for _, difference in compared], scale) or laid_out:
+        if self.is_new("images", [difference for _, difference in compared], scale, view.own_scale) or laid_out:
             self.axis.show_value(axis)
             self.grid.show_scale(scale, scene.projection_title(axis))
-            for place, (_, difference) in enumerate(compared):
-                self.grid.panels[place].show_values(difference.projections[axis], scale)
+            for place, (layer, difference) in enumerate(compared):
+                own = own_scale(scene, view, layer, of_errors=True)
+                self.grid.panels[place].show_values(difference.projections[axis], own or scale)
+                self.grid.panels[place].mark(own)
                 self.grid.captions[place].say(scene.l2_text(difference))
             self.note.setText(
-                f"The largest error of {scene.quantity} on each line of sight."
+                f"The largest error of {scene.quantity.removeprefix('Δ')} on each line of sight. A click goes to it."
                 if scene.baseline_is_reference
                 else f"These are differences from {scene.baseline}, not errors. They say nothing of accuracy."
             )
         self.follow_view(laid_out)
+
+    def pick(self, place: int, u: float, v: float) -> None:
+        """The crosshair also goes to the depth at which that largest error lies."""
+        scene, view = self.document.scene, self.document.view
+        axis = view.projection_axis
+        at = scene.indices((u, v))
+        at.insert(axis, int(scene.projected(view)[place][1].depths[axis][at[1], at[0]]))
+        navigation.move_cursor(self.document, scene.cursor_at(at))

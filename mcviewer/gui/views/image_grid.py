@@ -54,8 +54,9 @@ class Text(QGraphicsSimpleTextItem):
 
 
 class ImageGrid(pg.GraphicsView):
-    def __init__(self) -> None:
+    def __init__(self, whole_ticks: bool = False) -> None:
         super().__init__()
+        self._whole_ticks = whole_ticks
         self.panels: list[Panel] = []
         self.captions: dict[int, Text] = {}
         self.titles: dict[int, Text] = {}
@@ -136,7 +137,8 @@ class ImageGrid(pg.GraphicsView):
             widest = max(len(text) for _, text in ticks(low, high, 5))
             most = int(np.clip(panel.width() / (9 * widest + 14), 2.5, 6)) + 0.2
             axis.setRange(low, high)
-            axis.setTicks([ticks(low + inset, high - inset, most)])
+            marks = ticks(low + inset, high - inset, most)
+            axis.setTicks([[mark for mark in marks if not self._whole_ticks or mark[0] % 1 == 0]])
 
     def _lay_out(self) -> None:
         if not self._cells:

@@ -31,13 +31,18 @@ class MetricsPage(Page):
         scene, dataset = self.document.scene, self.document.dataset
         if dataset is None or not self.is_new("table", scene):
             return
-        shown = [(layer, layer.result) for layer in scene.layers if layer.result is not None]
+        shown = [(layer, layer.result) for layer in scene.layers + scene.absent if layer.result is not None]
         results = [result for _, result in shown]
         metrics = summary.columns_for(results)
         self.table.setColumnCount(len(shown))
         self.table.setRowCount(len(metrics))
         for place, (layer, _) in enumerate(shown):
-            self.table.setHorizontalHeaderItem(place, QTableWidgetItem(widgets.swatch(layer.color), layer.title))
+            self.table.setHorizontalHeaderItem(
+                place,
+                QTableWidgetItem(
+                    widgets.swatch(layer.color), layer.title if layer.until is None else f"{layer.label}, final"
+                ),
+            )
         for row, metric in enumerate(metrics):
             heading = QTableWidgetItem(f" {metric.title} ")
             heading.setToolTip(widgets.tooltip(metric.meaning))

@@ -1,7 +1,7 @@
 """What all views share: they draw only while visible, and only what has changed."""
 
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QImage, QShowEvent
+from PySide6.QtCore import QEvent, QPoint, QSize, Qt
+from PySide6.QtGui import QImage, QPainter, QPalette, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
 
 from mcviewer.gui import theme, widgets
@@ -10,8 +10,26 @@ from mcviewer.gui.document import Document
 NOTHING_YET = "Nothing to show yet. Press Run."
 
 
+def picture_of(widget: QWidget, size: QSize | None) -> QImage:
+    """A widget as it is, or laid out for an exact size in pixels, with its text and lines in proportion."""
+    if size is None:
+        return widget.grab().toImage()
+    before = widget.size()
+    factor = min(size.width() / before.width(), size.height() / before.height())
+    image = QImage(size, QImage.Format.Format_RGB32)
+    image.fill(theme.paper())
+    widget.resize(size / factor)
+    with QPainter(image) as painter:
+        painter.scale(factor, factor)
+        QWidget.render(widget, painter, QPoint())
+    widget.resize(before)
+    return image
+
+
 class Page(QWidget):
     title = ""
+    # The figure for print that shows the same, if there is one.
+    figure = ""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -21,6 +39,8 @@ class Page(QWidget):
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._stack = QStackedWidget()
         self._stack.addWidget(self.message)
+        self._stack.setAutoFillBackground(True)
+        self._stack.setBackgroundRole(QPalette.ColorRole.Base)
         self.canvas: QWidget = self.message
         document.changed.connect(self.wake)
         document.opened.connect(self.forget)
@@ -34,7 +54,7 @@ class Page(QWidget):
         layout.setSpacing(0)
         layout.addWidget(self._stack, 1)
         if controls:
-            layout.addWidget(widgets.row(*controls, margins=(8, 4, 8, 4)))
+            layout.addWidget(widgets.row(*controls, margins=(4, 4, 4, 0)))
 
     def is_new(self, name: str, *state: object) -> bool:
         """Whether `state` differs from what it was at the last call with this name."""
@@ -52,8 +72,9 @@ class Page(QWidget):
             self.forget()
             self._seen["theme"] = colors
         excuse = self.obstacle()
-        self.message.setText(excuse or "")
-        self._stack.setCurrentWidget(self.message if excuse else self.canvas)
+        if self.is_new("excuse", excuse):
+            self.message.setText(excuse or "")
+            self._stack.setCurrentWidget(self.message if excuse else self.canvas)
         if not excuse:
             self.refresh()
 
@@ -64,8 +85,8 @@ class Page(QWidget):
     def refresh(self) -> None:
         raise NotImplementedError
 
-    def picture(self) -> QImage:
-        return self.canvas.grab().toImage()
+    def picture(self, size: QSize | None = None) -> QImage:
+        return picture_of(self._stack.currentWidget() or self.canvas, size)
 
     def shut_down(self) -> None:
         self.forget()

@@ -8,12 +8,12 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainterPath
-from PySide6.QtWidgets import QGraphicsPathItem
+from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsSimpleTextItem
 
-from mcviewer.scales import SHADES, Scale
+from mcviewer.scales import DIVERGING_COLORMAP, SHADES, Scale, own_scale_text
 
 MISSING_COLOR = 128, 128, 128
-CROSSHAIR_COLOR = QColor(255, 255, 255, 170)
+OWN_SCALE_COLOR = "#F08C00"
 # The crosshair leaves the point itself free, by this share of the panel.
 CROSSHAIR_GAP = 0.035
 
@@ -32,12 +32,21 @@ class Panel(pg.ViewBox):
     def __init__(self) -> None:
         super().__init__(enableMenu=False, enableMouse=False, defaultPadding=0)
         self.disableAutoRange()
+        self.on_grab: Callable[[float, float], object] = lambda u, v: None
         self.on_pick: Callable[[float, float], object] = lambda u, v: None
         self.on_zoom: Callable[[float, float, float], object] = lambda factor, u, v: None
         self.on_pan: Callable[[float, float], object] = lambda du, dv: None
         self.image = pg.ImageItem(axisOrder="row-major")
         self.addItem(self.image, ignoreBounds=True)
-        self.crosshair = self.add_path(CROSSHAIR_COLOR)
+        self.crosshair, self.arrows = self.add_path("white"), self.add_path("white")
+        self.own_scale: Scale | None = None
+        self._tag = QGraphicsSimpleTextItem(self)
+        font = self._tag.font()
+        font.setPointSizeF(0.85 * font.pointSizeF())
+        self._tag.setFont(font)
+        self._tag.setBrush(QColor(OWN_SCALE_COLOR))
+        self._tag.setPos(6, 4)
+        self._tag.setZValue(20)
         self._colormap = ""
         self._shape: tuple[int, ...] = ()
 
@@ -53,6 +62,9 @@ class Panel(pg.ViewBox):
         if scale.colormap != self._colormap:
             self._colormap = scale.colormap
             self.image.setLookupTable(lookup_table(scale.colormap), update=False)
+            level = 20 if scale.colormap == DIVERGING_COLORMAP else 255
+            self.crosshair.setPen(pg.mkPen(QColor(level, level, level, 150)))
+            self.arrows.setPen(pg.mkPen(QColor(level, level, level)))
         self.image.setImage(scale.shades(values), autoLevels=False)
         if values.shape != self._shape:
             self._shape = values.shape
@@ -69,6 +81,23 @@ class Panel(pg.ViewBox):
             path.lineTo(u, sign)
         self.crosshair.setPath(path)
 
+    def show_arrows(self, middles: np.ndarray, vectors: np.ndarray) -> None:
+        tips, sideways = middles + vectors / 2, vectors[:, ::-1] * (0.18, -0.18)
+        barbs = tips - 0.35 * vectors
+        ends = np.stack([middles - vectors / 2, tips, barbs + sideways, tips, barbs - sideways, tips], axis=1)
+        self.arrows.setPath(pg.arrayToQPath(*ends.reshape(-1, 2).T, connect="pairs") if len(ends) else QPainterPath())
+
+    def mark(self, own: Scale | None) -> None:
+        """Frame and tag a panel that is off the common scale."""
+        if own != self.own_scale:
+            self.own_scale = own
+            self.setBorder(None if own is None else pg.mkPen(OWN_SCALE_COLOR, width=5))
+            self._tag.setText("" if own is None else own_scale_text(own))
+
+    def _grab(self, position: QPointF) -> None:
+        point = self.mapSceneToView(position)
+        self.on_grab(point.x(), point.y())
+
     def _pick(self, position: QPointF) -> None:
         point = self.mapSceneToView(position)
         self.on_pick(min(0.5, max(-0.5, point.x())), min(0.5, max(-0.5, point.y())))
@@ -76,11 +105,14 @@ class Panel(pg.ViewBox):
     def mouseClickEvent(self, event: Any) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
             event.accept()
+            self._grab(event.scenePos())
             self._pick(event.scenePos())
 
     def mouseDragEvent(self, event: Any, axis: Any = None) -> None:
         event.accept()
         if event.button() == Qt.MouseButton.LeftButton:
+            if event.isStart():
+                self._grab(event.buttonDownScenePos())
             self._pick(event.scenePos())
         else:
             step = self.mapSceneToView(event.lastScenePos()) - self.mapSceneToView(event.scenePos())

@@ -1,5 +1,6 @@
 """Line plots in the theme's colours, and their legend."""
 
+import html
 from collections.abc import Sequence
 from typing import Any
 
@@ -47,6 +48,7 @@ class Plot(pg.PlotWidget):
         self._horizontal = horizontal
         self.lines: list[pg.PlotDataItem] = []
         self._used = 0
+        self._dress: object = None
         for axis in axes.values():
             axis.enableAutoSIPrefix(False)
             axis.setStyle(maxTickLevel=0, maxTextLevel=0)
@@ -57,18 +59,23 @@ class Plot(pg.PlotWidget):
         item.layout.setContentsMargins(6, 6, 16, 6)
         self.setMinimumSize(160, 130)
 
-    def begin(self, title: str, horizontal: str | None = None) -> None:
-        """Start drawing afresh. `title` and `horizontal` are markup, so never users' text."""
+    def begin(self, title: str, horizontal: str | None = None, log_y: bool | None = None) -> None:
+        """Start drawing afresh."""
         self._used = 0
         item = self.getPlotItem()
+        if self._dress == (dress := (title, horizontal, log_y, theme.paper().name())):
+            return
+        self._dress = dress
+        if log_y is not None:
+            item.setLogMode(y=log_y)
         self.setBackground(theme.paper())
-        item.setTitle(title, color=theme.ink().name())
+        item.setTitle(html.escape(title), color=theme.ink().name())
         # A long title would otherwise set the plot's least width.
         item.titleLabel.setMinimumWidth(0)
         for side in "left", "bottom":
             item.getAxis(side).setPen(theme.faint())
             item.getAxis(side).setTextPen(theme.faint())
-        item.setLabel("bottom", horizontal or self._horizontal, color=theme.ink().name())
+        item.setLabel("bottom", html.escape(horizontal or self._horizontal), color=theme.ink().name())
 
     def draw(self, x: np.ndarray, y: np.ndarray, line: QPen | None, marked: bool = False, color: Any = None) -> None:
         if self._used == len(self.lines):
@@ -76,8 +83,16 @@ class Plot(pg.PlotWidget):
         symbol = "o" if marked or len(x) == 1 else None
         brush = color if line is None else line.color()
         self.lines[self._used].setData(
-            x, y, pen=line, symbol=symbol, symbolSize=7, symbolPen=None, symbolBrush=brush, connect="finite"
+            x,
+            y,
+            pen=line,
+            symbol=symbol,
+            symbolSize=7 if marked else 10,
+            symbolPen=None,
+            symbolBrush=brush,
+            connect="finite",
         )
+        self.lines[self._used].setZValue(len(x) == 1)
         self._used += 1
 
     def end(self) -> None:

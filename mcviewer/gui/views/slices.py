@@ -2,26 +2,31 @@
 
 from functools import partial
 
+import numpy as np
 from PySide6.QtWidgets import QDoubleSpinBox
 
+from mcviewer import probes
 from mcviewer.comparison import AXES, PLANES
-from mcviewer.gui import widgets
+from mcviewer.gui import navigation, widgets
 from mcviewer.gui.document import Document
 from mcviewer.gui.views.space import SpacePage
-from mcviewer.scales import common_scale, number_text
+from mcviewer.scales import common_scale, number_text, own_scale
 
 
 class SlicesPage(SpacePage):
     title = "Slices"
+    figure = "slices"
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.boxes = [QDoubleSpinBox(keyboardTracking=False, prefix=f"{axis} = ") for axis in AXES]
         for axis, box in enumerate(self.boxes):
             box.valueChanged.connect(partial(self._typed, axis))
-        self.reset = widgets.button("Reset zoom", "Show the whole cube", self._reset)
-        help_text = widgets.hint("Drag moves the crosshair, the wheel zooms, right-drag pans.")
-        self.arrange(self.grid, "Crosshair", *self.boxes, self.reset, help_text)
+        self.arrows = widgets.check_box(
+            "Arrows", "Draw the current's part in each plane (A)", lambda on: document.look(arrows=on)
+        )
+        self.note = widgets.hint()
+        self.arrange(self.grid, *self.boxes, self.arrows, self.note)
 
     def refresh(self) -> None:
         scene, view = self.document.scene, self.document.view
@@ -29,13 +34,25 @@ class SlicesPage(SpacePage):
         planes = [plane for plane in PLANES for _ in layers]
         laid_out = self.lay_out(planes, [(layer.title, layer.color) for layer in layers], len(layers))
         scale = common_scale(scene, view)
-        if self.is_new("scale", scale, scene.quantity):
-            self.grid.show_scale(scale, scene.quantity)
+        if self.is_new("scale", scale, scene.scale_title):
+            self.grid.show_scale(scale, scene.scale_title)
+        if self.is_new("note", view.arrows, scene.vector_peak):
+            widgets.quietly(self.arrows.setChecked, view.arrows)
+            self.note.setText(
+                f"An arrow of one and a half spacings is {number_text(scene.vector_peak)}, in every panel."
+                if view.arrows
+                else "Drag moves the crosshair, the wheel zooms, right-drag pans."
+            )
         at = scene.indices(view.cursor)
         for place, (_, _, across) in enumerate(planes):
             layer = layers[place % len(layers)]
-            if self.is_new(f"image {place}", layer.field, scene.grid, across, at[across], scale) or laid_out:
-                self.grid.panels[place].show_values(layer.slice(across, at[across]), scale)
+            panel, own = self.grid.panels[place], own_scale(scene, view, layer)
+            if self.is_new(f"image {place}", layer.samples, across, at[across], own, scale) or laid_out:
+                panel.show_values(layer.slice(across, at[across]), own or scale)
+                panel.mark(own)
+            seen = view.arrows and (layer.vectors, scene.vector_peak, view.cursor[across], view.center, view.zoom)
+            if self.is_new(f"arrows {place}", seen) or laid_out:
+                panel.show_arrows(*(probes.arrows(scene, layer, view, across) if seen else np.empty((2, 0, 2))))
         for place, layer in enumerate(layers):
             self.grid.captions[place].say(f"{scene.quantity} = {number_text(layer.values[*at[::-1]], 4)}")
         self.follow_view(laid_out)
@@ -56,7 +73,4 @@ class SlicesPage(SpacePage):
     def _typed(self, axis: int, value: float) -> None:
         cursor = list(self.document.view.cursor)
         cursor[axis] = value / self.document.scene.side
-        self.document.look(cursor=tuple(cursor))
-
-    def _reset(self) -> None:
-        self.document.look(zoom=1.0, center=(0.0, 0.0, 0.0))
+        navigation.move_cursor(self.document, tuple(cursor))

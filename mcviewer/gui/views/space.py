@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 from functools import partial
 
-from mcviewer.comparison import AXES
 from mcviewer.gui.document import Document
 from mcviewer.gui.views.image_grid import Cell, ImageGrid
 from mcviewer.gui.views.page import Page
-
-MAX_ZOOM = 20.0
+from mcviewer.view import MAX_ZOOM
 
 Plane = tuple[int, int, int]
 
@@ -21,11 +19,15 @@ class SpacePage(Page):
 
     def lay_out(self, planes: Sequence[Plane], titles: Sequence[tuple[str, str]], columns: int | None) -> bool:
         """Show a panel for each plane, the first ones with a title and colour. Returns whether that is new."""
-        side = self.document.scene.side
+        scene = self.document.scene
+        side = scene.side
         if not self.is_new("layout", planes, titles, columns, side):
             return False
         padded = [*titles, *[("", "")] * (len(planes) - len(titles))]
-        cells = [Cell(AXES[u], AXES[v], *title) for (u, v, _), title in zip(planes, padded, strict=True)]
+        cells = [
+            Cell(scene.axis_title(u), scene.axis_title(v), *title)
+            for (u, v, _), title in zip(planes, padded, strict=True)
+        ]
         self._planes = planes
         self.grid.configure(cells, side, columns)
         for place, (plane, panel) in enumerate(zip(planes, self.grid.panels, strict=False)):

@@ -4,38 +4,57 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QImage, QPainter
+from PySide6.QtWidgets import QHBoxLayout, QWidget
 from superqt import QRangeSlider
 
 from mcviewer.comparison import Scene
-from mcviewer.gui import opengl, widgets
+from mcviewer.gui import navigation, opengl, widgets
 from mcviewer.gui.document import Document
 from mcviewer.gui.tasks import Lane
-from mcviewer.gui.views.page import Page
+from mcviewer.gui.views.color_bar import ColorBar
+from mcviewer.gui.views.page import Page, picture_of
+from mcviewer.scales import common_scale, number_text
+from mcviewer.view import BODIES, VECTORS
 
 
 class SurfacesPage(Page):
     title = "3D"
+    figure = "isosurfaces"
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.lane = Lane(self)
         self.stage: Any = None
+        self._module: Any = None
         self._shaper: Any = None
         self._failure = ""
+        self.bar = ColorBar()
         self._holder = QWidget()
-        QVBoxLayout(self._holder).setContentsMargins(0, 0, 0, 0)
+        self._row = QHBoxLayout(self._holder)
+        self._row.setContentsMargins(0, 0, 0, 0)
+        self._row.setSpacing(0)
+        self._row.addWidget(self.bar)
 
+        self.body = widgets.Choice(
+            {name: name.replace("none", "no surface") for name in BODIES}, lambda name: document.look(body=name)
+        )
+        self.vectors = widgets.Choice(
+            {name: name.replace("none", "no vectors") for name in VECTORS}, lambda name: document.look(vectors=name)
+        )
+        self.planes = widgets.check_box(
+            "Planes",
+            "Show the slices through the crosshair. A click on a surface moves it.",
+            lambda on: document.look(planes=on),
+        )
         self.slider = QRangeSlider(Qt.Orientation.Horizontal)
         self.slider.setRange(1, 99)
-        self.slider.setFixedWidth(180)
+        self.slider.setFixedWidth(130)
         self.slider.setToolTip(widgets.tooltip("The outer and inner level, the same absolute values for all"))
         self.slider.valueChanged.connect(lambda percents: document.look(levels=tuple(p / 100 for p in percents)))
         self.note = widgets.hint()
-        self.reset = widgets.button("Reset camera", "Look at the whole cube again", self._reset)
-        self.arrange(self._holder, "Levels", self.slider, self.note, self.reset)
+        self.arrange(self._holder, self.body, self.vectors, self.planes, self.slider, self.note)
 
     def obstacle(self) -> str | None:
         if cause := opengl.obstacle() or self._failure:
@@ -45,37 +64,71 @@ class SurfacesPage(Page):
             )
         if self.stage is None:
             if not self.lane.busy:
-                load = partial(import_module, "mcviewer.gui.stage.stage")
-                self.lane.submit(load, self._build, self._give_up)
+                self.lane.submit(partial(import_module, "mcviewer.gui.stage.stage"), self._build, self._give_up)
             return "Starting the 3D view…"
         return super().obstacle()
 
     def _build(self, module: Any) -> None:
-        self.stage = module.Stage(self._holder)
-        self._shaper = module.Shaper()
-        self._holder.layout().addWidget(self.stage.plotter)  # type: ignore[union-attr]
+        self._module, self._shaper, self.stage = module, module.Shaper(), module.Stage(self._holder)
+        self.stage.picked.connect(partial(navigation.move_cursor, self.document))
+        self.stage.turned.connect(lambda camera: self.document.look(camera=camera))
+        self._row.insertWidget(0, self.stage.plotter, 1)
         self.wake()
 
     def _give_up(self, message: str) -> None:
         self._failure = message
         self.wake()
 
+    def forget(self) -> None:
+        super().forget()
+        if self.stage is not None:
+            self._shaper = self._module.Shaper()
+            self.stage.clear()
+
     def refresh(self) -> None:
         scene, view = self.document.scene, self.document.view
-        if self.is_new("shapes", scene, view.levels):
-            widgets.quietly(self.slider.setValue, tuple(round(100 * level) for level in view.levels))
-            self.note.setText(scene.levels_text(view))
-            self.lane.supersede(partial(self._shaper.build, scene, view), partial(self._show, scene))
+        scale = common_scale(scene, view) if view.body == "volume" else None
+        if self.is_new("shapes", scene, view.levels, view.body, view.vectors, scale):
+            self.lane.supersede(partial(self._shaper.build, scene, view), partial(self._show, self._shaper, scene))
+            self._show_controls()
+        if self.is_new("camera", view.camera):
+            self.stage.set_camera(view.camera)
+        if self.is_new("planes", cursor := scene.cursor_at(scene.indices(view.cursor)) if view.planes else None):
+            widgets.quietly(self.planes.setChecked, view.planes)
+            self.stage.show_cursor(cursor)
 
-    def _show(self, scene: Scene, shapes: Any) -> None:
-        self.stage.show(scene, shapes)
+    def _show_controls(self) -> None:
+        scene, view = self.document.scene, self.document.view
+        self.body.show_value(view.body)
+        self.vectors.show_value(view.vectors)
+        widgets.quietly(self.slider.setValue, tuple(round(100 * level) for level in view.levels))
+        self.slider.setVisible(view.body == "isosurfaces")
+        self.bar.setVisible(view.body == "volume")
+        if view.body == "volume":
+            self.bar.show_scale(common_scale(scene, view), scene.quantity)
+        notes = {
+            f"{scene.levels_text(view)}.": view.body == "isosurfaces",
+            f"A full glyph is {number_text(scene.vector_peak)}.": view.vectors == "glyphs",
+            "All streamlines start at the same points.": view.vectors == "streamlines",
+        }
+        self.note.setText(" ".join(note for note, due in notes.items() if due))
 
-    def _reset(self) -> None:
-        if self.stage is not None:
-            self.stage.reset_camera()
+    def _show(self, shaper: Any, scene: Scene, shapes: Any) -> None:
+        if shaper is self._shaper:
+            self.stage.show(scene, shapes)
 
-    def picture(self) -> QImage:
-        return super().picture() if self.stage is None else self.stage.plotter.grabFramebuffer()
+    def picture(self, size: QSize | None = None) -> QImage:
+        if self.stage is None or not self._holder.isVisible():
+            return picture_of(self.message, size)
+        size = size or self._holder.size() * self.devicePixelRatioF()
+        bar = round(self.bar.width() * size.height() / self.bar.height()) if self.bar.isVisible() else 0
+        bar = min(bar, size.width() // 3)
+        image = QImage(size, QImage.Format.Format_RGB32)
+        with QPainter(image) as painter:
+            painter.drawImage(0, 0, self.stage.picture(QSize(size.width() - bar, size.height())))
+            if bar:
+                painter.drawImage(size.width() - bar, 0, picture_of(self.bar, QSize(bar, size.height())))
+        return image
 
     def shut_down(self) -> None:
         super().shut_down()

@@ -1,0 +1,34 @@
+"""A colour bar as a widget of its own, for the volume rendering."""
+
+import numpy as np
+from PySide6.QtCore import QRect, Qt
+from PySide6.QtGui import QImage, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from mcviewer.gui import theme
+from mcviewer.gui.views.panel import lookup_table
+from mcviewer.scales import SHADES, Scale
+
+
+class ColorBar(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._scale, self._title = Scale(0, 1, "viridis"), ""
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("−2.5e−4") + 34)
+
+    def show_scale(self, scale: Scale, title: str) -> None:
+        self._scale, self._title = scale, title
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        line, colors = self.fontMetrics().height(), lookup_table(self._scale.colormap)[SHADES - 1 :: -1].tobytes()
+        bar = QRect(6, 3 * line, 14, self.height() - 5 * line)
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.paper())
+            painter.drawImage(bar, QImage(colors, 1, SHADES, 3, QImage.Format.Format_RGB888))
+            painter.setPen(theme.ink())
+            painter.drawText(6, 2 * line, self._title)
+            painter.setPen(theme.faint())
+            for at, text in self._scale.ticks():
+                y = bar.bottom() - round(float(self._scale.fractions(np.array(at))) * bar.height())
+                painter.drawText(QRect(24, y - line, self.width(), 2 * line), Qt.AlignmentFlag.AlignVCenter, text)

@@ -1,0 +1,44 @@
+"""What the views of the lattice share: spectra, computed off the window's thread and only while visible."""
+
+from functools import partial
+
+from mcviewer.gui.document import Document
+from mcviewer.gui.tasks import Lane
+from mcviewer.gui.views.page import Page
+from mcviewer.spectra import Spectrum, SpectrumBuilder
+
+
+class SpectralPage(Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.lane = Lane(self)
+        self.spectra: list[Spectrum] = []
+        self._builder = SpectrumBuilder()
+
+    def forget(self) -> None:
+        super().forget()
+        self.spectra, self._builder = [], SpectrumBuilder()
+
+    def obstacle(self) -> str | None:
+        layers = self.document.scene.layers
+        if layers and all(layer.field.coefficients is None for layer in layers):
+            return "Another program's volume has no spectrum to show."
+        return super().obstacle()
+
+    def refresh(self) -> None:
+        scene, dataset = self.document.scene, self.document.dataset
+        if dataset is not None and self.is_new("spectra", scene):
+            self.lane.supersede(
+                partial(self._builder.build, dataset, scene, self.document.view.quantity),
+                partial(self._take, self._builder),
+            )
+        if self.spectra:
+            self.draw()
+
+    def _take(self, builder: SpectrumBuilder, spectra: list[Spectrum]) -> None:
+        if builder is self._builder:
+            self.spectra = spectra
+            self.wake()
+
+    def draw(self) -> None:
+        raise NotImplementedError
