@@ -96,6 +96,7 @@ def iso_level(window: Any) -> tuple[float, float]:
 
     surfaces, scene = page(window, "3D"), window.document.scene
     plotter = QtInteractor(shape=(2, 3), auto_update=False, multi_samples=0)
+    plotter.theme.allow_empty_mesh = True
     plotter.resize(surfaces.stage.plotter.size())
     images, actors = [image_of(layer.values) for layer in scene.layers], []
     contour = {"method": "flying_edges", "compute_normals": True, "compute_scalars": False}
@@ -127,7 +128,7 @@ def iso_level(window: Any) -> tuple[float, float]:
 
 
 def delay_while_solving(window: Any) -> tuple[float, float]:
-    """How late a 2 ms timer comes, and one repaint of all slices."""
+    """How long an event that comes at a random moment waits, and one repaint of all slices."""
     page(window, "Slices")
     depths = cycle(np.linspace(-0.2, 0.2, 21))
 
@@ -136,7 +137,7 @@ def delay_while_solving(window: Any) -> tuple[float, float]:
         application().processEvents()
 
     one_repaint, ticks = timings({"repaint": repaint}, 40)["repaint"], []
-    timer = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
+    timer = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
     timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
     timer.start()
     for _ in range(3):
@@ -146,7 +147,8 @@ def delay_while_solving(window: Any) -> tuple[float, float]:
         loop.exec()
     timer.stop()
     settle(window)
-    return float(np.percentile(np.diff(ticks) - 0.002, 99)), one_repaint
+    arrivals = np.arange(ticks[0], ticks[-1], 0.001)
+    return float(np.percentile(np.take(ticks, np.searchsorted(ticks, arrivals)) - arrivals, 99)), one_repaint
 
 
 def rounds(window: Any) -> str:

@@ -85,7 +85,8 @@ class Layer:
 class Scene:
     """The layers on one grid. `peak` and `vector_peak` set the common scales, and `peak_title` says what they are.
 
-    `base` is the baseline's own layer, on show or not. `absent` holds a flicker's other half.
+    `base` is the baseline's own layer, on show or not. `absent` holds a flicker's other half. `pending` names
+    the methods that a run has yet to start.
     """
 
     side: float = 1.0
@@ -99,6 +100,7 @@ class Scene:
     signed: bool = False
     unit: str = ""
     absent: tuple[Layer, ...] = ()
+    pending: tuple[str, ...] = ()
 
     @property
     def baseline(self) -> str:
@@ -125,7 +127,7 @@ class Scene:
     def flickering(self, labels: tuple[str, ...]) -> "Scene":
         """Only the first of two layers, on the scales of both."""
         pair = [layer for label in labels for layer in self.layers if layer.label == label]
-        return replace(self, layers=(pair[0],), absent=(pair[1],)) if len(pair) == 2 else self
+        return replace(self, layers=(pair[0],), absent=(pair[1],), pending=()) if len(pair) == 2 else self
 
     def compared(self) -> list[tuple[Layer, Difference]]:
         return [(layer, layer.difference) for layer in self.layers if layer.difference is not None]

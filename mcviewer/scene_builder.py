@@ -106,7 +106,7 @@ class SceneBuilder:
                 replay, step = result.replay, min(view.replay_step, len(result.replay.iterations) - 1)
                 field = memo((replay, step), lambda: Field(replay.spectra[step].astype(complex)))
                 until = int(replay.iterations[step])
-                title = f"{label}, iteration {until}"
+                title = f"{label} at {until}"
             samples = own = memo((field, grid, quantity), lambda: _sampled(_values(field, grid, quantity, p)))
             vectors = difference = None
             if view.wants_vectors and field.is_vector:

@@ -32,7 +32,9 @@ class Team:
     def __init__(self, size: int) -> None:
         self._queues: list[SimpleQueue[Any]] = [SimpleQueue() for _ in range(size - 1)]
         self._working = [Lock() for _ in self._queues]
-        self._threads = [Thread(target=self._serve, args=(place,), name="solver", daemon=True) for place in range(size - 1)]
+        self._threads = [
+            Thread(target=self._serve, args=(place,), name="solver", daemon=True) for place in range(size - 1)
+        ]
         self._error: BaseException | None = None
 
     def __enter__(self) -> "Team":

@@ -6,7 +6,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -46,6 +46,7 @@ def application() -> QApplication:
         # One core is left to the window.
         os.environ.setdefault("MCVIEWER_THREADS", str(max(1, min(MOST_THREADS, usable_cores() - 1))))
         opengl.request_format()
+        QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontCreateNativeWidgetSiblings)
         app = QApplication(sys.argv[:1])
         app.setOrganizationName("mcviewer")
         app.setApplicationName("mcviewer")

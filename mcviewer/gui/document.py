@@ -39,6 +39,7 @@ class Document(QObject):
         self._live: tuple[Result, str | None] | None = None
         self._removed: deque[list[tuple[int, Result]]] = deque(maxlen=MOST_UNDOS)
         self._builder = SceneBuilder()
+        self._pending: tuple[str, ...] = ()
 
     @property
     def unsaved(self) -> bool:
@@ -88,25 +89,29 @@ class Document(QObject):
             self.changed.emit()
 
     def show_live(self, result: Result | None, instead_of: str | None = None) -> None:
-        if result is not None or self._live is not None:
+        """Show a running solve's iterate; or, with None, end the run."""
+        if result is not None or self._live is not None or self._pending:
             self._live = None if result is None else (result, instead_of)
+            self._pending = tuple(name for name in self._pending if result is not None and name != result.method)
             self._rebuild()
 
     def add(self, result: Result, instead_of: str | None = None) -> None:
         assert self.dataset is not None
-        self._live = None
+        self._live, self._pending = None, tuple(name for name in self._pending if name != result.method)
         self.edit(_taking(self.dataset, result, instead_of))
 
-    def make_room(self, count: int) -> None:
-        """Hide the oldest results, so that `count` new ones fit beside the rest."""
+    def expect(self, methods: Sequence[str]) -> None:
+        """Hide the oldest results, so that those of these methods fit beside the rest."""
         assert self.dataset is not None
+        self._pending = tuple(methods)
         shown = [label for label in self.dataset.results if label not in self.view.hidden]
-        excess = len(shown) + count - MOST_SHOWN
+        excess = len(shown) + len(methods) - MOST_SHOWN
         # One straggler from an earlier run would only confuse.
         self.look(
             hidden=(*self.view.hidden, *(shown if excess == len(shown) - 1 > 1 else shown[: max(0, excess)])),
             flicker=(),
         )
+        self._rebuild()
 
     def rename(self, old: str, new: str) -> None:
         assert self.dataset is not None
@@ -138,10 +143,13 @@ class Document(QObject):
 
     def _rebuild(self) -> None:
         if (dataset := self.shown) is not None:
-            self.lane.supersede(partial(self._builder.build, dataset, self.view), partial(self._take, self._builder))
+            self.lane.supersede(
+                partial(self._builder.build, dataset, self.view), partial(self._take, self._builder, self._pending)
+            )
 
-    def _take(self, builder: SceneBuilder, scene: Scene) -> None:
+    def _take(self, builder: SceneBuilder, pending: tuple[str, ...], scene: Scene) -> None:
         if builder is self._builder:
+            scene = replace(scene, pending=pending)
             self._whole_scene, self.scene = scene, scene.flickering(self.view.flicker)
             self.changed.emit()
 

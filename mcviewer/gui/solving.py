@@ -70,8 +70,8 @@ class Solver(QObject):
         if document.dataset is None:
             return
         run = self._run = _Run(document.dataset, settings, methods, document.view.hidden, live)
-        if added := sum(self._replaced_by(run, method) is None for method in methods):
-            document.make_room(added)
+        if added := [method for method in methods if self._replaced_by(run, method) is None]:
+            document.expect(added)
         self.lane.supersede(partial(self._work, run), partial(self._end, run), partial(self._fail, run))
         self.state_changed.emit()
 

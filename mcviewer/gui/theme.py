@@ -47,6 +47,9 @@ def apply() -> None:
     if QApplication.style().objectName() != "fusion":
         QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
+    boxes = QPalette(palette)
+    boxes.setColor(Role.Base, check_box())
+    QApplication.setPalette(boxes, "QCheckBox")
 
 
 def paper() -> QColor:
@@ -59,6 +62,11 @@ def ink() -> QColor:
 
 def faint() -> QColor:
     return QApplication.palette().color(Role.PlaceholderText)
+
+
+def check_box() -> QColor:
+    """Fusion outlines a box in a darker shade, so on a dark window only a lighter fill shows it."""
+    return QColor("#50545C") if paper().lightness() < 128 else paper()
 
 
 def warning() -> QColor:

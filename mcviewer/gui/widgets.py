@@ -5,8 +5,9 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap, QResizeEvent
 from PySide6.QtWidgets import (
+    QBoxLayout,
     QCheckBox,
     QComboBox,
     QDoubleSpinBox,
@@ -71,6 +72,27 @@ def row(*parts: QWidget | str | None, margins: tuple[int, int, int, int] = (0, 0
         else:
             layout.addWidget(part, part.sizePolicy().horizontalPolicy() == QSizePolicy.Policy.Ignored)
     return widget
+
+
+class ControlRow(QWidget):
+    """Controls with a hint beside them, or below them where the room is narrow."""
+
+    LEAST_HINT_WIDTH = 300
+
+    def __init__(self, *parts: QWidget | str) -> None:
+        super().__init__()
+        *controls, note = parts
+        assert isinstance(note, QWidget)
+        self._controls = row(*controls, None)
+        self._layout = QBoxLayout(QBoxLayout.Direction.LeftToRight, self)
+        self._layout.setContentsMargins(4, 4, 4, 0)
+        self._layout.addWidget(self._controls)
+        self._layout.addWidget(note, 1)
+        self._controls.setVisible(bool(controls))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        narrow = self.width() < self._controls.sizeHint().width() + self.LEAST_HINT_WIDTH
+        self._layout.setDirection(QBoxLayout.Direction.TopToBottom if narrow else QBoxLayout.Direction.LeftToRight)
 
 
 def whole_box(low: int, high: int, special: str = "") -> QSpinBox:

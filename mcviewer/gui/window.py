@@ -71,6 +71,8 @@ class MainWindow(QMainWindow):
         self.side.addTab(_scrolling(self.setup), "Set-up")
         self.side.addTab(self.results, "Results")
         self.side.addTab(self.display, "Display")
+        for panel in self.results, self.display:
+            panel.setAutoFillBackground(True)
         self._live_timer = QTimer(self, singleShot=True, interval=LIVE_DELAY_MS)
         self.banner = widgets.Banner()
         self.quantity = QuantityBar(document)

@@ -72,7 +72,7 @@ def test_a_taken_name_is_refused(shown):
 def test_replay_shows_an_earlier_iterate_in_slices_and_curves(shown):
     select(shown, "mc-hankel")
     shown.results.replay.slider.setValue(2)
-    assert titles(shown)[4] == "mc-hankel, iteration 3"
+    assert titles(shown)[4] == "mc-hankel at 3"
     early = mcviewer.reconstruct(lopsided(), "mc-hankel", rate=0.5, rank=20, grid=31, seed=3, iterations=3)
     assert shown.document.scene.layers[4].values == pytest.approx(early.results["mc-hankel"].magnitude(), abs=1e-5)
     assert [1, 2, 3] in [list(line.xData) for line in page(shown, "Curves").plots["error"].lines]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QRect, QSignalBlocker, QSize, Qt, Signal
-from PySide6.QtGui import QGuiApplication, QPainter
+from PySide6.QtGui import QGuiApplication, QPainter, QPalette
 from PySide6.QtWidgets import (
     QGridLayout,
     QListWidget,
@@ -44,6 +44,7 @@ class _TwoLines(QStyledItemDelegate):
         first: Any = QStyleOptionViewItem(option)
         first.rect = QRect(option.rect.x(), option.rect.y(), option.rect.width(), line + 8)
         first.state &= ~QStyle.StateFlag.State_HasFocus
+        first.palette.setColor(QPalette.ColorRole.Base, theme.check_box())
         super().paint(painter, first, index)
         if detail := index.data(DETAIL):
             place = option.rect.adjusted(46, line + 4, -2, 0)

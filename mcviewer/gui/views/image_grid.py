@@ -118,6 +118,11 @@ class ImageGrid(pg.GraphicsView):
         self.bar_title.setBrush(theme.ink())
         self._lay_out()
 
+    def retitle(self, titles: Sequence[tuple[str, str]]) -> None:
+        for place, (title, color) in enumerate(titles):
+            self.titles[place].say(title)
+            self._stripes[place].setBrush(QColor(color))
+
     def show_scale(self, scale: Scale, title: str) -> None:
         self.scale = scale
         self._bar.show_values(np.linspace(0, 1, SHADES)[:, None], Scale(0, 1, scale.colormap))

@@ -45,16 +45,15 @@ class Page(QWidget):
         document.changed.connect(self.wake)
         document.opened.connect(self.forget)
 
-    def arrange(self, canvas: QWidget, *controls: QWidget | str | None) -> None:
-        """Lay the page out as its canvas above a row of controls."""
+    def arrange(self, canvas: QWidget, *controls: QWidget | str) -> None:
+        """Lay the page out as its canvas above a row of controls, the last of which is a hint."""
         self.canvas = canvas
         self._stack.addWidget(canvas)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self._stack, 1)
-        if controls:
-            layout.addWidget(widgets.row(*controls, margins=(4, 4, 4, 0)))
+        layout.addWidget(widgets.ControlRow(*controls))
 
     def is_new(self, name: str, *state: object) -> bool:
         """Whether `state` differs from what it was at the last call with this name."""

@@ -8,7 +8,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainterPath
-from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsSimpleTextItem
+from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsRectItem, QGraphicsSimpleTextItem
 
 from mcviewer.scales import DIVERGING_COLORMAP, SHADES, Scale, own_scale_text
 
@@ -40,13 +40,17 @@ class Panel(pg.ViewBox):
         self.addItem(self.image, ignoreBounds=True)
         self.crosshair, self.arrows = self.add_path("white"), self.add_path("white")
         self.own_scale: Scale | None = None
-        self._tag = QGraphicsSimpleTextItem(self)
+        self._plate = QGraphicsRectItem(self)
+        self._plate.setBrush(QColor(OWN_SCALE_COLOR))
+        self._plate.setPen(Qt.PenStyle.NoPen)
+        self._plate.setZValue(20)
+        self._plate.hide()
+        self._tag = QGraphicsSimpleTextItem(self._plate)
         font = self._tag.font()
         font.setPointSizeF(0.85 * font.pointSizeF())
         self._tag.setFont(font)
-        self._tag.setBrush(QColor(OWN_SCALE_COLOR))
-        self._tag.setPos(6, 4)
-        self._tag.setZValue(20)
+        self._tag.setBrush(QColor("black"))
+        self._tag.setPos(3, 1)
         self._colormap = ""
         self._shape: tuple[int, ...] = ()
 
@@ -71,6 +75,11 @@ class Panel(pg.ViewBox):
             height, width = (size / (size - 1) if size > 1 else 1 for size in values.shape)
             self.image.setRect(QRectF(-width / 2, -height / 2, width, height))
 
+    def show_nothing(self, scale: Scale) -> None:
+        self.show_values(np.full(self._shape or (101, 101), np.nan), scale)
+        self.show_arrows(*np.empty((2, 0, 2)))
+        self.mark(None)
+
     def show_crosshair(self, u: float, v: float) -> None:
         gap = CROSSHAIR_GAP * self.viewRect().width()
         path = QPainterPath()
@@ -93,6 +102,8 @@ class Panel(pg.ViewBox):
             self.own_scale = own
             self.setBorder(None if own is None else pg.mkPen(OWN_SCALE_COLOR, width=5))
             self._tag.setText("" if own is None else own_scale_text(own))
+            self._plate.setRect(self._tag.boundingRect().adjusted(0, 0, 6, 2))
+            self._plate.setVisible(own is not None)
 
     def _grab(self, position: QPointF) -> None:
         point = self.mapSceneToView(position)

@@ -11,6 +11,7 @@ from mcviewer.gui import navigation, widgets
 from mcviewer.gui.document import Document
 from mcviewer.gui.views.space import SpacePage
 from mcviewer.scales import common_scale, number_text, own_scale
+from solver.methods import METHODS
 
 
 class SlicesPage(SpacePage):
@@ -31,8 +32,12 @@ class SlicesPage(SpacePage):
     def refresh(self) -> None:
         scene, view = self.document.scene, self.document.view
         layers = scene.layers
-        planes = [plane for plane in PLANES for _ in layers]
-        laid_out = self.lay_out(planes, [(layer.title, layer.color) for layer in layers], len(layers))
+        # Results to come have their places from the start of a run, so the panels do not jump as they arrive.
+        titles = [(layer.title, layer.color) for layer in layers] + [
+            (name, METHODS[name].color) for name in scene.pending
+        ]
+        planes = [plane for plane in PLANES for _ in titles]
+        laid_out = self.lay_out(planes, titles, len(titles))
         scale = common_scale(scene, view)
         if self.is_new("scale", scale, scene.scale_title):
             self.grid.show_scale(scale, scene.scale_title)
@@ -45,7 +50,12 @@ class SlicesPage(SpacePage):
             )
         at = scene.indices(view.cursor)
         for place, (_, _, across) in enumerate(planes):
-            layer = layers[place % len(layers)]
+            if place % len(titles) >= len(layers):
+                if self.is_new(f"image {place}") or laid_out:
+                    self.grid.panels[place].show_nothing(scale)
+                    self.is_new(f"arrows {place}", False)
+                continue
+            layer = layers[place % len(titles)]
             panel, own = self.grid.panels[place], own_scale(scene, view, layer)
             if self.is_new(f"image {place}", layer.samples, across, at[across], own, scale) or laid_out:
                 panel.show_values(layer.slice(across, at[across]), own or scale)
@@ -55,6 +65,8 @@ class SlicesPage(SpacePage):
                 panel.show_arrows(*(probes.arrows(scene, layer, view, across) if seen else np.empty((2, 0, 2))))
         for place, layer in enumerate(layers):
             self.grid.captions[place].say(f"{scene.quantity} = {number_text(layer.values[*at[::-1]], 4)}")
+        for place in range(len(layers), len(titles)):
+            self.grid.captions[place].say("waiting")
         self.follow_view(laid_out)
         self._show_cursor(at)
 

@@ -20,8 +20,10 @@ class SpacePage(Page):
     def lay_out(self, planes: Sequence[Plane], titles: Sequence[tuple[str, str]], columns: int | None) -> bool:
         """Show a panel for each plane, the first ones with a title and colour. Returns whether that is new."""
         scene = self.document.scene
-        side = scene.side
-        if not self.is_new("layout", planes, titles, columns, side):
+        side, retitled = scene.side, self.is_new("titles", titles)
+        if not self.is_new("layout", planes, len(titles), columns, side):
+            if retitled:
+                self.grid.retitle(titles)
             return False
         padded = [*titles, *[("", "")] * (len(planes) - len(titles))]
         cells = [

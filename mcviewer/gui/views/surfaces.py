@@ -69,6 +69,9 @@ class SurfacesPage(Page):
         return super().obstacle()
 
     def _build(self, module: Any) -> None:
+        # In a native window of its own, the 3D view does not make Qt send every other view through OpenGL too.
+        self._holder.setAttribute(Qt.WidgetAttribute.WA_DontCreateNativeAncestors)
+        self._holder.setAttribute(Qt.WidgetAttribute.WA_NativeWindow)
         self._module, self._shaper, self.stage = module, module.Shaper(), module.Stage(self._holder)
         self.stage.picked.connect(partial(navigation.move_cursor, self.document))
         self.stage.turned.connect(lambda camera: self.document.look(camera=camera))
