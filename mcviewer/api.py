@@ -63,14 +63,20 @@ def reconstruct(
 
 
 def simulate(
-    source: FilePath, *, rate: float = 1.0, add_noise: float | None = None, seed: int = 0, **options: Any
+    source: FilePath,
+    *,
+    rate: float = 1.0,
+    add_noise: float | None = None,
+    seed: int = 0,
+    mask: str = "uniform",
+    **options: Any,
 ) -> Dataset:
     """The far field of a known source, which is also its reference.
 
     `source` is "J1", "J2", a family such as "blobs", a TOML file, or a file with volumes f and g. `options` are
     `order`, `polarization` and `model`, and for volumes also `side`, `axes` and `map`.
     """
-    settings = Settings.from_keywords({"rate": rate, "add_noise": add_noise, "seed": seed})
+    settings = Settings.from_keywords({"rate": rate, "add_noise": add_noise, "seed": seed, "mask": mask})
     return simulation.simulate(fspath(source), ImportOptions.from_keywords(options), settings)
 
 

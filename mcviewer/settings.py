@@ -6,7 +6,7 @@ from typing import Any
 
 from solver.errors import MAX_ORDER, Checks, InputError
 from solver.methods import METHODS
-from solver.parameters import Parameters
+from solver.parameters import MASKS, Parameters
 
 MIN_GRID, MAX_GRID = 11, 301
 SNR_RANGE = -40.0, 300.0
@@ -20,6 +20,7 @@ class Settings:
     rate: float = 1.0
     add_noise: float | None = None
     seed: int = 0
+    mask: str = "uniform"
     snr: float | str | None = None
     rank: int | str | None = None
     patch: int = Parameters.patch
@@ -53,6 +54,7 @@ class Settings:
         for method in methods:
             checks.choice("the method", method, METHODS)
         checks.positive("the rate (a fraction: 0.3 is 30%)", self.rate, 1)
+        checks.choice("the mask", self.mask, MASKS)
         if self.add_noise is not None:
             checks.number("the added noise (an SNR in dB)", self.add_noise, *SNR_RANGE)
         if self.snr not in (None, "auto", "clean"):

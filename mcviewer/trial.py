@@ -58,7 +58,7 @@ def degrade(far_field: FarField, settings: Settings) -> FarField:
     """Add the noise, then thin out: the noise level refers to all the samples."""
     if settings.add_noise is not None:
         far_field = sampling.add_noise(far_field, settings.add_noise, settings.seed)
-    return sampling.thin(far_field, settings.rate, settings.seed)
+    return sampling.thin(far_field, settings.rate, settings.seed, settings.mask)
 
 
 class Trial:

@@ -5,6 +5,12 @@ from dataclasses import dataclass
 from solver.errors import MAX_ORDER, Checks
 
 PRECISIONS = ("float32", "float64")
+MASKS = {
+    "uniform": "every ±ℓ pair is equally likely",
+    "low-frequency": "a pair's chance falls as 1 / (1 + |ℓ|²)",
+    "aperture": "all directions within a double cone, around an axis that the seed draws",
+    "frequencies": "all directions at some frequencies, and none at the others",
+}
 MAX_PATCH = 9
 MAX_ITERATIONS = 100_000
 MAX_SEED = 2**63 - 1

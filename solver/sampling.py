@@ -5,6 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from solver import lattice
 from solver.errors import InputError
 from solver.farfield import FarField
 
@@ -19,6 +20,7 @@ class Stream(IntEnum):
     HOLD_OUT = 2
     SOURCE = 3
     VALIDATION = 4
+    TILT = 5
 
 
 def generator(seed: int, stream: Stream) -> np.random.Generator:
@@ -38,12 +40,28 @@ def _shuffled_pairs(far_field: FarField, random: np.random.Generator) -> tuple[n
     return pairs, order[np.isin(order, pairs)]
 
 
-def thin(far_field: FarField, rate: float, seed: int) -> FarField:
+def _priorities(pairs: np.ndarray, order: int, mask: str, random: np.random.Generator) -> np.ndarray:
+    """Pairs with low values are kept first, and pairs with equal values together."""
+    every = lattice.modes(order).reshape(3, -1)
+    modes = every[:, pairs]
+    squares = (modes.astype(int) ** 2).sum(axis=0)
+    if mask == "low-frequency":
+        return random.exponential(size=every.shape[1])[pairs] * (1 + squares)
+    if mask == "aperture":
+        return -np.abs(random.standard_normal(3) @ modes / np.sqrt(squares)).round(12)
+    return random.permutation(3 * order**2 + 1)[squares]
+
+
+def thin(far_field: FarField, rate: float, seed: int, mask: str = "uniform") -> FarField:
     """Keep the origin and the share `rate` of the ±ℓ pairs. One seed gives nested masks across rates."""
     if rate >= 1:
         return far_field
-    pairs, order = _shuffled_pairs(far_field, generator(seed, Stream.MASK))
+    random = generator(seed, Stream.MASK)
+    pairs, order = _shuffled_pairs(far_field, random)
     kept = order[: round(rate * len(order))]
+    if mask != "uniform" and len(kept):
+        priorities = _priorities(order, far_field.model.order, mask, random)
+        kept = order[priorities <= np.sort(priorities)[len(kept) - 1]]
     if not len(kept):
         raise InputError(f"a rate of {rate:g} keeps none of the {len(order)} sample pairs; raise it")
     return far_field.select(np.isin(pairs, kept) | far_field.is_origin)

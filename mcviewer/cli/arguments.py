@@ -14,7 +14,7 @@ from mcviewer.settings import Settings
 from mcviewer.version import __version__
 from solver.errors import InputError
 from solver.methods import METHODS
-from solver.parameters import PRECISIONS
+from solver.parameters import MASKS, PRECISIONS
 
 INPUT_HELP = f"a file, or an example: {', '.join(EXAMPLES)}"
 
@@ -65,6 +65,7 @@ def _add_json(parser: argparse.ArgumentParser) -> None:
 def _add_sampling(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("thin out or degrade the data").add_argument
     add("--rate", type=float, metavar="R", help="the share of the samples to keep, such as 0.3 (default: all)")
+    add("--mask", choices=MASKS, help="which samples to keep (default: uniform)")
     add("--add-noise", type=float, metavar="DB", help="add noise at this SNR")
     add("--seed", type=int, metavar="S", help="the seed of the mask and the noise (default: 0)")
 
@@ -184,6 +185,14 @@ def _commands() -> tuple[Parser, list[str]]:
     add("--level", type=float, metavar="L", help="an isosurface's level, as a fraction of the peak (default: 0.2)")
     add("--size", type=_or_words(_size, "WIDTHxHEIGHT"), metavar="WxH", help="a PNG's size in pixels")
     _add_facts(export, "side", "axes", "map", "reference", "compare")
+
+    study = command("study", "run many paired trials, and report on them")
+    add = study.add_argument
+    add("study", metavar="paper|STUDY.toml", help="the paper's study, or a file that describes another")
+    add("-o", "--output", type=Path, required=True, metavar="DIR", help="the folder; a study in it is resumed")
+    add("--trials", type=int, metavar="K", help="trials of each case (default: the file's, else 5)")
+    add("--jobs", type=int, metavar="J", help="worker processes (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this dask.distributed scheduler")
     return parser, list(commands.choices)
 
 

@@ -19,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")
     try:
         options = parse(list(sys.argv[1:] if arguments is None else arguments))
-        module = "window" if options.command == "window" else "commands"
+        module = {"window": "window", "study": "studies"}.get(options.command, "commands")
         return int(getattr(import_module(f"mcviewer.cli.{module}"), options.command)(options) or 0)
     except InputError as error:
         print(f"mcviewer: {error}", file=sys.stderr)

@@ -1,9 +1,10 @@
 """The table of figures, and writing one to a file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from io import BytesIO
 from pathlib import Path
 from threading import Lock
-from typing import Any, BinaryIO
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -69,27 +70,30 @@ def preset_view(name: str, dataset: Dataset, view: View) -> View:
 def render(
     draw: Callable[[Figure], object],
     inches: tuple[float, float],
-    stream: BinaryIO,
-    kind: str,
+    kinds: Iterable[str],
     pixels: tuple[int, int] | None = None,
-) -> None:
-    """Draw a figure into a stream as "png", "pdf" or "svg". `pixels` sets the exact size."""
+) -> dict[str, bytes]:
+    """A figure in each of some formats: "png", "pdf" or "svg". `pixels` sets the exact size."""
     dpi: float = DPI
     if pixels is not None:
         dpi = min(pixels[0] / inches[0], pixels[1] / inches[1])
         # Matplotlib rounds the size down, so aim at the middle of the last pixel.
         inches = (pixels[0] + 0.5) / dpi, (pixels[1] + 0.5) / dpi
+    files = {}
     with _DRAWING, matplotlib.rc_context(RC):
         figure = Figure(inches, dpi, layout="constrained")
         draw(figure)
         if not any(axes.get_subplotspec() for axes in figure.axes):
             figure.set_layout_engine("none")
-        figure.savefig(stream, format=kind, dpi=dpi)
+        for kind in kinds:
+            figure.savefig(stream := BytesIO(), format=kind, dpi=dpi)
+            files[kind] = stream.getvalue()
+    return files
 
 
-def write_figure(
-    name: str, dataset: Dataset, view: View, path: Path, overwrite: bool, pixels: tuple[int, int] | None = None
-) -> None:
+def figure_bytes(
+    name: str, dataset: Dataset, view: View, kinds: Iterable[str], pixels: tuple[int, int] | None = None
+) -> dict[str, bytes]:
     if name not in FIGURES:
         raise InputError(f"the figure must be one of {', '.join(FIGURES)}, not {name!r}")
     view = preset_view(name, dataset, view)
@@ -97,11 +101,12 @@ def write_figure(
     if not scene.layers:
         raise InputError("nothing is on show; show a result first")
     draw, size = FIGURES[name]
+    return render(lambda figure: draw(figure, scene, view), size(scene, view), kinds, pixels)
+
+
+def write_figure(
+    name: str, dataset: Dataset, view: View, path: Path, overwrite: bool, pixels: tuple[int, int] | None = None
+) -> None:
+    (content,) = figure_bytes(name, dataset, view, [path.suffix[1:].lower()], pixels).values()
     with atomic_file(path, overwrite) as stream:
-        render(
-            lambda figure: draw(figure, scene, view),
-            size(scene, view),
-            stream,
-            path.suffix[1:].lower(),
-            pixels,
-        )
+        stream.write(content)

@@ -39,6 +39,13 @@ def color_bar(axes: Any, scale: Scale, title: str) -> None:
 
 
 def legend(figure: Any, entries: dict[str, Any]) -> None:
-    drawn = figure.legend(entries.values(), entries, loc="outside upper center", ncols=min(5, len(entries) or 1))
+    drawn = figure.legend(
+        entries.values(),
+        entries,
+        loc="outside upper center",
+        ncols=max(
+            1, min(len(entries), int(figure.bbox.width / figure.dpi / (0.5 + 0.06 * max(map(len, entries), default=1))))
+        ),
+    )
     for text in drawn.get_texts():
         text.set_parse_math(False)

@@ -49,7 +49,7 @@ def apply() -> None:
     QApplication.setPalette(palette)
     boxes = QPalette(palette)
     boxes.setColor(Role.Base, check_box())
-    QApplication.setPalette(boxes, "QCheckBox")
+    QApplication.setPalette(boxes, "QCheckBox")  # type: ignore[arg-type]
 
 
 def paper() -> QColor:

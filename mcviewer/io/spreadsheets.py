@@ -17,7 +17,7 @@ def as_text(value: Any) -> Any:
     return f"'{value}" if starts_like_formula else value
 
 
-def write_rows(rows: Iterable[Mapping[str, Any]], path: Path, overwrite: bool, first: Sequence[str] = ()) -> None:
+def as_csv(rows: Iterable[Mapping[str, Any]], first: Sequence[str] = ()) -> str:
     """A column for each key that any row has."""
     rows = list(rows)
     names = list(dict.fromkeys([*first, *(name for row in rows for name in row)]))
@@ -25,7 +25,11 @@ def write_rows(rows: Iterable[Mapping[str, Any]], path: Path, overwrite: bool, f
     writer = csv.writer(text)
     writer.writerow(map(as_text, names))
     writer.writerows([as_text(row.get(name)) for name in names] for row in rows)
-    write_text(path, text.getvalue(), overwrite)
+    return text.getvalue()
+
+
+def write_rows(rows: Iterable[Mapping[str, Any]], path: Path, overwrite: bool, first: Sequence[str] = ()) -> None:
+    write_text(path, as_csv(rows, first), overwrite)
 
 
 def write_metrics(dataset: Dataset, path: Path, overwrite: bool) -> None:

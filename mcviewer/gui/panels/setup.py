@@ -12,7 +12,7 @@ from mcviewer.gui.document import Document
 from mcviewer.gui.panels.facts import FactsPanel
 from mcviewer.settings import MAX_GRID, METHOD_PARAMETERS, MIN_GRID, SNR_RANGE, Settings, read_polarization
 from solver.methods import METHODS
-from solver.parameters import MAX_ITERATIONS, MAX_PATCH, PRECISIONS
+from solver.parameters import MASKS, MAX_ITERATIONS, MAX_PATCH, PRECISIONS
 
 PAPER_RATE = 0.3
 PAPER_SNR = 10.0
@@ -20,6 +20,7 @@ PAPER_SNR = 10.0
 TIPS = {
     "rate": "The share of the samples to keep, in ±ℓ pairs. The paper uses 30, 40 and 50%.",
     "add_noise": "Add complex Gaussian noise to the far field, at this signal-to-noise ratio. The paper uses 10 dB.",
+    "mask": "\n".join(f"{name}: {meaning}." for name, meaning in MASKS.items()),
     "seed": "Decides the mask and the noise. Every method gets the same ones.",
     "rank": "The rank of the Hankel matrix. Auto (the lowest setting) takes the one that predicts held-out samples "
     "best. The paper uses 22 for J1 and 30 for J2.",
@@ -149,6 +150,8 @@ class SetupPanel(QWidget):
         rate = widgets.number_box(0.1, 100, 1, 5, "%")
         self._bind("rate", rate, lambda percent: round(percent / 100, 6), lambda: 100 * self.settings.rate)
         self._add(form, "Rate", "rate", widgets.row(self._slider("rate", 1), rate))
+
+        self._add(form, "Mask", "mask", self._bind_choice("mask", {name: name for name in MASKS}))
 
         level = widgets.number_box(*SNR_RANGE, 1, 5, " dB")
         level.setValue(PAPER_SNR)

@@ -1,0 +1,1 @@
+"""Many paired trials, their statistics and their report."""

@@ -1,0 +1,115 @@
+"""From a study's rows to means, curves and paired comparisons. Failed rows take no part."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+
+from mcviewer.study.spec import Case, Row, Study, Variant
+from mcviewer.summary import COLUMNS
+from solver import statistics
+from solver.methods import METHODS
+
+METRICS = {column.key: column for column in COLUMNS}
+COMPARED = "psnr", "ssim", "rel_l2", "dice25", "dice55", "vector_error", "held_out_error"
+AXIS_TITLES = {"rate": "rate (%)", "p_error": "error in p (degrees)", "f_term": "f term (% of the far field)"}
+_PROPOSED = "mc-hankel", "adaptive"
+
+
+class Samples:
+    """The values of each case, method and metric, by trial."""
+
+    def __init__(self, study: Study, rows: Iterable[Row]) -> None:
+        self.study = study
+        self._values: dict[tuple[Case, str, str], dict[int, float]] = defaultdict(dict)
+        for row in rows:
+            case = Case.of(row)
+            for metric in METRICS.keys() & row.keys() - {"snr_db"}:
+                self._values[case, row["method"], metric][row["trial"]] = row[metric]
+        self.metrics = [metric for metric in METRICS if any(key[2] == metric for key in self._values)]
+
+    def by_trial(self, case: Case, method: str, metric: str) -> dict[int, float]:
+        return self._values.get((case, method, metric), {})
+
+    def values(self, case: Case, method: str, metric: str) -> list[float]:
+        return list(self.by_trial(case, method, metric).values())
+
+    def means(self) -> list[Row]:
+        found = []
+        for case in self.study.cases():
+            for variant in self.study.variants:
+                row = asdict(case) | {
+                    "method": variant.label,
+                    "trials": len(self.values(case, variant.label, "seconds")),
+                }
+                for metric in self.metrics:
+                    values = self.values(case, variant.label, metric)
+                    row[metric] = float(np.mean(values)) if values else None
+                    row[f"{metric}_sd"] = float(np.std(values, ddof=1)) if len(values) > 1 else None
+                found.append(row)
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Means against one factor, with the half-widths of their 95% intervals (NaN for a single trial)."""
+
+    variant: Variant
+    cases: list[Case]
+    x: np.ndarray
+    mean: np.ndarray
+    half_width: np.ndarray
+
+
+def axes_of(study: Study) -> list[str]:
+    """The factors that have several numerical values, or else the rate."""
+    counts = {"rate": study.rates, "p_error": study.p_errors, "f_term": study.f_terms}
+    return [axis for axis, values in counts.items() if len(values) > 1] or ["rate"]
+
+
+def groups_along(study: Study, axis: str) -> list[Case]:
+    """One case for each curve along an axis."""
+    return list({replace(case, **{axis: 0.0}): case for case in study.cases()}.values())  # type: ignore[arg-type]
+
+
+def series(samples: Samples, group: Case, axis: str, metric: str) -> list[Series]:
+    study, found = samples.study, []
+    along = [case for case in study.cases() if replace(case, **{axis: getattr(group, axis)}) == group]
+    for variant in study.variants:
+        cases = sorted((c for c in along if samples.values(c, variant.label, metric)), key=lambda c: getattr(c, axis))
+        if values := [samples.values(case, variant.label, metric) for case in cases]:
+            x = np.array([getattr(case, axis) * (1 if axis == "p_error" else 100) for case in cases])
+            widths = np.array([statistics.t_interval(one) for one in values], float)
+            found.append(Series(variant, cases, x, np.array([np.mean(one) for one in values]), widths))
+    return found
+
+
+def look_of(study: Study, variant: Variant) -> tuple[str, int]:
+    """The method's colour, and how many variants of the method come before this one."""
+    same = [other.label for other in study.variants if other.method == variant.method]
+    return METHODS[variant.method].color, same.index(variant.label)
+
+
+def pairs_of(study: Study) -> list[tuple[str, str]]:
+    """Each variant of mc-hankel and adaptive against all that come before it; without those, each against all."""
+    ours = [v for v in study.variants if v.method in _PROPOSED] or study.variants
+    return [(one.label, other.label) for one in ours for other in study.variants[: study.variants.index(one)]]
+
+
+def comparisons(samples: Samples) -> list[Row]:
+    """Holm's correction runs over the cases, within each method, comparator and metric."""
+    found = []
+    for method, comparator in pairs_of(samples.study):
+        for metric in (name for name in COMPARED if name in samples.metrics):
+            family: list[Row] = []
+            for case in samples.study.cases():
+                ours, theirs = (samples.by_trial(case, label, metric) for label in (method, comparator))
+                if differences := [ours[trial] - theirs[trial] for trial in sorted(ours.keys() & theirs.keys())]:
+                    outcome = statistics.paired(differences, bool(METRICS[metric].higher_is_better))
+                    family.append(
+                        asdict(case) | {"method": method, "comparator": comparator, "metric": metric} | asdict(outcome)
+                    )
+            adjusted = statistics.holm([row["p"] for row in family]) if family else []
+            found += [row | {"p_holm": p} for row, p in zip(family, adjusted, strict=True)]
+    return found

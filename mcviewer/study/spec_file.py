@@ -1,0 +1,149 @@
+"""Reading a study from TOML, and naming every mistake before any work starts. docs/studies.md has the format."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from mcviewer import simulation
+from mcviewer.dataset import Dataset
+from mcviewer.examples import find_example, resource
+from mcviewer.import_options import ImportOptions
+from mcviewer.io import loading, toml_tables
+from mcviewer.io.reading import reading
+from mcviewer.settings import MAX_GRID, MIN_GRID, SNR_RANGE, Settings
+from mcviewer.study.spec import MAX_TRIALS, Study, Variant
+from mcviewer.trial import resolve
+from solver.errors import Checks, InputError
+from solver.families import FAMILIES
+from solver.methods import METHODS
+from solver.parameters import MASKS
+from solver.polarization import MIXED_NEEDS_P
+from solver.sources import Source
+
+_KEYS = "name", "sources", "methods", "rates", "noise", "masks", "p_error", "f_term", "trials", "seed", "grid"
+_FOR_ANY_METHOD = "snr", "model", "polarization", "held_out"
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _factor(checks: Checks, document: dict[str, Any], key: str, default: Any, test: Callable[[Any], object]) -> Any:
+    values = _listed(document.get(key, default))
+    checks.require(values, f"{key} is empty; give at least one value")
+    valid = [value if isinstance(value, str) else float(value) for value in values if test(value)]
+    checks.require(len(set(valid)) == len(valid), f"{key} has a value twice; keep one")
+    return tuple(valid)
+
+
+def _source(entry: Any, folder: Path) -> tuple[str, Dataset | None]:
+    table = dict(entry) if isinstance(entry, dict) else {"file": entry}
+    name, label = table.pop("file", None), table.pop("name", None)
+    if not isinstance(name, str):
+        raise InputError(f'a source is a name, or a table such as {{file = "data.csv", side = 1}}, not {entry!r}')
+    if name in FAMILIES and not table and label is None:
+        return name, None
+    if isinstance(table.get("reference"), str):
+        table["reference"] = str(folder / table["reference"])
+    options, is_file = ImportOptions.from_keywords(table), (folder / name).is_file()
+    where = str(folder / name) if is_file or Path(name).suffix else name
+    if name.lower().endswith(".toml") or not (
+        is_file or Path(name).suffix or (find_example(name) and options.order is None)
+    ):
+        dataset = simulation.simulate(where, options, Settings())
+    else:
+        dataset = loading.load(where, options)
+    dataset.required_far_field()
+    return str(label or name), replace(dataset.with_results([]), session={})
+
+
+def _variants(checks: Checks, entry: Any) -> list[Variant]:
+    table = dict(entry) if isinstance(entry, dict) else {"name": entry}
+    if not checks.choice("a method's name", method := table.pop("name", None), METHODS):
+        return []
+    known = (*METHODS[method].parameters, *_FOR_ANY_METHOD)
+    toml_tables.check_keys(checks, f"the method {method}", table, known)
+    sweeps = {key: _listed(value) for key, value in table.items() if key in known}
+    if "polarization" in table:
+        checks.require(
+            table["polarization"] == "auto", 'a method\'s polarization can only be "auto"; use p_error to tilt p'
+        )
+        sweeps["polarization"] = ["auto"]
+    checks.require(all(sweeps.values()), f"the method {method} has an empty sweep; give at least one value")
+    settings = (dict(zip(sweeps, values, strict=True)) for values in product(*sweeps.values()))
+    return [Variant(" ".join([method, *(f"{k}={v}" for k, v in one.items())]), method, one) for one in settings]
+
+
+def _check_together(checks: Checks, study: Study) -> None:
+    for label, dataset in study.sources.items():
+        model = Source((0, 0, 1), "mixed", (), ()).model() if dataset is None else dataset.required_far_field().model
+        checks.require(
+            model.kind == "curl" or not any(study.f_terms), f"f_term needs a curl source, and {label} is mixed"
+        )
+        if dataset is not None and dataset.reference is not None and dataset.reference.coefficients is None:
+            checks.require(not any(study.f_terms), f"f_term cannot be added to the sampled reference of {label}")
+        for variant in study.variants:
+            settings = Settings.from_keywords(dict(variant.settings))
+            try:
+                (settings if dataset is None else resolve(dataset, settings)).check(order=model.order)
+            except InputError as error:
+                checks.problems += [f"{variant.label}: {problem}" for problem in error.problems]
+            if settings.model is not None:
+                checks.choice(f"{variant.label}: the model", settings.model, ("curl", "mixed"))
+            checks.require(settings.polarization != "auto" or (settings.model or model.kind) == "curl", MIXED_NEEDS_P)
+
+
+def read(name: str) -> Study:
+    """A study file, or "paper"."""
+    is_paper = name == "paper"
+    path = resource("paper-study.toml") if is_paper else Path(name)
+    if not path.exists():
+        raise InputError(f"{name}: no such file; give a TOML file, or paper")
+    with reading(path):
+        document, checks = toml_tables.parse(path), Checks()
+        toml_tables.check_keys(checks, "the study", document, _KEYS)
+        sources: dict[str, Dataset | None] = {}
+        checks.require(document.get("sources"), 'sources is missing; add a line such as sources = ["J1"]')
+        for entry in _listed(document.get("sources", [])):
+            with checks.collecting():
+                label, dataset = _source(entry, path.parent)
+                checks.require(label not in sources, f"the source {label} is there twice; give one a name")
+                sources[label] = dataset
+        entries = _listed(document.get("methods", list(METHODS)))
+        checks.require(entries, "methods is empty; name at least one")
+        variants = sorted(
+            (v for e in entries for v in _variants(checks, e)), key=lambda v: list(METHODS).index(v.method)
+        )
+        checks.require(
+            len({v.label for v in variants}) == len(variants), "a method is there twice with the same settings"
+        )
+        noise = _factor(
+            checks,
+            document,
+            "noise",
+            "clean",
+            lambda v: v == "clean" or checks.number('noise, if not "clean",', v, *SNR_RANGE),
+        )
+        study = Study(
+            name=str(document.get("name", path.stem)),
+            sources=sources,
+            noise=tuple(None if value == "clean" else value for value in noise),
+            masks=_factor(checks, document, "masks", "uniform", lambda v: checks.choice("a mask", v, MASKS)),
+            p_errors=_factor(checks, document, "p_error", 0, lambda v: checks.number("p_error, in degrees,", v, 0, 90)),
+            f_terms=_factor(checks, document, "f_term", 0, lambda v: checks.number("f_term", v, 0, 100)),
+            rates=_factor(checks, document, "rates", 0.3, lambda v: checks.positive("a rate (0.3 is 30%)", v, 1)),
+            variants=tuple(variants),
+            seed=document.get("seed", 0),
+            grid=document.get("grid", Settings.grid),
+            trials=document.get("trials", 5),
+            is_paper=is_paper,
+        )
+        checks.whole("the seed", study.seed, 0, 2**31)
+        checks.whole("the grid", study.grid, MIN_GRID, MAX_GRID)
+        checks.whole("trials", study.trials, 1, MAX_TRIALS)
+        _check_together(checks, study)
+        checks.problems = list(dict.fromkeys(checks.problems))
+        checks.finish()
+        return study

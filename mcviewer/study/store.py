@@ -1,0 +1,144 @@
+"""A study's folder. Each trial is a small file of its own, so an interruption loses only those under way."""
+
+import hashlib
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mcviewer.dataset import Dataset
+from mcviewer.examples import EXAMPLES
+from mcviewer.fields import Volume
+from mcviewer.import_options import ImportOptions
+from mcviewer.io import loading, native_writer, spreadsheets
+from mcviewer.io.atomic import atomic_file, explained, write_text
+from mcviewer.io.reading import reading
+from mcviewer.study.spec import MAX_TRIALS, Row, Study, Variant
+from solver.errors import Checks, InputError
+
+FORMAT_VERSION = 1
+MANIFEST = "study.json"
+REPORT = "report.html"
+_FIRST_COLUMNS = "source", "snr_db", "rate", "mask", "p_error", "f_term", "trial", "seed", "method", "psnr"
+# These do not change a trial's outcome.
+_FREE = "name", "trials"
+
+Key = tuple[int, int]
+
+
+def _digest(dataset: Dataset | None) -> str | None:
+    if dataset is None:
+        return None
+    far_field, truth = dataset.required_far_field(), dataset.reference
+    digest = hashlib.sha256(repr((far_field.model.kind, far_field.model.order, dataset.rank)).encode())
+    numbers = [far_field.model.side, *far_field.model.polarization, far_field.epsilon0, dataset.snr_db or 0]
+    arrays = [] if truth is None else [truth.values if isinstance(truth, Volume) else truth.coefficients]
+    for array in numbers, far_field.index, far_field.values, *arrays:
+        digest.update((np.ascontiguousarray(array, complex) + 0).data)
+    return digest.hexdigest()
+
+
+def _manifest(study: Study) -> dict[str, Any]:
+    sources = [
+        {
+            "label": label,
+            "sha256": _digest(data),
+            "example": data.origin if data and data.origin in EXAMPLES and data.options == ImportOptions() else "",
+        }
+        for label, data in study.sources.items()
+    ]
+    return dict(json.loads(json.dumps({"format_version": FORMAT_VERSION, **study.settings(), "sources": sources})))
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def _read_manifest(self) -> dict[str, Any]:
+        with reading(self.folder / MANIFEST):
+            found = dict(json.loads((self.folder / MANIFEST).read_bytes()))
+            if found["format_version"] > FORMAT_VERSION:
+                raise InputError("it was written by a newer mcviewer; upgrade mcviewer")
+            checks = Checks()
+            checks.whole("trials", found.get("trials"), 1, MAX_TRIALS)
+            checks.finish()
+            return found
+
+    def prepare(self, study: Study, trials: int | None) -> Study:
+        """Claim the folder, or check that it is this study's. Unless told otherwise, keep all its trials."""
+        wanted, known = _manifest(study), (self.folder / MANIFEST).exists()
+        if known:
+            found = self._read_manifest()
+            if differing := [key for key in wanted if key not in _FREE and wanted[key] != found.get(key)]:
+                raise InputError(
+                    f"{self.folder} holds a study with other {', '.join(differing)}; choose another folder"
+                )
+            study = replace(study, trials=max(study.trials, found["trials"]))
+        elif taken := [
+            n for n in ("trials.csv", REPORT, "trials", "tables", "figures", "sources") if (self.folder / n).exists()
+        ]:
+            raise InputError(
+                f"{self.folder} has {taken[0]} but no {MANIFEST}, so it is not this study's; choose another folder"
+            )
+        study = replace(study, trials=trials or study.trials)
+        with explained(self.folder):
+            self.folder.mkdir(parents=True, exist_ok=True)
+        write_text(self.folder / MANIFEST, json.dumps(_manifest(study), indent=1), overwrite=True)
+        for number, dataset in enumerate(study.sources.values(), 1):
+            if dataset is not None and not (path := self._place(f"sources/{number}.h5")).exists():
+                native_writer.write(dataset, path, overwrite=False)
+        return study
+
+    def load(self) -> Study:
+        """The study that the folder holds, with its own copies of the data."""
+        if not (self.folder / MANIFEST).exists():
+            raise InputError(f"{self.folder} has no {MANIFEST}; choose a study's folder")
+        found = self._read_manifest()
+        with reading(self.folder / MANIFEST):
+            sources: dict[str, Dataset | None] = {}
+            for number, entry in enumerate(found["sources"], 1):
+                copy = str(self.folder / "sources" / f"{number}.h5")
+                dataset = None if entry["sha256"] is None else loading.load(copy, ImportOptions())
+                sources[entry["label"]] = dataset and replace(dataset, origin=entry["example"] or dataset.origin)
+            values: dict[str, Any] = {
+                k: tuple(v) if isinstance(v, list) else v for k, v in found.items() if k in Study.__dataclass_fields__
+            }
+            values.update(sources=sources, variants=tuple(Variant(**one) for one in found["variants"]))
+            return Study(**values)
+
+    def _place(self, name: str) -> Path:
+        with explained(path := self.folder / name):
+            path.parent.mkdir(exist_ok=True)
+        return path
+
+    def trials(self, study: Study) -> dict[Key, list[Row]]:
+        """The rows so far, by the case's place and the trial. A file that cannot be read is a trial not done."""
+        done, labels = {}, [variant.label for variant in study.variants]
+        for case in range(len(study.cases())):
+            for trial in range(1, study.trials + 1):
+                try:
+                    rows = json.loads((self.folder / "trials" / f"{case + 1}-{trial}.json").read_bytes())
+                    if [row["method"] for row in rows] == labels:
+                        done[case, trial] = rows
+                except (OSError, ValueError, TypeError, KeyError):
+                    continue
+        return done
+
+    def record(self, key: Key, rows: list[Row]) -> None:
+        write_text(self._place(f"trials/{key[0] + 1}-{key[1]}.json"), json.dumps(rows), overwrite=True)
+
+    def write_table(self, rows: list[Row]) -> None:
+        names = dict.fromkeys(
+            [*_FIRST_COLUMNS, *(n for row in rows for n in row if n not in ("seconds", "error")), "seconds", "error"]
+        )
+        spreadsheets.write_rows(rows, self.folder / "trials.csv", True, list(names))
+
+    def read(self, name: str) -> bytes | None:
+        return (self.folder / name).read_bytes() if (self.folder / name).is_file() else None
+
+    def write(self, files: dict[str, bytes]) -> None:
+        for name, content in files.items():
+            with atomic_file(self._place(name), overwrite=True) as stream:
+                stream.write(content)

@@ -1,0 +1,91 @@
+"""One trial of one case. A task carries all that it needs, so a worker needs no files."""
+
+import os
+from dataclasses import asdict, dataclass, replace
+
+from mcviewer import simulation
+from mcviewer.dataset import Dataset, Result
+from mcviewer.fields import Field
+from mcviewer.import_options import ImportOptions
+from mcviewer.settings import Settings
+from mcviewer.study.spec import Case, Row, Study, Variant
+from mcviewer.trial import Solve, Trial
+from solver import mismatch
+from solver.errors import InputError
+from solver.threads import one_blas_thread, one_blas_thread_for_good
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    case: Case
+    trial: int
+    seed: int
+    grid: int
+    variants: tuple[Variant, ...]
+    data: Dataset | None
+
+    @classmethod
+    def of(cls, study: Study, case: Case, trial: int) -> "Task":
+        return cls(case, trial, study.seed_of(trial), study.grid, study.variants, study.sources[case.source])
+
+    @one_blas_thread()
+    def dataset(self) -> Dataset:
+        dataset = self.data or simulation.simulate(self.case.source, ImportOptions(), Settings(seed=self.seed))
+        if self.case.f_term:
+            far_field, truth = dataset.required_far_field(), dataset.reference
+            extra = mismatch.f_term(far_field, self.case.f_term)
+            dataset = replace(
+                dataset,
+                far_field=replace(far_field, values=far_field.values + far_field.predict(extra)),
+                reference=None if truth is None or truth.coefficients is None else Field(truth.coefficients + extra),
+                origin="",
+            )
+        return dataset
+
+    def solve(self, dataset: Dataset, variant: Variant, curves: bool) -> Result:
+        case = self.case
+        p = mismatch.tilted(dataset.required_far_field().model, case.p_error, self.seed) if case.p_error else None
+        common = Settings(case.rate, case.snr_db, self.seed, mask=case.mask, grid=self.grid, polarization=p)
+        # With no reference, the held-out error is all that can rank the methods.
+        settings = replace(common, **{"held_out": dataset.reference is None, **variant.settings})
+        solve = Solve(Trial(dataset, settings, [variant.method]), variant.method, curves)
+        for _ in solve:
+            pass
+        return replace(solve.result(), label=variant.label)
+
+    def reconstruct(self, curves: bool) -> Dataset:
+        """The very results that the trial's rows describe."""
+        dataset = self.dataset()
+        results = [self.solve(dataset, variant, curves) for variant in self.variants]
+        description = f"Trial {self.trial} of {self.case.title()}"
+        return replace(dataset, name=self.case.source, description=description).with_results(results)
+
+    def row(self, variant: Variant) -> Row:
+        return asdict(self.case) | {"trial": self.trial, "seed": self.seed, "method": variant.label}
+
+    def failed(self, error: BaseException | str) -> list[Row]:
+        return [self.row(variant) | {"error": describe(error)} for variant in self.variants]
+
+
+def describe(error: BaseException | str) -> str:
+    return str(error) if isinstance(error, InputError | str) else f"{type(error).__name__}: {error}"
+
+
+def become_worker() -> None:
+    """The other cores have workers of their own."""
+    os.environ["MCVIEWER_THREADS"] = "1"
+    one_blas_thread_for_good()
+
+
+def run(task: Task) -> list[Row]:
+    become_worker()
+    dataset, rows = task.dataset(), []
+    for variant in task.variants:
+        try:
+            result = task.solve(dataset, variant, curves=False)
+        except Exception as error:
+            rows.append(task.row(variant) | {"error": describe(error)})
+        else:
+            rank = {"rank": result.details["rank"]} if "rank" in result.details else {}
+            rows.append(task.row(variant) | dict(result.metrics) | rank | {"seconds": result.seconds})
+    return rows

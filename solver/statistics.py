@@ -1,0 +1,75 @@
+"""Paired statistics. A figure that the sample cannot give is None."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+
+RESAMPLES = 10_000
+
+
+@dataclass(frozen=True)
+class Paired:
+    """Of differences, ours less theirs. `low` and `high` bound the 95% bootstrap interval of their mean."""
+
+    pairs: int
+    mean: float
+    low: float | None
+    high: float | None
+    p: float
+    d_z: float | None
+    rank_biserial: float
+    win_rate: float
+
+
+def t_interval(values: Sequence[float]) -> float | None:
+    """Half the width of the mean's 95% Student-t interval."""
+    return float(stats.t.ppf(0.975, len(values) - 1) * stats.sem(values)) if len(values) > 1 else None
+
+
+def wilcoxon(differences: np.ndarray) -> float:
+    """The exact two-sided p of the signed-rank test. Zero differences are dropped, as Wilcoxon did."""
+    differences = differences[differences != 0]
+    if not len(differences):
+        return 1.0
+    if len(np.unique(np.abs(differences))) == len(differences):
+        return float(stats.wilcoxon(differences, method="exact").pvalue)
+    # SciPy's exact distribution assumes no ties. Twice a mid-rank is whole, so the true one is a convolution.
+    doubled = np.rint(2 * stats.rankdata(np.abs(differences))).astype(int)
+    chances = np.ones(1)
+    for rank in doubled:
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    smaller = min(doubled[differences > 0].sum(), doubled[differences < 0].sum())
+    return float(min(1, 2 * chances[: smaller + 1].sum()))
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    order = np.argsort(p_values)
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.maximum.accumulate(np.take(p_values, order) * np.arange(len(order), 0, -1)).clip(max=1)
+    return list(map(float, adjusted))
+
+
+def paired(differences: Sequence[float], higher_is_better: bool = True) -> Paired:
+    """A tie counts as half a win."""
+    values = np.asarray(differences, float)
+    mean, varies = float(values.mean()), bool(np.ptp(values) > 0)
+    low = high = mean if len(values) > 1 else None
+    if varies:
+        found = stats.bootstrap(
+            (values,), np.mean, n_resamples=RESAMPLES, method="percentile", rng=np.random.default_rng(0)
+        )
+        low, high = map(float, found.confidence_interval)
+    signed = values[values != 0]
+    ranks = stats.rankdata(np.abs(signed))
+    return Paired(
+        pairs=len(values),
+        mean=mean,
+        low=low,
+        high=high,
+        p=wilcoxon(values),
+        d_z=mean / float(values.std(ddof=1)) if varies else None,
+        rank_biserial=float(ranks @ np.sign(signed) / ranks.sum()) if len(signed) else 0.0,
+        win_rate=float(np.mean((1 + np.sign(values) * (1 if higher_is_better else -1)) / 2)),
+    )
