@@ -1,10 +1,13 @@
-"""Paired statistics. A figure that the sample cannot give is None."""
+"""Paired statistics. A figure that the sample cannot give is None.
+
+scipy.stats takes half a second to import, so it is left to load on first use.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+import scipy
 
 RESAMPLES = 10_000
 
@@ -25,7 +28,8 @@ class Paired:
 
 def t_interval(values: Sequence[float]) -> float | None:
     """Half the width of the mean's 95% Student-t interval."""
-    return float(stats.t.ppf(0.975, len(values) - 1) * stats.sem(values)) if len(values) > 1 else None
+    count = len(values)
+    return float(scipy.special.stdtrit(count - 1, 0.975) * np.std(values, ddof=1) / count**0.5) if count > 1 else None
 
 
 def wilcoxon(differences: np.ndarray) -> float:
@@ -34,9 +38,9 @@ def wilcoxon(differences: np.ndarray) -> float:
     if not len(differences):
         return 1.0
     if len(np.unique(np.abs(differences))) == len(differences):
-        return float(stats.wilcoxon(differences, method="exact").pvalue)
+        return float(scipy.stats.wilcoxon(differences, method="exact").pvalue)
     # SciPy's exact distribution assumes no ties. Twice a mid-rank is whole, so the true one is a convolution.
-    doubled = np.rint(2 * stats.rankdata(np.abs(differences))).astype(int)
+    doubled = np.rint(2 * scipy.stats.rankdata(np.abs(differences))).astype(int)
     chances = np.ones(1)
     for rank in doubled:
         chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
@@ -57,12 +61,12 @@ def paired(differences: Sequence[float], higher_is_better: bool = True) -> Paire
     mean, varies = float(values.mean()), bool(np.ptp(values) > 0)
     low = high = mean if len(values) > 1 else None
     if varies:
-        found = stats.bootstrap(
+        found = scipy.stats.bootstrap(
             (values,), np.mean, n_resamples=RESAMPLES, method="percentile", rng=np.random.default_rng(0)
         )
         low, high = map(float, found.confidence_interval)
     signed = values[values != 0]
-    ranks = stats.rankdata(np.abs(signed))
+    ranks = scipy.stats.rankdata(np.abs(signed))
     return Paired(
         pairs=len(values),
         mean=mean,

@@ -166,6 +166,8 @@ class Menus:
         add(menu, "&Run", window.run, "Ctrl+R", lambda: self._is_idle() and self._document.dataset.far_field)
         add(menu, "&Stop", solver.stop, "Ctrl+.", lambda: solver.running)
         add(menu, "&Cancel", solver.cancel, "Esc", lambda: solver.running)
+        menu.addSeparator()
+        add(menu, "Stud&y", window.show_study)
 
     def _help(self, menu: QMenu) -> None:
         add, window = self._add, self._window

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from mcviewer import summary
+from mcviewer.dataset import Dataset
 from mcviewer.gui import menus, preferences, widgets
 from mcviewer.gui.document import Document
 from mcviewer.gui.exports import Exports
@@ -77,10 +78,13 @@ class MainWindow(QMainWindow):
         self.banner = widgets.Banner()
         self.quantity = QuantityBar(document)
         self.workspace = Workspace(document)
-        self.welcome = Welcome(lambda name: self.opener.open(name, self.run_example), self.opener.choose)
+        self.welcome = Welcome(
+            lambda name: self.opener.open(name, self.run_example), self.opener.choose, self.show_study
+        )
 
         self._splitter = QSplitter(childrenCollapsible=False)
-        self._splitter.addWidget(_column(self.side, self.run_panel, stretched=self.side))
+        self._side_column = _column(self.side, self.run_panel, stretched=self.side)
+        self._splitter.addWidget(self._side_column)
         self._splitter.addWidget(_column(self.banner, self.quantity, self.workspace, stretched=self.workspace))
         self._splitter.setStretchFactor(1, 1)
         self._splitter.setSizes([300, 1060])
@@ -102,6 +106,7 @@ class MainWindow(QMainWindow):
         self._live_timer.timeout.connect(self._solve_live)
         self.files.about_to_open.connect(self.solver.cancel)
         document.results_changed.connect(self._tell)
+        self.workspace.study.chosen.connect(self._take_trial)
         document.opened.connect(self._opened)
         document.results_changed.connect(self._retitle)
         self._opened()
@@ -133,6 +138,13 @@ class MainWindow(QMainWindow):
         self.setup.show_off()
         self.run()
 
+    def show_study(self) -> None:
+        self._pages.setCurrentWidget(self._splitter)
+        self.workspace.show_page(self.workspace.study.title)
+
+    def _take_trial(self, dataset: Dataset) -> None:
+        self.files.adopt(dataset, lambda: self.document.expect(()))
+
     def complain(self, message: str) -> None:
         self.statusBar().clearMessage()
         if not any(box.text() == message and box.isVisible() for box in self.findChildren(QMessageBox)):
@@ -141,6 +153,8 @@ class MainWindow(QMainWindow):
     def _opened(self) -> None:
         self._pages.setCurrentWidget(self.welcome if self.document.dataset is None else self._splitter)
         self.run_panel.reset()
+        for part in self._side_column, self.quantity:
+            part.setVisible(self.document.dataset is not None)
         self.run_panel.setEnabled(self.document.dataset is not None and self.document.dataset.far_field is not None)
         self.banner.tell([])
 
@@ -190,6 +204,7 @@ class MainWindow(QMainWindow):
     def shut_down(self) -> None:
         """End every thread and release the 3D view, or Qt and the graphics driver crash at exit."""
         self._live_timer.stop()
+        self.workspace.study.studying.stop()
         self.solver.cancel()
         for lane in self.findChildren(Lane):
             lane.close()

@@ -13,6 +13,7 @@ from mcviewer.gui.views.profile import ProfilePage
 from mcviewer.gui.views.ranks import RanksPage
 from mcviewer.gui.views.slices import SlicesPage
 from mcviewer.gui.views.spectrum import SpectrumPage
+from mcviewer.gui.views.study import StudyPage
 from mcviewer.gui.views.surfaces import SurfacesPage
 
 PAGES = SlicesPage, SurfacesPage, ErrorsPage, CurvesPage, MetricsPage, ProfilePage, SpectrumPage, RanksPage
@@ -25,7 +26,8 @@ class Workspace(QWidget):
         super().__init__()
         self._document = document
         self._shown: object = None
-        self.pages: dict[str, Page] = {kind.title: kind(document) for kind in PAGES}
+        self.study = StudyPage(document)
+        self.pages: dict[str, Page] = {kind.title: kind(document) for kind in PAGES} | {self.study.title: self.study}
         self.tabs = QTabBar(expanding=False, drawBase=False)
         self._splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
         for title, page in self.pages.items():

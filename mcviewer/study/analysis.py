@@ -14,6 +14,7 @@ from solver.methods import METHODS
 METRICS = {column.key: column for column in COLUMNS}
 COMPARED = "psnr", "ssim", "rel_l2", "dice25", "dice55", "vector_error", "held_out_error"
 AXIS_TITLES = {"rate": "rate (%)", "p_error": "error in p (degrees)", "f_term": "f term (% of the far field)"}
+LOGARITHMIC = "model_residual", "held_out_error"
 _PROPOSED = "mc-hankel", "adaptive"
 
 
@@ -73,9 +74,13 @@ def groups_along(study: Study, axis: str) -> list[Case]:
     return list({replace(case, **{axis: 0.0}): case for case in study.cases()}.values())  # type: ignore[arg-type]
 
 
+def in_group(case: Case, group: Case, axis: str) -> bool:
+    return replace(case, **{axis: getattr(group, axis)}) == group
+
+
 def series(samples: Samples, group: Case, axis: str, metric: str) -> list[Series]:
     study, found = samples.study, []
-    along = [case for case in study.cases() if replace(case, **{axis: getattr(group, axis)}) == group]
+    along = [case for case in study.cases() if in_group(case, group, axis)]
     for variant in study.variants:
         cases = sorted((c for c in along if samples.values(c, variant.label, metric)), key=lambda c: getattr(c, axis))
         if values := [samples.values(case, variant.label, metric) for case in cases]:

@@ -10,14 +10,13 @@ from mcviewer.curves import FLOOR
 from mcviewer.figures import output
 from mcviewer.figures.style import DASHES, legend
 from mcviewer.study import analysis, published
-from mcviewer.study.analysis import METRICS, Samples
+from mcviewer.study.analysis import LOGARITHMIC, METRICS, Samples
 from mcviewer.study.gallery import KINDS
 from mcviewer.study.spec import Case
 
 MARKERS = "osD^vPX*"
 COLUMNS = 4
 MOST_PANELS = 24
-LOGARITHMIC = "model_residual", "held_out_error"
 
 
 def _panel(axes: Any, samples: Samples, group: Case, axis: str, metric: str, entries: dict[str, Any]) -> None:

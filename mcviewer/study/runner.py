@@ -8,7 +8,7 @@ from pathlib import Path
 from threading import Event
 from time import monotonic
 
-from mcviewer.study import gallery, report, tasks
+from mcviewer.study import tasks
 from mcviewer.study.spec import MAX_TRIALS, Row, Study
 from mcviewer.study.store import Key, Store
 from mcviewer.study.tasks import Task
@@ -84,6 +84,8 @@ def run_trials(study: Study, store: Store, workers: Workers, stop: Event, show: 
 
 def _write_report(state: State, store: Store, workers: Workers, stop: Event) -> None:
     """The workers draw it, which keeps Matplotlib away from the window. Pictures of a trial are drawn only once."""
+    from mcviewer.study import gallery, report
+
     pictures = gallery.pictures(state.study)
     missing = [one for one in pictures if not all(store.read(name) for name in one.files())]
     for _, files in workers.run({n: partial(gallery.draw, one) for n, one in enumerate(missing)}, stop):

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from solver import sampling
+from solver import mismatch, sampling
+from solver.parameters import MASKS
 from tests.support import lopsided
 
 WHOLE = lopsided(order=8).far_field
@@ -33,3 +34,29 @@ def test_held_out_samples_share_no_pair_with_the_rest():
     assert len(held) / len(WHOLE) == pytest.approx(0.12, abs=0.01)
     assert modes(fitted) | modes(held) == modes(WHOLE)
     assert not {(-a, -b, -c) for a, b, c in modes(held)} & modes(fitted)
+
+
+@pytest.mark.parametrize("mask", MASKS)
+def test_every_mask_is_symmetric_nested_and_near_its_rate(mask):
+    low, high = (modes(sampling.thin(WHOLE, rate, 3, mask)) for rate in (0.3, 0.5))
+    assert (0, 0, 0) in low and low < high and low == {(-a, -b, -c) for a, b, c in low}
+    assert 0.299 < len(low) / len(WHOLE) < 0.34
+
+
+def test_what_each_mask_keeps():
+    def kept(mask):
+        far_field = sampling.thin(WHOLE, 0.3, 3, mask)
+        return far_field.index[~far_field.is_origin]
+
+    inner = np.count_nonzero((WHOLE.index**2).sum(1) <= 9)
+    assert np.count_nonzero((kept("low-frequency") ** 2).sum(1) <= 9) > 0.8 * inner
+    squares = (kept("frequencies") ** 2).sum(1)
+    assert np.isin((WHOLE.index**2).sum(1), squares).sum() == len(squares)
+    directions = kept("aperture") / np.linalg.norm(kept("aperture"), axis=1, keepdims=True)
+    assert np.abs(directions @ np.linalg.svd(directions, full_matrices=False)[2][0]).min() > 0.6
+
+
+def test_mismatch_has_the_stated_size():
+    assert np.degrees(np.arccos(WHOLE.model.p @ mismatch.tilted(WHOLE.model, 5, 1))) == pytest.approx(5)
+    extra = WHOLE.predict(mismatch.f_term(WHOLE, 0.2))
+    assert np.linalg.norm(extra) == pytest.approx(0.2 * np.linalg.norm(WHOLE.values))

@@ -182,6 +182,11 @@ class ResultsPanel(QWidget):
 
     def copy_command(self) -> None:
         if self.buttons["Copy as command"].isEnabled() and (dataset := self._document.dataset) is not None:
+            if not dataset.origin:
+                self.failed.emit(
+                    "These data are in no file yet. Save them and open that file; the command then reads it."
+                )
+                return
             results = (dataset.results[label] for label in self._chosen_results())
             lines = [provenance.command(dataset, result) for result in results if result.method in METHODS]
             QGuiApplication.clipboard().setText("\n".join(lines))

@@ -79,6 +79,8 @@ class Page(QWidget):
 
     def obstacle(self) -> str | None:
         """Why there is nothing to draw, if that is so."""
+        if self.document.dataset is None:
+            return "Nothing is open. The File menu has the examples."
         return None if self.document.scene.layers else NOTHING_YET
 
     def refresh(self) -> None:

@@ -11,7 +11,9 @@ from mcviewer.gui import widgets
 
 
 class Welcome(QWidget):
-    def __init__(self, open_example: Callable[[str], object], open_file: Callable[[], object]) -> None:
+    def __init__(
+        self, open_example: Callable[[str], object], open_file: Callable[[], object], study: Callable[[], object]
+    ) -> None:
         super().__init__()
         title = widgets.label("mcviewer", bold=True)
         font = title.font()
@@ -22,9 +24,14 @@ class Welcome(QWidget):
             for name in EXAMPLES
         }
         self.buttons["Open"] = widgets.button("Open…", "Open a file (Ctrl+O)", open_file)
+        self.buttons["Study"] = widgets.button("Study", "Start or open a study", study)
         choices = QGridLayout()
         choices.setSpacing(12)
-        texts = [*EXAMPLES.values(), "Your own far-field data, a volume or saved results; or drop a file here"]
+        texts = [
+            *EXAMPLES.values(),
+            "Your own far-field data, a volume or saved results; or drop a file here",
+            "Many paired trials, such as the whole of the paper's experiment",
+        ]
         for row, (button, text) in enumerate(zip(self.buttons.values(), texts, strict=True)):
             button.setMinimumSize(120, 36)
             choices.addWidget(button, row, 0)
