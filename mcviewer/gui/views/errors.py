@@ -47,7 +47,7 @@ class ErrorsPage(SpacePage):
                 own = own_scale(scene, view, layer, of_errors=True)
                 self.grid.panels[place].show_values(difference.projections[axis], own or scale)
                 self.grid.panels[place].mark(own)
-                self.grid.captions[place].say(scene.l2_text(difference))
+                self.grid.captions[place].say(scene.l2_text(difference), f"rel. L2 {difference.rel_l2:.2g}")
             self.note.setText(
                 f"The largest error of {scene.quantity.removeprefix('Δ')} on each line of sight. A click goes to it."
                 if scene.baseline_is_reference

@@ -39,16 +39,20 @@ class Text(QGraphicsSimpleTextItem):
         self.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self.setRotation(-90 if turned else 0)
         self.full_text, self._turned = text, turned
+        self._shorter: tuple[str, ...] = ()
         self._x = self._y = self._room = 0.0
 
-    def say(self, text: str) -> None:
+    def say(self, text: str, *shorter: str) -> None:
+        """The first of the `shorter` forms that fits is shown where the text does not."""
         if text != self.full_text:
-            self.full_text = text
+            self.full_text, self._shorter = text, shorter
             self.place(self._x, self._y, self._room)
 
     def place(self, x: float, y: float, room: float) -> None:
         self._x, self._y, self._room = x, y, room
-        self.setText(QFontMetrics(self.font()).elidedText(self.full_text, Qt.TextElideMode.ElideMiddle, int(room)))
+        metrics, forms = QFontMetrics(self.font()), (self.full_text, *self._shorter)
+        text = next((form for form in forms if metrics.horizontalAdvance(form) < room), forms[-1])
+        self.setText(metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, int(room)))
         spare = round((room - self.boundingRect().width()) / 2)
         self.setPos(*((x, y + room - spare) if self._turned else (x + spare, y)))
 
@@ -138,7 +142,7 @@ class ImageGrid(pg.GraphicsView):
         for axis, (low, high) in zip(self._axes[place][:2], panel.viewRange(), strict=False):
             low, high = low * self._side, high * self._side
             # A label at the very edge would run into its neighbour's.
-            inset = 0.07 * (high - low)
+            inset = np.clip(9 / max(1, panel.width()) if axis.orientation == "bottom" else 0, 0.07, 0.3) * (high - low)
             widest = max(len(text) for _, text in ticks(low, high, 5))
             most = int(np.clip(panel.width() / (9 * widest + 14), 2.5, 6)) + 0.2
             axis.setRange(low, high)
@@ -182,7 +186,7 @@ class ImageGrid(pg.GraphicsView):
             for item in left_axis, vertical:
                 item.setVisible(column == 0)
             if place in self.titles:
-                self.titles[place].place(x, y - above, size)
+                self.titles[place].place(x - GAP / 2, y - above, size + GAP)
                 self.captions[place].place(x - GAP / 2, y - above + line, size + GAP)
                 self._stripes[place].setRect(x, y - 5, size, 3)
             self._label_axes(place)

@@ -1,0 +1,53 @@
+"""Make the manual's pictures from the real window: python docs/screenshots.py, under xvfb-run if need be."""
+
+import tempfile
+import time
+from pathlib import Path
+
+from PySide6.QtCore import QSettings
+
+from mcviewer.gui import theme
+from mcviewer.gui.app import application
+from mcviewer.gui.window import MainWindow
+
+IMAGES = Path(__file__).parent / "images"
+
+
+def settle(window: MainWindow) -> None:
+    quiet_since = time.monotonic()
+    while time.monotonic() - quiet_since < 0.5:
+        application().processEvents()
+        time.sleep(0.005)
+        if window.busy:
+            quiet_since = time.monotonic()
+
+
+def shoot(window: MainWindow, name: str, **view: object) -> None:
+    window.document.look(**view)
+    window.statusBar().clearMessage()
+    settle(window)
+    # The screen's own pixels, since the 3D view is a native window that grab() would leave blank.
+    application().primaryScreen().grabWindow(0, *window.geometry().getRect()).save(str(IMAGES / f"{name}.png"))
+
+
+def main() -> None:
+    IMAGES.mkdir(exist_ok=True)
+    application()
+    theme.choose("light")
+    window = MainWindow()
+    window.setGeometry(0, 0, 1366, 768)
+    window.show()
+    window.welcome.buttons["J2"].click()
+    settle(window)
+    shoot(window, "slices", cursor=(0.15, 0.15, 0.0))
+    shoot(window, "spectrum", page="Spectrum")
+    theme.choose("dark")
+    window.side.setCurrentWidget(window.results)
+    shoot(window, "errors-and-3d", page="Errors", beside="3D", split=0.5, hidden=("zero-fill", "l1"))
+    window.abandon()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as preferences:
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, preferences)
+        main()
