@@ -44,8 +44,8 @@ def grid_size(order: int) -> int:
 class Workspace:
     """The transform and scratch arrays, which fits that take turns can share."""
 
-    def __init__(self, order: int) -> None:
-        self.size = grid_size(order)
+    def __init__(self, order: int, size: int) -> None:
+        self.size = size
         self.transform = Transform(1, order, self.size, np.float32)
         self.modes = np.empty(self.transform.spectrum_shape, np.complex64)
         self.fields = np.empty((6, *self.transform.field_shape), np.float32)

@@ -19,7 +19,8 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize(
-    ("page", "made"), [("command-line.md", "J1-results.h5"), ("file-format.md", "data.h5"), ("your-own-data.md", "data.npz")]
+    ("page", "made"),
+    [("command-line.md", "J1-results.h5"), ("file-format.md", "data.h5"), ("your-own-data.md", "data.npz")],
 )
 def test_python_examples(page, made, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -1,22 +1,43 @@
 """Opening HDF5 files, and reading from them without leaving the file."""
 
+import subprocess
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import h5py
 import numpy as np
 
+from mcviewer.examples import resource
 from mcviewer.io.atomic import atomic_file
 from mcviewer.io.reading import check_declared
 from solver.errors import InputError
 
 _MAX_LINK_DEPTH = 16
+# One object of a sound file is read far sooner than this, even from a slow disk.
+STALL_SECONDS = 20.0
+
+
+@lru_cache(maxsize=64)
+def _survives_rehearsal(path: Path, stamp: tuple[int, ...]) -> bool:
+    """`stamp` changes with the file, so each state of it is tried once."""
+    command = [sys.executable, "-P", str(Path(__file__).with_name("hdf5_rehearsal.py")), str(path), str(STALL_SECONDS)]
+    try:
+        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+    except OSError:
+        return True
+    return done.returncode == 0
 
 
 @contextmanager
 def open_for_reading(path: Path) -> Iterator[h5py.File]:
+    status, whole = path.stat(), path.resolve()
+    is_example = whole.parent == resource("").resolve()
+    if not is_example and not _survives_rehearsal(whole, (status.st_mtime_ns, status.st_size, status.st_ino)):
+        raise InputError("the file is so damaged that the HDF5 library fails on it; copy or export it again")
     try:
         file = h5py.File(path, "r", locking="best-effort")
     except OSError as error:

@@ -15,6 +15,8 @@ from solver.parameters import Parameters
 
 # From smooth bumps of one width, through mixed widths and edges, to points.
 PRIORS = Prior(1.0, 1.2, 4), Prior(0.7, 0.7, 2), Prior(0.0, 0.75, 2), Prior(0.0, 0.38, 0)
+# Exact data from a few voxels of the lattice's own n³ grid, as an FFT makes them, call for that very grid.
+VOXELS = Prior(0.0, 0.15, 0)
 # A term this much smaller than the current is rounding error of the other.
 NEGLIGIBLE = 1e-12
 # The pull towards equal weights is as strong as this many held-out values.
@@ -35,25 +37,28 @@ class _Candidate:
 class _Blend:
     """The candidates for one term, and the estimate so far."""
 
-    def __init__(self, term: terms.Term, variance: float | None, workspace: Workspace) -> None:
-        self._term, self._workspace = term, workspace
+    def __init__(self, term: terms.Term, variance: float | None, clean: bool, fine: Workspace, own: Workspace) -> None:
+        self._term, self._fine, self._own = term, fine, own
         power, level = terms.fit_power(term, variance)
         self._powers = {level: power}
         if variance is None:
             # The data cannot show their noise, so both readings of them compete.
             self._powers[0.0] = terms.fit_power(term, 0.0)[0]
         self.candidates = [_Candidate(prior, level) for level in self._powers for prior in PRIORS]
+        self.candidates += [_Candidate(VOXELS, level)] * clean
         self._fits: list[tuple[_Candidate, Fit]] = []
         self.estimate = term.values
 
     def _fit(self, candidate: _Candidate, term: terms.Term) -> Fit:
-        return Fit(term, self._powers[candidate.variance], candidate.variance, candidate.prior, self._workspace)
+        workspace = self._own if candidate.prior is VOXELS else self._fine
+        return Fit(term, self._powers[candidate.variance], candidate.variance, candidate.prior, workspace)
 
     def weigh(self, held: np.ndarray) -> Iterator[None]:
         """Fit every candidate without the modes `held`, and find the blend that predicts those best."""
         term = self._term
         held = held & term.observed
         if not held.any() or not (fitted := term.without(held)).observed.any():
+            self.candidates = [candidate for candidate in self.candidates if candidate.prior is not VOXELS]
             for candidate in self.candidates:
                 candidate.weight = 1 / len(self.candidates)
             return
@@ -68,9 +73,12 @@ class _Blend:
                 yield
             paths.append(np.array(path))
 
+        least = [float(np.mean(np.abs(path) ** 2, axis=1).min()) for path in paths]
+        # That prior is either right or far off, so it has a say only where it beats all the others.
+        if self.candidates[-1].prior is VOXELS and least[-1] >= min(least[:-1]):
+            del self.candidates[-1], paths[-1], least[-1]
         # Errors count as they do in J, but a sample whose noise exceeds the typical error counts for less.
-        typical = min(float(np.mean(np.abs(path) ** 2, axis=1).min()) for path in paths)
-        trust = 1 / np.sqrt(spread + max(typical, 1e-300))
+        trust = 1 / np.sqrt(spread + max(min(least), 1e-300))
         best = []
         for candidate, errors in zip(self.candidates, paths, strict=True):
             losses = np.sum(np.abs(errors * trust) ** 2, axis=1)
@@ -112,9 +120,11 @@ def _held_out(observation: Observation, seed: int) -> np.ndarray:
 
 def solve(observation: Observation, parameters: Parameters) -> Generator[Iterate, None, None]:
     model, variance = observation.model, noise.variance(observation.far_field)
-    workspace, least = Workspace(model.order), NEGLIGIBLE * np.abs(observation.spectrum).max()
+    fine, own = (Workspace(model.order, size) for size in (grid_size(model.order), 2 * model.order + 1))
+    clean = variance is not None and noise.snr_db(observation.far_field, variance) is None
+    least = NEGLIGIBLE * np.abs(observation.spectrum).max()
     blends = {
-        name: _Blend(term, variance, workspace)
+        name: _Blend(term, variance, clean, fine, own)
         for name, term in zip("fg", terms.split(observation), strict=True)
         if np.abs(term.values * term.gain).max() * term.scale > least
     }
@@ -144,4 +154,4 @@ def solve(observation: Observation, parameters: Parameters) -> Generator[Iterate
 
 def memory(order: int, parameters: Parameters) -> int:
     fits, points = 2 * len(PRIORS), (2 * order + 1) ** 3
-    return 4 * grid_size(order) ** 3 * (14 + fits) + points * (30 * fits + 300)
+    return 4 * grid_size(order) ** 3 * (20 + fits) + points * (30 * fits + 300)

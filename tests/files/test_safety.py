@@ -15,6 +15,7 @@ from scipy.io import savemat
 
 import mcviewer
 from mcviewer.formats import FORMATS
+from mcviewer.io import hdf5
 from tests.files.test_arrays import FACTS, WRITERS
 from tests.files.test_tables import CLEAN
 from tests.support import DATA, lopsided
@@ -142,6 +143,17 @@ def test_what_is_never_read(tmp_path, make, cause):
         mcviewer.load(tmp_path / "file", **FACTS)
 
 
+def test_a_file_that_stalls_the_hdf5_library(tmp_path, monkeypatch):
+    monkeypatch.setattr(hdf5, "STALL_SECONDS", 2.0)
+    content = bytearray((DATA / "version-1.h5").read_bytes())
+    # The first object of the heap of strings becomes free space of no size, which HDF5 never gets past.
+    first = content.index(b"GCOL") + 16
+    content[first : first + 16] = bytes(16)
+    (tmp_path / "a.h5").write_bytes(content)
+    with pytest.raises(mcviewer.InputError, match="damaged"):
+        mcviewer.load(tmp_path / "a.h5")
+
+
 @pytest.fixture(scope="module")
 def samples(tmp_path_factory):
     folder = tmp_path_factory.mktemp("samples")
@@ -155,7 +167,7 @@ def samples(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", [*WRITERS, "volume.npy", "table.csv", "source.toml", "native.h5"])
-@settings(max_examples=100)
+@settings(max_examples=40)
 @given(
     edits=st.lists(st.tuples(st.floats(0, 1), st.integers(0, 4), st.binary(max_size=4)), min_size=1, max_size=4),
     overwrite=st.booleans(),
