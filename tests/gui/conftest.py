@@ -4,6 +4,7 @@ import threading
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QSettings, qInstallMessageHandler
 
+from mcviewer.cli.window import has_display
 from mcviewer.gui.app import application
 from mcviewer.gui.window import MainWindow
 from tests.gui.driving import open_dataset, settle
@@ -11,6 +12,8 @@ from tests.gui.driving import open_dataset, settle
 
 @pytest.fixture(scope="session")
 def qapp():
+    if not has_display():
+        pytest.skip("there is no display; ./run test starts one")
     return application()
 
 

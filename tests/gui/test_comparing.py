@@ -1,5 +1,7 @@
 """Quantities, scales, linked views, vectors and the spectrum."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
@@ -7,6 +9,7 @@ from PySide6.QtTest import QTest
 
 import mcviewer
 from mcviewer import probes
+from mcviewer.fields import Field
 from mcviewer.gui.views.panel import OWN_SCALE_COLOR
 from solver.methods import METHODS
 from tests.gui.driving import click, color_at, hue_mask, open_dataset, page, pixels, press, select, settle, shade, spot
@@ -193,3 +196,16 @@ def test_hidden_views_do_no_work(shown, monkeypatch):
     assert not woken
     shown.workspace.beside.setCurrentText("Errors")
     assert set(woken) == {"Errors"}
+
+
+def test_a_scale_shrinks_again_and_an_all_zero_error_is_drawn(window, solved):
+    exact = replace(solved.results["adaptive"], label="exact", field=Field(solved.reference.coefficients.copy()))
+    open_dataset(window, solved.with_results([solved.results["aloha"], exact]))
+    grid = page(window, "Errors").grid
+    with_aloha = grid.scale.high
+    window.document.look(hidden=("aloha",), log=True)
+    settle(window)
+    assert list(color_at(grid, 0, 0.2, -0.1)) == list(shade("inferno", 0)) and np.isfinite(grid.scale.high)
+    window.document.add(solved.results["adaptive"])
+    settle(window)
+    assert grid.scale.high < with_aloha / 10

@@ -2,8 +2,11 @@
 
 import configparser
 import os
+import shutil
 import subprocess
 import sys
+import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -97,3 +100,34 @@ def test_without_opengl(request):
     window = request.getfixturevalue("shown")
     assert "has no OpenGL" in page(window, "3D").message.text()
     assert hue_mask(pixels(page(window, "Slices").grid), "#FDE725").sum() > 10
+
+
+@pytest.mark.skipif(not shutil.which("weston"), reason="needs the compositor weston")
+def test_the_3d_view_under_wayland():
+    # A socket's path must be short.
+    with tempfile.TemporaryDirectory() as folder:
+        command = ["weston", "--backend=headless-backend.so", "--socket=test", "--width=1600", "--height=900"]
+        with subprocess.Popen(
+            command, env=os.environ | {"XDG_RUNTIME_DIR": folder}, stderr=subprocess.DEVNULL
+        ) as weston:
+            try:
+                while not Path(folder, "test").exists():
+                    assert weston.poll() is None
+                    time.sleep(0.05)
+                wayland = {
+                    "XDG_RUNTIME_DIR": folder,
+                    "WAYLAND_DISPLAY": "test",
+                    "QT_QPA_PLATFORM": "wayland",
+                    "DISPLAY": "",
+                }
+                run_test_with(
+                    "test_comparing.py::test_a_click_on_a_surface_moves_the_crosshair_and_its_planes", **wayland
+                )
+            finally:
+                weston.terminate()
+
+
+def test_closing_releases_the_3d_view(shown):
+    plotter = page(shown, "3D").stage.plotter
+    shown.close()
+    assert plotter._closed

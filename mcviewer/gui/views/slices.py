@@ -64,7 +64,10 @@ class SlicesPage(SpacePage):
             if self.is_new(f"arrows {place}", seen) or laid_out:
                 panel.show_arrows(*(probes.arrows(scene, layer, view, across) if seen else np.empty((2, 0, 2))))
         for place, layer in enumerate(layers):
-            long, short = (number_text(layer.values[*at[::-1]], digits) for digits in (4, 2))
+            value = layer.values[*at[::-1]]
+            # Single precision holds nothing this far below the peak.
+            value = 0.0 if abs(value) < 1e-7 * layer.samples.peak else value
+            long, short = (number_text(value, digits) for digits in (4, 2))
             self.grid.captions[place].say(f"{scene.quantity} = {long}", long, short)
         for place in range(len(layers), len(titles)):
             self.grid.captions[place].say("waiting")
