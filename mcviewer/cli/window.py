@@ -3,8 +3,10 @@
 import os
 import sys
 from argparse import Namespace
+from pathlib import Path
 
 from mcviewer.cli.arguments import given
+from mcviewer.examples import find_example
 from mcviewer.import_options import ImportOptions
 from mcviewer.settings import Settings
 from solver.errors import InputError
@@ -20,6 +22,9 @@ def window(options: Namespace) -> int:
     settings.check(options.method or ())
     reading = ImportOptions.from_keywords(given(options, ImportOptions))
     reading.check()
+    name = options.input
+    if name is not None and not (find_example(name) or Path(name).exists() or Path(name.rpartition(":")[0]).is_file()):
+        raise InputError(f"{name}: no such file, example or command; see 'mcviewer --help'")
     if not has_display():
         what = "the window" if options.input is None else f"the window on {options.input}"
         raise InputError(f"there is no display to open {what}; 'mcviewer --help' lists the commands that need none")

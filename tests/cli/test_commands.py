@@ -92,3 +92,8 @@ def test_the_public_names_all_exist():
     assert all(getattr(mcviewer, name) for name in mcviewer.__all__)
     with pytest.raises(mcviewer.InputError, match="unknown setting 'rnak'"):
         mcviewer.reconstruct("J1", rnak=3)
+
+
+def test_a_mistyped_command_opens_no_window(cli):
+    status, _, error = cli("recnstruct")
+    assert status == 2 and "no such file, example or command" in error
