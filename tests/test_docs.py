@@ -39,7 +39,7 @@ def test_toml_examples(tmp_path):
     mcviewer.save(mcviewer.simulate(tmp_path / "source.toml", order=3), tmp_path / "data.h5")
     (tmp_path / "study.toml").write_text(*blocks("studies.md", "toml"), encoding="utf-8")
     assert len(spec_file.read(str(tmp_path / "study.toml")).sources) == 4
-    assert len(spec_file.read(str(ROOT / "docs" / "mismatch.toml")).cases()) == 24
+    assert len(spec_file.read(str(ROOT / "docs" / "mismatch.toml")).cases()) == 36
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -74,8 +74,8 @@ class _Blend:
             paths.append(np.array(path))
 
         least = [float(np.mean(np.abs(path) ** 2, axis=1).min()) for path in paths]
-        # That prior is either right or far off, so it has a say only where it beats all the others.
-        if self.candidates[-1].prior is VOXELS and least[-1] >= min(least[:-1]):
+        # That prior is either right or far off, so it has a say only where it beats the others by far.
+        if self.candidates[-1].prior is VOXELS and least[-1] >= min(least[:-1]) / 10:
             del self.candidates[-1], paths[-1], least[-1]
         # Errors count as they do in J, but a sample whose noise exceeds the typical error counts for less.
         trust = 1 / np.sqrt(spread + max(min(least), 1e-300))
