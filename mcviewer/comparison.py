@@ -143,9 +143,12 @@ class Scene:
     def axis_title(self, axis: int) -> str:
         return f"{AXES[axis]} ({self.unit})" if self.unit else AXES[axis]
 
+    @property
+    def error_word(self) -> str:
+        return "error" if self.baseline_is_reference else f"difference from {self.baseline}"
+
     def projection_title(self, axis: int) -> str:
-        word = "error" if self.baseline_is_reference else f"difference from {self.baseline}"
-        return f"max |{word}| along {AXES[axis]}"
+        return f"max |{self.error_word}| along {AXES[axis]}"
 
     def surface_levels(self, layer: Layer, view: View, opacities: tuple[float, ...]) -> list[tuple[float, str, float]]:
         """The value, colour and opacity of each of a layer's isosurfaces."""

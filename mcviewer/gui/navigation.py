@@ -34,8 +34,7 @@ def jump_to_largest_error(document: Document) -> str:
         return "There is nothing to compare yet."
     layer, difference = max(pairs, key=lambda pair: pair[1].peak)
     move_cursor(document, scene.cursor_at(difference.worst()))
-    word = "error" if scene.baseline_is_reference else f"difference from {scene.baseline}"
-    return f"The largest {word} is {difference.peak:.3g}, in {layer.label}."
+    return f"The largest {scene.error_word} is {difference.peak:.3g}, in {layer.label}."
 
 
 def flicker(document: Document) -> str:
@@ -44,14 +43,9 @@ def flicker(document: Document) -> str:
         document.look(flicker=document.view.flicker[::-1])
         return ""
     labels = [layer.label for layer in document.scene.layers]
-    chosen = [label for label in labels if label in document.selection]
-    pair = (
-        chosen
-        if len(chosen) >= 2
-        else [label for label in labels if label not in chosen][:1] + chosen
-        if chosen
-        else labels
-    )
+    pair = [label for label in labels if label in document.selection] or labels
+    if len(pair) == 1:
+        pair = [label for label in labels if label not in pair][:1] + pair
     if len(pair) < 2:
         return "Flicker needs two volumes on show."
     document.look(flicker=tuple(pair[-2:]))

@@ -28,7 +28,8 @@ NO_SIDE = "the side is not stated, and lattice indices do not show it; give it w
 Facts = dict[str, Any]
 
 
-def _whole(value: Any) -> Any:
+def whole(value: Any) -> Any:
+    """MATLAB writes whole numbers as floats."""
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
@@ -62,7 +63,7 @@ def merged(stated: Facts, options: ImportOptions, checks: Checks, needs_p: bool 
     """The user's word over the file's. A fact that is wrong goes into `checks` and is left out."""
     given = {name: getattr(options, name, None) for name in NAMES}
     facts = {"model": "mixed", "convention": "physics"} | stated | {k: v for k, v in given.items() if v is not None}
-    facts |= {name: _whole(facts[name]) for name in ("order", "rank") if name in facts}
+    facts |= {name: whole(facts[name]) for name in ("order", "rank") if name in facts}
     if facts.get("snr_db") == np.inf or facts.get("snr_db") != facts.get("snr_db"):
         del facts["snr_db"]
     tests: dict[str, Any] = {

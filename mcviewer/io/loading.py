@@ -21,8 +21,6 @@ def locate(source: str) -> tuple[Path, str | None, str | None]:
 
 def is_far_field(entries: arrays.Entries, options: ImportOptions) -> bool:
     """Anything that is no volume is tried as a far field, whose messages then say what is missing."""
-    if "volume" in options.map:
-        return False
     paths = far_field_arrays.paths_in(entries, options.map, Checks())
     return bool(options.map) or far_field_arrays.holds_far_field(paths) or not volumes.candidates(entries)
 

@@ -27,7 +27,7 @@ def is_native(file: h5py.File) -> bool:
 
 
 def read(file: h5py.File, name: str, options: ImportOptions) -> Dataset:
-    version = _whole(hdf5.attribute(file, "format_version"))
+    version = facts.whole(hdf5.attribute(file, "format_version"))
     if not isinstance(version, int) or version < 1:
         raise InputError(f"the attribute format_version is {version!r}; it must be {FORMAT_VERSION}")
     if version > FORMAT_VERSION:
@@ -51,11 +51,6 @@ def read(file: h5py.File, name: str, options: ImportOptions) -> Dataset:
         session=_json(file, "session"),
         unit=str(hdf5.attribute(file, "unit") or "")[:20],
     )
-
-
-def _whole(value: Any) -> Any:
-    """MATLAB writes whole numbers as floats."""
-    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _read_far_field(group: h5py.Group, name: str, options: ImportOptions) -> Dataset:
