@@ -7,10 +7,10 @@ import numpy as np
 
 import mcviewer
 from benchmarks.common import on_all_cores, print_table
-from mcviewer.fields import Field
-from solver.families import draw
-from solver.farfield import radiate
-from solver.sources import Blob, Box, Dipole, Source
+from mcviewer.data.currents import SpectralCurrent
+from mcviewer.solver.physics.far_field import radiate
+from mcviewer.solver.sources.families import draw
+from mcviewer.solver.sources.shapes import Blob, Box, Dipole, Source
 
 SEEDS = range(100, 110)
 PAIR = "mc-hankel", "adaptive"
@@ -67,7 +67,7 @@ def hard_trial(name: str, seed: int) -> list[float]:
         "a box that nearly fills the cube": [Box(1, point(0.05), (0.85, 0.8, 0.7))],
     }
     source = Source(point(1), "mixed", tuple(shapes[name]), ()) if name in shapes else draw("blobs", seed)
-    data = mcviewer.Dataset(name, radiate(source.spectrum(), source.model()), Field(source.spectrum()))
+    data = mcviewer.Dataset(name, radiate(source.spectrum(), source.model()), SpectralCurrent(source.spectrum()))
     results = mcviewer.reconstruct(data, PAIR, seed=seed, grid=51, **{"rate": 0.3} | settings).results
     return [results[method].metrics["psnr"] for method in PAIR]
 

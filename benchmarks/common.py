@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from mcviewer.trial import Trial
-from solver.iterate import last
-from solver.methods import METHODS
-from solver.threads import one_blas_thread
+from mcviewer.pipeline.trial import Trial
+from mcviewer.solver.blas import one_blas_thread
+from mcviewer.solver.methods import METHODS
+from mcviewer.solver.methods.iterate import last
 
 K = TypeVar("K")
 

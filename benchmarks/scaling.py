@@ -6,9 +6,9 @@ from functools import partial
 
 import mcviewer
 from benchmarks.common import print_table, solve, timings
-from mcviewer.settings import Settings
-from mcviewer.trial import Trial
-from solver.methods import METHODS
+from mcviewer.data.settings import Settings
+from mcviewer.pipeline.trial import Trial
+from mcviewer.solver.methods import METHODS
 
 
 def trial_at(order: int) -> Trial:

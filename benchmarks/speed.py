@@ -10,11 +10,11 @@ import numpy as np
 
 import mcviewer
 from benchmarks.common import print_table, solve, timings
-from mcviewer.settings import Settings
-from mcviewer.trial import Trial
-from solver.methods import METHODS, mc_hankel
-from solver.team import team_size
-from solver.threads import one_blas_thread
+from mcviewer.data.settings import Settings
+from mcviewer.pipeline.trial import Trial
+from mcviewer.solver.blas import one_blas_thread
+from mcviewer.solver.methods import METHODS, mc_hankel
+from mcviewer.solver.thread_pool import pool_size
 from tests.plain_loop import plain_loop, projector
 from tests.support import relative
 
@@ -72,6 +72,6 @@ def inner_loop() -> Iterator[tuple[str, str]]:
 
 def main() -> None:
     cases = {f"{name} {'10 dB' if db else 'clean'}": case(name, db) for name in ("J1", "J2") for db in (None, 10)}
-    print(f"Times faster than the plain loop, with {team_size()} threads:\n")
+    print(f"Times faster than the plain loop, with {pool_size()} threads:\n")
     print_table(["", *cases], ([row, *(found[row] for found in cases.values())] for row in cases["J1 clean"]))
     print_table(["on one core", "GFLOP/s"], inner_loop())

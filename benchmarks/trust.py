@@ -7,8 +7,8 @@ import numpy as np
 
 import mcviewer
 from benchmarks.common import on_all_cores, print_table
-from mcviewer.settings import Settings
-from mcviewer.trial import Trial
+from mcviewer.data.settings import Settings
+from mcviewer.pipeline.trial import Trial
 
 SOURCES = "J1", "J2", "blobs", "shapes", "dipoles"
 SEEDS = range(100, 105)

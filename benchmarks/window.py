@@ -92,12 +92,12 @@ def crosshair(window: Any) -> tuple[float, float]:
 def iso_level(window: Any) -> tuple[float, float]:
     from pyvistaqt import QtInteractor
 
-    from mcviewer.gui.stage.shapes import OPACITIES, image_of
+    from mcviewer.gui.render3d.geometry import OPACITIES, image_of
 
     surfaces, scene = page(window, "3D"), window.document.scene
     plotter = QtInteractor(shape=(2, 3), auto_update=False, multi_samples=0)
     plotter.theme.allow_empty_mesh = True
-    plotter.resize(surfaces.stage.plotter.size())
+    plotter.resize(surfaces.viewports.plotter.size())
     images, actors = [image_of(layer.values) for layer in scene.layers], []
     contour = {"method": "flying_edges", "compute_normals": True, "compute_scalars": False}
     for place, image in enumerate(images):

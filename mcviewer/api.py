@@ -5,17 +5,18 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-from mcviewer import exporting, simulation
-from mcviewer.dataset import Dataset, Result
-from mcviewer.import_options import CONVENTIONS, ImportOptions
-from mcviewer.io import loading, native_writer
-from mcviewer.io import plan as plans
-from mcviewer.settings import Settings
-from mcviewer.trial import Progress, Solve, Trial
-from mcviewer.view import View
-from solver.errors import Checks, InputError
-from solver.methods import METHODS
-from solver.model import SourceModel
+from mcviewer.data.dataset import Dataset, Result
+from mcviewer.data.import_options import CONVENTIONS, ImportOptions
+from mcviewer.data.settings import Settings
+from mcviewer.exporting import dispatch
+from mcviewer.io.native import native_writer
+from mcviewer.io.writers import plan as plans
+from mcviewer.pipeline import joining, simulation
+from mcviewer.pipeline.trial import Progress, Solve, Trial
+from mcviewer.scene.view import View
+from mcviewer.solver.errors import Checks, InputError
+from mcviewer.solver.methods import METHODS
+from mcviewer.solver.physics.lattice_model import LatticeModel
 
 __all__ = ["Dataset", "InputError", "Result", "export", "load", "plan", "reconstruct", "save", "simulate"]
 
@@ -28,7 +29,7 @@ def load(source: FilePath, **options: Any) -> Dataset:
     `options` tell what the file does not: `side`, `order`, `polarization`, `model`, `convention`, `impedance`,
     `axes`, and `map`, a dictionary from roles to the file's names. `reference` and `compare` add volumes.
     """
-    return loading.load(fspath(source), ImportOptions.from_keywords(options))
+    return joining.load(fspath(source), ImportOptions.from_keywords(options))
 
 
 def reconstruct(
@@ -103,7 +104,7 @@ def plan(
     with checks.collecting():
         Settings(rate=rate, seed=seed).check()
     with checks.collecting():
-        known = SourceModel((0, 0, 1) if polarization is None else polarization, model or "mixed", side, order)
+        known = LatticeModel((0, 0, 1) if polarization is None else polarization, model or "mixed", side, order)
     checks.finish()
     p = None if polarization is None else " ".join(map(str, known.polarization))
     notes = {name: text for name, text in (("polarization", p), ("model", model), ("convention", convention)) if text}
@@ -136,4 +137,4 @@ def export(
     """
     dataset = data if isinstance(data, Dataset) else load(data)
     labels = [results] if isinstance(results, str) else list(results)
-    exporting.export(dataset, View.restored(dataset.session), Path(path), overwrite, what, labels, level, size)
+    dispatch.export(dataset, View.restored(dataset.session), Path(path), overwrite, what, labels, level, size)

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from numbers import Integral, Real
 
 MAX_ORDER = 64
+# Volumes are shown and stored in single precision, which holds no current beyond this, nor below its inverse.
+LARGEST_CURRENT = 1e30
 
 
 class InputError(ValueError):

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from mcviewer.dataset import Dataset
-from mcviewer.fields import Field
-from solver.farfield import radiate
-from solver.sources import Blob, Source
+from mcviewer.data.currents import SpectralCurrent
+from mcviewer.data.dataset import Dataset
+from mcviewer.solver.physics.far_field import radiate
+from mcviewer.solver.sources.shapes import Blob, Source
 
 DATA = Path(__file__).parent / "data"
 
@@ -25,7 +25,7 @@ LOPSIDED = Source(
 
 def lopsided(**changes):
     source = replace(LOPSIDED, **changes)
-    return Dataset("lopsided", radiate(source.spectrum(), source.model()), Field(source.spectrum()))
+    return Dataset("lopsided", radiate(source.spectrum(), source.model()), SpectralCurrent(source.spectrum()))
 
 
 def relative(found, expected):

@@ -7,14 +7,14 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
 
-from mcviewer.examples import EXAMPLES
-from mcviewer.formats import FIGURES, FORMATS, TABLES
-from mcviewer.import_options import CONVENTIONS
-from mcviewer.settings import Settings
+from mcviewer.data.examples import EXAMPLES
+from mcviewer.data.import_options import CONVENTIONS
+from mcviewer.data.settings import Settings
+from mcviewer.exporting.formats import FIGURES, FORMATS, TABLES
+from mcviewer.solver.errors import InputError
+from mcviewer.solver.methods import METHODS
+from mcviewer.solver.methods.parameters import MASKS, PRECISIONS
 from mcviewer.version import __version__
-from solver.errors import InputError
-from solver.methods import METHODS
-from solver.parameters import MASKS, PRECISIONS
 
 INPUT_HELP = f"a file, or an example: {', '.join(EXAMPLES)}"
 

@@ -5,9 +5,9 @@ from argparse import Namespace
 from mcviewer import api
 from mcviewer.cli import terminal
 from mcviewer.cli.arguments import given
-from mcviewer.import_options import ImportOptions
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.data.settings import Settings
 from mcviewer.io.atomic import check_target
-from mcviewer.settings import Settings
 
 
 def reconstruct(options: Namespace) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from mcviewer.cli.arguments import parse
-from solver.errors import InputError
+from mcviewer.solver.errors import InputError
 
 BAD_INPUT = 2
 INTERRUPTED = 130

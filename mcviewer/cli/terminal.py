@@ -12,9 +12,9 @@ from rich.progress import BarColumn, MofNCompleteColumn, TaskID, TextColumn
 from rich.progress import Progress as Bars
 from rich.table import Table
 
-from mcviewer import summary
-from mcviewer.dataset import Dataset
-from mcviewer.trial import Progress
+from mcviewer.data.dataset import Dataset
+from mcviewer.pipeline.trial import Progress
+from mcviewer.scene import summary
 
 
 def console(stderr: bool = False) -> Console:

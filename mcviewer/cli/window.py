@@ -6,10 +6,10 @@ from argparse import Namespace
 from pathlib import Path
 
 from mcviewer.cli.arguments import given
-from mcviewer.examples import find_example
-from mcviewer.import_options import ImportOptions
-from mcviewer.settings import Settings
-from solver.errors import InputError
+from mcviewer.data.examples import find_example
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.data.settings import Settings
+from mcviewer.solver.errors import InputError
 
 
 def has_display() -> bool:

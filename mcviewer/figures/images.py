@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from mcviewer import probes
-from mcviewer.comparison import AXES, PLANES, Layer, Scene
 from mcviewer.figures.style import WARNING, color_bar, norm_of
-from mcviewer.scales import Scale, common_scale, error_scale, number_text, own_scale, own_scale_text
-from mcviewer.view import View
-from solver.errors import InputError
+from mcviewer.scene import probes
+from mcviewer.scene.comparison import AXES, PLANES, Layer, Scene
+from mcviewer.scene.scales import Scale, common_scale, error_scale, number_text, own_scale, own_scale_text
+from mcviewer.scene.view import View
+from mcviewer.solver.errors import InputError
 
 Plane = tuple[int, int, int]
 

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from mcviewer import probes
-from mcviewer.comparison import Scene
-from mcviewer.curves import PLOTS, curves_of
 from mcviewer.figures.style import DASHES, legend
-from mcviewer.view import View
-from solver.errors import InputError
+from mcviewer.scene import probes
+from mcviewer.scene.comparison import Scene
+from mcviewer.scene.curves import PLOTS, curves_of
+from mcviewer.scene.view import View
+from mcviewer.solver.errors import InputError
 
 
 def curves(figure: Any, scene: Scene, view: View) -> None:

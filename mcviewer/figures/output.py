@@ -9,14 +9,14 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from mcviewer.comparison import PLANES, Scene, baseline_label
-from mcviewer.dataset import Dataset
+from mcviewer.data.dataset import Dataset
 from mcviewer.figures import images, lines, surfaces
 from mcviewer.figures.style import RC
 from mcviewer.io.atomic import atomic_file
-from mcviewer.scene_builder import SceneBuilder
-from mcviewer.view import View
-from solver.errors import InputError
+from mcviewer.scene.builder import SceneBuilder
+from mcviewer.scene.comparison import PLANES, Scene, baseline_label
+from mcviewer.scene.view import View
+from mcviewer.solver.errors import InputError
 
 Draw = Callable[[Any, Scene, View], None]
 DPI = 200

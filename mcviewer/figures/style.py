@@ -5,7 +5,7 @@ from typing import Any
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import AsinhNorm, LogNorm, Normalize
 
-from mcviewer.scales import Scale
+from mcviewer.scene.scales import Scale
 
 # Text stays text in PDF and SVG, and a label with dollar signs is not typeset as mathematics.
 RC: Any = {

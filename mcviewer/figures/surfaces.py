@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.colors import LightSource, to_rgb
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
-from mcviewer.comparison import Layer, Scene
-from mcviewer.isosurface import extract
-from mcviewer.scales import number_text
-from mcviewer.view import View
+from mcviewer.scene.comparison import Layer, Scene
+from mcviewer.scene.isosurface import extract
+from mcviewer.scene.scales import number_text
+from mcviewer.scene.view import View
 
 # Matplotlib sorts and paints every triangle itself, so the volume is thinned to about this many points.
 POINTS = 50

@@ -10,13 +10,14 @@ from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
-from mcviewer.examples import resource
-from mcviewer.gui import opengl, theme
+from mcviewer.data.examples import resource
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.data.settings import Settings
+from mcviewer.gui import theme
+from mcviewer.gui.render3d import opengl
 from mcviewer.gui.window import MainWindow
-from mcviewer.import_options import ImportOptions
-from mcviewer.settings import Settings
-from solver.team import MOST_THREADS, usable_cores
-from solver.threads import one_blas_thread_for_good
+from mcviewer.solver.blas import one_blas_thread_for_good
+from mcviewer.solver.thread_pool import MOST_THREADS, usable_cores
 
 
 class Collector(QObject):

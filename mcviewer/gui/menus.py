@@ -8,10 +8,12 @@ from typing import Any
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
-from mcviewer.examples import EXAMPLES
-from mcviewer.gui import help_dialogs, navigation, preferences, theme
-from mcviewer.io import desktop_entry
-from mcviewer.view import QUANTITIES
+from mcviewer.data.examples import EXAMPLES
+from mcviewer.gui import preferences, theme
+from mcviewer.gui.controllers import navigation
+from mcviewer.gui.dialogs import help_dialogs
+from mcviewer.io.writers import desktop_entry
+from mcviewer.scene.view import QUANTITIES
 
 Condition = Callable[[], object]
 

@@ -14,22 +14,22 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from mcviewer import summary
-from mcviewer.dataset import Dataset
+from mcviewer.data.dataset import Dataset
 from mcviewer.gui import menus, preferences, widgets
-from mcviewer.gui.document import Document
-from mcviewer.gui.exports import Exports
-from mcviewer.gui.files import Files
-from mcviewer.gui.opening import Opener
+from mcviewer.gui.controllers.document import Document
+from mcviewer.gui.controllers.exports import Exports
+from mcviewer.gui.controllers.files import Files
+from mcviewer.gui.controllers.opening import Opener
+from mcviewer.gui.controllers.solving import Solver
+from mcviewer.gui.job_queue import JobQueue
 from mcviewer.gui.panels.display import DisplayPanel
 from mcviewer.gui.panels.quantity import QuantityBar
 from mcviewer.gui.panels.results import ResultsPanel
 from mcviewer.gui.panels.run import RunPanel
 from mcviewer.gui.panels.setup import SetupPanel
-from mcviewer.gui.solving import Solver
-from mcviewer.gui.tasks import Lane
 from mcviewer.gui.views.welcome import Welcome
 from mcviewer.gui.workspace import Workspace
+from mcviewer.scene import summary
 
 PREFERRED_SIZE = 1600, 950
 LIVE_DELAY_MS = 80
@@ -95,8 +95,8 @@ class MainWindow(QMainWindow):
         self._menus = menus.Menus(self)
         self.commands = self._menus.commands
 
-        for lane in self.findChildren(Lane):
-            lane.failed.connect(self.complain)
+        for queue in self.findChildren(JobQueue):
+            queue.failed.connect(self.complain)
         self.files.status.connect(self.statusBar().showMessage)
         self.results.status.connect(self.statusBar().showMessage)
         self.results.failed.connect(self.complain)
@@ -117,7 +117,7 @@ class MainWindow(QMainWindow):
 
     @property
     def busy(self) -> bool:
-        return self._live_timer.isActive() or any(lane.busy for lane in self.findChildren(Lane))
+        return self._live_timer.isActive() or any(queue.busy for queue in self.findChildren(JobQueue))
 
     def run(self) -> None:
         if self.setup.methods():
@@ -206,6 +206,6 @@ class MainWindow(QMainWindow):
         self._live_timer.stop()
         self.workspace.study.studying.stop()
         self.solver.cancel()
-        for lane in self.findChildren(Lane):
-            lane.close()
+        for queue in self.findChildren(JobQueue):
+            queue.close()
         self.workspace.shut_down()

@@ -4,7 +4,7 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QTabBar, QVBoxLayout, QWidget
 
 from mcviewer.gui import widgets
-from mcviewer.gui.document import Document
+from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.views.curves import CurvesPage
 from mcviewer.gui.views.errors import ErrorsPage
 from mcviewer.gui.views.metrics import MetricsPage

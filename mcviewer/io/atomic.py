@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from solver.errors import InputError
+from mcviewer.solver.errors import InputError
 
 _NOT_PERMITTED = "it is read-only or open in another program; close it there, or save elsewhere"
 _CAUSES = {

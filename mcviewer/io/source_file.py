@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from mcviewer.io import toml_tables
-from mcviewer.io.reading import reading
-from solver.errors import Checks, is_number
-from solver.sources import Ball, Blob, Box, Dipole, Shape, Source
+from mcviewer.io.guards import naming_errors
+from mcviewer.solver.errors import LARGEST_CURRENT, Checks, is_number
+from mcviewer.solver.sources.shapes import Ball, Blob, Box, Dipole, Shape, Source
 
 _KEYS = "polarization", "model", "side", "order", "rank", "f", "g"
 # Each shape's class, and the key that gives its extent.
@@ -19,7 +19,7 @@ _SHAPES: dict[str, tuple[Any, str | None]] = {
 
 
 def read(path: Path) -> Source:
-    with reading(path):
+    with naming_errors(path):
         document, checks = toml_tables.parse(path), Checks()
         toml_tables.check_keys(checks, "the file", document, _KEYS)
         side = document.get("side", 1.0)
@@ -59,7 +59,7 @@ def _shape(checks: Checks, where: str, table: dict[str, Any], side: float) -> Sh
     kind, key = _SHAPES[table["shape"]]
     toml_tables.check_keys(checks, where, table, ["shape", "amplitude", "center", *filter(None, [key])])
     amplitude = table.get("amplitude", 1.0)
-    checks.number(f"the amplitude of {where}", amplitude, -1e30, 1e30)
+    checks.number(f"the amplitude of {where}", amplitude, -LARGEST_CURRENT, LARGEST_CURRENT)
     center = _triple(checks, f"the center of {where}", table.get("center", [0, 0, 0]), positive=False)
     extent, reach = [], (0.0, 0.0, 0.0)
     if key == "radius":

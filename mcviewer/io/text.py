@@ -2,7 +2,7 @@
 
 import codecs
 
-from solver.errors import InputError
+from mcviewer.solver.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

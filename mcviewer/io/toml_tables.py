@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mcviewer.io.text import decode
-from solver.errors import Checks, InputError
+from mcviewer.solver.errors import Checks, InputError
 
 MAX_BYTES = 1_000_000
 

@@ -6,10 +6,10 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
+from mcviewer.scene.summary import COLUMNS
+from mcviewer.solver.diagnostics import statistics
+from mcviewer.solver.methods import METHODS
 from mcviewer.study.spec import Case, Row, Study, Variant
-from mcviewer.summary import COLUMNS
-from solver import statistics
-from solver.methods import METHODS
 
 METRICS = {column.key: column for column in COLUMNS}
 COMPARED = "psnr", "ssim", "rel_l2", "dice25", "dice55", "vector_error", "held_out_error"
@@ -18,7 +18,7 @@ LOGARITHMIC = "model_residual", "held_out_error"
 _PROPOSED = "mc-hankel", "adaptive"
 
 
-class Samples:
+class Outcomes:
     """The values of each case, method and metric, by trial."""
 
     def __init__(self, study: Study, rows: Iterable[Row]) -> None:
@@ -78,12 +78,12 @@ def in_group(case: Case, group: Case, axis: str) -> bool:
     return replace(case, **{axis: getattr(group, axis)}) == group
 
 
-def series(samples: Samples, group: Case, axis: str, metric: str) -> list[Series]:
-    study, found = samples.study, []
+def series(outcomes: Outcomes, group: Case, axis: str, metric: str) -> list[Series]:
+    study, found = outcomes.study, []
     along = [case for case in study.cases() if in_group(case, group, axis)]
     for variant in study.variants:
-        cases = sorted((c for c in along if samples.values(c, variant.label, metric)), key=lambda c: getattr(c, axis))
-        if values := [samples.values(case, variant.label, metric) for case in cases]:
+        cases = sorted((c for c in along if outcomes.values(c, variant.label, metric)), key=lambda c: getattr(c, axis))
+        if values := [outcomes.values(case, variant.label, metric) for case in cases]:
             x = np.array([getattr(case, axis) * (1 if axis == "p_error" else 100) for case in cases])
             widths = np.array([statistics.t_interval(one) for one in values], float)
             found.append(Series(variant, cases, x, np.array([np.mean(one) for one in values]), widths))
@@ -102,14 +102,14 @@ def pairs_of(study: Study) -> list[tuple[str, str]]:
     return [(one.label, other.label) for one in ours for other in study.variants[: study.variants.index(one)]]
 
 
-def comparisons(samples: Samples) -> list[Row]:
+def comparisons(outcomes: Outcomes) -> list[Row]:
     """Holm's correction runs over the cases, within each method, comparator and metric."""
     found = []
-    for method, comparator in pairs_of(samples.study):
-        for metric in (name for name in COMPARED if name in samples.metrics):
+    for method, comparator in pairs_of(outcomes.study):
+        for metric in (name for name in COMPARED if name in outcomes.metrics):
             family: list[Row] = []
-            for case in samples.study.cases():
-                ours, theirs = (samples.by_trial(case, label, metric) for label in (method, comparator))
+            for case in outcomes.study.cases():
+                ours, theirs = (outcomes.by_trial(case, label, metric) for label in (method, comparator))
                 if differences := [ours[trial] - theirs[trial] for trial in sorted(ours.keys() & theirs.keys())]:
                     outcome = statistics.paired(differences, bool(METRICS[metric].higher_is_better))
                     family.append(

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from mcviewer.figures import output
+from mcviewer.scene.view import View
 from mcviewer.study.spec import Study
 from mcviewer.study.tasks import Task, become_worker
-from mcviewer.view import View
 
 MOST_GROUPS = 8
 MOST_VARIANTS = 8

@@ -3,7 +3,7 @@
 import csv
 from functools import cache
 
-from mcviewer.examples import resource
+from mcviewer.data.examples import resource
 from mcviewer.study.spec import Row
 
 STAND_INS = (

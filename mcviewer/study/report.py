@@ -3,13 +3,13 @@
 import base64
 from html import escape
 
-from mcviewer.io import spreadsheets
+from mcviewer.io.writers import spreadsheets
+from mcviewer.scene.summary import RESIDUAL_CAVEAT
 from mcviewer.study import analysis, charts, published, tables
 from mcviewer.study.spec import Row, Study
 from mcviewer.study.store import REPORT
 from mcviewer.study.table_formats import Table
 from mcviewer.study.tasks import become_worker
-from mcviewer.summary import RESIDUAL_CAVEAT
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1d2025; background: white }
@@ -49,11 +49,11 @@ def _paired_section(groups: list[tuple[str, list[Table]]]) -> str:
 def build(study: Study, rows: list[Row], pictures: list[tuple[str, str, str, bytes]]) -> dict[str, bytes]:
     """The files by their names. `pictures` holds the preset, stem, caption and PNG of each picture of a trial."""
     become_worker()
-    samples = analysis.Samples(study, rows)
-    comparisons = analysis.comparisons(samples)
-    groups, drawn = tables.paired(study, comparisons), charts.charts(samples)
+    outcomes = analysis.Outcomes(study, rows)
+    comparisons = analysis.comparisons(outcomes)
+    groups, drawn = tables.paired(study, comparisons), charts.charts(outcomes)
     leading = [tables.failures(rows), tables.verdicts(study, comparisons), tables.configuration(study)]
-    measured = [*tables.accuracy(samples), tables.times(samples)]
+    measured = [*tables.accuracy(outcomes), tables.times(outcomes)]
 
     sections = {table.title: table.html() for table in leading if table.rows}
     sections["Charts"] = (

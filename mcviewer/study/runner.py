@@ -8,13 +8,13 @@ from pathlib import Path
 from threading import Event
 from time import monotonic
 
+from mcviewer.solver.errors import Checks, InputError
+from mcviewer.solver.thread_pool import usable_cores
 from mcviewer.study import tasks
 from mcviewer.study.spec import MAX_TRIALS, Row, Study
 from mcviewer.study.store import Key, Store
 from mcviewer.study.tasks import Task
 from mcviewer.study.workers import Cluster, Pool, Workers
-from solver.errors import Checks, InputError
-from solver.team import usable_cores
 
 MAX_JOBS = 1024
 TABLE_SECONDS = 5.0

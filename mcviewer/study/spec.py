@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from itertools import product
 from typing import Any
 
-from mcviewer.dataset import Dataset
+from mcviewer.data.dataset import Dataset
 
 MAX_TRIALS = 100_000
 # A row of trials.csv.

@@ -6,21 +6,21 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from mcviewer import simulation
-from mcviewer.dataset import Dataset
-from mcviewer.examples import find_example, resource
-from mcviewer.import_options import ImportOptions
-from mcviewer.io import loading, toml_tables
-from mcviewer.io.reading import reading
-from mcviewer.settings import MAX_GRID, MIN_GRID, SNR_RANGE, Settings
+from mcviewer.data.dataset import Dataset
+from mcviewer.data.examples import find_example, resource
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.data.settings import MAX_GRID, MIN_GRID, SNR_RANGE, Settings
+from mcviewer.io import toml_tables
+from mcviewer.io.guards import naming_errors
+from mcviewer.pipeline import joining, simulation
+from mcviewer.pipeline.trial import resolve
+from mcviewer.solver.diagnostics.polarization import MIXED_NEEDS_P
+from mcviewer.solver.errors import Checks, InputError
+from mcviewer.solver.methods import METHODS
+from mcviewer.solver.methods.parameters import MASKS
+from mcviewer.solver.sources.families import FAMILIES
+from mcviewer.solver.sources.shapes import Source
 from mcviewer.study.spec import MAX_TRIALS, Study, Variant
-from mcviewer.trial import resolve
-from solver.errors import Checks, InputError
-from solver.families import FAMILIES
-from solver.methods import METHODS
-from solver.parameters import MASKS
-from solver.polarization import MIXED_NEEDS_P
-from solver.sources import Source
 
 _KEYS = "name", "sources", "methods", "rates", "noise", "masks", "p_error", "f_term", "trials", "seed", "grid"
 _FOR_ANY_METHOD = "snr", "model", "polarization", "held_out"
@@ -54,7 +54,7 @@ def _source(entry: Any, folder: Path) -> tuple[str, Dataset | None]:
     ):
         dataset = simulation.simulate(where, options, Settings())
     else:
-        dataset = loading.load(where, options)
+        dataset = joining.load(where, options)
     dataset.required_far_field()
     return str(label or name), replace(dataset.with_results([]), session={})
 
@@ -101,7 +101,7 @@ def read(name: str) -> Study:
     path = resource("paper-study.toml") if is_paper else Path(name)
     if not path.exists():
         raise InputError(f"{name}: no such file; give a TOML file, or paper")
-    with reading(path):
+    with naming_errors(path):
         document, checks = toml_tables.parse(path), Checks()
         toml_tables.check_keys(checks, "the study", document, _KEYS)
         sources: dict[str, Dataset | None] = {}

@@ -8,15 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from mcviewer.dataset import Dataset
-from mcviewer.examples import EXAMPLES
-from mcviewer.fields import Volume
-from mcviewer.import_options import ImportOptions
-from mcviewer.io import loading, native_writer, spreadsheets
+from mcviewer.data.currents import SampledCurrent
+from mcviewer.data.dataset import Dataset
+from mcviewer.data.examples import EXAMPLES
+from mcviewer.data.import_options import ImportOptions
 from mcviewer.io.atomic import atomic_file, explained, write_text
-from mcviewer.io.reading import reading
+from mcviewer.io.guards import naming_errors
+from mcviewer.io.native import native_writer
+from mcviewer.io.writers import spreadsheets
+from mcviewer.pipeline import joining
+from mcviewer.solver.errors import Checks, InputError
 from mcviewer.study.spec import MAX_TRIALS, Row, Study, Variant
-from solver.errors import Checks, InputError
 
 FORMAT_VERSION = 1
 MANIFEST = "study.json"
@@ -34,7 +36,7 @@ def _digest(dataset: Dataset | None) -> str | None:
     far_field, truth = dataset.required_far_field(), dataset.reference
     digest = hashlib.sha256(repr((far_field.model.kind, far_field.model.order, dataset.rank)).encode())
     numbers = [far_field.model.side, *far_field.model.polarization, far_field.epsilon0, dataset.snr_db or 0]
-    arrays = [] if truth is None else [truth.values if isinstance(truth, Volume) else truth.coefficients]
+    arrays = [] if truth is None else [truth.values if isinstance(truth, SampledCurrent) else truth.coefficients]
     for array in numbers, far_field.index, far_field.values, *arrays:
         digest.update((np.ascontiguousarray(array, complex) + 0).data)
     return digest.hexdigest()
@@ -57,7 +59,7 @@ class Store:
         self.folder = folder
 
     def _read_manifest(self) -> dict[str, Any]:
-        with reading(self.folder / MANIFEST):
+        with naming_errors(self.folder / MANIFEST):
             found = dict(json.loads((self.folder / MANIFEST).read_bytes()))
             if found["format_version"] > FORMAT_VERSION:
                 raise InputError("it was written by a newer mcviewer; upgrade mcviewer")
@@ -96,11 +98,11 @@ class Store:
         if not (self.folder / MANIFEST).exists():
             raise InputError(f"{self.folder} has no {MANIFEST}; choose a study's folder")
         found = self._read_manifest()
-        with reading(self.folder / MANIFEST):
+        with naming_errors(self.folder / MANIFEST):
             sources: dict[str, Dataset | None] = {}
             for number, entry in enumerate(found["sources"], 1):
                 copy = str(self.folder / "sources" / f"{number}.h5")
-                dataset = None if entry["sha256"] is None else loading.load(copy, ImportOptions())
+                dataset = None if entry["sha256"] is None else joining.load(copy, ImportOptions())
                 sources[entry["label"]] = dataset and replace(dataset, origin=entry["example"] or dataset.origin)
             values: dict[str, Any] = {
                 k: tuple(v) if isinstance(v, list) else v for k, v in found.items() if k in Study.__dataclass_fields__

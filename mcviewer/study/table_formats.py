@@ -4,7 +4,7 @@ import html
 from dataclasses import dataclass
 from string import Formatter
 
-from mcviewer.io import spreadsheets
+from mcviewer.io.writers import spreadsheets
 from mcviewer.study.spec import Case, Row
 
 _LATEX = {

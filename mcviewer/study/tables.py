@@ -4,9 +4,9 @@ from dataclasses import asdict
 
 import numpy as np
 
-from mcviewer.settings import Settings
+from mcviewer.data.settings import Settings
 from mcviewer.study import analysis, published
-from mcviewer.study.analysis import METRICS, Samples
+from mcviewer.study.analysis import METRICS, Outcomes
 from mcviewer.study.spec import Case, Row, Study
 from mcviewer.study.table_formats import Table
 from mcviewer.version import __version__
@@ -61,24 +61,28 @@ def _means(study: Study, means: list[Row], name: str, title: str, metrics: list[
     )
 
 
-def accuracy(samples: Samples) -> list[Table]:
-    means = samples.means()
+def accuracy(outcomes: Outcomes) -> list[Table]:
+    means = outcomes.means()
     return [
         _means(
-            samples.study,
+            outcomes.study,
             means,
             "accuracy",
             "Accuracy and model residual",
             ["psnr", "ssim", "model_residual", "held_out_error"],
         ),
-        _means(samples.study, means, "overlap", "Relative L2 and Dice", ["rel_l2", "dice25", "dice55", "vector_error"]),
+        _means(
+            outcomes.study, means, "overlap", "Relative L2 and Dice", ["rel_l2", "dice25", "dice55", "vector_error"]
+        ),
     ]
 
 
-def times(samples: Samples) -> Table:
-    study, rows = samples.study, []
+def times(outcomes: Outcomes) -> Table:
+    study, rows = outcomes.study, []
     for variant in study.variants:
-        if means := [np.mean(own) for case in study.cases() if (own := samples.values(case, variant.label, "seconds"))]:
+        if means := [
+            np.mean(own) for case in study.cases() if (own := outcomes.values(case, variant.label, "seconds"))
+        ]:
             row = {
                 "method": variant.label,
                 "mean": float(np.mean(means)),

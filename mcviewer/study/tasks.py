@@ -3,16 +3,16 @@
 import os
 from dataclasses import asdict, dataclass, replace
 
-from mcviewer import simulation
-from mcviewer.dataset import Dataset, Result
-from mcviewer.fields import Field
-from mcviewer.import_options import ImportOptions
-from mcviewer.settings import Settings
+from mcviewer.data.currents import SpectralCurrent
+from mcviewer.data.dataset import Dataset, Result
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.data.settings import Settings
+from mcviewer.pipeline import simulation
+from mcviewer.pipeline.trial import Solve, Trial
+from mcviewer.solver.blas import one_blas_thread, one_blas_thread_for_good
+from mcviewer.solver.errors import InputError
+from mcviewer.solver.sources import mismatch
 from mcviewer.study.spec import Case, Row, Study, Variant
-from mcviewer.trial import Solve, Trial
-from solver import mismatch
-from solver.errors import InputError
-from solver.threads import one_blas_thread, one_blas_thread_for_good
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,9 @@ class Task:
             dataset = replace(
                 dataset,
                 far_field=replace(far_field, values=far_field.values + far_field.predict(extra)),
-                reference=None if truth is None or truth.coefficients is None else Field(truth.coefficients + extra),
+                reference=None
+                if truth is None or truth.coefficients is None
+                else SpectralCurrent(truth.coefficients + extra),
                 origin="",
             )
         return dataset

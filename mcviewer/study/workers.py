@@ -10,7 +10,7 @@ from concurrent.futures.process import BrokenProcessPool
 from threading import Event, Thread
 from typing import Any, TypeVar
 
-from solver.errors import InputError
+from mcviewer.solver.errors import InputError
 
 CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.1

@@ -25,7 +25,8 @@ class Method:
     rough: bool = False
 
     def load(self) -> ModuleType:
-        return import_module(f"{__name__}.{self.name.replace('-', '_')}")
+        module = "adaptive.on_lattice" if self.name == "adaptive" else self.name.replace("-", "_")
+        return import_module(f"{__name__}.{module}")
 
 
 # Okabe and Ito's colours, which stay apart under colour blindness.

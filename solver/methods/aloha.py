@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
-from solver import hankel
-from solver.farfield import Observation
-from solver.iterate import Iterate
-from solver.parameters import Parameters
+from mcviewer.solver.methods.hankel import completion
+from mcviewer.solver.methods.iterate import Iterate
+from mcviewer.solver.methods.parameters import Parameters
+from mcviewer.solver.physics.far_field import Observation
 
 
 def solve(observation: Observation, parameters: Parameters) -> Iterator[Iterate]:
-    return hankel.complete(
-        observation, parameters, lambda seen: hankel.Constraint(seen.model, seen.spectrum, seen.observed)
+    return completion.complete(
+        observation, parameters, lambda seen: completion.Constraint(seen.model, seen.spectrum, seen.observed)
     )
 
 
 def memory(order: int, parameters: Parameters) -> int:
-    return hankel.memory(order, parameters, complex_data=True)
+    return completion.memory(order, parameters, complex_data=True)

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.fft import dct
 
-from solver import lattice
-from solver.farfield import Observation
-from solver.iterate import Iterate
-from solver.parameters import Parameters
+from mcviewer.solver.methods.iterate import Iterate
+from mcviewer.solver.methods.parameters import Parameters
+from mcviewer.solver.physics import lattice
+from mcviewer.solver.physics.far_field import Observation
 
 RHO = 20.0
 MAX_ITERATIONS = 800

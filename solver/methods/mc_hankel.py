@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from solver import hankel
-from solver.farfield import Observation
-from solver.iterate import Iterate
-from solver.parameters import Parameters
+from mcviewer.solver.methods.hankel import completion
+from mcviewer.solver.methods.iterate import Iterate
+from mcviewer.solver.methods.parameters import Parameters
+from mcviewer.solver.physics.far_field import Observation
 
 
 def data_weight(snr_db: float | None) -> float:
@@ -14,17 +14,17 @@ def data_weight(snr_db: float | None) -> float:
     return 1.0 if snr_db is None else max(0.65, 1 - (10 ** (snr_db / 10) + 1) ** -0.5)
 
 
-def constrain(observation: Observation, parameters: Parameters) -> hankel.Constraint:
+def constrain(observation: Observation, parameters: Parameters) -> completion.Constraint:
     alpha = data_weight(observation.snr_db) if parameters.alpha is None else parameters.alpha
-    raw = hankel.Constraint(
+    raw = completion.Constraint(
         observation.model, observation.spectrum, observation.observed, parameters.gamma, alpha, symmetric=True
     )
     return replace(raw, data=raw.relax(raw.data))
 
 
 def solve(observation: Observation, parameters: Parameters) -> Iterator[Iterate]:
-    return hankel.complete(observation, parameters, lambda seen: constrain(seen, parameters))
+    return completion.complete(observation, parameters, lambda seen: constrain(seen, parameters))
 
 
 def memory(order: int, parameters: Parameters) -> int:
-    return hankel.memory(order, parameters, complex_data=False)
+    return completion.memory(order, parameters, complex_data=False)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from solver.farfield import Observation
-from solver.iterate import Iterate
-from solver.parameters import Parameters
+from mcviewer.solver.methods.iterate import Iterate
+from mcviewer.solver.methods.parameters import Parameters
+from mcviewer.solver.physics.far_field import Observation
 
 
 def solve(observation: Observation, parameters: Parameters) -> Iterator[Iterate]:

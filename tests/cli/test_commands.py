@@ -9,8 +9,8 @@ import pytest
 from matplotlib.image import imread
 
 import mcviewer
-from mcviewer import memory
-from solver.methods import METHODS
+from mcviewer.data import memory
+from mcviewer.solver.methods import METHODS
 
 
 def test_simulate_reconstruct_info_and_export(cli):

@@ -8,10 +8,10 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 import mcviewer
-from mcviewer import probes
-from mcviewer.fields import Field
+from mcviewer.data.currents import SpectralCurrent
 from mcviewer.gui.views.panel import OWN_SCALE_COLOR
-from solver.methods import METHODS
+from mcviewer.scene import probes
+from mcviewer.solver.methods import METHODS
 from tests.gui.driving import click, color_at, hue_mask, open_dataset, page, pixels, press, select, settle, shade, spot
 from tests.support import LOPSIDED, PEAK, gaussian_current, lopsided
 
@@ -84,7 +84,7 @@ def test_the_largest_error_by_key_and_by_click(shown, solved):
 
 
 def peak_on_screen(stage):
-    renderer = stage.booths[0].renderer
+    renderer = stage.viewports[0].renderer
     renderer.SetWorldPoint(*PEAK, 1)
     renderer.WorldToDisplay()
     x, y, _ = np.array(renderer.GetDisplayPoint()) / stage.plotter.devicePixelRatioF()
@@ -94,11 +94,11 @@ def peak_on_screen(stage):
 def test_a_click_on_a_surface_moves_the_crosshair_and_its_planes(shown):
     surfaces = page(shown, "3D")
     before = pixels(surfaces.picture())
-    click(surfaces.stage.plotter, peak_on_screen(surfaces.stage))
+    click(surfaces.viewports.plotter, peak_on_screen(surfaces.viewports))
     cursor = shown.document.view.cursor
     level = np.linalg.norm(gaussian_current(LOPSIDED, *cursor)) / shown.document.scene.peak
     assert level == pytest.approx(0.2, abs=0.03)
-    positions = [plane.GetPosition()[axis] for axis, plane in enumerate(surfaces.stage.booths[-1].planes)]
+    positions = [plane.GetPosition()[axis] for axis, plane in enumerate(surfaces.viewports.viewports[-1].planes)]
     assert positions == pytest.approx(cursor, abs=0.02)
     assert (pixels(surfaces.picture()) != before).any(axis=-1).sum() > 2000
 
@@ -161,7 +161,7 @@ def test_volume_rendering_is_densest_at_the_peak(shown):
     surfaces.body.setCurrentText("volume")
     surfaces.planes.click()
     settle(shown)
-    at = peak_on_screen(surfaces.stage)
+    at = peak_on_screen(surfaces.viewports)
     red, green, blue = pixels(surfaces.picture())[at.y(), at.x()]
     assert green > blue + 15 and red < 220 and surfaces.bar.isVisible()
 
@@ -199,7 +199,9 @@ def test_hidden_views_do_no_work(shown, monkeypatch):
 
 
 def test_a_scale_shrinks_again_and_an_all_zero_error_is_drawn(window, solved):
-    exact = replace(solved.results["adaptive"], label="exact", field=Field(solved.reference.coefficients.copy()))
+    exact = replace(
+        solved.results["adaptive"], label="exact", field=SpectralCurrent(solved.reference.coefficients.copy())
+    )
     open_dataset(window, solved.with_results([solved.results["aloha"], exact]))
     grid = page(window, "Errors").grid
     with_aloha = grid.scale.high

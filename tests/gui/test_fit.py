@@ -16,10 +16,10 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog, QTreeWidget
 
-from mcviewer.gui import exports
+from mcviewer.gui.controllers import exports
 from mcviewer.gui.window import MainWindow
 from mcviewer.gui.workspace import PAGES
-from solver.methods import METHODS
+from mcviewer.solver.methods import METHODS
 from tests.gui.driving import hue_mask, open_dataset, page, pixels, press, settle
 
 
@@ -128,6 +128,6 @@ def test_the_3d_view_under_wayland():
 
 
 def test_closing_releases_the_3d_view(shown):
-    plotter = page(shown, "3D").stage.plotter
+    plotter = page(shown, "3D").viewports.plotter
     shown.close()
     assert plotter._closed

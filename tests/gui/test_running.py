@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 import mcviewer
-from solver.methods import METHODS, aloha
+from mcviewer.solver.methods import METHODS, aloha
 from tests.gui.driving import answer, click, message, open_dataset, page, settle, wait_until
 from tests.support import lopsided
 
@@ -107,7 +107,7 @@ from PySide6.QtCore import QTimer
 
 def quit_when_busy():
     (window,) = (widget for widget in app.topLevelWidgets() if hasattr(widget, "workspace"))
-    if window.workspace.show_page("3D").stage is not None and "iteration" in window.run_panel.text.text():
+    if window.workspace.show_page("3D").viewports is not None and "iteration" in window.run_panel.text.text():
         print("quitting")
         timer.stop()
         window.close()

@@ -13,10 +13,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
 import mcviewer
-from mcviewer import replay
+from mcviewer.data import replay
+from mcviewer.data.import_options import ImportOptions
 from mcviewer.gui.panels.results import DETAIL
-from mcviewer.import_options import ImportOptions
-from solver.methods import METHODS
+from mcviewer.solver.methods import METHODS
 from tests.gui.driving import click, message, open_dataset, page, pixels, press, select, settle, wait_until
 from tests.support import DATA, lopsided
 

@@ -1,7 +1,7 @@
 import psutil
 from PySide6.QtWidgets import QFileDialog
 
-from solver.methods import METHODS
+from mcviewer.solver.methods import METHODS
 from tests.gui.driving import click, hue_mask, message, page, pixels, settle, wait_until
 from tests.study.support import LABELS, rows_of, write_study
 

@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import mcviewer
-from solver.methods import METHODS
+from mcviewer.solver.methods import METHODS
 from tests.gui.driving import click, color_at, hue_mask, open_dataset, page, pixels, settle, shade, spot
 from tests.support import LOPSIDED, gaussian_current, lopsided
 
@@ -77,7 +77,7 @@ def test_isosurfaces_are_drawn_side_by_side_and_turn_together(shown):
     assert all(mask.sum() > 100 for mask in masks.values())
     assert not (masks["aloha"] & masks["mc-hankel"]).any()
 
-    view = surfaces.stage.plotter
+    view = surfaces.viewports.plotter
     start = QPoint(view.width() // 2, view.height() // 4)
     QTest.mousePress(view, Qt.LeftButton, pos=start)
     QTest.mouseMove(view, start + QPoint(120, 0))

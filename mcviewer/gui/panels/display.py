@@ -5,9 +5,9 @@ from PySide6.QtWidgets import QAbstractSpinBox, QFormLayout, QWidget
 from superqt import QRangeSlider
 
 from mcviewer.gui import preferences, widgets
-from mcviewer.gui.document import Document
-from mcviewer.scales import common_scale, number_text
-from mcviewer.view import COLORMAPS, MAX_RANGE, View
+from mcviewer.gui.controllers.document import Document
+from mcviewer.scene.scales import common_scale, number_text
+from mcviewer.scene.view import COLORMAPS, MAX_RANGE, View
 
 _NARROWEST = 1e-5
 

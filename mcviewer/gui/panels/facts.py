@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QFormLayout, QWidget
 
-from mcviewer import summary
 from mcviewer.gui import widgets
-from mcviewer.gui.document import Document
+from mcviewer.gui.controllers.document import Document
+from mcviewer.scene import summary
 
 
 class FactsPanel(QWidget):

@@ -2,12 +2,12 @@
 
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from mcviewer.comparison import baseline_label
-from mcviewer.dataset import REFERENCE
+from mcviewer.data.dataset import REFERENCE
 from mcviewer.gui import widgets
-from mcviewer.gui.document import Document
-from mcviewer.scene_builder import STALE_MARK
-from mcviewer.view import QUANTITIES
+from mcviewer.gui.controllers.document import Document
+from mcviewer.scene.builder import STALE_MARK
+from mcviewer.scene.comparison import baseline_label
+from mcviewer.scene.view import QUANTITIES
 
 _TITLES = QUANTITIES | {"te": "TE part, f p", "tm": "TM part, p × ∇g"}
 

@@ -3,9 +3,9 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QSlider, QVBoxLayout, QWidget
 
-from mcviewer.dataset import Result
+from mcviewer.data.dataset import Result
 from mcviewer.gui import widgets
-from mcviewer.gui.document import Document
+from mcviewer.gui.controllers.document import Document
 
 FRAME_MS = 120
 
@@ -66,6 +66,6 @@ class ReplayPanel(QWidget):
             self.slider.setValue(0)
 
     def _advance(self) -> None:
-        if not self._document.lane.busy:
+        if not self._document.jobs.busy:
             self.slider.setValue(self.slider.value() + 1)
             self._playing(self.slider.value() < self.slider.maximum())

@@ -16,16 +16,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from mcviewer import provenance
-from mcviewer.comparison import color_of
-from mcviewer.dataset import REFERENCE
+from mcviewer.data.dataset import REFERENCE
+from mcviewer.data.settings import Settings
 from mcviewer.gui import theme, widgets
-from mcviewer.gui.document import Document
+from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.panels.replay import ReplayPanel
-from mcviewer.scene_builder import STALE_MARK
-from mcviewer.settings import Settings
-from solver.errors import InputError
-from solver.methods import METHODS
+from mcviewer.pipeline import provenance
+from mcviewer.scene.builder import STALE_MARK
+from mcviewer.scene.comparison import color_of
+from mcviewer.solver.errors import InputError
+from mcviewer.solver.methods import METHODS
 
 LABEL, DETAIL, STALE = (Qt.ItemDataRole.UserRole + n for n in range(3))
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QVBoxLayout, QWidget
 
 from mcviewer.gui import widgets
-from mcviewer.gui.solving import Solver
-from mcviewer.trial import Progress
+from mcviewer.gui.controllers.solving import Solver
+from mcviewer.pipeline.trial import Progress
 
 STEPS = 1000
 

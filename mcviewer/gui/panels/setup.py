@@ -7,12 +7,12 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QLineEdit, QSlider, QToolButton, QVBoxLayout, QWidget
 
+from mcviewer.data.settings import MAX_GRID, METHOD_PARAMETERS, MIN_GRID, SNR_RANGE, Settings, read_polarization
 from mcviewer.gui import widgets
-from mcviewer.gui.document import Document
+from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.panels.facts import FactsPanel
-from mcviewer.settings import MAX_GRID, METHOD_PARAMETERS, MIN_GRID, SNR_RANGE, Settings, read_polarization
-from solver.methods import METHODS
-from solver.parameters import MASKS, MAX_ITERATIONS, MAX_PATCH, PRECISIONS
+from mcviewer.solver.methods import METHODS
+from mcviewer.solver.methods.parameters import MASKS, MAX_ITERATIONS, MAX_PATCH, PRECISIONS
 
 PAPER_RATE = 0.3
 PAPER_SNR = 10.0

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from mcviewer.gui import theme
 from mcviewer.gui.views.panel import lookup_table
-from mcviewer.scales import SHADES, Scale
+from mcviewer.scene.scales import SHADES, Scale
 
 
 class ColorBar(QWidget):

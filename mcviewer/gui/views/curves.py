@@ -1,11 +1,11 @@
 """Residuals and error against iteration."""
 
-from mcviewer import summary
-from mcviewer.curves import MISFIT_NOTE, PLOTS, curves_of
 from mcviewer.gui import widgets
-from mcviewer.gui.document import Document
+from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.views.page import NOTHING_YET, Page
 from mcviewer.gui.views.plot import Plot, Plots, pen
+from mcviewer.scene import summary
+from mcviewer.scene.curves import MISFIT_NOTE, PLOTS, curves_of
 
 
 class CurvesPage(Page):

@@ -1,10 +1,11 @@
 """The largest absolute error along one axis, for each result, on one scale."""
 
-from mcviewer.comparison import AXES, PLANES
-from mcviewer.gui import navigation, widgets
-from mcviewer.gui.document import Document
+from mcviewer.gui import widgets
+from mcviewer.gui.controllers import navigation
+from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.views.space import SpacePage
-from mcviewer.scales import error_scale, own_scale
+from mcviewer.scene.comparison import AXES, PLANES
+from mcviewer.scene.scales import error_scale, own_scale
 
 
 class ErrorsPage(SpacePage):

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QGraphicsItem, QGraphicsRectItem, QGraphicsSimpleT
 
 from mcviewer.gui import theme
 from mcviewer.gui.views.panel import Panel
-from mcviewer.scales import SHADES, Scale, ticks
+from mcviewer.scene.scales import SHADES, Scale, ticks
 
 MARGIN = 8
 GAP = 10

@@ -5,7 +5,7 @@ from PySide6.QtGui import QImage, QPainter, QPalette, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
 
 from mcviewer.gui import theme, widgets
-from mcviewer.gui.document import Document
+from mcviewer.gui.controllers.document import Document
 
 NOTHING_YET = "Nothing to show yet. Press Run."
 

@@ -10,7 +10,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsRectItem, QGraphicsSimpleTextItem
 
-from mcviewer.scales import DIVERGING_COLORMAP, SHADES, Scale, own_scale_text
+from mcviewer.data.settings import DEFAULT_GRID
+from mcviewer.scene.scales import DIVERGING_COLORMAP, SHADES, Scale, own_scale_text
 
 MISSING_COLOR = 128, 128, 128
 OWN_SCALE_COLOR = "#F08C00"
@@ -76,7 +77,7 @@ class Panel(pg.ViewBox):
             self.image.setRect(QRectF(-width / 2, -height / 2, width, height))
 
     def show_nothing(self, scale: Scale) -> None:
-        self.show_values(np.full(self._shape or (101, 101), np.nan), scale)
+        self.show_values(np.full(self._shape or (DEFAULT_GRID, DEFAULT_GRID), np.nan), scale)
         self.show_arrows(*np.empty((2, 0, 2)))
         self.mark(None)
 

@@ -5,13 +5,13 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QHBoxLayout, QWidget
 
-from mcviewer import probes
-from mcviewer.comparison import AXES, PLANES
 from mcviewer.gui import widgets
-from mcviewer.gui.document import Document
+from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.views.plot import Plot, Plots, pen
 from mcviewer.gui.views.space import SpacePage
-from mcviewer.scales import common_scale, number_text
+from mcviewer.scene import probes
+from mcviewer.scene.comparison import AXES, PLANES
+from mcviewer.scene.scales import common_scale, number_text
 
 LINE_COLOR = "#FF4FA3"
 HANDLE_RADIUS = 0.018

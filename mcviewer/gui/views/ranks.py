@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from mcviewer.curves import FLOOR
 from mcviewer.gui import theme, widgets
-from mcviewer.gui.document import Document
+from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.views.plot import Plot, Plots, pen
 from mcviewer.gui.views.spectral import SpectralPage
+from mcviewer.scene.curves import FLOOR
 
 # Singular values come from the Gram matrix, whose rounding error hides anything smaller.
 SMALLEST_SINGULAR_VALUE = 1e-8

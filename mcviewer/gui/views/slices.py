@@ -5,13 +5,14 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QDoubleSpinBox
 
-from mcviewer import probes
-from mcviewer.comparison import AXES, PLANES
-from mcviewer.gui import navigation, widgets
-from mcviewer.gui.document import Document
+from mcviewer.gui import widgets
+from mcviewer.gui.controllers import navigation
+from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.views.space import SpacePage
-from mcviewer.scales import common_scale, number_text, own_scale
-from solver.methods import METHODS
+from mcviewer.scene import probes
+from mcviewer.scene.comparison import AXES, PLANES
+from mcviewer.scene.scales import common_scale, number_text, own_scale
+from mcviewer.solver.methods import METHODS
 
 
 class SlicesPage(SpacePage):

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from functools import partial
 
-from mcviewer.gui.document import Document
+from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.views.image_grid import Cell, ImageGrid
 from mcviewer.gui.views.page import Page
-from mcviewer.view import MAX_ZOOM
+from mcviewer.scene.view import MAX_ZOOM
 
 Plane = tuple[int, int, int]
 

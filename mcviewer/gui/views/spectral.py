@@ -2,16 +2,16 @@
 
 from functools import partial
 
-from mcviewer.gui.document import Document
-from mcviewer.gui.tasks import Lane
+from mcviewer.gui.controllers.document import Document
+from mcviewer.gui.job_queue import JobQueue
 from mcviewer.gui.views.page import Page
-from mcviewer.spectra import Spectrum, SpectrumBuilder
+from mcviewer.scene.spectra import Spectrum, SpectrumBuilder
 
 
 class SpectralPage(Page):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.lane = Lane(self)
+        self.jobs = JobQueue(self)
         self.spectra: list[Spectrum] = []
         self._builder = SpectrumBuilder()
 
@@ -28,7 +28,7 @@ class SpectralPage(Page):
     def refresh(self) -> None:
         scene, dataset = self.document.scene, self.document.dataset
         if dataset is not None and self.is_new("spectra", scene):
-            self.lane.supersede(
+            self.jobs.supersede(
                 partial(self._builder.build, dataset, scene, self.document.view.quantity),
                 partial(self._take, self._builder),
             )

@@ -4,14 +4,14 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSlider
 
-from mcviewer.comparison import PLANES, plane_of
 from mcviewer.gui import widgets
-from mcviewer.gui.document import Document
+from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.views.image_grid import Cell, ImageGrid
 from mcviewer.gui.views.spectral import SpectralPage
-from mcviewer.scales import Scale
-from mcviewer.view import QUANTITIES
-from solver import lattice
+from mcviewer.scene.comparison import PLANES, plane_of
+from mcviewer.scene.scales import Scale
+from mcviewer.scene.view import QUANTITIES
+from mcviewer.solver.physics import lattice
 
 SPAN = 1e-6
 MODES = "ℓ1", "ℓ2", "ℓ3"

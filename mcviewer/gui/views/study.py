@@ -9,14 +9,14 @@ from PySide6.QtCore import Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QFrame, QHeaderView, QMenu, QPushButton, QTableView, QVBoxLayout, QWidget
 
-from mcviewer.curves import FLOOR
 from mcviewer.gui import widgets
-from mcviewer.gui.document import Document
-from mcviewer.gui.studying import Studying
-from mcviewer.gui.tasks import Lane
+from mcviewer.gui.controllers.document import Document
+from mcviewer.gui.controllers.studying import Studying
+from mcviewer.gui.job_queue import JobQueue
 from mcviewer.gui.views.page import Page
 from mcviewer.gui.views.plot import Plot, Plots, pen
 from mcviewer.gui.views.trials import TrialsModel
+from mcviewer.scene.curves import FLOOR
 from mcviewer.study import analysis
 from mcviewer.study.spec import MAX_TRIALS
 from mcviewer.study.store import REPORT
@@ -31,7 +31,7 @@ class StudyPage(Page):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.studying, self.lane = Studying(self), Lane(self)
+        self.studying, self.jobs = Studying(self), JobQueue(self)
         self.start = QPushButton("Start")
         self.start.setMenu(menu := QMenu(self.start))
         self.start_paper = menu.addAction("The paper's study…", partial(self._start, "paper"))
@@ -62,7 +62,7 @@ class StudyPage(Page):
             canvas, self.start, self.open, "Trials", self.trials, self.go_on, self.stop, self.report, self.status
         )
         self.studying.changed.connect(self.wake)
-        self.lane.changed.connect(self.wake)
+        self.jobs.changed.connect(self.wake)
 
     def _set_table_up(self) -> None:
         table = self.table
@@ -109,11 +109,11 @@ class StudyPage(Page):
         return self.model.keys[rows[0].row()] if rows else None
 
     def _view(self) -> None:
-        if (state := self.studying.state) is not None and (key := self._selected()) and not self.lane.busy:
+        if (state := self.studying.state) is not None and (key := self._selected()) and not self.jobs.busy:
             task = Task.of(state.study, state.study.cases()[key[0]], key[1])
             sound = [v for v, row in zip(task.variants, state.trials[key], strict=True) if not row.get("error")]
             # Where every method failed, trying again shows the cause.
-            self.lane.submit(
+            self.jobs.submit(
                 partial(replace(task, variants=tuple(sound) or task.variants).reconstruct, True), self.chosen.emit
             )
 
@@ -124,8 +124,8 @@ class StudyPage(Page):
         self.go_on.setEnabled(not running and state is not None)
         self.stop.setEnabled(running)
         self.report.setEnabled(not running and state is not None and state.stage == "done")
-        self.view_trial.setEnabled(self._selected() is not None and not self.lane.busy)
-        self.view_trial.setText("Reconstructing…" if self.lane.busy else "View the trial")
+        self.view_trial.setEnabled(self._selected() is not None and not self.jobs.busy)
+        self.view_trial.setText("Reconstructing…" if self.jobs.busy else "View the trial")
         if state is not None:
             failed = f", {len(state.failures)} solves failed" * bool(state.failures)
             stage = state.time_left() if running or state.stage == "done" else "stopped"
@@ -133,7 +133,7 @@ class StudyPage(Page):
 
     def obstacle(self) -> str | None:
         self._enable()
-        if self.studying.samples is not None and self.studying.samples.metrics:
+        if self.studying.outcomes is not None and self.studying.outcomes.metrics:
             return None
         if self.studying.running:
             return "Waiting for the first trial…"
@@ -142,9 +142,9 @@ class StudyPage(Page):
         return "A study runs many paired trials and writes a report.\nStart the paper's or your own, or open one."
 
     def refresh(self) -> None:
-        state, samples = self.studying.state, self.studying.samples
-        assert state is not None and samples is not None
-        metrics = {name: analysis.METRICS[name].title for name in samples.metrics if name not in _UNPLOTTED}
+        state, outcomes = self.studying.state, self.studying.outcomes
+        assert state is not None and outcomes is not None
+        metrics = {name: analysis.METRICS[name].title for name in outcomes.metrics if name not in _UNPLOTTED}
         groups = {
             (axis, group): f"{group.title(axis)}, by {analysis.AXIS_TITLES[axis].partition(' (')[0]}"
             for axis in analysis.axes_of(state.study)
@@ -156,7 +156,7 @@ class StudyPage(Page):
             choice.show_value(before if before in titles else next(iter(titles)))
         metric, (axis, group) = self.shown_metric.value(), self.group.value()
         if self.is_new("drawn", state, metric, axis, group):
-            self._draw(analysis.series(samples, group, axis, metric), axis, metric)
+            self._draw(analysis.series(outcomes, group, axis, metric), axis, metric)
             key, scrolled = self._selected(), self.table.verticalScrollBar().value()
             cases = state.study.cases()
             self.model.show(state, metric, [n for n, case in enumerate(cases) if analysis.in_group(case, group, axis)])

@@ -9,14 +9,16 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 from superqt import QRangeSlider
 
-from mcviewer.comparison import Scene
-from mcviewer.gui import navigation, opengl, widgets
-from mcviewer.gui.document import Document
-from mcviewer.gui.tasks import Lane
+from mcviewer.gui import widgets
+from mcviewer.gui.controllers import navigation
+from mcviewer.gui.controllers.document import Document
+from mcviewer.gui.job_queue import JobQueue
+from mcviewer.gui.render3d import opengl
 from mcviewer.gui.views.color_bar import ColorBar
 from mcviewer.gui.views.page import Page, picture_of
-from mcviewer.scales import common_scale, number_text
-from mcviewer.view import BODIES, VECTORS
+from mcviewer.scene.comparison import Scene
+from mcviewer.scene.scales import common_scale, number_text
+from mcviewer.scene.view import BODIES, VECTORS
 
 
 class SurfacesPage(Page):
@@ -25,10 +27,10 @@ class SurfacesPage(Page):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.lane = Lane(self)
-        self.stage: Any = None
+        self.jobs = JobQueue(self)
+        self.viewports: Any = None
         self._module: Any = None
-        self._shaper: Any = None
+        self._builder: Any = None
         self._failure = ""
         self.bar = ColorBar()
         self._holder = QWidget()
@@ -62,9 +64,11 @@ class SurfacesPage(Page):
                 f"The 3D view cannot draw here: {cause}.\n"
                 "The other views work. Update the graphics driver, or install Mesa for software drawing."
             )
-        if self.stage is None:
-            if not self.lane.busy:
-                self.lane.submit(partial(import_module, "mcviewer.gui.stage.stage"), self._build, self._give_up)
+        if self.viewports is None:
+            if not self.jobs.busy:
+                self.jobs.submit(
+                    partial(import_module, "mcviewer.gui.render3d.viewport_grid"), self._build, self._give_up
+                )
             return "Starting the 3D view…"
         return super().obstacle()
 
@@ -72,10 +76,14 @@ class SurfacesPage(Page):
         # In a native window of its own, the 3D view does not make Qt send every other view through OpenGL too.
         self._holder.setAttribute(Qt.WidgetAttribute.WA_DontCreateNativeAncestors)
         self._holder.setAttribute(Qt.WidgetAttribute.WA_NativeWindow)
-        self._module, self._shaper, self.stage = module, module.Shaper(), module.Stage(self._holder)
-        self.stage.picked.connect(partial(navigation.move_cursor, self.document))
-        self.stage.turned.connect(lambda camera: self.document.look(camera=camera))
-        self._row.insertWidget(0, self.stage.plotter, 1)
+        self._module, self._builder, self.viewports = (
+            module,
+            module.GeometryBuilder(),
+            module.ViewportGrid(self._holder),
+        )
+        self.viewports.picked.connect(partial(navigation.move_cursor, self.document))
+        self.viewports.turned.connect(lambda camera: self.document.look(camera=camera))
+        self._row.insertWidget(0, self.viewports.plotter, 1)
         self.wake()
 
     def _give_up(self, message: str) -> None:
@@ -84,21 +92,21 @@ class SurfacesPage(Page):
 
     def forget(self) -> None:
         super().forget()
-        if self.stage is not None:
-            self._shaper = self._module.Shaper()
-            self.stage.clear()
+        if self.viewports is not None:
+            self._builder = self._module.GeometryBuilder()
+            self.viewports.clear()
 
     def refresh(self) -> None:
         scene, view = self.document.scene, self.document.view
         scale = common_scale(scene, view) if view.body == "volume" else None
         if self.is_new("shapes", scene, view.levels, view.body, view.vectors, scale):
-            self.lane.supersede(partial(self._shaper.build, scene, view), partial(self._show, self._shaper, scene))
+            self.jobs.supersede(partial(self._builder.build, scene, view), partial(self._show, self._builder, scene))
             self._show_controls()
         if self.is_new("camera", view.camera):
-            self.stage.set_camera(view.camera)
+            self.viewports.set_camera(view.camera)
         if self.is_new("planes", cursor := scene.cursor_at(scene.indices(view.cursor)) if view.planes else None):
             widgets.quietly(self.planes.setChecked, view.planes)
-            self.stage.show_cursor(cursor)
+            self.viewports.show_cursor(cursor)
 
     def _show_controls(self) -> None:
         scene, view = self.document.scene, self.document.view
@@ -116,25 +124,25 @@ class SurfacesPage(Page):
         }
         self.note.setText(" ".join(note for note, due in notes.items() if due))
 
-    def _show(self, shaper: Any, scene: Scene, shapes: Any) -> None:
-        if shaper is self._shaper:
-            self.stage.show(scene, shapes)
+    def _show(self, builder: Any, scene: Scene, shapes: Any) -> None:
+        if builder is self._builder:
+            self.viewports.show(scene, shapes)
 
     def picture(self, size: QSize | None = None) -> QImage:
-        if self.stage is None or not self._holder.isVisible():
+        if self.viewports is None or not self._holder.isVisible():
             return picture_of(self.message, size)
         size = size or self._holder.size() * self.devicePixelRatioF()
         bar = round(self.bar.width() * size.height() / self.bar.height()) if self.bar.isVisible() else 0
         bar = min(bar, size.width() // 3)
         image = QImage(size, QImage.Format.Format_RGB32)
         with QPainter(image) as painter:
-            painter.drawImage(0, 0, self.stage.picture(QSize(size.width() - bar, size.height())))
+            painter.drawImage(0, 0, self.viewports.picture(QSize(size.width() - bar, size.height())))
             if bar:
                 painter.drawImage(size.width() - bar, 0, picture_of(self.bar, QSize(bar, size.height())))
         return image
 
     def shut_down(self) -> None:
         super().shut_down()
-        if self.stage is not None:
-            self.stage.close()
-            self.stage, self._failure = None, "the window is closed"
+        if self.viewports is not None:
+            self.viewports.close()
+            self.viewports, self._failure = None, "the window is closed"

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 
-from mcviewer.examples import EXAMPLES
+from mcviewer.data.examples import EXAMPLES
 from mcviewer.gui import widgets
 
 

@@ -1,0 +1,1 @@
+"""Frozen records of data, results and settings."""

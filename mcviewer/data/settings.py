@@ -1,0 +1,95 @@
+"""Everything that, with a dataset and a method, decides a result."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
+from mcviewer.solver.methods import METHODS
+from mcviewer.solver.methods.parameters import MASKS, Parameters
+
+MIN_GRID, DEFAULT_GRID, MAX_GRID = 11, 101, 301
+SNR_RANGE = -40.0, 300.0
+METHOD_PARAMETERS = tuple(field.name for field in fields(Parameters) if field.name != "seed")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """None leaves a choice to the dataset. docs/command-line.md explains each field."""
+
+    rate: float = 1.0
+    add_noise: float | None = None
+    seed: int = 0
+    mask: str = "uniform"
+    snr: float | str | None = None
+    rank: int | str | None = None
+    patch: int = Parameters.patch
+    mu: float = Parameters.mu
+    iterations: int = Parameters.iterations
+    gamma: float = Parameters.gamma
+    alpha: float | None = None
+    precision: str = Parameters.precision
+    grid: int = DEFAULT_GRID
+    polarization: tuple[float, float, float] | str | None = None
+    model: str | None = None
+    held_out: bool = False
+
+    @classmethod
+    def from_keywords(cls, keywords: dict[str, Any]) -> "Settings":
+        known = [field.name for field in fields(cls)]
+        if unknown := [name for name in keywords if name not in known]:
+            raise InputError(f"unknown setting {unknown[0]!r}; the settings are {', '.join(known)}")
+        # NumPy's scalars and arrays become plain values, which JSON can hold.
+        plain = {name: value.tolist() if hasattr(value, "tolist") else value for name, value in keywords.items()}
+        values: dict[str, Any] = {name: tuple(v) if isinstance(v, list) else v for name, v in plain.items()}
+        return cls(**values)
+
+    def parameters(self) -> Parameters:
+        values = {name: getattr(self, name) for name in METHOD_PARAMETERS}
+        values["rank"] = "auto" if self.rank is None else self.rank
+        return Parameters(**values, seed=self.seed)
+
+    def check(self, methods: Iterable[str] = (), order: int = MAX_ORDER) -> None:
+        checks = Checks()
+        for method in methods:
+            checks.choice("the method", method, METHODS)
+        checks.positive("the rate (a fraction: 0.3 is 30%)", self.rate, 1)
+        checks.choice("the mask", self.mask, MASKS)
+        if self.add_noise is not None:
+            checks.number("the added noise (an SNR in dB)", self.add_noise, *SNR_RANGE)
+        if self.snr not in (None, "auto", "clean"):
+            checks.number("the SNR in dB, if not auto or clean,", self.snr, *SNR_RANGE)
+        checks.require(isinstance(self.held_out, bool), f"held_out must be True or False, not {self.held_out!r}")
+        checks.whole("the grid", self.grid, MIN_GRID, MAX_GRID)
+        self.parameters().check(checks, order)
+        checks.finish()
+
+    def record(self, method: str) -> dict[str, Any]:
+        """The settings that bear on a method, as JSON holds them."""
+        unused = set(METHOD_PARAMETERS) - set(METHODS[method].parameters)
+        return {
+            name: list(value) if isinstance(value, tuple) else value
+            for name, value in asdict(self).items()
+            if name not in unused
+        }
+
+    @classmethod
+    def recalled(cls, records: Iterable[Mapping[str, Any]]) -> "Settings":
+        """The settings of the latest of some results, or the defaults if theirs cannot be used."""
+        known = {field.name for field in fields(cls)}
+        merged = {name: value for record in records for name, value in record.items() if name in known}
+        settings = cls.from_keywords(merged)
+        try:
+            settings.check()
+        except InputError:
+            return cls()
+        return settings
+
+
+def read_polarization(text: str) -> tuple[float, float, float] | str | None:
+    """Three numbers as a vector, nothing as None, and any other text in lower case."""
+    try:
+        x, y, z = map(float, text.replace("−", "-").strip("()[] ").replace(",", " ").split())
+    except ValueError:
+        return text.strip().lower() or None
+    return x, y, z

@@ -1,0 +1,1 @@
+"""Choosing the writer or the figure that a file's name asks for."""

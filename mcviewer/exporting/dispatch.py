@@ -1,0 +1,85 @@
+"""Writing a dataset in the format that a file's name asks for. The window, the command line and the API share it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from mcviewer.data import memory
+from mcviewer.data.dataset import REFERENCE, Dataset
+from mcviewer.exporting.formats import FIGURE_SUFFIXES, FORMATS, MAX_PIXELS, TABLES
+from mcviewer.io.atomic import check_target
+from mcviewer.io.native import native_writer
+from mcviewer.io.writers import bundles, meshes, spreadsheets, vti
+from mcviewer.scene import isosurface
+from mcviewer.scene.builder import SceneBuilder
+from mcviewer.scene.comparison import common_grid
+from mcviewer.scene.view import View
+from mcviewer.solver.blas import one_blas_thread
+from mcviewer.solver.errors import Checks, InputError
+
+_VOLUME_WRITERS = {".vti": vti.write, ".mat": bundles.write_mat, ".npz": bundles.write_npz}
+
+
+def _write_surface(dataset: Dataset, view: View, level: float, path: Path, overwrite: bool) -> None:
+    """The isosurface of |J| of the last volume on show."""
+    scene = SceneBuilder().build(dataset, View(baseline=view.baseline, hidden=view.hidden))
+    layer = scene.layers[-1]
+    points, faces = isosurface.extract(layer.values, level * scene.peak, scene.side)
+    if not len(faces):
+        raise InputError(
+            f"{layer.label} has no surface at {level:.0%} of the peak of {scene.baseline}; change the level"
+        )
+    (meshes.write_stl if path.suffix.lower() == ".stl" else meshes.write_ply)(points, faces, path, overwrite)
+
+
+@one_blas_thread()
+def export(
+    dataset: Dataset,
+    view: View,
+    path: Path,
+    overwrite: bool,
+    what: str | None = None,
+    results: Sequence[str] = (),
+    level: float | None = None,
+    size: tuple[int, int] | None = None,
+) -> None:
+    suffix, checks, fields = path.suffix.lower(), Checks(), dataset.fields()
+    checks.require(suffix in FORMATS, f"cannot write {path}: its name must end in one of {', '.join(FORMATS)}")
+    for label in results:
+        checks.choice("the result", label, fields)
+    if level is not None:
+        checks.require(suffix in (".stl", ".ply"), "only an STL or PLY file has a level")
+        checks.positive("the level (a fraction of the peak)", level, 10)
+    if size is not None and checks.require(suffix == ".png" and len(size) == 2, "only a PNG file has a size in pixels"):
+        for name, pixels in zip(("width", "height"), size, strict=True):
+            checks.whole(f"the {name}", pixels, 100, MAX_PIXELS)
+    if what is not None and suffix == ".csv":
+        checks.choice("the table", what, TABLES)
+    elif what is not None:
+        checks.require(suffix in FIGURE_SUFFIXES, f"a {suffix} file holds one thing, so leave out {what!r}")
+    if suffix not in (".h5", ".mat", ".npz") and not (dataset.results if suffix == ".csv" else fields):
+        checks.problems.append(f"{dataset.name} has no results to export; reconstruct first")
+    checks.finish()
+    check_target(path, overwrite)
+
+    if results:
+        keep = {*results} if suffix in (".stl", ".ply") else {*results, REFERENCE}
+        view = replace(view, hidden=tuple(label for label in fields if label not in keep))
+    elif set(fields) <= set(view.hidden):
+        view = replace(view, hidden=())
+    if suffix in FIGURE_SUFFIXES:
+        from mcviewer.figures.output import write_figure
+
+        write_figure(what or "overview", dataset, view, path, overwrite, size)
+    elif suffix in (".stl", ".ply"):
+        _write_surface(dataset, view, level or view.levels[0], path, overwrite)
+    else:
+        chosen = dataset.with_results(r for r in dataset.results.values() if not results or r.label in results)
+        if suffix == ".h5":
+            native_writer.write(chosen, path, overwrite)
+        elif suffix == ".csv":
+            (spreadsheets.write_curves if what == "curves" else spreadsheets.write_metrics)(chosen, path, overwrite)
+        else:
+            grid = common_grid(chosen.results.values())
+            memory.require(memory.volume_bytes(grid), f"exporting a grid of {grid}", "close other programs")
+            _VOLUME_WRITERS[suffix](chosen, grid, path, overwrite)

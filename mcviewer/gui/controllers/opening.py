@@ -1,0 +1,104 @@
+"""Opening data from the window, and adding volumes to it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+from mcviewer.data.dataset import Dataset
+from mcviewer.data.examples import find_example
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.gui import preferences
+from mcviewer.gui.controllers.document import Document
+from mcviewer.gui.controllers.files import Files, Next
+from mcviewer.gui.dialogs.importing import ImportDialog, Read
+from mcviewer.io.preview import Preview, is_foreign, preview
+from mcviewer.pipeline import joining
+from mcviewer.solver.errors import InputError
+
+_ARRAYS = "*.h5 *.hdf5 *.hdf *.nxs *.mat *.npz *.npy"
+NO_OPTIONS = ImportOptions()
+
+
+class Opener(QObject):
+    def __init__(self, window: QWidget, document: Document, files: Files) -> None:
+        super().__init__(window)
+        self._window, self._document, self._files = window, document, files
+
+    def choose(self) -> None:
+        if name := self._files.ask_source(
+            "Open data or results", f"Data and results ({_ARRAYS} *.csv *.tsv *.txt *.dat)"
+        ):
+            self.open(name)
+
+    def open(self, source: str, then: Next = None, options: ImportOptions | None = None) -> None:
+        """A foreign file goes through the import dialog, unless the command line's `options` are enough."""
+
+        def work() -> Dataset | Preview:
+            foreign = is_foreign(source)
+            try:
+                if options is not None or not foreign:
+                    return joining.load(source, options or NO_OPTIONS)
+            except InputError:
+                if not foreign:
+                    raise
+            return preview(Path(source))
+
+        def read(volume: str | None, chosen: ImportOptions) -> Dataset:
+            return joining.load(source, chosen if volume is None else replace(chosen, map={"volume": volume}))
+
+        def take(outcome: Dataset | Preview) -> None:
+            if isinstance(outcome, Preview):
+                self._ask(Path(source), outcome, read, options or NO_OPTIONS, False, take)
+                return
+            if find_example(source) is None:
+                preferences.add_recent(outcome.origin)
+            self._files.adopt(outcome, then)
+
+        self._files.status.emit(f"Opening {source}…")
+        self._files.jobs.submit(work, take)
+
+    def choose_volume(self, as_reference: bool) -> None:
+        title = "Choose the reference" if as_reference else "Choose another program's result"
+        if name := self._files.ask_source(title, f"Volumes ({_ARRAYS})"):
+            self.add_volume(name, as_reference)
+
+    def add_volume(self, source: str, as_reference: bool) -> None:
+        if (dataset := self._document.dataset) is None:
+            return
+
+        def read(volume: str | None, chosen: ImportOptions) -> Dataset:
+            return joining.with_volume(dataset, f"{source}:{volume}", chosen.axes, as_reference)
+
+        def take(joined: Dataset) -> None:
+            if self._document.dataset is dataset:
+                self._document.edit(joined)
+            else:
+                self._files.jobs.failed.emit("The results changed meanwhile. Add the volume again.")
+
+        def ask(found: Preview) -> None:
+            if found.volumes:
+                self._ask(Path(source), found, read, NO_OPTIONS, True, take)
+            else:
+                self._files.jobs.failed.emit(
+                    f"{source} has no 3D array. Volumes come from HDF5, MAT, NPZ or NPY files."
+                )
+
+        self._files.jobs.submit(partial(preview, Path(source)), ask)
+
+    def _ask(
+        self,
+        path: Path,
+        found: Preview,
+        read: Read,
+        preset: ImportOptions,
+        volume_only: bool,
+        take: Callable[[Dataset], None],
+    ) -> None:
+        self._files.status.emit("")
+        dialog = ImportDialog(self._window, self._files.jobs, path, found, read, preset, volume_only)
+        dialog.accepted.connect(lambda: None if dialog.dataset is None else take(dialog.dataset))
+        dialog.open()

@@ -1,0 +1,1 @@
+"""Files that hold named arrays: HDF5, MAT, NPZ and NPY."""

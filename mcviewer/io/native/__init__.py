@@ -1,0 +1,1 @@
+"""mcviewer's own HDF5 layout."""

@@ -1,0 +1,123 @@
+"""Writing mcviewer's own HDF5 layout, with the NeXus attributes and dimension scales that others read."""
+
+import json
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from mcviewer.data import memory
+from mcviewer.data.currents import Current, SampledCurrent
+from mcviewer.data.dataset import Dataset, Result
+from mcviewer.io.containers import hdf5
+from mcviewer.io.native.native_reader import FORMAT, FORMAT_VERSION
+from mcviewer.solver.blas import one_blas_thread
+from mcviewer.solver.physics import lattice, synthesis
+
+
+@one_blas_thread()
+def write(dataset: Dataset, path: Path, overwrite: bool) -> None:
+    with hdf5.open_for_writing(path, overwrite) as file:
+        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION)
+        file.attrs.update({name: text for name in ("description", "unit") if (text := getattr(dataset, name))})
+        if dataset.session:
+            file.attrs["session"] = json.dumps(dict(dataset.session))
+        if dataset.far_field is None:
+            file.attrs["side"] = dataset.side
+        else:
+            _write_far_field(file.create_group("farfield"), dataset)
+        if isinstance(dataset.reference, SampledCurrent):
+            _write_volumes(file.create_group("reference"), dataset.reference, 0, dataset)
+        elif dataset.reference is not None:
+            _write_spectrum(file.create_group("reference"), dataset.reference.coefficients)
+        if dataset.results:
+            file.attrs.update(NX_class="NXroot", default="results")
+            entry = file.create_group("results", track_order=True)
+            for label, result in dataset.results.items():
+                _write_result(entry.create_group(group_name(label)), result, dataset)
+            entry.attrs.update(NX_class="NXentry", default=group_name(list(dataset.results)[-1]))
+
+
+def group_name(label: str) -> str:
+    """A label as one HDF5 name. Slashes would nest groups, and "." is the group itself."""
+    name = label.replace("%", "%25").replace("/", "%2F")
+    return name.replace(".", "%2E") if name in (".", "..") else name
+
+
+def _write_far_field(group: h5py.Group, dataset: Dataset) -> None:
+    far_field = dataset.required_far_field()
+    model = far_field.model
+    facts = {
+        "side": float(model.side),
+        "order": model.order,
+        "polarization": model.p,
+        "model": model.kind,
+        "epsilon0": far_field.epsilon0,
+        "snr_db": dataset.snr_db,
+        "rank": dataset.rank,
+        "imported_convention": dataset.convention,
+    }
+    group.attrs.update({name: value for name, value in facts.items() if value is not None})
+    group["index"] = far_field.index.astype(np.int32)
+    group["H"] = far_field.values
+
+
+def _add(group: h5py.Group, name: str, values: np.ndarray, axes: dict[str, np.ndarray]) -> None:
+    """Store an array with a named scale on each axis."""
+    array = group.create_dataset(name, data=values)
+    for dimension, (axis, points) in zip(array.dims, axes.items(), strict=True):
+        if axis not in group:
+            group.create_dataset(axis, data=points).make_scale(axis)
+        dimension.attach_scale(group[axis])
+        dimension.label = axis
+
+
+def _write_spectrum(group: h5py.Group, spectrum: np.ndarray, observed: np.ndarray | None = None) -> None:
+    order = lattice.order_of(spectrum)
+    modes = dict.fromkeys(("l1", "l2", "l3"), np.arange(-order, order + 1))
+    _add(group, "coefficients", spectrum.astype(complex), {"component": np.arange(3), **modes})
+    if observed is not None:
+        _add(group, "observed", observed, modes)
+
+
+def _write_volumes(group: h5py.Group, field: Current, grid: int, dataset: Dataset) -> None:
+    """A spectrum is synthesized on `grid`. Another program's volume is kept as it came."""
+    group.attrs.update(NX_class="NXdata", signal="magnitude")
+    group.attrs.create("axes", ["z", "y", "x"], dtype=h5py.string_dtype())
+    if isinstance(field, SampledCurrent):
+        group.attrs["sampled"] = True
+        values = field.values
+    else:
+        memory.require(memory.volume_bytes(grid), f"saving a grid of {grid}", "close other programs")
+        values = field.current(grid, np.float32)
+    space = {
+        axis: synthesis.axis_points(dataset.side, size) for axis, size in zip("zyx", values.shape[1:], strict=True)
+    }
+    _add(group, "magnitude", synthesis.magnitude(values) if field.is_vector else values[0], space)
+    if field.is_vector:
+        _add(group, "current", np.ascontiguousarray(np.moveaxis(values, 0, -1)), {**space, "component": np.arange(3)})
+    for axis in space if dataset.unit else ():
+        group[axis].attrs["units"] = dataset.unit
+
+
+def _write_result(group: h5py.Group, result: Result, dataset: Dataset) -> None:
+    group.attrs.update(
+        label=result.label,
+        method=result.method,
+        parameters=json.dumps(dict(result.parameters)),
+        metrics=json.dumps(dict(result.metrics)),
+        details=json.dumps(dict(result.details)),
+        seconds=result.seconds,
+        version=result.version,
+    )
+    if result.coefficients is not None:
+        _write_spectrum(group, result.coefficients, result.observed)
+    _write_volumes(group, result.field, result.grid, dataset)
+    if result.replay is not None:
+        group["replay/iteration"], group["replay/coefficients"] = result.replay.iterations, result.replay.spectra
+    history = group.create_group("history")
+    if "iteration" in result.history:
+        history.create_dataset("iteration", data=result.history["iteration"]).make_scale("iteration")
+    for name, values in result.history.items():
+        if name != "iteration":
+            _add(history, name, values, {"iteration": np.arange(1, len(values) + 1)})

@@ -1,0 +1,69 @@
+"""A look inside a foreign file, for the user to confirm or mend before it is read."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.io import loading
+from mcviewer.io.containers import container_files
+from mcviewer.io.guards import naming_errors
+from mcviewer.io.rows import facts, far_field_arrays, far_field_table
+from mcviewer.io.tables import table_layout
+from mcviewer.io.volumes import volume_reader
+from mcviewer.solver.errors import Checks
+
+
+@dataclass(frozen=True)
+class Item:
+    """A column or an array. `handle` names it in a mapping, and `role` is the guess, or ""."""
+
+    handle: str
+    name: str
+    role: str
+    preview: str
+
+
+@dataclass(frozen=True)
+class Preview:
+    """`volumes` gives the axes that the file states for each of its volumes, or ""."""
+
+    is_table: bool
+    items: list[Item]
+    facts: facts.Facts
+    is_far_field: bool = True
+    volumes: dict[str, str] = field(default_factory=dict)
+
+
+def _table(path: Path) -> Preview:
+    layout = table_layout.find_layout(path)
+    roles = far_field_table.roles_in(layout, {}, Checks())
+    items = [
+        Item(str(n + 1), name, str(roles.get(n, "")), "   ".join(row[n] for row in layout.preview if n < len(row)))
+        for n, name in enumerate(layout.names)
+    ]
+    return Preview(True, items, facts.from_comments(layout.facts))
+
+
+def preview(path: Path) -> Preview:
+    with naming_errors(path):
+        if container_files.format_of(path) == "table":
+            return _table(path)
+        with container_files.open_arrays(path) as entries:
+            roles = {name: role for role, name in far_field_arrays.paths_in(entries, {}, Checks()).items()}
+            stated: facts.Facts = {}
+            # Facts that contradict each other are reported when the file is read.
+            with Checks().collecting():
+                stated = facts.from_arrays(entries, {})
+            items = [
+                Item(name, name, roles.get(name, ""), " × ".join(map(str, entry.shape)))
+                for name, entry in entries.items()
+                if entry.dimensions and not entry.is_text and entry.dimensions != (3,)
+            ]
+            found = {name: volume_reader.stated_axes(entries, name) for name in volume_reader.candidates(entries)}
+            return Preview(False, items, stated, loading.is_far_field(entries, ImportOptions()), found)
+
+
+def is_foreign(source: str) -> bool:
+    path, array, _ = loading.locate(source)
+    with naming_errors(path):
+        return array is None and container_files.format_of(path) != "native"

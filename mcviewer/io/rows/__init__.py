@@ -1,0 +1,1 @@
+"""From a table's columns, or named arrays, to far-field samples."""

@@ -1,0 +1,203 @@
+"""From columns with known roles to rows of ℓ and Cartesian H∞. Tables and named arrays both end here."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.constants import c as LIGHT_SPEED
+from scipy.constants import mu_0
+
+from mcviewer.io.rows import snapping
+from mcviewer.io.rows.samples import Rows, count_of
+from mcviewer.io.tables import headers
+from mcviewer.io.tables.headers import Role
+from mcviewer.solver.errors import Checks, InputError
+from mcviewer.solver.physics.far_field import EPSILON0, X_AXIS
+
+FREE_SPACE_IMPEDANCE = mu_0 * LIGHT_SPEED
+INDEX, DIRECTION, ANGLES = ("l1", "l2", "l3"), ("dir_x", "dir_y", "dir_z"), ("theta", "phi")
+_FORMS = ("",), ("re", "im"), ("abs", "phase"), ("db", "phase")
+_FIELDS = [tuple(letter + axis for axis in axes) for letter in "HE" for axes in ("xyz", ANGLES)]
+# A frequency below this with no unit is more likely in MHz or GHz than in Hz.
+_LOWEST_PLAIN_HERTZ = 1e5
+
+
+def _known_units(role: Role) -> Collection[str]:
+    if role.name in ANGLES or role.part == "phase":
+        return headers.ANGLE_UNITS
+    if role.part == "db":
+        return headers.DECIBEL_UNITS
+    by_name: dict[str, Collection[str]] = {"frequency": headers.FREQUENCY_UNITS, "wavenumber": headers.WAVENUMBER_UNITS}
+    return by_name.get(role.name, headers.FIELD_UNITS)
+
+
+def _form(keys: Collection[str], name: str) -> tuple[str, ...] | None:
+    return next((form for form in _FORMS if all(Role(name, part).key in keys for part in form)), None)
+
+
+def select(roles: Mapping[str, Role], checks: Checks) -> dict[str, Role]:
+    """Of the roles by their columns' names, those that will be used. What is missing goes into `checks`."""
+    by_key: dict[str, str] = {}
+    for name, role in roles.items():
+        if (other := by_key.setdefault(role.key, name)) != name:
+            checks.problems.append(f"{other!r} and {name!r} both seem to be {role.key}; choose one with --map")
+    used = [key for group in (INDEX, DIRECTION, ANGLES) if set(group) <= set(by_key) for key in group]
+    used += [key for key in ("wavenumber", "frequency") if key in by_key]
+    checks.require(
+        "l1" in used or ({"dir_x", "theta"} & set(used) and {"wavenumber", "frequency"} & set(used)),
+        "no position was recognised: it takes l1, l2 and l3, or a direction (dir_x, dir_y, dir_z, or theta and phi) "
+        "with a wavenumber or a frequency; rename them, or use --map, as in --map theta=NAME",
+    )
+    complete = [names for names in _FIELDS if all(_form(by_key, name) for name in names)]
+    if complete:
+        used += [Role(name, part).key for name in complete[0] for part in _form(by_key, name) or ()]
+    else:
+        seen = [key for key in by_key if key not in headers.POSITION_ROLES]
+        checks.problems.append(
+            f"the field is {'incomplete, with only ' + ', '.join(seen) if seen else 'missing'}: it takes H or E, as "
+            "x, y, z or theta, phi, each complex, or as re and im, or as abs (or dB) and phase; rename them, or use "
+            "--map, as in --map Hx_re=NAME"
+        )
+    chosen = {by_key[key]: roles[by_key[key]] for key in used}
+    for name, role in chosen.items():
+        known = not role.unit or role.unit in _known_units(role)
+        checks.require(known, f"{name!r} has the unit {role.unit!r}, which does not suit {role.key}; convert it")
+    return chosen
+
+
+@dataclass
+class Columns:
+    """`data` holds each role with its values, by the role's key. `where` names a row for a message."""
+
+    data: dict[str, tuple[Role, np.ndarray]]
+    where: Callable[[int], str]
+    notices: list[str] = field(default_factory=list)
+
+    def _real(self, key: str) -> np.ndarray:
+        values = self.data[key][1]
+        if np.iscomplexobj(values) and len(rows := np.flatnonzero(np.nan_to_num(values.imag))):
+            raise InputError(f"{self.where(rows[0])}: {key} must be real; check the columns")
+        return values.real.astype(float, copy=False)
+
+    def _position(self, key: str) -> np.ndarray:
+        if len(rows := np.flatnonzero(~np.isfinite(values := self._real(key)))):
+            raise InputError(f"{count_of(len(rows), 'row')} without {key}, the first {self.where(rows[0])}; fill it in")
+        return values
+
+    def _radians(self, columns: dict[str, np.ndarray], least: float) -> list[np.ndarray]:
+        """Angles with no stated unit are degrees if any is too large for radians."""
+        unstated = [key for key in columns if not self.data[key][0].unit]
+        largest = max((np.nanmax(np.abs(columns[key]), initial=0) for key in unstated), default=0)
+        guess = "deg" if largest > 2 * np.pi * 1.001 else "rad"
+        if 0 < largest < least:
+            raise InputError(f"{unstated[0]} could be in degrees or radians; add [deg] or [rad] to its heading")
+        if largest:
+            self.notices.append(f"{', '.join(unstated)}: no unit is stated, and the values were read as {guess}.")
+        return [values * headers.ANGLE_UNITS[self.data[key][0].unit or guess] for key, values in columns.items()]
+
+    def _cycles(self, side: float | None) -> tuple[np.ndarray | None, str]:
+        """κ / 2π for each row, and the unit of length."""
+        cycles, unit = None, ""
+        if "wavenumber" in self.data:
+            unit = headers.WAVENUMBER_UNITS.get(self.data["wavenumber"][0].unit, "")
+            cycles = self._position("wavenumber") / (2 * np.pi)
+        if "frequency" in self.data:
+            stated, hertz = self.data["frequency"][0].unit, self._position("frequency")
+            if not stated and side is None and cycles is None and hertz.max() < _LOWEST_PLAIN_HERTZ:
+                raise InputError("the frequency has no unit; add [Hz], [MHz] or [GHz] to its heading")
+            other = hertz * (headers.FREQUENCY_UNITS[stated or "hz"] / LIGHT_SPEED)
+            if cycles is not None and len(rows := np.flatnonzero(np.abs(other - cycles) > 1e-3 * np.abs(cycles))):
+                raise InputError(
+                    f"{self.where(rows[0])}: the wavenumber is not 2π × frequency / c; keep one of the two"
+                )
+            cycles, unit = other if cycles is None else cycles, "m"
+        if cycles is not None and len(rows := np.flatnonzero(cycles <= 0)):
+            raise InputError(f"{self.where(rows[0])}: the wavenumber or frequency must be above 0; remove the row")
+        return cycles, unit
+
+    def _directions(self, angles: list[np.ndarray] | None) -> np.ndarray | None:
+        if "dir_x" in self.data:
+            vectors = np.stack([self._position(key) for key in DIRECTION], axis=1)
+            lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
+            if len(rows := np.flatnonzero(lengths == 0)):
+                raise InputError(f"{self.where(rows[0])}: the direction is zero; the origin sample's is 1, 0, 0")
+            return vectors / lengths
+        if angles is None:
+            return None
+        theta, phi = angles
+        return np.stack([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)], axis=1)
+
+    def rows(self, side: float | None, impedance: float | None) -> Rows:
+        angles = self._radians({key: self._position(key) for key in ANGLES}, 0) if "theta" in self.data else None
+        directions, (cycles, unit) = self._directions(angles), self._cycles(side)
+        given, epsilon0 = None, EPSILON0
+        if "l1" in self.data:
+            given = np.stack([self._position(key) for key in INDEX], axis=1)
+            if directions is None:
+                directions = _unit_vectors(given)
+        assert directions is not None
+        index = given
+        if cycles is not None:
+            vectors = directions * cycles[:, None]
+            if side is None:
+                known = given is not None and given.any()
+                side = snapping.refined_side(vectors, given) if known else snapping.infer_side(vectors)  # type: ignore[arg-type]
+                self.notices.append(
+                    f"The side was not given; the wavenumbers show it to be {side:.8g} {unit}".strip() + "."
+                )
+            index, epsilon0 = snapping.snap(vectors, side, self.where)
+            del vectors
+            if given is not None and len(rows := np.flatnonzero((np.rint(given) != index).any(axis=1))):
+                raise InputError(
+                    f"{self.where(rows[0])}: l1, l2, l3 disagree with the direction and wavenumber; check the side"
+                )
+        assert index is not None
+        directions = _unit_vectors(np.rint(index))
+        values = self._field(directions, angles)
+        if any(key.startswith("E") for key in self.data):
+            impedance = impedance or (FREE_SPACE_IMPEDANCE if "frequency" in self.data else 1.0)
+            values = np.cross(directions, values) / impedance
+            self.notices.append(f"E was turned into H with an impedance of {impedance:.6g}.")
+        return Rows(index if given is None else given, values, side, epsilon0, unit, self.notices, self.where)
+
+    def _field(self, directions: np.ndarray, angles: list[np.ndarray] | None) -> np.ndarray:
+        phases = {key: self._real(key) for key in self.data if key.endswith("_phase")}
+        phases = dict(zip(phases, self._radians(phases, 1.5), strict=True))
+        names = next(names for names in _FIELDS if all(_form(self.data, name) for name in names))
+        values = np.empty((len(directions), len(names)), complex)
+        for place, name in enumerate(names):
+            values[:, place] = self._component(name, phases)
+        if not any(np.iscomplexobj(column) or role.part for role, column in self.data.values()):
+            self.notices.append("The field is purely real; check that its imaginary part was not lost.")
+        if len(names) == 3:
+            return values
+        if angles is None:
+            x, y, z = directions.T + 0.0
+            angles = [np.arccos(z.clip(-1, 1)), np.arctan2(y, x)]
+            if (np.hypot(x, y) == 0).any():
+                self.notices.append("On the z axis, the theta and phi components were taken to refer to phi = 0.")
+        theta, phi = angles
+        polar = np.stack([np.cos(theta) * np.cos(phi), np.cos(theta) * np.sin(phi), -np.sin(theta)], axis=1)
+        return values[:, :1] * polar + values[:, 1:] * np.stack([-np.sin(phi), np.cos(phi), 0 * phi], axis=1)
+
+    def _component(self, name: str, phases: dict[str, np.ndarray]) -> np.ndarray:
+        def part(which: str) -> np.ndarray:
+            role, values = self.data[Role(name, which).key]
+            if which == "db":
+                return 10 ** (self._real(role.key) / 20) * headers.DECIBEL_UNITS[role.unit or "db"]
+            return (self._real(role.key) if which else values) * headers.FIELD_UNITS[role.unit or "1"]
+
+        first = (_form(self.data, name) or ("",))[0]
+        if first in ("", "re"):
+            return part("re") + 1j * part("im") if first else part("")
+        size = part(first)
+        if len(rows := np.flatnonzero(size < 0)):
+            raise InputError(
+                f"{self.where(rows[0])}: the magnitude of {name} is negative; add [dB] to its heading if it is in dB"
+            )
+        return np.where(size == 0, 0, size * np.exp(1j * phases[f"{name}_phase"]))
+
+
+def _unit_vectors(index: np.ndarray) -> np.ndarray:
+    lengths = np.linalg.norm(index, axis=1, keepdims=True)
+    return np.where(lengths > 0, index / np.where(lengths > 0, lengths, 1), X_AXIS)

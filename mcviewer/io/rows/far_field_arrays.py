@@ -1,0 +1,198 @@
+"""Named arrays as a far field: rows, a cube of the field, or cubes of the coefficients f and g."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from mcviewer.data.dataset import Dataset
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.io.containers import arrays
+from mcviewer.io.containers.arrays import Entries
+from mcviewer.io.rows import columns, facts
+from mcviewer.io.rows.samples import Rows, count_of
+from mcviewer.io.tables import headers
+from mcviewer.io.tables.headers import Role
+from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
+from mcviewer.solver.physics import lattice
+from mcviewer.solver.physics.far_field import EPSILON0, radiate
+from mcviewer.solver.physics.lattice_model import LatticeModel
+
+# The arrays with three columns, and the roles of those.
+TRIPLES = {"index": columns.INDEX, "direction": columns.DIRECTION, "H": ("Hx", "Hy", "Hz"), "E": ("Ex", "Ey", "Ez")}
+CUBES = "mask", "f", "g"
+_SPELLINGS = {
+    **{name.lower(): name for name in (*TRIPLES, *CUBES)},
+    **{"indices": "index", "directions": "direction", "hinf": "H", "einf": "E", "observed": "mask"},
+}
+
+
+def _role_name(text: str, entry: arrays.Entry) -> str | None:
+    """What an array of this name and shape is: one of TRIPLES or CUBES, or a column's heading."""
+    name, rank = _SPELLINGS.get(text.lower().replace("_", "")), len(entry.dimensions)
+    if entry.is_text or (name in CUBES and rank >= 3) or name == "mask" or name in TRIPLES:
+        return None if entry.is_text or not rank else name
+    role = headers.role_of(text)
+    return str(role) if role is not None and rank in (1, 3) else None
+
+
+def paths_in(entries: Entries, mapping: Mapping[str, str], checks: Checks) -> dict[str, str]:
+    """Each role's array. The user's mapping comes first."""
+    mapped = {}
+    for text, name in mapping.items():
+        if text not in (*facts.NAMES, "ignore"):
+            with checks.collecting():
+                path = arrays.lookup(entries, name)
+                if (role := _role_name(text, entries[path])) is None:
+                    raise InputError(
+                        f"--map: {name} cannot be {text!r}; the roles are "
+                        f"{', '.join([*TRIPLES, *CUBES])} and a table's headings"
+                    )
+                mapped[role] = path
+    ignored = {*mapped.values(), *mapping.get("ignore", "").split(",")}
+    found: dict[str, str] = {}
+    for path, entry in entries.items():
+        if path not in ignored and (role := _role_name(arrays.leaf(path), entry)) and role not in mapped:
+            other = found.setdefault(role, path)
+            checks.require(
+                other == path, f"{other} and {path} both seem to be {role}; choose one with --map {role}={path}"
+            )
+    return found | mapped
+
+
+def holds_far_field(paths: Mapping[str, str]) -> bool:
+    return any(role != "mask" for role in paths)
+
+
+def _lattice_order(name: str, shape: tuple[int, ...]) -> int:
+    if len(shape) != 3 or len(set(shape)) != 1 or shape[0] % 2 == 0 or shape[0] > 2 * MAX_ORDER + 1:
+        raise InputError(
+            f"{name} is {' × '.join(map(str, shape))}, and a cube over the lattice "
+            f"has 2N+1 points along each axis, N up to {MAX_ORDER}"
+        )
+    return shape[0] // 2
+
+
+def _three_columns(path: str, entry: arrays.Entry) -> np.ndarray:
+    """(3, M) or (3, n, n, n)."""
+    shape = entry.dimensions
+    if shape in ((3, 3), (3, 3, 3, 3)):
+        raise InputError(f"{path} is {' × '.join(map(str, shape))}, so its axes cannot be told apart; use a table")
+    if shape != (0, 0) and (3 not in (shape[0], shape[-1]) or len(shape) not in (1, 2, 4)):
+        raise InputError(f"{path} must be M × 3, 3 × M or a cube of vectors, not {' × '.join(map(str, entry.shape))}")
+    if len(shape) == 4:
+        _lattice_order(path, shape[1:] if shape[0] == 3 else shape[:3])
+    values = np.reshape(entry.read(), shape if len(shape) > 1 else (3, 1))
+    return values if len(values) == 3 else np.moveaxis(values, -1, 0)
+
+
+def _mask(entries: Entries, paths: Mapping[str, str], shape: tuple[int, ...]) -> np.ndarray | None:
+    if "mask" not in paths:
+        return None
+    if (entry := entries[paths["mask"]]).dimensions != shape:
+        raise InputError(f"the mask {paths['mask']} has shape {entry.shape}, and the field calls for {shape}")
+    if not np.isin(mask := np.reshape(entry.read(), shape), (0, 1)).all():
+        raise InputError(f"the mask {paths['mask']} must hold only 0 and 1")
+    return mask.astype(bool).ravel()
+
+
+def _all_modes(order: int) -> np.ndarray:
+    return lattice.modes(order).reshape(3, -1)
+
+
+def _zeros_notice(zeros: np.ndarray) -> list[str]:
+    if zeros.mean() < 0.05:
+        return []
+    return [f"{count_of(int(zeros.sum()), 'mode')} of exactly zero taken as measured. If they were not, add a mask."]
+
+
+def _field_rows(entries: Entries, paths: Mapping[str, str], known: facts.Facts, checks: Checks) -> Rows | None:
+    sources: dict[str, tuple[Role, str]] = {}
+    for text, path in paths.items():
+        sources |= {f"{path}[{n}]": (Role(column), path) for n, column in enumerate(TRIPLES.get(text, ()))}
+        if text not in (*TRIPLES, *CUBES) and (role := headers.role_of(text)) is not None:
+            sources[path] = role, path
+    cube = next((entries[path].dimensions for _, path in sources.values() if len(entries[path].dimensions) > 2), None)
+    lattice_roles = {key: Role(key) for key in columns.INDEX} if cube else {}
+    before = len(checks.problems)
+    chosen = columns.select(
+        {name: role for name, (role, _) in sources.items() if not cube or role.name not in headers.POSITION_ROLES}
+        | lattice_roles,
+        checks,
+    )
+    if len(checks.problems) > before:
+        checks.problems.append(
+            f"the file has {arrays.describe(entries)}; say which is which, as in --map index=NAME --map H=NAME"
+        )
+        return None
+    keys = {role.key for role in chosen.values()}
+    checks.require("side" in known or keys & {"wavenumber", "frequency"}, facts.NO_SIDE)
+
+    triples = {
+        path: _three_columns(path, entries[path])
+        for role, path in paths.items()
+        if role in TRIPLES and f"{path}[0]" in chosen
+    }
+    data = {}
+    for name, role in chosen.items():
+        if name in sources:
+            path = sources[name][1]
+            data[role.key] = role, triples[path][int(name[-2])] if path in triples else np.squeeze(entries[path].read())
+    if len(shapes := {values.shape for _, values in data.values()}) > 1:
+        raise InputError(
+            f"the arrays differ in their number of samples: {arrays.describe({p: entries[p] for p in paths.values()})}"
+        )
+    (shape,) = shapes
+    data = {key: (role, values.ravel()) for key, (role, values) in data.items()}
+    mask, notices = _mask(entries, paths, shape), []
+    if cube:
+        modes = _all_modes(_lattice_order("the field", shape))
+        zeros = np.all([values == 0 for _, values in data.values()], axis=0)
+        notices = _zeros_notice(zeros) if mask is None else []
+        # At zero frequency nothing radiates, so a zero in the middle is no origin sample.
+        mask = (True if mask is None else mask) & (modes.any(axis=0) | ~zeros)
+        data |= {key: (Role(key), values) for key, values in zip(columns.INDEX, modes, strict=True)}
+        known.setdefault("order", shape[0] // 2)
+    if mask is not None:
+        data = {key: (role, values[mask]) for key, (role, values) in data.items()}
+        checks.require(mask.any(), "the mask leaves no sample; it must be 1 where there is one")
+    return columns.Columns(data, lambda row: f"row {row + 1}", notices).rows(known.get("side"), known.get("impedance"))
+
+
+def _coefficient_rows(entries: Entries, paths: Mapping[str, str], known: facts.Facts, checks: Checks) -> Rows | None:
+    checks.require("side" in known, facts.NO_SIDE)
+    checks.require(
+        known.get("convention") != "engineering", "f and g coefficients have no time convention; leave it out"
+    )
+    checks.require(known.get("polarization") != "auto", "f and g coefficients do not show p; give it as X,Y,Z")
+    shapes = {name: entries[paths[name]].dimensions for name in "fg" if name in paths}
+    order = max(_lattice_order(paths[name], shape) for name, shape in shapes.items())
+    checks.require(len(set(shapes.values())) == 1, "f and g differ in size; give cubes over the same lattice")
+    if checks.problems:
+        return None
+    shape = lattice.cube_shape(order)
+    f, g = (np.reshape(entries[paths[name]].read(), shape) if name in paths else np.zeros(shape) for name in "fg")
+    mask, notices = _mask(entries, paths, shape), []
+    if mask is None:
+        mask, notices = np.ones(f.size, bool), _zeros_notice((f == 0) & (g == 0))
+    if not np.iscomplexobj(f + g):
+        notices.append("f and g are real, and were read as Fourier coefficients. For volumes, use 'mcviewer simulate'.")
+    model = LatticeModel(known["polarization"], known["model"], known["side"], order)
+    usable = mask.reshape(shape) & np.isfinite(f + g)
+    far_field = radiate(model.compose(np.where(usable, f, 0), np.where(usable, g, 0)), model)
+    values = np.where(usable.reshape(-1, 1), far_field.values, np.nan)
+    known.update(order=known.get("order", order), epsilon0=EPSILON0)
+    return Rows(far_field.index[mask], values[mask], model.side, EPSILON0, "", notices)
+
+
+def read(name: str, entries: Entries, options: ImportOptions) -> Dataset:
+    checks = Checks()
+    paths = paths_in(entries, options.map, checks)
+    readable = not checks.problems
+    known, rows = facts.merged(facts.from_arrays(entries, options.map), options, checks), None
+    only_coefficients = {"f", "g"} & set(paths) and not any(role[0] in "HE" for role in paths)
+    if readable:
+        with checks.collecting():
+            rows = (_coefficient_rows if only_coefficients else _field_rows)(entries, paths, known, checks)
+    checks.finish()
+    assert rows is not None
+    return facts.assemble(name, rows, known)

@@ -1,0 +1,65 @@
+"""A text table as a far field."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from mcviewer.data.dataset import Dataset
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.io.rows import columns, facts
+from mcviewer.io.tables import headers, table_layout
+from mcviewer.io.tables.headers import Role
+from mcviewer.solver.errors import Checks
+
+IGNORE = "ignore"
+
+
+def roles_in(layout: table_layout.Layout, mapping: Mapping[str, str], checks: Checks) -> dict[int, Role]:
+    """Each column's role by its place. The user's mapping, from roles to headings or numbers, comes first."""
+    roles = {place: role for place, name in enumerate(layout.names) if (role := headers.role_of(name)) is not None}
+    places = {name.strip().lower(): place for place, name in enumerate(layout.names)}
+    places |= {str(place + 1): place for place in range(len(layout.names))}
+    mapped: dict[int, Role] = {}
+    for text, names in mapping.items():
+        role = headers.role_of(text)
+        checks.require(role or text == IGNORE, f"--map: {text!r} is no role; write it as a heading, such as Hx_re")
+        for name in names.split(",") if text == IGNORE else [names]:
+            place = places.get(name.strip().lower())
+            if place is None:
+                checks.problems.append(f"--map: there is no column {name!r}; the table has {', '.join(layout.names)}")
+            elif role is None:
+                roles.pop(place, None)
+            else:
+                # A heading that is not understood may still state its unit.
+                unit = role.unit or headers.stated_unit(layout.names[place])
+                mapped[place] = headers.role_of(f"{role.key} [{unit}]") or role
+    taken = {role.key for role in mapped.values()}
+    return {place: role for place, role in roles.items() if role.key not in taken} | mapped
+
+
+def read(path: Path, options: ImportOptions) -> Dataset:
+    layout, checks = table_layout.find_layout(path), Checks()
+    roles = roles_in(layout, options.map, checks)
+    names = {
+        place: name + f" (column {place + 1})" * (layout.names.count(name) > 1)
+        for place, name in enumerate(layout.names)
+    }
+    chosen = columns.select({names[place]: role for place, role in roles.items()}, checks)
+    readable = not checks.problems
+    stated = facts.from_comments(layout.facts)
+    known = facts.merged(stated, options, checks)
+    keys = {role.key for role in chosen.values()}
+    checks.require("side" in known or "l1" not in keys or keys & {"wavenumber", "frequency"}, facts.NO_SIDE)
+    if readable:
+        with checks.collecting():
+            wanted = [place for place in roles if names[place] in chosen]
+            first_field = min(place for place in wanted if roles[place].name not in headers.POSITION_ROLES)
+            values, lines = table_layout.read_columns(path, layout, wanted, first_field)
+            data = {roles[place].key: (roles[place], column) for place, column in zip(wanted, values, strict=True)}
+            rows = columns.Columns(data, lambda row: f"line {lines[row]}").rows(
+                known.get("side"), known.get("impedance")
+            )
+            del data, values
+    checks.finish()
+    if unused := [name for name in names.values() if name not in chosen and not name.startswith("column ")]:
+        rows.notices.append(f"Columns not used: {', '.join(unused[:12])}{', …' * (len(unused) > 12)}.")
+    return facts.assemble(path.name, rows, known)

@@ -1,0 +1,76 @@
+"""The checks that far-field rows pass, whatever file they came from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcviewer.solver.errors import MAX_ORDER, InputError
+from mcviewer.solver.physics import lattice
+
+# How far a row may lie from its lattice point along any axis, in steps of the lattice.
+TOLERANCE = 0.01
+
+
+def _row(number: int) -> str:
+    return f"row {number + 1}"
+
+
+@dataclass(eq=False)
+class Rows:
+    """Samples as a foreign file has them: ℓ (M, 3) and Cartesian H∞ (M, 3), not yet checked."""
+
+    index: np.ndarray
+    values: np.ndarray
+    side: float | None
+    epsilon0: float
+    unit: str
+    notices: list[str]
+    where: Callable[[int], str] = _row
+
+
+def count_of(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def clean_samples(
+    index: np.ndarray, values: np.ndarray, order: int, where: Callable[[int], str] = _row
+) -> tuple[np.ndarray, np.ndarray, list[str]]:
+    """Distinct integer rows ℓ with finite fields, and notices of what that took."""
+    if len(index) != len(values):
+        raise InputError(f"index has {len(index)} rows and H has {len(values)}; they must match")
+    if index.dtype.kind not in "iuf" or not np.isfinite(index).all():
+        raise InputError("index must hold finite real numbers")
+    whole = np.rint(index.astype(float))
+    for wrong, complaint in (
+        (np.abs(index - whole) > TOLERANCE, f"off the lattice by more than {TOLERANCE} of a step"),
+        (np.abs(whole) > order, f"beyond order {order}"),
+    ):
+        if len(rows := np.flatnonzero(wrong.any(axis=1))):
+            exact, nearest = (
+                ", ".join(f"{v + 0:g}" for v in row[rows[0]]) for row in (index, whole.clip(-order, order))
+            )
+            raise InputError(
+                f"{count_of(len(rows), 'row')} {complaint}; the first, {where(rows[0])}, is at ℓ = ({exact}) and its "
+                f"nearest lattice point is ({nearest}). Check the order (at most {MAX_ORDER}), or remove them"
+            )
+    if (np.abs(values) > 1e100).any():
+        raise InputError("the field has infinite or huge values; mark a missing sample with NaN, or leave it out")
+
+    notices = []
+    index, values = whole.astype(np.int32), values.astype(complex, order="C")
+    if (missing := np.isnan(values).any(axis=1)).any():
+        notices.append(f"{count_of(int(missing.sum()), 'row')} with a NaN or blank field taken as unobserved.")
+        index, values = index[~missing], values[~missing]
+    if not len(index):
+        raise InputError("there is no sample with a field value; fill in the field")
+
+    # Lattice order makes every result independent of the order of the rows.
+    positions = lattice.flat_positions(index, order)
+    counts = np.bincount(positions)
+    present = np.flatnonzero(counts)
+    if len(present) < len(index):
+        notices.append(f"{count_of(len(index) - len(present), 'repeated sample')} averaged.")
+    sums = np.stack([np.bincount(positions, part)[present] for part in values.view(float).T], axis=1)
+    distinct = np.stack(np.unravel_index(present, lattice.cube_shape(order)), axis=1).astype(np.int32) - order
+    return distinct, (sums / counts[present, None]).view(complex), notices

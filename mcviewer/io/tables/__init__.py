@@ -1,0 +1,1 @@
+"""Text tables: their layout, headings and cells."""

@@ -1,0 +1,140 @@
+"""Finding the header, the delimiter and the rows of a text table."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from mcviewer.io import text
+from mcviewer.io.tables import cells, headers
+from mcviewer.io.tables.cells import Delimiter
+from mcviewer.solver.errors import InputError
+
+DELIMITERS: tuple[Delimiter, ...] = "\t", ";", ",", "|", None
+HEAD_LINES = 300
+BLOCK_LINES = 20_000
+PREVIEW_ROWS = 8
+# Code pages are hard to tell apart by a few letters, so the one that gives the most known headings wins.
+_CODE_PAGES = "cp1252", "cp1253", "cp437", "mac_roman"
+_MARKS = "#%!/ \ufeff"
+_FACT = re.compile(r"\W*(side|order|polarization|model|snr_db|convention|impedance)\s*[=:]\s*(.*?)[\s,;\"]*", re.I)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`start` counts the lines before the first row. `facts` come from lines such as "# side = 2" above it."""
+
+    encoding: str
+    delimiter: Delimiter
+    names: tuple[str, ...]
+    start: int
+    header: str
+    facts: dict[str, str]
+    preview: tuple[tuple[str, ...], ...]
+
+
+def _headings(line: str, delimiter: Delimiter) -> list[str]:
+    line = line.strip("\n").lstrip(_MARKS)
+    if delimiter is None:
+        # A unit in brackets belongs to the word before it.
+        return re.findall(r'"[^"]*"|(?:\[[^\]]*\]|\([^)]*\)|\S)+(?: ?\[[^\]]*\]| \([^)]*\))?', line)
+    return cells.split(line, delimiter)
+
+
+def _known(names: Sequence[str]) -> int:
+    return sum(headers.role_of(name) is not None for name in names)
+
+
+def _row_delimiter(line: str) -> tuple[Delimiter] | None:
+    """The delimiter under which a line is a row of numbers, if there is one."""
+    for delimiter in DELIMITERS:
+        filled = [cell for cell in cells.split(line, delimiter) if cell]
+        numbers = sum(cells.number(cell) is not None for cell in filled)
+        # Spaces between numbers with decimal commas would pass for a row split at the commas.
+        spaced = delimiter == "," and sum(bool(re.search(r"\d\s+[-+]?\d+$", cell)) for cell in filled) > 1
+        if numbers >= 3 and 2 * numbers > len(filled) and not spaced:
+            return (delimiter,)
+    return None
+
+
+def _layout(lines: list[str], encoding: str) -> Layout:
+    # The header is the line, under some delimiter, with the most known headings. The first of equals wins.
+    candidates = [
+        (place, _headings(line, delimiter), delimiter) for place, line in enumerate(lines) for delimiter in DELIMITERS
+    ]
+    header_place, names, header_delimiter = max(candidates, key=lambda one: _known(one[1]), default=(0, [], None))
+    has_header = _known(names) >= 3
+    after = header_place + 1 if has_header else 0
+    rows = ((n, _row_delimiter(lines[n])) for n in range(after, len(lines)) if not cells.is_comment(lines[n]))
+    start, found = next(((n, found) for n, found in rows if found), (0, None))
+    if found is None:
+        raise InputError(
+            "the table has a header but no rows; fill it in"
+            if has_header
+            else "no table of numbers was found; mcviewer reads tables, HDF5, MAT, NPZ and NPY files"
+        )
+    (delimiter,) = found
+    width = len(cells.split(lines[start], delimiter))
+    if has_header:
+        header = lines[header_place]
+        for n in range(after, start):
+            units = _headings(lines[n], header_delimiter)
+            if any(units) and all(headers.unit_in(unit) in {"", *headers.UNITS} for unit in units):
+                if len(units) != len(names):
+                    raise InputError(f"line {n + 1} has units for only some columns; put them in the headings")
+                names = [
+                    f"{a} [{headers.unit_in(b)}]" if headers.unit_in(b).strip("-") and not headers.stated_unit(a) else a
+                    for a, b in zip(names, units, strict=True)
+                ]
+            elif not cells.is_comment(lines[n]):
+                raise InputError(
+                    f"line {n + 1} is neither a row of numbers nor of units; remove it, or start it with #"
+                )
+    else:
+        header = next((line for line in reversed(lines[:start]) if line.strip()), "")
+        if len(names := _headings(header, delimiter)) != width:
+            header, names = "", [""] * width
+    shown = [line for line in lines[start:] if not cells.is_comment(line)][:PREVIEW_ROWS]
+    return Layout(
+        encoding,
+        delimiter,
+        tuple(name.strip('"') or f"column {place}" for place, name in enumerate(names, 1)),
+        start,
+        header,
+        {fact[1].lower(): fact[2] for line in lines[:start] if (fact := _FACT.fullmatch(line)) and fact[2]},
+        tuple(tuple(cells.split(line, delimiter)) for line in shown),
+    )
+
+
+def find_layout(path: Path) -> Layout:
+    with path.open("rb") as stream:
+        head = stream.read(text.SAMPLE_BYTES)
+    guess = text.encoding_of(head)
+    layouts = []
+    for encoding in (guess,) if guess.startswith("utf") else (guess, *_CODE_PAGES):
+        with path.open(encoding=encoding, errors="replace") as lines:
+            layouts.append(_layout([line[:10_000] for line in islice(lines, HEAD_LINES)], encoding))
+    return max(layouts, key=lambda layout: _known(layout.names))
+
+
+def read_columns(path: Path, layout: Layout, wanted: Sequence[int], least: int) -> tuple[list[np.ndarray], np.ndarray]:
+    """The wanted columns, and each row's line number. The text is read in blocks and never held whole."""
+    parser = cells.RowParser(layout.delimiter, layout.names, wanted, least)
+    blocks, line_numbers, done = [], [], layout.start
+    with path.open(encoding=layout.encoding, errors="replace") as stream:
+        rest = islice(stream, layout.start, None)
+        while lines := list(islice(rest, BLOCK_LINES)):
+            kept = [
+                place
+                for place, line in enumerate(lines)
+                if line[0].isdigit()
+                or not (line.lstrip(_MARKS) == layout.header.lstrip(_MARKS) or cells.is_comment(line))
+            ]
+            if kept:
+                line_numbers.append(np.array(kept, np.int32) + done + 1)
+                blocks.append(parser.parse([lines[place] for place in kept], line_numbers[-1]))
+            done += len(lines)
+    return [np.concatenate([block[:, n] for block in blocks]) for n in range(len(wanted))], np.concatenate(line_numbers)

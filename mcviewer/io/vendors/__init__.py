@@ -1,0 +1,1 @@
+"""The files of field solvers and chambers, one module for each format."""

@@ -1,0 +1,1 @@
+"""Files for other programs, one module for each format."""

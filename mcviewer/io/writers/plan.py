@@ -1,0 +1,38 @@
+"""The directions and frequencies to measure, as a table that loads once its field columns are filled in."""
+
+from pathlib import Path
+
+import numpy as np
+
+from mcviewer.io.atomic import atomic_file
+from mcviewer.io.rows.columns import LIGHT_SPEED
+from mcviewer.solver.physics import lattice
+from mcviewer.solver.physics.far_field import FarField
+from mcviewer.solver.physics.lattice_model import LatticeModel
+from mcviewer.solver.sources import sampling
+
+_POSITIONS = "l1,l2,l3,dir_x,dir_y,dir_z,theta [deg],phi [deg],wavenumber,frequency [Hz]"
+FIELD_COLUMNS = {
+    "H": ",Hx_re,Hx_im,Hy_re,Hy_im,Hz_re,Hz_im",
+    "E": ",Etheta_re,Etheta_im,Ephi_re,Ephi_im",
+}
+
+
+def samples(model: LatticeModel, rate: float, seed: int) -> FarField:
+    """The same samples that `--rate` and `--seed` keep of a full lattice."""
+    index = lattice.modes(model.order).reshape(3, -1).T
+    return sampling.thin(FarField(index, np.empty((len(index), 0)), model), rate, seed)
+
+
+def write(plan: FarField, path: Path, field: str, notes: dict[str, str], overwrite: bool) -> None:
+    wavenumbers = np.linalg.norm(plan.wavevectors, axis=1)
+    x, y, z = plan.wavevectors.T / wavenumbers
+    theta, phi = np.degrees(np.arccos(z.clip(-1, 1))), np.degrees(np.arctan2(y, x)) % 360
+    rows = np.column_stack([plan.index, x, y, z, theta, phi, wavenumbers, wavenumbers * LIGHT_SPEED / (2 * np.pi)])
+    head = "".join(f"# {name} = {value}\n" for name, value in notes.items()) + _POSITIONS + FIELD_COLUMNS[field]
+    blanks = "," * FIELD_COLUMNS[field].count(",")
+    with atomic_file(path, overwrite) as stream:
+        # By frequency, since a sweep costs more to change than a direction.
+        ordered = rows[np.argsort((plan.index.astype(int) ** 2).sum(axis=1), kind="stable")]
+        stream.write(f"{head}\n".encode())
+        np.savetxt(stream, ordered, "%.12g", ",", blanks + "\n")

@@ -1,0 +1,26 @@
+"""A dataset with other programs' volumes joined to it, and scored."""
+
+from dataclasses import replace
+
+from mcviewer.data.dataset import Dataset, imported_result
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.io import loading
+from mcviewer.io.volumes import volume_reader
+from mcviewer.pipeline import scoring
+
+
+def with_volume(dataset: Dataset, source: str, axes: str | None, as_reference: bool) -> Dataset:
+    found = volume_reader.load(source, axes, dataset.side)
+    dataset = replace(dataset, notices=(*dataset.notices, *found.notices))
+    if as_reference:
+        return scoring.with_reference(dataset, found.volume)
+    return dataset.adding(scoring.scored(imported_result(found.label, found.volume), dataset.reference))
+
+
+def load(source: str, options: ImportOptions) -> Dataset:
+    dataset = loading.read(source, options)
+    if options.reference is not None:
+        dataset = with_volume(dataset, options.reference, options.axes, as_reference=True)
+    for other in options.compare:
+        dataset = with_volume(dataset, other, options.axes, as_reference=False)
+    return dataset

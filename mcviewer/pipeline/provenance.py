@@ -1,0 +1,69 @@
+"""How results were made: how their settings differ, and the command that makes one again."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from mcviewer.data.dataset import Dataset, Result
+from mcviewer.data.settings import Settings
+from mcviewer.pipeline.trial import resolve
+from mcviewer.solver.methods import METHODS
+
+_NAMES = {"add_noise": "noise", "gamma": "γ", "alpha": "α", "mu": "μ", "polarization": "p", "snr": "data SNR"}
+# These change what is reported of a result, and not the result.
+_REPORTING = ("held_out",)
+
+
+def _text(name: str, value: Any) -> str:
+    if name == "rate" and isinstance(value, int | float):
+        value = f"{100 * value:g}%"
+    elif isinstance(value, list):
+        value = "(" + ", ".join(f"{part:.3g}" if isinstance(part, float) else str(part) for part in value) + ")"
+    elif isinstance(value, float):
+        value = f"{value:g}" + " dB" * (name in ("add_noise", "snr"))
+    elif value is None:
+        value = "none" if name == "add_noise" else "auto"
+    return f"{_NAMES.get(name, name)} {value}"
+
+
+def _differing(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> set[str]:
+    return {name for name in ours if name in theirs and ours[name] != theirs[name] and name not in _REPORTING}
+
+
+def departures(dataset: Dataset, result: Result, settings: Settings) -> set[str]:
+    """The settings in which a result differs from what Run would now give."""
+    if result.method not in METHODS or dataset.far_field is None:
+        return set()
+    now = resolve(dataset, settings).record(result.method)
+    return _differing(now, Settings().record(result.method) | dict(result.parameters))
+
+
+def distinctions(dataset: Dataset, result: Result, settings: Settings) -> str:
+    """A result's settings, as far as they differ from another result's or from the current ones."""
+    names = departures(dataset, result, settings)
+    names.update(*(_differing(result.parameters, other.parameters) for other in dataset.results.values()))
+    return ", ".join(_text(name, value) for name, value in result.parameters.items() if name in names)
+
+
+def _flag(name: str, value: Any) -> list[str]:
+    flag = f"--{name.replace('_', '-')}"
+    if isinstance(value, bool):
+        return [flag]
+    return [flag, ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)]
+
+
+def command(dataset: Dataset, result: Result) -> str:
+    usual = resolve(dataset, Settings()).record(result.method)
+    options = {
+        name: value for name, value in asdict(dataset.options).items() if value and name not in ("map", "compare")
+    }
+    changed = {name: value for name, value in result.parameters.items() if name in usual and value != usual[name]}
+    words = ["mcviewer", "reconstruct", dataset.origin, "-o", "result.h5", "--method", result.method]
+    for name, value in (options | changed).items():
+        words += _flag(name, value)
+    for role, name in dataset.options.map.items():
+        words += "--map", f"{role}={name}"
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

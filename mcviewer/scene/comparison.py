@@ -1,0 +1,186 @@
+"""What is being looked at: volumes on one grid, and how they differ from the baseline. No Qt."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mcviewer.data.currents import Current
+from mcviewer.data.dataset import REFERENCE, Dataset, Result
+from mcviewer.data.settings import DEFAULT_GRID
+from mcviewer.scene.view import View
+from mcviewer.solver.methods import METHODS
+from mcviewer.solver.physics import synthesis
+
+AXES = "xyz"
+# The horizontal, vertical and fixed axis of each plane.
+PLANES = ((0, 1, 2), (0, 2, 1), (1, 2, 0))
+NEUTRAL = "#8A8F98"
+IMPORTED_COLOR = "#7E57C2"
+POSITIVE, NEGATIVE = "#C8372D", "#2F6DB5"
+
+
+def plane_of(values: np.ndarray, axis: int, index: int) -> np.ndarray:
+    """The plane across x, y or z (0, 1, 2) of (..., z, y, x), indexed [..., vertical, horizontal]."""
+    return values[(..., index) + (slice(None),) * axis]
+
+
+@dataclass(frozen=True, eq=False)
+class Difference:
+    """How a volume differs from the baseline.
+
+    For each of x, y and z, `projections` holds the largest absolute difference along that axis, and `depths`
+    the index at which it lies. Both are indexed [vertical, horizontal], as slices are.
+    """
+
+    projections: tuple[np.ndarray, ...]
+    depths: tuple[np.ndarray, ...]
+    rel_l2: float
+    peak: float
+
+    def worst(self) -> tuple[int, int, int]:
+        """The x, y and z index of the largest difference."""
+        y, x = np.unravel_index(np.argmax(self.projections[2]), self.projections[2].shape)
+        return int(x), int(y), int(self.depths[2][y, x])
+
+
+@dataclass(frozen=True, eq=False)
+class GridValues:
+    """`values` (z, y, x) or (3, z, y, x), and their largest size. As a cache's key it stands for the array."""
+
+    values: np.ndarray
+    peak: float
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """One volume on show. `variant` counts earlier results of the same colour.
+
+    `vectors` are on a coarser grid, and only there on request. `until` is the iteration being replayed.
+    """
+
+    label: str
+    title: str
+    color: str
+    variant: int
+    field: Current
+    result: Result | None
+    samples: GridValues
+    difference: Difference | None
+    vectors: GridValues | None = None
+    until: int | None = None
+
+    @property
+    def values(self) -> np.ndarray:
+        return self.samples.values
+
+    @property
+    def rough(self) -> bool:
+        return self.result is not None and self.result.method in METHODS and METHODS[self.result.method].rough
+
+    def slice(self, axis: int, index: int) -> np.ndarray:
+        return plane_of(self.values, axis, index)
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """The layers on one grid. `peak` and `vector_peak` set the common scales, and `peak_title` says what they are.
+
+    `base` is the baseline's own layer, on show or not. `absent` holds a flicker's other half. `pending` names
+    the methods that a run has yet to start.
+    """
+
+    side: float = 1.0
+    grid: int = DEFAULT_GRID
+    layers: tuple[Layer, ...] = ()
+    base: Layer | None = None
+    peak: float = 1.0
+    peak_title: str = ""
+    vector_peak: float = 1.0
+    quantity: str = "|J|"
+    signed: bool = False
+    unit: str = ""
+    absent: tuple[Layer, ...] = ()
+    pending: tuple[str, ...] = ()
+
+    @property
+    def baseline(self) -> str:
+        return "" if self.base is None else self.base.label
+
+    @property
+    def baseline_is_reference(self) -> bool:
+        return self.baseline == REFERENCE
+
+    @property
+    def scale_title(self) -> str:
+        return f"{self.quantity}, from {self.baseline}" if self.quantity.startswith("Δ") else self.quantity
+
+    def points(self) -> np.ndarray:
+        return synthesis.axis_points(self.side, self.grid)
+
+    def indices(self, cursor: tuple[float, ...]) -> list[int]:
+        """The grid point nearest to a cursor, whose coordinates run from −0.5 to 0.5."""
+        return [min(self.grid - 1, max(0, round((c + 0.5) * (self.grid - 1)))) for c in cursor]
+
+    def cursor_at(self, indices: Iterable[int]) -> tuple[float, ...]:
+        return tuple(index / (self.grid - 1) - 0.5 for index in indices)
+
+    def flickering(self, labels: tuple[str, ...]) -> "Scene":
+        """Only the first of two layers, on the scales of both."""
+        pair = [layer for label in labels for layer in self.layers if layer.label == label]
+        return replace(self, layers=(pair[0],), absent=(pair[1],), pending=()) if len(pair) == 2 else self
+
+    def compared(self) -> list[tuple[Layer, Difference]]:
+        return [(layer, layer.difference) for layer in self.layers if layer.difference is not None]
+
+    def projected(self, view: View) -> list[tuple[Layer, Difference]]:
+        """The results in the error projections."""
+        fine = [pair for pair in self.compared() if not pair[0].rough]
+        return self.compared() if view.all_errors or not fine else fine
+
+    def l2_text(self, difference: Difference) -> str:
+        return f"rel. L2 {'error' if self.baseline_is_reference else 'difference'} {difference.rel_l2:#.3g}"
+
+    def axis_title(self, axis: int) -> str:
+        return f"{AXES[axis]} ({self.unit})" if self.unit else AXES[axis]
+
+    @property
+    def error_word(self) -> str:
+        return "error" if self.baseline_is_reference else f"difference from {self.baseline}"
+
+    def projection_title(self, axis: int) -> str:
+        return f"max |{self.error_word}| along {AXES[axis]}"
+
+    def surface_levels(self, layer: Layer, view: View, opacities: tuple[float, ...]) -> list[tuple[float, str, float]]:
+        """The value, colour and opacity of each of a layer's isosurfaces."""
+        signs = ((1, POSITIVE), (-1, NEGATIVE)) if self.signed else ((1, layer.color),)
+        levels = zip(view.levels, opacities, strict=True)
+        return [(sign * level * self.peak, color, opacity) for level, opacity in levels for sign, color in signs]
+
+    def levels_text(self, view: View) -> str:
+        percents = " and ".join(f"{level:.0%}" for level in view.levels)
+        values = " and ".join(f"{'±' * self.signed}{level * self.peak:.3g}" for level in view.levels)
+        return f"{percents} of {self.peak_title}: {self.quantity} = {values}{', red is positive' * self.signed}"
+
+
+def color_of(result: Result | None) -> str:
+    return NEUTRAL if result is None else METHODS[result.method].color if result.method in METHODS else IMPORTED_COLOR
+
+
+def variants(results: Mapping[str, Result]) -> dict[str, int]:
+    """For each label, how many results before it have the same colour."""
+    colors = [color_of(result) for result in results.values()]
+    return {label: colors[:place].count(colors[place]) for place, label in enumerate(results)}
+
+
+def baseline_label(dataset: Dataset, view: View) -> str | None:
+    """The user's pick, else the reference, else the latest result on show."""
+    if view.baseline in dataset.results:
+        return view.baseline
+    if dataset.reference is not None:
+        return REFERENCE
+    return next((label for label in reversed(list(dataset.results)) if label not in view.hidden), None)
+
+
+def common_grid(results: Iterable[Result]) -> int:
+    return max((result.grid for result in results), default=DEFAULT_GRID)

@@ -1,0 +1,41 @@
+"""Which convergence curves there are, for the window and for print."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcviewer.data.dataset import Result
+
+# A log axis has no zero, so exact values are drawn at rounding error.
+FLOOR = 1e-17
+
+MISFIT_NOTE = "The misfit of aloha and mc-hankel is that of their low-rank estimate."
+
+# Each plot's title, and its curves in a result's history.
+PLOTS = {
+    "model_residual": ("Model residual", ("model_residual", "model_residual_before")),
+    "data_misfit": ("Data misfit", ("data_misfit",)),
+    "error": ("Vector error", ("error",)),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    name: str
+    iterations: np.ndarray
+    values: np.ndarray
+
+    @property
+    def before_projection(self) -> bool:
+        return self.name == "model_residual_before"
+
+
+def curves_of(result: Result, plot: str, until: int | None = None) -> list[Curve]:
+    history = result.history
+    if until is not None and "iteration" in history:
+        history = {name: values[history["iteration"] <= until] for name, values in history.items()}
+    return [
+        Curve(name, history["iteration"], np.fmax(history[name], FLOOR))
+        for name in PLOTS[plot][1]
+        if name in history and "iteration" in history
+    ]

@@ -1,0 +1,53 @@
+"""Small things read off a scene's volumes: a line profile, and the arrows on a slice."""
+
+import numpy as np
+from scipy.ndimage import map_coordinates
+
+from mcviewer.scene.comparison import PLANES, Layer, Scene, plane_of
+from mcviewer.scene.scales import number_text
+from mcviewer.scene.view import View
+
+PROFILE_POINTS = 200
+ARROWS_ACROSS = 16
+# Shorter arrows than this share of the longest are left out.
+SHORTEST_ARROW = 0.06
+
+
+def profile(scene: Scene, layer: Layer, view: View) -> tuple[np.ndarray, np.ndarray]:
+    """Distances along the view's line, and the layer's values there."""
+    axis, (start, end) = view.profile_axis, np.reshape(view.profile, (2, 2))
+    along = np.linspace(0, 1, PROFILE_POINTS)
+    u, v = ((start + np.outer(along, end - start) + 0.5) * (scene.grid - 1)).T
+    values = map_coordinates(layer.slice(axis, scene.indices(view.cursor)[axis]), [v, u], order=1, mode="nearest")
+    return along * np.linalg.norm(end - start) * scene.side, values
+
+
+def profile_title(scene: Scene, view: View) -> str:
+    ends = np.tile(scene.cursor_at(scene.indices(view.cursor)), (2, 1))
+    ends[:, PLANES[2 - view.profile_axis][:2]] = np.reshape(view.profile, (2, 2))
+    start, end = (", ".join(number_text(round(at, 3) * scene.side) for at in point) for point in ends)
+    return f"distance{f' ({scene.unit})' * bool(scene.unit)} from ({start}) towards ({end})"
+
+
+def arrow_spacing(view: View) -> float:
+    return 1 / (ARROWS_ACROSS * view.zoom)
+
+
+def arrows(scene: Scene, layer: Layer, view: View, axis: int) -> tuple[np.ndarray, np.ndarray]:
+    """The middles (K, 2) and in-plane vectors (K, 2) of the arrows on the slice across `axis`, in sides.
+
+    The scene's `vector_peak` is one and a half spacings long, in every layer.
+    """
+    if layer.vectors is None:
+        return np.empty((0, 2)), np.empty((0, 2))
+    plane, values = PLANES[2 - axis], layer.vectors.values
+    last = values.shape[-1] - 1
+    depth = (view.cursor[axis] + 0.5) * last
+    below, above = (plane_of(values, axis, int(step(depth)))[list(plane[:2])] for step in (np.floor, np.ceil))
+    offsets = (np.arange(ARROWS_ACROSS) - (ARROWS_ACROSS - 1) / 2) * arrow_spacing(view)
+    middles = np.stack(np.meshgrid(*(view.center[one] + offsets for one in plane[:2])), axis=-1).reshape(-1, 2)
+    places = (middles.T[::-1] + 0.5) * last
+    parts = [map_coordinates(part, places, order=1, mode="nearest") for part in below + (above - below) * (depth % 1)]
+    vectors = np.stack(parts, axis=1).astype(float) / scene.vector_peak
+    shown = np.hypot(*vectors.T) >= SHORTEST_ARROW
+    return middles[shown], vectors[shown] * 1.5 * arrow_spacing(view)

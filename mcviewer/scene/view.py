@@ -1,0 +1,138 @@
+"""The user's choices of what to look at and how. A result file keeps them as its session."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Any
+
+from mcviewer.solver.errors import is_number
+
+QUANTITIES = {"magnitude": "|J|", "x": "Jx", "y": "Jy", "z": "Jz", "te": "|J_TE|", "tm": "|J_TM|"}
+COLORMAPS = "viridis", "cividis", "magma", "inferno", "plasma", "gray"
+BODIES = "isosurfaces", "volume", "none"
+VECTORS = "none", "glyphs", "streamlines"
+MAX_ZOOM = 20.0
+MAX_RANGE = 10.0
+
+
+@dataclass(frozen=True)
+class View:
+    """Positions are fractions of the side, from −0.5 to 0.5. `levels` and `range` are fractions of the common peak.
+
+    `profile` is a line's two ends in the plane across `profile_axis`. `camera` is the position, the focal point and
+    the direction that is up. `flicker` holds two labels, the one on show first. `replay` holds a label, and
+    `replay_step` the place of a stored iterate. `stale` labels the results that the current settings would not give.
+    """
+
+    quantity: str = "magnitude"
+    difference: bool = False
+    baseline: str = ""
+    hidden: tuple[str, ...] = ()
+    cursor: tuple[float, ...] = (0.0, 0.0, 0.0)
+    center: tuple[float, ...] = (0.0, 0.0, 0.0)
+    zoom: float = 1.0
+    colormap: str = "viridis"
+    range: tuple[float, ...] = (0.0, 1.0)
+    log: bool = False
+    own_scale: tuple[str, ...] = ()
+    arrows: bool = False
+    levels: tuple[float, ...] = (0.2, 0.55)
+    body: str = "isosurfaces"
+    vectors: str = "none"
+    planes: bool = True
+    camera: tuple[float, ...] = (2.7, 2.1, 1.55, 0.0, 0.0, -0.05, 0.0, 0.0, 1.0)
+    projection_axis: int = 2
+    all_errors: bool = False
+    profile_axis: int = 2
+    profile: tuple[float, ...] = (-0.4, -0.4, 0.4, 0.4)
+    lattice_axis: int = 2
+    lattice_index: int = 0
+    page: str = "Slices"
+    beside: str = ""
+    split: float = 0.55
+    flicker: tuple[str, ...] = ()
+    replay: str = ""
+    replay_step: int = 0
+    stale: tuple[str, ...] = ()
+
+    def scene_key(self) -> tuple[object, ...]:
+        """The choices that call for other volumes, not just for drawing again."""
+        return (
+            self.quantity,
+            self.difference,
+            self.baseline,
+            self.hidden,
+            self.wants_vectors,
+            self.replay,
+            self.replay_step,
+            self.stale,
+        )
+
+    @property
+    def wants_vectors(self) -> bool:
+        return self.arrows or self.vectors != "none"
+
+    def relabelled(self, old: str, new: str | None) -> "View":
+        """This view after a result is renamed, or removed."""
+
+        def one(label: str) -> str:
+            return (new or "") if label == old else label
+
+        lists: dict[str, Any] = {
+            name: tuple(filter(None, map(one, getattr(self, name)))) for name in ("hidden", "own_scale", "stale")
+        }
+        return replace(self, baseline=one(self.baseline), replay=one(self.replay), flicker=(), **lists)
+
+    def session(self) -> dict[str, Any]:
+        return {
+            name: list(v) if isinstance(v, tuple) else v for name, v in asdict(self).items() if name not in _PASSING
+        }
+
+    @classmethod
+    def restored(cls, session: Mapping[str, Any]) -> "View":
+        """A value that cannot be used gives way to the default: a view is not worth refusing a file for."""
+        values = {}
+        for field in fields(cls):
+            value = session.get(field.name)
+            value = tuple(value) if isinstance(value, list) else value
+            if (
+                field.name not in _PASSING
+                and _fits(value, field.default)
+                and _VALID.get(field.name, lambda _: True)(value)
+            ):
+                values[field.name] = value
+        return cls(**values)  # type: ignore[arg-type]
+
+
+def _fits(value: Any, default: Any) -> bool:
+    if isinstance(default, tuple) and isinstance(value, tuple):
+        return (
+            len(value) == len(default) and all(map(is_number, value))
+            if default
+            else all(isinstance(v, str) for v in value)
+        )
+    return is_number(value) if isinstance(default, float) else type(value) is type(default)
+
+
+def _within(low: float, high: float) -> Callable[[Any], bool]:
+    return lambda value: all(low <= part <= high for part in (value if isinstance(value, tuple) else [value]))
+
+
+def _among(choices: Collection[str]) -> Callable[[Any], bool]:
+    return lambda value: value in choices
+
+
+_PASSING = "flicker", "replay", "replay_step", "stale"
+_VALID: dict[str, Callable[[Any], bool]] = {
+    **dict.fromkeys(("cursor", "center", "profile"), _within(-0.5, 0.5)),
+    **dict.fromkeys(("projection_axis", "profile_axis", "lattice_axis"), _within(0, 2)),
+    "quantity": _among(QUANTITIES),
+    "colormap": _among(COLORMAPS),
+    "body": _among(BODIES),
+    "vectors": _among(VECTORS),
+    "zoom": _within(1, MAX_ZOOM),
+    "range": lambda value: 0 <= value[0] < value[1] <= MAX_RANGE and value[1] > 1e-9,
+    "levels": lambda value: 0 < value[0] <= value[1] < 1,
+    "camera": lambda value: _within(-1e4, 1e4)(value) and value[:3] != value[3:6] and any(value[6:]),
+    "lattice_index": _within(-64, 64),
+    "split": _within(0.1, 0.9),
+}

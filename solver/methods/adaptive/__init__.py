@@ -1,0 +1,1 @@
+"""adaptive, for a static current."""

@@ -1,0 +1,122 @@
+"""Completing one term as a smooth kernel convolved with a field that is compact in space.
+
+The spectrum is h(|ℓ|) û_ℓ. The kernel h is a power of the fitted radial spectrum, and u is Gaussian with an
+unknown variance at each point, its envelope. Each round finds the likeliest u by conjugate gradients, and takes
+the blurred u² as the next envelope. u lives on a grid finer than the lattice's own, so the spectrum need not
+wrap around and a point source may lie anywhere.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcviewer.solver.methods.adaptive.terms import POWER_FLOOR, Term
+from mcviewer.solver.physics import lattice
+from mcviewer.solver.physics.transform import Transform, half, unfold
+
+OVERSAMPLING = 4 / 3
+ROUNDS = 16
+# The envelope's floor starts at this share of u's mean power, and shrinks by the factor each round.
+FIRST_FLOOR = 0.1
+ANNEALING = 0.42
+# Each mode may also depart from h û, with this share of the floor as its variance.
+NUGGET = 0.5
+CG_STEPS = 20
+CG_TOLERANCE = 3e-3
+
+
+@dataclass(frozen=True)
+class Prior:
+    """h² is the fitted power to the exponent `sharpening`. `blur` is the envelope's width, in units of side/n.
+
+    The first envelope is cos(πx/side) along each axis to the power `taper`: a source lies inside its cube.
+    """
+
+    sharpening: float
+    blur: float
+    taper: float
+
+
+def grid_size(order: int) -> int:
+    return round((2 * order + 1) * OVERSAMPLING)
+
+
+class Scratch:
+    """The transform and scratch arrays, which fits that take turns can share."""
+
+    def __init__(self, order: int, size: int) -> None:
+        self.size = size
+        self.transform = Transform(1, order, self.size, np.float32)
+        self.modes = np.empty(self.transform.spectrum_shape, np.complex64)
+        self.fields = np.empty((6, *self.transform.field_shape), np.float32)
+
+
+class Fit:
+    def __init__(self, term: Term, power: np.ndarray, variance: float, prior: Prior, scratch: Scratch) -> None:
+        self._work = scratch
+        size, order = scratch.size, lattice.order_of(term.values)
+        noise = variance * term.noise
+        # h is scaled so that u's mean power, over the modes that stand out of the noise, is 1.
+        shape = (power / power.max()) ** prior.sharpening
+        heard = power / (power + np.where(term.observed, noise, noise.max()) + POWER_FLOOR)
+        level = np.mean((power / shape * heard)[term.observed]) * power.size / size**3
+        self._kernel = half(np.sqrt(shape * level))
+        self._observed = half(term.observed)
+        self._data = half(term.values) / self._kernel
+        self._noise = half(noise) / self._kernel**2
+        self._floored_noise = self._noise + POWER_FLOOR / self._kernel**2
+
+        distance = (np.arange(size)[:, None] - np.arange(size) + size / 2) % size - size / 2
+        window = np.exp(-0.5 * np.minimum((distance / size * (2 * order + 1) / prior.blur) ** 2, 40))
+        self._window = (window / window.sum(axis=1, keepdims=True)).astype(np.float32)
+        self._field = np.zeros(scratch.transform.field_shape, np.float32)
+        self._floor, self._taper = FIRST_FLOOR, prior.taper
+        self.rounds = 0
+
+    def advance(self) -> None:
+        work, field = self._work, self._field
+        stiffness = work.fields[0]
+        if self.rounds:
+            self._floor *= ANNEALING
+            window, size = self._window, work.size
+            blurred = window @ (window @ np.square(field).reshape(size, -1)).reshape(size, size, size) @ window
+            np.reciprocal(blurred + np.float32(self._floor), out=stiffness[0])
+        else:
+            profile = np.abs(np.cos(np.pi * np.arange(work.size) / work.size)) ** self._taper + 0.01
+            profile /= profile.mean()
+            stiffness[0] = 1 / (profile[:, None, None] * profile[:, None] * profile)
+        self.rounds += 1
+        weights = self._observed / (self._floored_noise + NUGGET * self._floor)
+        self._solve(stiffness, weights.astype(np.float32), (weights * self._data).astype(np.complex64))
+
+    def _solve(self, stiffness: np.ndarray, weights: np.ndarray, weighted_data: np.ndarray) -> None:
+        """Lower Σ weights |û − data|² + Σ stiffness u², starting from the last u."""
+        transform, modes, field = self._work.transform, self._work.modes, self._field
+        inverse, residual, direction, image, scratch = self._work.fields[1:]
+        # Under a random mask the data term is close to a multiple of the identity.
+        np.reciprocal(stiffness + 2 * weights.sum() / field.size, out=inverse)
+        transform.to_space(weighted_data - weights * transform.to_spectrum(field, modes), residual)
+        residual -= stiffness * field
+        np.multiply(residual, inverse, out=direction)
+        energy = float(np.vdot(residual, direction))
+        goal = max(CG_TOLERANCE**2 * energy, 1e-20)
+        for _ in range(CG_STEPS):
+            if energy <= goal:
+                return
+            transform.to_spectrum(direction, modes)
+            modes *= weights
+            transform.to_space(modes, image)
+            image += np.multiply(stiffness, direction, out=scratch)
+            length = energy / float(np.vdot(direction, image))
+            field += np.multiply(direction, length, out=scratch)
+            residual -= np.multiply(image, length, out=scratch)
+            previous, energy = energy, float(np.vdot(residual, np.multiply(residual, inverse, out=scratch)))
+            direction *= energy / previous
+            direction += scratch
+
+    def estimate(self) -> np.ndarray:
+        """The cube (n, n, n), in the term's unit. Clean samples come back as they are."""
+        modes = self._work.transform.to_spectrum(self._field, self._work.modes)[0].astype(complex)
+        nugget = NUGGET * self._floor
+        modes += self._observed * nugget / (nugget + self._noise) * (self._data - modes)
+        return unfold(modes * self._kernel)

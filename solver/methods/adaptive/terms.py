@@ -1,0 +1,78 @@
+"""The cubes f and g as two scalar problems, each with the noise of its own samples."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import minimize
+
+from mcviewer.solver.physics import lattice
+from mcviewer.solver.physics.far_field import Observation
+
+# No fit looks at powers below this share of the largest: single precision could not follow them.
+POWER_FLOOR = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """Conjugate-symmetric `values` (n, n, n) on the mask `observed`, in units of `scale`.
+
+    `noise` is each value's variance for a unit variance of H∞, and `gain` what a unit of it adds to |J̃|.
+    """
+
+    values: np.ndarray
+    observed: np.ndarray
+    noise: np.ndarray
+    gain: np.ndarray
+    scale: float
+
+    def without(self, modes: np.ndarray) -> "Term":
+        return replace(self, values=self.values * ~modes, observed=self.observed & ~modes)
+
+
+def split(observation: Observation) -> tuple[Term, Term]:
+    model, far_field = observation.model, observation.far_field
+    counts = np.zeros(observation.observed.shape)
+    counts.flat[far_field.positions] = 1
+    counts = (counts + lattice.mirror(counts)) * observation.observed
+    # The origin sample's signal and noise are both epsilon0 times those of mode (1, 0, 0).
+    f_gain = model.curl_gain.copy()
+    f_gain[(model.order,) * 3] = 2 * np.pi / model.side * np.hypot(*model.p[1:])
+    g_gain = model.curl_gain * lattice.radii(model.order) * (2 * np.pi / model.side)
+
+    def term(values: np.ndarray, radiated: np.ndarray, gain: np.ndarray) -> Term:
+        observed = (counts > 0) & (radiated > 0)
+        values = lattice.symmetrize(values) * observed
+        scale = float(np.abs(values).max()) or 1.0
+        precision = np.where(observed, counts * (radiated * scale * model.side**3 / (4 * np.pi)) ** 2, np.inf)
+        return Term(values / scale, observed, 1 / precision, gain, scale)
+
+    f = observation.f * (model.kind == "mixed")
+    return term(f, f_gain, np.ones_like(f_gain)), term(observation.g, g_gain, model.curl_gain)
+
+
+def _features(order: int) -> np.ndarray:
+    squares = lattice.radii(order) ** 2
+    return np.stack([np.ones_like(squares), -squares / order**2, -np.log1p(squares / 4)], axis=-1)
+
+
+def fit_power(term: Term, variance: float | None) -> tuple[np.ndarray, float]:
+    """The likeliest smooth power spectrum, a Gaussian times a power law, at every mode; and the noise.
+
+    A `variance` of None is fitted along with it.
+    """
+    order = lattice.order_of(term.values)
+    features = _features(order)
+    rows, power, noise = features[term.observed], np.abs(term.values[term.observed]) ** 2, term.noise[term.observed]
+    ceiling = float(np.mean(power / noise))
+
+    def cost(point: np.ndarray) -> tuple[float, np.ndarray]:
+        signal = np.exp(rows @ point[:3])
+        unknown = noise * (ceiling * np.exp(point[3]) if variance is None else 0)
+        total = signal + unknown + noise * (variance or 0) + POWER_FLOOR
+        slope = (1 - power / total) / total / len(total)
+        return float(np.mean(np.log(total) + power / total)), np.append((signal * slope) @ rows, unknown @ slope)
+
+    bounds = (-30, 10), (0, 2 * order**2), (0, 6), (-30, 0)
+    best = minimize(cost, [0, 1, 1, -2], jac=True, method="L-BFGS-B", bounds=bounds).x
+    fitted = np.exp(np.maximum(features @ best[:3], -200))
+    return fitted, ceiling * float(np.exp(best[3])) if variance is None else variance

@@ -1,0 +1,1 @@
+"""What aloha and mc-hankel share."""

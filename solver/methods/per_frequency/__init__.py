@@ -1,0 +1,1 @@
+"""The methods for a complex current at each frequency."""

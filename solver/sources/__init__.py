@@ -1,0 +1,1 @@
+"""Known sources, and the masks and noise that degrade their far fields."""

@@ -1,0 +1,85 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import mcviewer
+from mcviewer.solver.physics import lattice
+from mcviewer.solver.sources.shapes import Dipole
+from tests.support import lopsided, relative
+
+
+def solve(data, **settings):
+    return mcviewer.reconstruct(data, "adaptive", grid=11, **settings).results["adaptive"]
+
+
+@pytest.mark.parametrize(
+    ("source", "noise", "lead"),
+    [("J1", None, 20), ("J2", 10, 6), ("blobs", None, 10), ("shapes", 10, 2), ("dipoles", 10, 4)],
+)
+def test_it_beats_mc_hankel_with_a_real_model_consistent_spectrum(source, noise, lead):
+    data = mcviewer.simulate(source, seed=101)
+    results = mcviewer.reconstruct(data, ["mc-hankel", "adaptive"], rate=0.3, add_noise=noise, grid=31).results
+    ours = results["adaptive"]
+    assert ours.metrics["psnr"] > results["mc-hankel"].metrics["psnr"] + lead
+    assert ours.metrics["model_residual"] < 1e-14
+    assert relative(ours.coefficients, lattice.symmetrize(ours.coefficients)) < 1e-14
+
+
+def test_voxels_of_the_lattices_own_grid():
+    f = Dipole(1, (2 / 11, -3 / 11, 1 / 11)), Dipole(-0.6, (0, 4 / 11, -2 / 11))
+    assert solve(lopsided(f=f, g=()), rate=0.3).metrics["vector_error"] < 1e-4
+
+
+def test_meep_at_30_percent():
+    assert np.median([solve("meep-a", rate=0.3, seed=seed).metrics["vector_error"] for seed in range(5)]) < 0.05
+
+
+def test_it_takes_no_rank_and_no_noise_level():
+    data = lopsided()
+    told, untold = solve(data, rate=0.5, rank=3, snr=0), solve(data, rate=0.5)
+    assert np.array_equal(told.coefficients, untold.coefficients)
+
+
+@pytest.mark.parametrize("changes", [{"f": ()}, {"g": ()}])
+@pytest.mark.parametrize("noise", [None, 10])
+def test_a_source_with_one_term(changes, noise):
+    assert solve(lopsided(**changes), rate=0.5, add_noise=noise).metrics["vector_error"] < (0.15 if noise else 0.02)
+
+
+def test_a_full_mask_returns_the_data():
+    assert solve(lopsided()).metrics["vector_error"] < 1e-4
+
+
+@pytest.mark.parametrize("rate", [0.02, 0.002])
+def test_a_nearly_empty_mask_is_no_worse_than_nothing(rate):
+    assert solve(lopsided(), rate=rate).metrics["vector_error"] < 1.05
+
+
+def scaled(factor):
+    data = lopsided()
+    return replace(data, far_field=replace(data.far_field, values=data.far_field.values * factor), reference=None)
+
+
+@pytest.mark.parametrize("factor", [1e-12, 1e12])
+def test_every_method_follows_the_scale_of_the_data(factor):
+    plain, other = (mcviewer.reconstruct(scaled(f), rate=0.5, add_noise=20, rank=16, grid=11) for f in (1, factor))
+    for label, result in other.results.items():
+        assert relative(result.coefficients / factor, plain.results[label].coefficients) < 2e-3
+
+
+def test_zero_data_give_zero_and_say_so():
+    for result in mcviewer.reconstruct(scaled(0), rate=0.5, grid=11, held_out=True).results.values():
+        assert not result.coefficients.any()
+        assert "zero everywhere" in result.details["warnings"][0]
+
+
+@pytest.mark.parametrize(("noise", "limit"), [(None, 0.02), (10, 0.2)])
+def test_data_that_cannot_show_their_noise(noise, limit):
+    far_field = mcviewer.simulate("blobs", order=6, rate=0.6, add_noise=noise).far_field
+    one_side = far_field.select(far_field.positions > far_field.positions.max() / 2 + 1)
+    directions = one_side.wavevectors / np.linalg.norm(one_side.wavevectors, axis=1, keepdims=True)
+    transverse = replace(one_side, values=-np.cross(directions, np.cross(directions, one_side.values)))
+    result = solve(replace(mcviewer.simulate("blobs", order=6), far_field=transverse))
+    assert "cannot be estimated" in result.details["warnings"][0]
+    assert result.metrics["vector_error"] < limit
