@@ -24,6 +24,7 @@ class ImportOptions:
     map: Mapping[str, str] = field(default_factory=dict)
     reference: str | None = None
     compare: tuple[str, ...] = ()
+    part: str | None = None
 
     @classmethod
     def names(cls) -> list[str]:

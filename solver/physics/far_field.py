@@ -1,4 +1,4 @@
-"""The magnetic far field of a spectrum, and the way back. The time convention is exp(-iωt)."""
+"""A far field on the lattice, and the way back to its spectrum. The time convention is exp(-iωt)."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,17 +8,15 @@ import numpy as np
 from mcviewer.solver.errors import Checks, InputError
 from mcviewer.solver.physics import lattice
 from mcviewer.solver.physics.lattice_model import PARALLEL, LatticeModel
-
-EPSILON0 = 1e-3
-X_AXIS = np.array([1.0, 0.0, 0.0])
+from mcviewer.solver.physics.lattice_operator import EPSILON0, LatticeOperator
+from mcviewer.solver.physics.measurements import Measurements
 
 
 @dataclass(frozen=True, eq=False)
 class FarField:
-    """Samples of H∞ on the lattice.
+    """The fast special case: measurements that lie on the lattice of a static model.
 
-    `index` (M, 3) holds distinct integer rows ℓ, and `values` (M, 3) the Cartesian H∞ in direction ℓ/|ℓ| at
-    wavenumber 2π|ℓ|/side. A row (0,0,0) is the origin sample: direction (1,0,0), wavenumber 2π epsilon0/side.
+    `index` (M, 3) holds distinct integer rows ℓ, as `LatticeOperator` takes them, and `values` (M, 3) the Cartesian H∞.
     """
 
     index: np.ndarray
@@ -35,19 +33,24 @@ class FarField:
         return len(self.index)
 
     @cached_property
+    def operator(self) -> LatticeOperator:
+        return LatticeOperator(self.index, self.model.side, self.model.order, self.epsilon0)
+
+    @property
+    def measurements(self) -> Measurements:
+        return lattice_measurements(self.operator, self.values)
+
+    @property
     def positions(self) -> np.ndarray:
-        """Each row's place in a flattened cube."""
-        return lattice.flat_positions(self.index, self.model.order)
+        return self.operator.positions
 
-    @cached_property
+    @property
     def is_origin(self) -> np.ndarray:
-        return np.asarray(~self.index.any(axis=1))
+        return self.operator.is_origin
 
-    @cached_property
+    @property
     def wavevectors(self) -> np.ndarray:
-        """κ x̂ for each row: (M, 3)."""
-        rows = np.where(self.is_origin[:, None], self.epsilon0 * X_AXIS, self.index)
-        return rows * (2 * np.pi / self.model.side)
+        return self.operator.wavevectors
 
     @property
     def rate(self) -> float:
@@ -59,10 +62,7 @@ class FarField:
 
     def predict(self, spectrum: np.ndarray) -> np.ndarray:
         """The H∞ that a spectrum radiates at these rows: (M, 3)."""
-        order = self.model.order
-        seen = spectrum.reshape(3, -1).T[self.positions].astype(complex, copy=False)
-        seen[self.is_origin] = spectrum[:, :, order, order] @ _leakage(order, self.epsilon0)
-        return (1j * self.model.side**3 / (4 * np.pi)) * np.cross(self.wavevectors, seen)
+        return self.operator.apply(spectrum)
 
     def misfit(self, spectrum: np.ndarray) -> float:
         """‖predicted − measured‖ / ‖measured‖."""
@@ -92,9 +92,11 @@ class Observation:
         return self.model.compose(self.f, self.g)
 
 
-def _leakage(order: int, epsilon0: float) -> np.ndarray:
-    """How much of mode (m, 0, 0) the origin sample sees, which lies just off the lattice."""
-    return np.sinc(np.arange(-order, order + 1) - epsilon0)
+def lattice_measurements(operator: LatticeOperator, values: np.ndarray) -> Measurements:
+    # Whole squares give all the rows of one frequency the very same wavenumber.
+    radii = np.where(operator.is_origin, operator.epsilon0, np.sqrt((operator.index.astype(int) ** 2).sum(axis=1)))
+    wavenumbers = radii * (2 * np.pi / operator.side)
+    return Measurements(operator.wavevectors / wavenumbers[:, None], wavenumbers, values)
 
 
 def radiate(spectrum: np.ndarray, model: LatticeModel, epsilon0: float = EPSILON0) -> FarField:
@@ -132,7 +134,7 @@ def invert(far_field: FarField, snr_db: float | None = None) -> Observation:
     origin = order, order, order
     g[origin] = 0
     if observed[origin]:
-        leakage = _leakage(order, far_field.epsilon0)
+        leakage = far_field.operator.leakage
         others = np.arange(-order, order + 1) != 0
         f[origin] = (f[origin] - f[others, order, order] @ leakage[others]) / leakage[order]
     return Observation(far_field, f, g, observed, snr_db)

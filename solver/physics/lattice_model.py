@@ -1,4 +1,4 @@
-"""The source model J = f p + p × ∇g, and the projector on it."""
+"""The static model J = f p + p × ∇g on a cube's lattice, and the projector on it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,8 +7,8 @@ import numpy as np
 
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
 from mcviewer.solver.physics import lattice
-
-KINDS = ("curl", "mixed")
+from mcviewer.solver.physics.domain import ORIGIN, Domain
+from mcviewer.solver.physics.source_model import KINDS, STATIC, SourceModel
 
 # A mode this close to parallel with p (the sine of the angle) radiates nothing that can be inverted.
 PARALLEL = 1e-6
@@ -32,7 +32,7 @@ def unit_polarization(polarization: object) -> tuple[float, float, float]:
 
 @dataclass(frozen=True)
 class LatticeModel:
-    """What is known of the source beforehand.
+    """A static source model, laid on the lattice of a domain.
 
     `polarization` is p, normalised on construction. `kind` is "mixed", or "curl" where f = 0.
     `side` is the cube's edge, in the user's unit of length. Spectra are (3, n, n, n), n = 2 `order` + 1.
@@ -52,6 +52,14 @@ class LatticeModel:
         with checks.collecting():
             object.__setattr__(self, "polarization", unit_polarization(self.polarization))
         checks.finish()
+
+    @property
+    def source(self) -> SourceModel:
+        return SourceModel(STATIC, self.kind, self.polarization)
+
+    @property
+    def domain(self) -> Domain:
+        return Domain(ORIGIN, self.side, self.order)
 
     @property
     def p(self) -> np.ndarray:

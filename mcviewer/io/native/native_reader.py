@@ -17,7 +17,7 @@ from mcviewer.io.rows import facts
 from mcviewer.io.rows.samples import Rows
 from mcviewer.solver.errors import LARGEST_CURRENT, Checks, InputError, is_number
 from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.far_field import EPSILON0
+from mcviewer.solver.physics.lattice_operator import EPSILON0
 
 FORMAT = "mcviewer"
 FORMAT_VERSION = 1

@@ -12,7 +12,7 @@ from mcviewer.io.rows.samples import Rows, count_of
 from mcviewer.io.tables import headers
 from mcviewer.io.tables.headers import Role
 from mcviewer.solver.errors import Checks, InputError
-from mcviewer.solver.physics.far_field import EPSILON0, X_AXIS
+from mcviewer.solver.physics.lattice_operator import EPSILON0, X_AXIS
 
 FREE_SPACE_IMPEDANCE = mu_0 * LIGHT_SPEED
 INDEX, DIRECTION, ANGLES = ("l1", "l2", "l3"), ("dir_x", "dir_y", "dir_z"), ("theta", "phi")

@@ -16,7 +16,8 @@ from mcviewer.solver.diagnostics import polarization
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
 from mcviewer.solver.physics import lattice
 from mcviewer.solver.physics.far_field import FarField
-from mcviewer.solver.physics.lattice_model import KINDS, LatticeModel, unit_polarization
+from mcviewer.solver.physics.lattice_model import LatticeModel, unit_polarization
+from mcviewer.solver.physics.source_model import KINDS
 
 _NUMBERS = "side", "order", "snr_db", "rank", "epsilon0", "impedance"
 _WORDS = "model", "convention"

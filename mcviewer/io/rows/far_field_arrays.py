@@ -14,8 +14,9 @@ from mcviewer.io.tables import headers
 from mcviewer.io.tables.headers import Role
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
 from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.far_field import EPSILON0, radiate
+from mcviewer.solver.physics.far_field import radiate
 from mcviewer.solver.physics.lattice_model import LatticeModel
+from mcviewer.solver.physics.lattice_operator import EPSILON0
 
 # The arrays with three columns, and the roles of those.
 TRIPLES = {"index": columns.INDEX, "direction": columns.DIRECTION, "H": ("Hx", "Hy", "Hz"), "E": ("Ex", "Ey", "Ez")}

@@ -88,3 +88,9 @@ def test_a_bad_model_lists_all_its_problems():
     with pytest.raises(InputError) as caught:
         LatticeModel((0, 0, 0), "other", -1, 65)
     assert len(caught.value.problems) == 4
+
+
+def test_the_lattice_operator_has_its_adjoint():
+    operator = radiate(random_spectrum(2), LatticeModel((1, 2, 3), "mixed", 0.7, 2), 0.05).operator
+    spectrum, values = random_spectrum(2, 1), random_spectrum(2, 2).reshape(-1, 3)
+    assert np.vdot(values, operator.apply(spectrum)) == pytest.approx(np.vdot(operator.adjoint(values), spectrum))

@@ -1,0 +1,51 @@
+"""What a vendor's reader returns: the file's samples, in the units and the convention that engineers use."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcviewer.solver.errors import InputError
+from mcviewer.solver.physics.dipoles import Dipoles
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """`field` (M, 3) is Cartesian rE in volts, for exp(+jωt), in the `directions` (M, 3) at the frequencies `hertz` (M,).
+
+    Rows may repeat a direction, as at the poles. `format` names the program and the format. `notices` are what the
+    user must hear, and `assumptions` what the file left open and how it was settled. Where `scale_known` is false
+    the field is in arbitrary units. `reference` is the true current, in A·m and for exp(−iωt), and `wires`
+    (S, 2 ends, 3) are the model's segments in metres, where the file has them.
+    """
+
+    format: str
+    directions: np.ndarray
+    hertz: np.ndarray
+    field: np.ndarray
+    notices: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    scale_known: bool = True
+    reference: Dipoles | None = None
+    wires: np.ndarray | None = None
+
+
+class PartNeeded(InputError):
+    """The file holds several sources, and `parts` names them."""
+
+    parts: Sequence[str] = ()
+
+
+def choose_part(parts: Sequence[str], wanted: str | None) -> int:
+    """The place of the request, port or incidence that the user picked, by its name or its number from 1."""
+    if wanted is None and len(parts) == 1:
+        return 0
+    numbers = [str(number) for number in range(1, len(parts) + 1)]
+    for choices in parts, numbers:
+        if wanted in choices:
+            return choices.index(wanted)
+    listed = ", ".join(f"{number} ({part})" for number, part in zip(numbers[:20], parts, strict=False))
+    cause = f"the file holds {len(parts)} far fields" if wanted is None else f"there is no part {wanted!r}"
+    error = PartNeeded(f"{cause}: {listed}; choose one with --part")
+    error.parts = parts
+    raise error

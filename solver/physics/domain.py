@@ -1,0 +1,51 @@
+"""Where current may flow."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+Point = tuple[float, float, float]
+ORIGIN: Point = 0.0, 0.0, 0.0
+
+
+@dataclass(frozen=True)
+class Plane:
+    """The plane on which coordinate `axis` (0, 1 or 2) equals `offset`."""
+
+    axis: int
+    offset: float
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """`triangles` (T, 3 corners, 3) in the user's frame."""
+
+    triangles: np.ndarray
+
+
+Support = Plane | Surface
+
+
+@dataclass(frozen=True)
+class Cube:
+    center: Point
+    side: float
+
+
+@dataclass(frozen=True)
+class Domain:
+    """A cube, its resolution and the support within it. None leaves a choice to the data.
+
+    A static current's resolution is its `order`. A per-frequency current's is the `spacing` of its points.
+    """
+
+    center: Point | None = None
+    side: float | None = None
+    order: int | None = None
+    spacing: float | None = None
+    support: Support | None = None
+
+    @property
+    def cube(self) -> Cube:
+        assert self.side is not None, "the side is still to be found"
+        return Cube(self.center or ORIGIN, self.side)
