@@ -1,0 +1,112 @@
+"""The cube that holds a source, from its far field alone."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from mcviewer.solver.diagnostics.cube_search.centers import IMAGE_SIDE, center_by_phase_slope, centers_by_focus
+from mcviewer.solver.diagnostics.cube_search.evidence import Box, best_start, fit_box
+from mcviewer.solver.diagnostics.cube_search.patches import choose_patches, shuffled, thinned
+from mcviewer.solver.errors import InputError
+from mcviewer.solver.physics.domain import Domain, Plane, Surface
+from mcviewer.solver.physics.measurements import Measurements
+
+MAX_FREQUENCIES = 5
+# Patches and steps of the optimiser: while the angular spacing is still being chosen, and at the end.
+ROUGH_PATCHES, ROUGH_ROUNDS = 8, 15
+FINAL_PATCHES, FINAL_ROUNDS = 20, 30
+# A start that gains less than this over mere noise, in log probability for each value, has not found the source.
+LEAST_GAIN = 0.15
+# Directions are thinned to this fraction of the widest spacing that resolves the box, by at most this factor at once.
+OVERSAMPLING, MAX_THINNING = 0.5, 4.0
+# Room around the box, for the weak ends of wires: a part of its size, and a part of the shortest wavelength.
+GROWTH, MARGIN = 1.05, 0.15
+# A surface's own cube has this much room, so that rounding cuts nothing off.
+SURFACE_GROWTH = 1.02
+
+
+def find_cube(measurements: Measurements, stated: Domain) -> Domain:
+    """`stated`, with its centre and side filled in where they are None."""
+    if stated.center is not None and stated.side is not None:
+        return stated
+    plane = stated.support if isinstance(stated.support, Plane) else None
+    if isinstance(stated.support, Surface):
+        low, high = stated.support.triangles.min(axis=(0, 1)), stated.support.triangles.max(axis=(0, 1))
+        middle, half_widths = (low + high) / 2, SURFACE_GROWTH * (high - low) / 2
+        if not half_widths.any():
+            raise InputError("The surface is a single point. Give --support a mesh with some area.")
+    else:
+        middle, half_widths = _source_box(measurements, stated, plane)
+    if plane:
+        middle[plane.axis], half_widths[plane.axis] = plane.offset, 0
+    x, y, z = map(float, middle if stated.center is None else stated.center)
+    side = stated.side or 2 * float((np.abs(middle - (x, y, z)) + half_widths).max())
+    return replace(stated, center=(x, y, z), side=side)
+
+
+def _source_box(measurements: Measurements, stated: Domain, plane: Plane | None) -> tuple[np.ndarray, np.ndarray]:
+    """Its middle and half-widths, with the margin."""
+    origin = np.array(stated.center or (0, 0, 0), float)
+    if plane:
+        origin[plane.axis] = plane.offset
+    spheres, wavenumber = _spheres(measurements, origin)
+    fixed_axis = plane.axis if plane else None
+    spacing = _spacing(spheres[0])
+    # Beyond this half-width, neighbouring directions have nothing in common.
+    largest = max(2.0, 1.5 * np.pi / spacing)
+
+    box = _start(spheres, spacing, largest, fixed_axis)
+    while True:
+        box = fit_box(choose_patches(_thinned(spheres, spacing), ROUGH_PATCHES), box, largest, fixed_axis, ROUGH_ROUNDS)
+        wanted = OVERSAMPLING * np.pi / (box.half_widths.max() + 2)
+        if wanted <= MAX_THINNING * spacing:
+            break
+        spacing *= MAX_THINNING
+    box = fit_box(choose_patches(_thinned(spheres, wanted), FINAL_PATCHES), box, largest, fixed_axis, FINAL_ROUNDS)
+    return origin + box.center / wavenumber, (GROWTH * box.half_widths + MARGIN * 2 * np.pi) / wavenumber
+
+
+def _spheres(measurements: Measurements, origin: np.ndarray) -> tuple[list[Measurements], float]:
+    """A few frequencies from the top down, about `origin`, with unit power and a top κ of 1; and the true top κ."""
+    groups = [rows for rows in reversed(measurements.rows_by_frequency()) if measurements.values[rows].any()]
+    if not groups:
+        raise InputError("The far field is zero everywhere, so it shows no source. Check the file's field columns.")
+    top = float(measurements.wavenumbers[groups[0][0]])
+    fullest = max(map(len, groups))
+    groups = [rows for rows in groups if len(rows) >= fullest / 10]
+    spheres = []
+    for place in np.linspace(0, len(groups) - 1, min(len(groups), MAX_FREQUENCIES)).round().astype(int):
+        sphere = measurements.select(groups[place]).about(origin)
+        values = sphere.values / np.abs(sphere.values).max()
+        values /= np.sqrt(np.sum(np.abs(values) ** 2) / (2 * len(values)))
+        spheres.append(shuffled(Measurements(sphere.directions, sphere.wavenumbers / top, values)))
+    return spheres, top
+
+
+def _spacing(sphere: Measurements) -> float:
+    """The usual angle between neighbouring directions."""
+    if len(sphere) < 3:
+        return np.pi
+    return max(1e-4, float(np.median(KDTree(sphere.directions).query(sphere.directions[:500], [3])[0])))
+
+
+def _thinned(spheres: list[Measurements], spacing: float) -> list[Measurements]:
+    return [thinned(sphere, spacing / sphere.wavenumbers[0]) for sphere in spheres]
+
+
+def _start(spheres: list[Measurements], spacing: float, largest: float, fixed_axis: int | None) -> Box:
+    """Look near the origin, and if nothing is there, all around that."""
+    patches = choose_patches(_thinned(spheres, spacing), ROUGH_PATCHES)
+    free = np.arange(3) != fixed_axis
+    origin = np.zeros(3)
+    centers = [origin, center_by_phase_slope(spheres[0]), *centers_by_focus(spheres[:2], origin)]
+    box, gain = best_start(patches, [center * free for center in centers], largest)
+    if gain >= LEAST_GAIN:
+        return box
+    for shift in product(*((-1, 0, 1) if is_free else (0,) for is_free in free)):
+        if any(shift):
+            centers += centers_by_focus(spheres[:1], IMAGE_SIDE * np.array(shift))
+    far_box, far_gain = best_start(patches, [center * free for center in centers], largest)
+    return far_box if far_gain >= LEAST_GAIN else box
