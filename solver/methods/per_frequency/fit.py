@@ -1,0 +1,91 @@
+"""The most probable moments at one frequency, given their covariance at each point."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import get_lapack_funcs
+
+from mcviewer.solver.methods.per_frequency.basis import inverse_triangle, pivoted_cholesky
+from mcviewer.solver.methods.per_frequency.equations import Equations, times
+
+# A pattern is left out when the prior gives it less than this share of the noise.
+NEGLIGIBLE = 0.03
+# A pattern that no sample sees counts as seen with this precision, next to a prior of 1.
+RIDGE = 1e-6
+# Added to a covariance of about I, in units of its largest entry, to cover its rounding to single precision.
+JITTER = 2e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """`pull` is AᴴC⁻¹y, (V, 3), so that the moments are Γ times it. `stiffness` is Re AᴴC⁻¹A at each point."""
+
+    pull: np.ndarray
+    stiffness: np.ndarray
+    coefficients: np.ndarray
+    residual: float
+
+
+class Fit:
+    """One frequency's equations on a set of points, in the patterns that the prior makes visible above the noise.
+
+    Those patterns are scaled so that the prior's covariance starts as I. That lets the products over all the points,
+    which are most of the work, be real and of single precision.
+    """
+
+    def __init__(self, equations: Equations, patterns: np.ndarray, roots: np.ndarray, variance: float) -> None:
+        """`patterns` (V, 3, N) are the points' coefficients, and Γ is `roots`ᵀ `roots` at each point."""
+        gain = float(equations.gram.diagonal().real.max())
+        covariance = _covariance(patterns, roots)
+        tolerance = min(NEGLIGIBLE * variance / gain, 1e-3 * covariance.diagonal().max())
+        self.span, picked = pivoted_cholesky(covariance, tolerance)
+        whitened = patterns.reshape(-1, patterns.shape[2])[:, picked] @ inverse_triangle(self.span[picked]).T
+        self._patterns = whitened.astype(np.float32).reshape(len(patterns), 3, -1)
+        self.use(equations, variance)
+
+    def use(self, equations: Equations, variance: float) -> None:
+        """Fit these samples from now on."""
+        self.equations = equations.within(self.span)
+        gram = self.equations.gram.copy()
+        gram[np.diag_indices_from(gram)] += max(RIDGE * variance, 1e-13 * gram.diagonal().real.max())
+        self._spread = hermitian_inverse(gram)
+        self._estimate = times(self._spread, self.equations.projection)
+
+    def keep(self, kept: np.ndarray) -> None:
+        self._patterns = self._patterns[kept]
+
+    def solve(self, roots: np.ndarray, variance: float) -> Posterior:
+        patterns = self._patterns
+        rows = patterns.reshape(-1, patterns.shape[2])
+        prior = _covariance(patterns, roots.astype(np.float32))
+        total = variance * self._spread + prior
+        total[np.diag_indices_from(total)] += JITTER * (1 + prior.diagonal().max())
+        precision = hermitian_inverse(total)
+        weights = times(precision, self._estimate)
+        weighted = (rows @ precision.real.astype(np.float32)).reshape(patterns.shape)
+        coefficients = self._estimate - variance * times(self._spread, weights)
+        return Posterior(
+            times(rows, weights).reshape(-1, 3),
+            weighted @ patterns.mT,
+            coefficients,
+            self.equations.residual(coefficients),
+        )
+
+
+def hermitian_inverse(matrix: np.ndarray) -> np.ndarray:
+    """The inverse of a positive definite matrix."""
+    factorise, invert = get_lapack_funcs(("potrf", "potri"), (matrix,))
+    factor, failure = factorise(matrix.T, lower=True)
+    if failure:
+        # Rounding has made it indefinite, by about as much as its least eigenvalue shows.
+        values, vectors = np.linalg.eigh(matrix)
+        return (vectors / np.maximum(values, max(-values[0], 1e-15 * values[-1]))) @ vectors.conj().T
+    upper = invert(factor, lower=True, overwrite_c=True)[0].T
+    inverse = upper + upper.conj().T
+    inverse[np.diag_indices_from(inverse)] /= 2
+    return inverse
+
+
+def _covariance(patterns: np.ndarray, roots: np.ndarray) -> np.ndarray:
+    rows = (roots @ patterns).reshape(-1, patterns.shape[2])
+    return rows.T @ rows

@@ -1,0 +1,78 @@
+"""min-norm: at each frequency, the current of least norm that fits the data to their noise."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.linalg import eigh, solve_triangular
+
+from mcviewer.solver.methods.iterate import Iterate
+from mcviewer.solver.methods.parameters import Parameters
+from mcviewer.solver.methods.per_frequency import noise, points
+from mcviewer.solver.methods.per_frequency.basis import pivoted_cholesky
+from mcviewer.solver.methods.per_frequency.equations import times
+from mcviewer.solver.methods.per_frequency.problem import Frequency, Problem
+
+# This current is smooth and fills the cube, so it takes the finest of the spacings that gives no more points than this.
+MOST_POINTS = 6000
+# The most coefficients that are held at once.
+CHUNK = 2**21
+# The weights of the norm that are tried, in units of the largest eigenvalue.
+RIDGES = np.logspace(2, -10, 121)
+
+
+def solve(problem: Problem, parameters: Parameters) -> Iterator[Iterate]:
+    spacing, places = _points(problem)
+    moments = np.zeros((len(problem.frequencies), len(places), 3), complex)
+    details = {"spacing": spacing}
+    parts = [_parts(frequency, len(places)) for frequency in problem.frequencies]
+    number, total = 0, 2 * sum(map(len, parts))
+
+    def progress() -> Iterate:
+        nonlocal number
+        number += 1
+        return Iterate(number, total, lambda: problem.dipoles(places, moments), stage="solving each frequency")
+
+    for frequency, rows_of_parts, found in zip(problem.frequencies, parts, moments, strict=True):
+        covariance = np.zeros_like(frequency.basis.mixing)
+        for rows in rows_of_parts:
+            patterns = frequency.basis.coefficients(places[rows]).reshape(-1, len(covariance))
+            covariance += patterns.T @ patterns
+            yield progress()
+        weights = _weights(frequency, covariance)
+        for rows in rows_of_parts:
+            found[rows] = frequency.basis.project(places[rows], weights)
+            yield progress()
+    yield Iterate(1, 1, lambda: problem.dipoles(places, moments), details=details)
+
+
+def _points(problem: Problem) -> tuple[float, np.ndarray]:
+    spacing, *finer = problem.spacings
+    places = points.everywhere(problem.domain, spacing)
+    for candidate in finer:
+        more = points.everywhere(problem.domain, candidate)
+        if len(more) > MOST_POINTS:
+            break
+        spacing, places = candidate, more
+    return spacing, places
+
+
+def _parts(frequency: Frequency, count: int) -> list[slice]:
+    step = max(CHUNK // (3 * len(frequency.basis)), 1)
+    return [slice(start, start + step) for start in range(0, count, step)]
+
+
+def _weights(frequency: Frequency, covariance: np.ndarray) -> np.ndarray:
+    """w such that the moments are Wᵀw, where `covariance` is W Wᵀ. The evidence sets the norm's weight."""
+    whole = frequency.whole
+    variance = max(frequency.variance, noise.least_variance(whole))
+    largest = float(covariance.diagonal().max())
+    span, picked = pivoted_cholesky(covariance, 1e-3 * largest * min(variance / whole.energy, 1e-3))
+    equations = whole.within(span)
+    values, vectors = eigh(equations.gram, driver="evd", check_finite=False)
+    values, parts = values.clip(0), times(vectors.conj().T, equations.projection)
+    ridges = values[-1] * RIDGES[:, None]
+    costs = np.sum(np.log1p(values / ridges) - np.abs(parts) ** 2 / (variance * (values + ridges)), axis=1)
+    coefficients = times(vectors, parts / (values + ridges[np.argmin(costs)]))
+    weights = np.zeros(len(covariance), complex)
+    weights[picked] = solve_triangular(span[picked], coefficients, trans="T", lower=True)
+    return weights

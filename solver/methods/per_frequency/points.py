@@ -1,0 +1,42 @@
+"""The points at which current may flow, about the cube's centre, from coarse to fine."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from mcviewer.solver.physics.domain import Domain
+from mcviewer.solver.physics.support import support_points
+
+# The first points are about this far apart, in shortest wavelengths, and at most this share of the side.
+COARSE_SPACING, COARSE_SHARE = 0.36, 1 / 4
+# By default the spacing is then halved this many times.
+HALVINGS = 2
+
+
+def default_spacing(side: float, wavelength: float) -> float:
+    return side / np.ceil(side / _coarse_spacing(side, wavelength)) / 2**HALVINGS
+
+
+def spacings(domain: Domain, wavelength: float) -> list[float]:
+    """Each is half the one before, and the last is the domain's."""
+    assert domain.spacing is not None
+    halvings = int(np.log2(_coarse_spacing(domain.cube.side, wavelength) / domain.spacing) + 1e-9)
+    return [domain.spacing * 2**power for power in range(max(halvings, 0), -1, -1)]
+
+
+def everywhere(domain: Domain, spacing: float) -> np.ndarray:
+    """All the points of one spacing: (V, 3)."""
+    cube = domain.cube
+    if domain.support is not None:
+        return support_points(domain, spacing) - cube.center
+    count = int(cube.side / spacing + 1e-6) + 1
+    return spacing * (np.indices((count,) * 3).reshape(3, -1).T - (count - 1) / 2)
+
+
+def around(domain: Domain, spacing: float, points: np.ndarray, reach: float) -> np.ndarray:
+    """The points of one spacing that lie within `reach` of any of `points`."""
+    candidates = everywhere(domain, spacing)
+    return candidates[np.isfinite(KDTree(points).query(candidates, distance_upper_bound=reach)[0])]
+
+
+def _coarse_spacing(side: float, wavelength: float) -> float:
+    return min(COARSE_SPACING * wavelength, COARSE_SHARE * side)

@@ -1,0 +1,163 @@
+"""What both methods start from: the cube, the noise, and each frequency's samples reduced to what the cube radiates."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mcviewer.solver.diagnostics.cube import find_cube
+from mcviewer.solver.errors import InputError
+from mcviewer.solver.methods.per_frequency import basis, noise, points
+from mcviewer.solver.methods.per_frequency.basis import Basis
+from mcviewer.solver.methods.per_frequency.equations import Equations, reduce
+from mcviewer.solver.physics.dipoles import Dipoles
+from mcviewer.solver.physics.domain import Domain, Plane
+from mcviewer.solver.physics.measurements import Measurements, number_directions
+from mcviewer.solver.sources.sampling import Stream, generator
+
+# The longest side, in shortest wavelengths, of a cube and of a square on a plane.
+LARGEST_CUBE, LARGEST_SQUARE = 8.0, 18.0
+# The most steps of the spacing along a side, likewise.
+FINEST_CUBE, FINEST_SQUARE = 128, 1024
+LARGEST_MEMORY = 8 * 2**30
+HELD_SHARE = 0.15
+# A pattern of the basis is dropped when a current that fills the cube would give it this share of the noise.
+NEGLIGIBLE = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Frequency:
+    """The samples at `distinct_wavenumbers[place]`, divided by `scale` to have unit power, in two disjoint parts."""
+
+    place: int
+    scale: float
+    basis: Basis
+    fitted: Equations
+    held: Equations
+    variance: float
+
+    @property
+    def whole(self) -> Equations:
+        return self.fitted + self.held
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`frequencies` leaves out those at which the field is zero. `snr_db` has them all."""
+
+    measurements: Measurements
+    domain: Domain
+    snr_db: np.ndarray
+    noise_is_stated: bool
+    frequencies: tuple[Frequency, ...]
+
+    @property
+    def wavelength(self) -> float:
+        """The shortest."""
+        return 2 * np.pi / float(self.measurements.distinct_wavenumbers[-1])
+
+    @property
+    def spacings(self) -> list[float]:
+        return points.spacings(self.domain, self.wavelength)
+
+    def dipoles(self, places: np.ndarray, moments: np.ndarray) -> Dipoles:
+        """In the user's frame and units, from points about the centre and the scaled moments of `frequencies`."""
+        wavenumbers = self.measurements.distinct_wavenumbers.copy()
+        scaled = np.zeros((len(wavenumbers), len(places), 3), complex)
+        for frequency, values in zip(self.frequencies, moments, strict=True):
+            scaled[frequency.place] = frequency.scale * values.astype(complex)
+        return Dipoles(wavenumbers, places + self.domain.cube.center, scaled)
+
+
+def prepare(measurements: Measurements, stated: Domain, snr_db: float | None, seed: int) -> Problem:
+    """With `snr_db` None, the noise is found from the data."""
+    if not measurements.values.any():
+        raise InputError("the far field is zero in every direction, so there is no current to find; check the file")
+    domain = find_cube(measurements, stated)
+    if domain.spacing is None:
+        wavelength = 2 * np.pi / measurements.distinct_wavenumbers[-1]
+        domain = replace(domain, spacing=float(points.default_spacing(domain.cube.side, wavelength)))
+    _check_size(measurements.distinct_wavenumbers, domain)
+
+    is_held = _held_out(measurements.directions, seed)
+    levels = np.full(len(measurements.distinct_wavenumbers), noise.BEST_SNR_DB if snr_db is None else snr_db, float)
+    frequencies = []
+    for place, rows in enumerate(measurements.rows_by_frequency()):
+        if frequency := _reduce(place, measurements.select(rows), is_held[rows], domain, snr_db):
+            frequencies.append(frequency)
+            if snr_db is None:
+                levels[place] = noise.snr_db_at(frequency.whole, frequency.variance)
+    if not frequencies:
+        raise InputError("the field points along its own directions, as no far field does; check the file's columns")
+    return Problem(measurements, domain, levels, snr_db is not None, tuple(frequencies))
+
+
+def memory(problem: Problem) -> int:
+    """About the most bytes that either method holds, with the problem itself."""
+    sizes = [len(frequency.basis) for frequency in problem.frequencies]
+    return _memory(sizes) + 100 * len(problem.measurements)
+
+
+def _memory(sizes: list[int]) -> int:
+    return 100 * sum(size**2 for size in sizes) + 150 * max(sizes) ** 2 + 2**27
+
+
+def _normal(domain: Domain) -> int | None:
+    return domain.support.axis if isinstance(domain.support, Plane) else None
+
+
+def _check_size(wavenumbers: np.ndarray, domain: Domain) -> None:
+    assert domain.spacing is not None
+    side, normal = domain.cube.side, _normal(domain)
+    wavelengths = side * wavenumbers[-1] / (2 * np.pi)
+    largest, finest = (LARGEST_CUBE, FINEST_CUBE) if normal is None else (LARGEST_SQUARE, FINEST_SQUARE)
+    if wavelengths > largest:
+        remedy = "give a smaller --side, or leave out the highest frequencies with --frequencies"
+        if normal is None:
+            remedy += f"; on a plane, such as --support z=0, the limit is {LARGEST_SQUARE:g}"
+        raise InputError(
+            f"a side of {side:.4g} is {wavelengths:.1f} wavelengths, and the limit is {largest:g}: {remedy}"
+        )
+    if side / domain.spacing > finest:
+        raise InputError(
+            f"a spacing of {domain.spacing:.4g} divides the side into more than {finest} steps: "
+            f"give a --spacing of at least {1.001 * side / finest:.4g}, or a smaller --side"
+        )
+    needed = _memory([basis.expected_size(wavenumber, side, normal) for wavenumber in wavenumbers])
+    if needed > LARGEST_MEMORY:
+        raise InputError(
+            f"{len(wavenumbers)} frequencies on a side of {wavelengths:.1f} wavelengths need {needed / 2**30:.0f} GB, "
+            f"and the limit is {LARGEST_MEMORY / 2**30:.0f} GB: choose fewer with --frequencies, give a smaller "
+            "--side, or confine the current to a plane with --support"
+        )
+
+
+def _held_out(directions: np.ndarray, seed: int) -> np.ndarray:
+    """Whether each row is held out. A direction goes with its opposite, which keeps a whole sphere's equations real."""
+    # Any slanted axis tells a direction from its opposite.
+    signs = np.where(directions @ np.sqrt([2, 3, 5]) < 0, -1, 1)
+    numbers = number_directions(signs[:, None] * directions)
+    count = numbers.max() + 1
+    return (generator(seed, Stream.HOLD_OUT).permutation(count) < int(HELD_SHARE * count))[numbers]
+
+
+def _reduce(
+    place: int, samples: Measurements, is_held: np.ndarray, domain: Domain, snr_db: float | None
+) -> Frequency | None:
+    cube, wavenumber, directions = domain.cube, float(samples.wavenumbers[0]), samples.directions
+    center, normal = np.array(cube.center), _normal(domain)
+    values = 4j * np.pi / wavenumber * np.cross(directions, samples.about(center).values)
+    peak = np.abs(values).max()
+    if peak == 0:
+        return None
+    scale = float(peak * np.linalg.norm(values / peak) / np.sqrt(len(values)))
+    values /= scale
+    if is_held.mean() > 0.5:
+        is_held = np.zeros_like(is_held)
+
+    full = basis.build(wavenumber, cube.side, normal)
+    fitted, held = (reduce(full, directions[rows], values[rows]) for rows in (~is_held, is_held))
+    whole = fitted + held
+    variance = noise.find_variance(whole, full.powers) if snr_db is None else noise.variance_at(whole, snr_db)
+    matters = full.powers * whole.energy > NEGLIGIBLE * variance
+    size = int(np.flatnonzero(matters).max(initial=2)) + 1
+    return Frequency(place, scale, full.first(size), fitted.first(size), held.first(size), variance)
