@@ -16,13 +16,15 @@ from mcviewer.solver.physics.measurements import Measurements
 MAX_FREQUENCIES = 5
 # Patches and steps of the optimiser: while the angular spacing is still being chosen, and at the end.
 ROUGH_PATCHES, ROUGH_ROUNDS = 8, 15
-FINAL_PATCHES, FINAL_ROUNDS = 20, 30
-# A start that gains less than this over mere noise, in log probability for each value, has not found the source.
-LEAST_GAIN = 0.15
+FINAL_PATCHES, FINAL_ROUNDS = 18, 25
+# A start that gains less than this over mere noise, in log probability for each value, may have missed the source.
+LEAST_GAIN = 0.7
 # Directions are thinned to this fraction of the widest spacing that resolves the box, by at most this factor at once.
 OVERSAMPLING, MAX_THINNING = 0.5, 4.0
-# Room around the box, for the weak ends of wires: a part of its size, and a part of the shortest wavelength.
-GROWTH, MARGIN = 1.05, 0.15
+# The fringe counts out to this many times the core's size, plus this many wavelengths. Past that it is a room's echoes.
+FRINGE_GROWTH, FRINGE_MARGIN = 1.15, 0.3
+# Room around the box, for the weak ends of wires: a factor, and wavelengths, of which noise adds more as it hides more.
+GROWTH, MARGIN, NOISE_MARGIN = 1.02, 0.2, 0.5
 # A surface's own cube has this much room, so that rounding cuts nothing off.
 SURFACE_GROWTH = 1.02
 
@@ -59,13 +61,30 @@ def _source_box(measurements: Measurements, stated: Domain, plane: Plane | None)
 
     box = _start(spheres, spacing, largest, fixed_axis)
     while True:
+        wanted = _spacing_for(box)
+        spacing = min(wanted, MAX_THINNING * spacing)
         box = fit_box(choose_patches(_thinned(spheres, spacing), ROUGH_PATCHES), box, largest, fixed_axis, ROUGH_ROUNDS)
-        wanted = OVERSAMPLING * np.pi / (box.half_widths.max() + 2)
-        if wanted <= MAX_THINNING * spacing:
+        if spacing == wanted or _spacing_for(box) <= 2 * spacing:
             break
-        spacing *= MAX_THINNING
-    box = fit_box(choose_patches(_thinned(spheres, wanted), FINAL_PATCHES), box, largest, fixed_axis, FINAL_ROUNDS)
-    return origin + box.center / wavenumber, (GROWTH * box.half_widths + MARGIN * 2 * np.pi) / wavenumber
+    # A fringe that has shrunk into the core feels nothing outside it, so it starts afresh.
+    box = replace(box, half_widths=np.array([box.half_widths[0], np.full(3, _fringe_limit(box))]))
+    patches = choose_patches(_thinned(spheres, max(spacing / 1.5, _spacing_for(box))), FINAL_PATCHES)
+    box = fit_box(patches, box, largest, fixed_axis, FINAL_ROUNDS)
+    return origin + box.center / wavenumber, _with_room(box) / wavenumber
+
+
+def _spacing_for(box: Box) -> float:
+    return OVERSAMPLING * np.pi / (box.half_widths[0].max() + 2)
+
+
+def _fringe_limit(box: Box) -> float:
+    return FRINGE_GROWTH * box.half_widths[0].max() + FRINGE_MARGIN * 2 * np.pi
+
+
+def _with_room(box: Box) -> np.ndarray:
+    core, fringe = box.half_widths
+    half_widths = fringe.clip(core, _fringe_limit(box))
+    return GROWTH * half_widths + (MARGIN + NOISE_MARGIN * np.sqrt(box.noise)) * 2 * np.pi
 
 
 def _spheres(measurements: Measurements, origin: np.ndarray) -> tuple[list[Measurements], float]:
@@ -100,13 +119,18 @@ def _start(spheres: list[Measurements], spacing: float, largest: float, fixed_ax
     """Look near the origin, and if nothing is there, all around that."""
     patches = choose_patches(_thinned(spheres, spacing), ROUGH_PATCHES)
     free = np.arange(3) != fixed_axis
+    # Along the axis of a single cut, a move changes every phase alike. Such a move is not made.
+    directions = spheres[0].directions
+    spreads, axes = np.linalg.eigh(np.cov(directions.T, bias=True) * np.outer(free, free))
+    seen = axes[:, spreads > 1e-8]
+    projection = seen @ seen.T * free
     origin = np.zeros(3)
     centers = [origin, center_by_phase_slope(spheres[0]), *centers_by_focus(spheres[:2], origin)]
-    box, gain = best_start(patches, [center * free for center in centers], largest)
+    box, gain = best_start(patches, [center @ projection for center in centers], largest)
     if gain >= LEAST_GAIN:
         return box
     for shift in product(*((-1, 0, 1) if is_free else (0,) for is_free in free)):
         if any(shift):
             centers += centers_by_focus(spheres[:1], IMAGE_SIDE * np.array(shift))
-    far_box, far_gain = best_start(patches, [center * free for center in centers], largest)
-    return far_box if far_gain >= LEAST_GAIN else box
+    far_box, far_gain = best_start(patches, [center @ projection for center in centers], largest)
+    return far_box if far_gain >= gain + LEAST_GAIN / 4 else box

@@ -1,0 +1,1 @@
+"""The parts of a NEC printout: its tables, its runs, its geometry and its currents."""

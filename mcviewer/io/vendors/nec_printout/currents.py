@@ -1,0 +1,63 @@
+"""The printed currents as a reference, if they prove to be the source of the printed pattern."""
+
+import numpy as np
+
+from mcviewer.data.units import FREE_SPACE_IMPEDANCE, LIGHT_SPEED
+from mcviewer.io.vendors.nec_printout.runs import Run
+from mcviewer.io.vendors.nec_printout.tables import leading_columns
+from mcviewer.solver.physics.dipoles import Dipoles
+
+# One dipole for each segment misses the pattern by 2% where segments are λ/10 long, and by 7% at λ/5.
+MAX_MISFIT = 0.08
+CHECKED_DIRECTIONS = 50
+# NEC's own speed of light, in which it counts wavelengths.
+NEC_LIGHT_SPEED = 299.8e6
+# Positions are printed to this part of a wavelength, at worst.
+POSITION_ROUNDING = 1e-4
+
+
+class NoReference(Exception):
+    """The message says why, in a clause."""
+
+
+def reference_of(runs: list[Run], segments: np.ndarray | None) -> Dipoles:
+    """From one run for each frequency, in ascending order."""
+    perfect = "PERFECT GROUND" in runs[0].environment
+    if runs[0].has_ground and not perfect:
+        raise NoReference("the currents in a real ground are not printed")
+    tables = [leading_columns(run.currents, 8) for run in runs]
+    printed = [table for table in tables if table is not None]
+    if len(printed) < len(runs):
+        raise NoReference("its segment currents are missing (remove any PT card to print them)")
+    if segments is None:
+        raise NoReference("its geometry could not be rebuilt")
+    if not all(np.array_equal(table[:, 0], np.arange(len(segments)) + 1) for table in printed):
+        raise NoReference("currents are printed for only some segments (remove the PT card to print all)")
+
+    points, spans = segments.mean(axis=1), segments[:, 1] - segments[:, 0]
+    wavelength = NEC_LIGHT_SPEED / runs[-1].hertz
+    places, lengths = printed[-1][:, 2:5] * wavelength, printed[-1][:, 5:6] * wavelength
+    if np.abs(places - points).max() > 1e-3 * (wavelength + np.abs(points).max()) + POSITION_ROUNDING:
+        raise NoReference("its currents do not lie on its geometry as that was read")
+    if wavelength < 1:
+        # Above 300 MHz the table in wavelengths has more digits than the table in metres.
+        points, spans = places, spans * lengths / np.linalg.norm(spans, axis=1, keepdims=True).clip(1e-30)
+    moments = np.array([(table[:, 6] - 1j * table[:, 7])[:, None] * spans for table in printed])
+    if perfect:
+        points = np.concatenate([points, points * (1, 1, -1)])
+        moments = np.concatenate([moments, moments * (-1, -1, 1)], axis=1)
+    return Dipoles(2 * np.pi * np.array([run.hertz for run in runs]) / LIGHT_SPEED, points, moments)
+
+
+def check_radiates(reference: Dipoles, place: int, directions: np.ndarray, field: np.ndarray) -> None:
+    """`field` is rE for exp(+jωt), at the frequency in this `place`."""
+    rows = np.random.default_rng(0).permutation(len(directions))[:CHECKED_DIRECTIONS]
+    directions, field, wavenumber = directions[rows], field[rows], reference.wavenumbers[place]
+    spectrum = np.exp(-1j * wavenumber * (directions @ reference.points.T)) @ reference.moments[place]
+    transverse = spectrum - directions * (directions * spectrum).sum(axis=1, keepdims=True)
+    radiated = 1j * wavenumber * FREE_SPACE_IMPEDANCE / (4 * np.pi) * transverse
+    if not np.linalg.norm(radiated - field.conj()) <= MAX_MISFIT * np.linalg.norm(field):
+        raise NoReference(
+            "its wire currents do not radiate its pattern, as happens with surface patches, with a current source "
+            "and with segments over a fifth of a wavelength"
+        )
