@@ -22,9 +22,9 @@ LEAST_GAIN = 0.7
 # Directions are thinned to this fraction of the widest spacing that resolves the box, by at most this factor at once.
 OVERSAMPLING, MAX_THINNING = 0.5, 4.0
 # The fringe counts out to this many times the core's size, plus this many wavelengths. Past that it is a room's echoes.
-FRINGE_GROWTH, FRINGE_MARGIN = 1.15, 0.3
+FRINGE_GROWTH, FRINGE_MARGIN = 1.3, 0.25
 # Room around the box, for the weak ends of wires: a factor, and wavelengths, of which noise adds more as it hides more.
-GROWTH, MARGIN, NOISE_MARGIN = 1.02, 0.2, 0.5
+GROWTH, MARGIN, NOISE_MARGIN = 1.06, 0.17, 0.35
 # A surface's own cube has this much room, so that rounding cuts nothing off.
 SURFACE_GROWTH = 1.02
 
