@@ -11,9 +11,9 @@ import numpy as np
 import mcviewer
 from benchmarks.common import print_table, solve, timings
 from mcviewer.data.settings import Settings
-from mcviewer.pipeline.trial import Trial
+from mcviewer.pipeline.lattice_trial import LatticeTrial
 from mcviewer.solver.blas import one_blas_thread
-from mcviewer.solver.methods import METHODS, mc_hankel
+from mcviewer.solver.methods import LATTICE, mc_hankel, methods_for
 from mcviewer.solver.thread_pool import pool_size
 from tests.plain_loop import plain_loop, projector
 from tests.support import relative
@@ -21,14 +21,14 @@ from tests.support import relative
 REPEATS = 7
 
 
-def on_one_thread(trial: Trial) -> None:
+def on_one_thread(trial: LatticeTrial) -> None:
     with patch.dict(os.environ, MCVIEWER_THREADS="1"):
         solve(trial, "mc-hankel")
 
 
 def case(source: str, noise: float | None) -> dict[str, str]:
     dataset, settings = mcviewer.load(source), Settings(rate=0.3, add_noise=noise)
-    trial, double = (Trial(dataset, replace(settings, precision=p), []) for p in ("float32", "float64"))
+    trial, double = (LatticeTrial(dataset, replace(settings, precision=p), []) for p in ("float32", "float64"))
     seen = trial.observation
     project, alpha = projector(seen.model.p, seen.model.kind, 10), mc_hankel.data_weight(noise)
     plain = partial(plain_loop, seen.spectrum, seen.observed, dataset.rank, project, alpha=alpha)
@@ -37,7 +37,7 @@ def case(source: str, noise: float | None) -> dict[str, str]:
         {
             "plain": plain,
             "plain, one thread": one_blas_thread()(plain),
-            **{name: partial(solve, trial, name) for name in METHODS if name != "zero-fill"},
+            **{name: partial(solve, trial, name) for name in methods_for(LATTICE) if name != "zero-fill"},
             "mc-hankel, one thread": partial(on_one_thread, trial),
             "mc-hankel, float64": partial(solve, double, "mc-hankel"),
             "synthesis and metrics, 101³": partial(trial.score, spectrum),
@@ -55,7 +55,7 @@ def case(source: str, noise: float | None) -> dict[str, str]:
 
 def inner_loop() -> Iterator[tuple[str, str]]:
     """J2's iteration is three products of 9261 × 81 × 30 each."""
-    short, long = (Trial(mcviewer.load("J2"), Settings(rate=0.3, iterations=count), []) for count in (1, 101))
+    short, long = (LatticeTrial(mcviewer.load("J2"), Settings(rate=0.3, iterations=count), []) for count in (1, 101))
     square = np.ones((1500, 1500), np.float32)
     seconds = timings(
         {

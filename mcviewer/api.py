@@ -12,10 +12,10 @@ from mcviewer.exporting import dispatch
 from mcviewer.io.native import native_writer
 from mcviewer.io.writers import plan as plans
 from mcviewer.pipeline import joining, simulation
-from mcviewer.pipeline.trial import Progress, Solve, Trial
-from mcviewer.scene.view import View
+from mcviewer.pipeline.solve import Progress, Solve, begin_trial
+from mcviewer.scene.view import dataset_view
 from mcviewer.solver.errors import Checks, InputError
-from mcviewer.solver.methods import METHODS
+from mcviewer.solver.methods import methods_for
 from mcviewer.solver.physics.lattice_model import LatticeModel
 
 __all__ = ["Dataset", "InputError", "Result", "export", "load", "plan", "reconstruct", "save", "simulate"]
@@ -24,10 +24,11 @@ FilePath = str | PathLike[str]
 
 
 def load(source: FilePath, **options: Any) -> Dataset:
-    """Open a file of any supported format, or an example by its name: "J1", "J2" or "meep-a".
+    """Open a file of any supported format, or an example by its name: "J1", "yagi" and so on.
 
     `options` tell what the file does not: `side`, `order`, `polarization`, `model`, `convention`, `impedance`,
-    `axes`, and `map`, a dictionary from roles to the file's names. `reference` and `compare` add volumes.
+    `axes`, `current`, `center`, `frequency`, and `map`, a dictionary from roles to the file's names. `frequencies` and
+    `part` pick from the file. `reference` and `compare` add volumes.
     """
     return joining.load(fspath(source), ImportOptions.from_keywords(options))
 
@@ -41,19 +42,26 @@ def reconstruct(
 ) -> Dataset:
     """Return `data` (a dataset, a path or an example's name) with the results of `methods` added.
 
-    All methods run by default. `settings` are the options of `mcviewer reconstruct`, such as `rate=0.3`,
+    All methods that suit the data run by default.
+
+    `settings` are the options of `mcviewer reconstruct`, such as `rate=0.3`,
     `add_noise=10` or `rank="auto"`; with a path they include those of `load`. `progress` is called at each step
     with an object that has `method`, `iteration`, `total`, `stage` and `seconds`.
     """
-    names = [methods] if isinstance(methods, str) else list(dict.fromkeys(METHODS if methods is None else methods))
+    names = None if methods is None else [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
     options = {name: value for name, value in settings.items() if name in ImportOptions.names()}
-    for_reading = set(options) - {"polarization", "model"}
+    # A per-frequency current's cube and band can change from one solve to the next. A lattice's are fixed.
+    for_solving = {"polarization", "model"}
+    if not isinstance(data, Dataset) or data.per_frequency:
+        for_solving |= {"center", "side", "frequencies"}
+    for_reading = set(options) - for_solving
     if isinstance(data, Dataset) and for_reading:
         raise InputError(f"{min(for_reading)} applies when a file is read; pass it to load")
     chosen = Settings.from_keywords({name: value for name, value in settings.items() if name not in for_reading})
-    chosen.check(names)
+    chosen.check(names or ())
     dataset = data if isinstance(data, Dataset) else load(data, **options)
-    trial = Trial(dataset, chosen, names)
+    names = methods_for(dataset.problem) if names is None else names
+    trial = begin_trial(dataset, chosen, names)
     for name in names:
         solve = Solve(trial, name)
         for step in solve:
@@ -127,14 +135,18 @@ def export(
     level: float | None = None,
     size: tuple[int, int] | None = None,
     overwrite: bool = False,
+    at: float | str | None = None,
+    blur: float | None = None,
 ) -> None:
     """Write volumes, a table, an isosurface or a figure, as the suffix of `path` says.
 
     Figures show the view that the window saved with the results, if it did.
 
     `what` names the table or figure, and `results` the labels to include. `level` is an isosurface's, as a
-    fraction of the peak. `size` is a PNG's width and height in pixels.
+    fraction of the peak. `size` is a PNG's width and height in pixels. A per-frequency current is taken `at` the
+    nearest frequency, in hertz or as "2.4GHz", and blurred by `blur` shortest wavelengths.
     """
     dataset = data if isinstance(data, Dataset) else load(data)
     labels = [results] if isinstance(results, str) else list(results)
-    dispatch.export(dataset, View.restored(dataset.session), Path(path), overwrite, what, labels, level, size)
+    view = dispatch.tuned(dataset, dataset_view(dataset), at, blur)
+    dispatch.export(dataset, view, Path(path), overwrite, what, labels, level, size)

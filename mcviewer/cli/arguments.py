@@ -9,11 +9,12 @@ from typing import Any, NoReturn
 
 from mcviewer.data.examples import EXAMPLES
 from mcviewer.data.import_options import CONVENTIONS
-from mcviewer.data.settings import Settings
+from mcviewer.data.settings import DEFAULT_BLUR, Settings
 from mcviewer.exporting.formats import FIGURES, FORMATS, TABLES
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods import METHODS
 from mcviewer.solver.methods.parameters import MASKS, PRECISIONS
+from mcviewer.solver.physics.source_model import CURRENTS, KINDS
 from mcviewer.version import __version__
 
 INPUT_HELP = f"a file, or an example: {', '.join(EXAMPLES)}"
@@ -77,7 +78,7 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
         action="append",
         choices=METHODS,
         metavar="NAME",
-        help=f"{', '.join(METHODS)}; repeat it for several (default: all)",
+        help=f"{', '.join(METHODS)}; repeat it for several (default: all that suit the data)",
     )
     add(
         "--rank",
@@ -93,6 +94,8 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
     add("--precision", choices=PRECISIONS, help=f"inside the Hankel loop (default: {Settings.precision})")
     add("--grid", type=int, metavar="G", help=f"points along each axis of a volume (default: {Settings.grid})")
 
+    add("--support", metavar="z=0.15|FILE.stl", help="a per-frequency current flows only on this plane or surface")
+    add("--spacing", type=float, metavar="D", help="the distance between its points (default: from the wavelength)")
     add("--held-out", action="store_true", help="also measure how well each method predicts samples left out")
     add(
         "--snr",
@@ -106,13 +109,18 @@ def _add_facts(parser: argparse.ArgumentParser, *only: str, required: tuple[str,
     """The options that tell what a file does not; or `only` some of them."""
     options: dict[str, dict[str, Any]] = {
         "side": {"type": float, "metavar": "A", "help": "the cube's edge; in metres where frequencies are in hertz"},
+        "center": {"type": _or_words(_triple, "three numbers X,Y,Z"), "metavar": "X,Y,Z", "help": "the cube's centre"},
+        "current": {"choices": CURRENTS, "help": "default: static on a lattice or with p, a model or an order"},
+        "frequency": {"metavar": "F[,F...]", "help": "in Hz, or as 2.4GHz, for a file that states none"},
+        "frequencies": {"metavar": "LOW:HIGH", "help": "use only these, such as 100MHz:2GHz"},
+        "part": {"metavar": "NAME", "help": "the request, port or incidence, where a file holds several"},
         "order": {"type": int, "metavar": "N", "help": "the lattice's order"},
         "polarization": {
             "type": _or_words(_triple, "three numbers X,Y,Z", "auto"),
             "metavar": "X,Y,Z|auto",
             "help": "p; auto estimates it, under the curl model",
         },
-        "model": {"choices": ("curl", "mixed"), "help": "curl where the source has no f term"},
+        "model": {"choices": KINDS, "help": "curl where the source has no f term"},
         "convention": {"choices": CONVENTIONS, "help": "physics is exp(-iwt), the default; engineering is exp(+jwt)"},
         "impedance": {"type": float, "metavar": "Z", "help": "turns E into H (default: 376.73 with hertz, else 1)"},
         "axes": {"metavar": "zyx", "help": "the order of a volume's axes, where its file does not tell"},
@@ -177,14 +185,20 @@ def _commands() -> tuple[Parser, list[str]]:
     _add_facts(info)
 
     export = command("export", "write results for other programs, or as figures")
-    export.add_argument("input", metavar="RESULT.h5", help="a result file")
+    export.add_argument("input", metavar="INPUT", help="a result file; or data, which OUT.h5 then stores unsolved")
     _add_output(export, "OUT{" + ",".join(FORMATS) + "}")
     add = export.add_argument
     add("--what", metavar="NAME", help=f"a table ({', '.join(TABLES)}) or a figure ({', '.join(FIGURES)})")
     add("--result", action="append", default=[], metavar="LABEL", help="only this result; repeat it for several")
     add("--level", type=float, metavar="L", help="an isosurface's level, as a fraction of the peak (default: 0.2)")
     add("--size", type=_or_words(_size, "WIDTHxHEIGHT"), metavar="WxH", help="a PNG's size in pixels")
-    _add_facts(export, "side", "axes", "map", "reference", "compare")
+    add(
+        "--at",
+        metavar="F",
+        help="the frequency of a per-frequency current's volumes (default: as saved, or the middle)",
+    )
+    add("--blur", type=float, metavar="B", help=f"their blur, in shortest wavelengths (default: {DEFAULT_BLUR})")
+    _add_facts(export)
 
     study = command("study", "run many paired trials, and report on them")
     add = study.add_argument

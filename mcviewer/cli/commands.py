@@ -45,6 +45,8 @@ def export(options: Namespace) -> None:
         results=options.result,
         level=options.level,
         size=options.size,
+        at=options.at,
+        blur=options.blur,
         overwrite=options.overwrite,
     )
     print(f"Wrote {options.output}")

@@ -13,7 +13,7 @@ from rich.progress import Progress as Bars
 from rich.table import Table
 
 from mcviewer.data.dataset import Dataset
-from mcviewer.pipeline.trial import Progress
+from mcviewer.pipeline.solve import Progress
 from mcviewer.scene import summary
 
 
@@ -52,7 +52,7 @@ def report(dataset: Dataset, as_json: bool, written: Path | None = None) -> None
     screen = console()
     screen.print(dataset.name + (f": {dataset.description}" if dataset.description else ""), style="bold")
     for name, value in summary.facts(dataset):
-        screen.print(f"  {name:<12}{value}", soft_wrap=True)
+        screen.print(f"  {name:<11} {value}", soft_wrap=True)
     if dataset.results:
         _print_metrics(screen, dataset)
     if written:
@@ -72,5 +72,5 @@ def _print_metrics(screen: Console, dataset: Dataset) -> None:
             table.add_row(column.title, *map(column.text, some))
         screen.print(table)
     if dataset.reference is None:
-        screen.print(summary.NO_REFERENCE)
-    screen.print(summary.RESIDUAL_CAVEAT, style="dim")
+        screen.print(summary.no_reference_note(dataset))
+    screen.print(summary.caveat(dataset), style="dim")

@@ -1,26 +1,103 @@
-"""A current in the cube, given by its spectrum or by samples."""
+"""A current: it gives its volume at a frequency, and views, metrics and exports ask little more of it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
+from mcviewer.data.settings import DEFAULT_BLUR
 from mcviewer.solver.physics import synthesis
+from mcviewer.solver.physics.blur import blurred
+from mcviewer.solver.physics.dipoles import Dipoles
+from mcviewer.solver.physics.domain import Cube
+
+# A volume reaches this many blurs beyond the cubes of its dipoles.
+MARGIN = 1.5
+# A blur under this share of the grid's step would fall between its points.
+FINEST_BLUR = 0.8
+
+
+@dataclass(frozen=True)
+class Grid:
+    """How volumes are sampled: `points` along each axis of the `cube`, with the outer ones on its faces.
+
+    A static current fills its own cube and needs no more. A per-frequency one is taken at the nearest `wavenumber`,
+    blurred by a Gaussian of σ = `blur`, and conjugated if the `convention` is engineering.
+    """
+
+    points: int
+    cube: Cube
+    wavenumber: float | None = None
+    blur: float = 0.0
+    convention: str = "physics"
+
+    def axis(self, number: int) -> np.ndarray:
+        """The coordinates along x, y or z (0, 1, 2)."""
+        return self.cube.center[number] + synthesis.axis_points(self.cube.side, self.points)
+
+    @classmethod
+    def around(cls, cubes: Iterable[Cube], points: int, wavenumber: float, blur: float) -> "Grid":
+        cube = Cube.around(np.concatenate([cube.corners() for cube in cubes]), MARGIN * blur)
+        return cls(points, cube, wavenumber, max(blur, FINEST_BLUR * cube.side / (points - 1)))
+
+
+def _points(grid: Grid | int) -> int:
+    return grid.points if isinstance(grid, Grid) else grid
+
+
+def middle(wavenumbers: np.ndarray) -> float:
+    """The frequency that is shown unless the user picks another."""
+    return float(wavenumbers[len(wavenumbers) // 2])
 
 
 @dataclass(frozen=True, eq=False)
 class SpectralCurrent:
-    """A current as Fourier `coefficients` (3, n, n, n)."""
+    """A static current as Fourier `coefficients` (3, n, n, n)."""
 
     coefficients: np.ndarray
     is_vector = True
+    dipoles = None
 
-    def current(self, grid: int, dtype: type = np.float64) -> np.ndarray:
+    def current(self, grid: Grid | int, dtype: type = np.float64) -> np.ndarray:
         """(3, z, y, x)."""
-        return synthesis.synthesize(self.coefficients, grid, dtype)
+        return synthesis.synthesize(self.coefficients, _points(grid), dtype)
 
-    def magnitude(self, grid: int, dtype: type = np.float64) -> np.ndarray:
+    def magnitude(self, grid: Grid | int, dtype: type = np.float64) -> np.ndarray:
         """(z, y, x)."""
         return synthesis.magnitude(self.current(grid, dtype))
+
+
+@dataclass(frozen=True, eq=False)
+class DipoleCurrent:
+    """A per-frequency current, and the cube in which it was sought."""
+
+    dipoles: Dipoles
+    cube: Cube
+    is_vector = True
+    coefficients = None
+
+    @classmethod
+    def of(cls, dipoles: Dipoles) -> "DipoleCurrent":
+        """In the smallest cube that holds its points."""
+        return cls(dipoles, Cube.around(dipoles.points))
+
+    def own_grid(self, points: int, wavenumber: float | None = None, blur: float | None = None) -> Grid:
+        wavenumbers = self.dipoles.wavenumbers
+        blur = blur or DEFAULT_BLUR * 2 * np.pi / float(wavenumbers[-1])
+        return Grid.around([self.cube], points, wavenumber or middle(wavenumbers), blur)
+
+    def current(self, grid: Grid | int, dtype: type = np.float64) -> np.ndarray:
+        """(3, z, y, x), complex with parts of the `dtype`."""
+        grid = grid if isinstance(grid, Grid) else self.own_grid(grid)
+        assert grid.wavenumber is not None
+        moments = self.dipoles.moments[self.dipoles.place_of(grid.wavenumber)]
+        if grid.convention == "engineering":
+            moments = moments.conj()
+        density = blurred(self.dipoles.points, moments, grid.cube, grid.points, grid.blur)
+        return density.astype(np.result_type(dtype, np.complex64), copy=False)
+
+    def magnitude(self, grid: Grid | int, dtype: type = np.float64) -> np.ndarray:
+        return synthesis.magnitude(self.current(grid, np.float32)).astype(dtype, copy=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,17 +109,19 @@ class SampledCurrent:
 
     values: np.ndarray
     coefficients = None
+    dipoles = None
 
     @property
     def is_vector(self) -> bool:
         return len(self.values) == 3
 
-    def current(self, grid: int, dtype: type = np.float64) -> np.ndarray:
+    def current(self, grid: Grid | int, dtype: type = np.float64) -> np.ndarray:
         """(3, z, y, x), which is all NaN for a scalar."""
-        return self._on(grid, dtype) if self.is_vector else np.full((3, grid, grid, grid), np.nan, dtype)
+        points = _points(grid)
+        return self._on(points, dtype) if self.is_vector else np.full((3, points, points, points), np.nan, dtype)
 
-    def magnitude(self, grid: int, dtype: type = np.float64) -> np.ndarray:
-        values = self._on(grid, dtype)
+    def magnitude(self, grid: Grid | int, dtype: type = np.float64) -> np.ndarray:
+        values = self._on(_points(grid), dtype)
         return synthesis.magnitude(values) if self.is_vector else values[0]
 
     def _on(self, grid: int, dtype: type) -> np.ndarray:
@@ -56,4 +135,4 @@ class SampledCurrent:
         return values
 
 
-Current = SpectralCurrent | SampledCurrent
+Current = SpectralCurrent | DipoleCurrent | SampledCurrent

@@ -6,12 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from mcviewer.data.currents import Current, SampledCurrent
+from mcviewer.data.currents import Current, DipoleCurrent, Grid, SampledCurrent, middle
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.replay import Replay
-from mcviewer.data.settings import DEFAULT_GRID, MAX_GRID, MIN_GRID
+from mcviewer.data.settings import DEFAULT_BLUR, DEFAULT_GRID, MAX_GRID, MIN_GRID
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.methods import LATTICE
+from mcviewer.solver.physics.domain import ORIGIN, Cube, Domain
 from mcviewer.solver.physics.far_field import FarField
+from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.physics.source_model import PER_FREQUENCY, SourceModel
 from mcviewer.version import __version__
 
 REFERENCE = "reference"
@@ -49,13 +53,45 @@ class Result:
     def grid(self) -> int:
         return int(self.parameters.get("grid", DEFAULT_GRID))
 
-    def magnitude(self, grid: int | None = None) -> np.ndarray:
-        """|J|, indexed [z, y, x], on `grid` points from −side/2 to side/2."""
-        return self.field.magnitude(grid or self.grid)
+    @property
+    def wavenumbers(self) -> np.ndarray | None:
+        """(F,), ascending. This, `points` and `moments` are None unless the current is per-frequency."""
+        return None if self.field.dipoles is None else self.field.dipoles.wavenumbers
 
-    def current(self, grid: int | None = None) -> np.ndarray:
-        """J, indexed [z, y, x, component]."""
-        return np.moveaxis(self.field.current(grid or self.grid), 0, -1)
+    @property
+    def points(self) -> np.ndarray | None:
+        """(V, 3), in the user's frame."""
+        return None if self.field.dipoles is None else self.field.dipoles.points
+
+    @property
+    def moments(self) -> np.ndarray | None:
+        """(F, V, 3), complex, for exp(−iωt)."""
+        return None if self.field.dipoles is None else self.field.dipoles.moments
+
+    def _grid(self, points: int | None, wavenumber: float | None, blur: float | None) -> Grid | int:
+        if isinstance(self.field, DipoleCurrent):
+            return self.field.own_grid(points or self.grid, wavenumber, blur)
+        return points or self.grid
+
+    def magnitude(
+        self, grid: int | None = None, *, wavenumber: float | None = None, blur: float | None = None
+    ) -> np.ndarray:
+        """|J|, indexed [z, y, x], on `grid` points across the cube.
+
+        A per-frequency current is taken at the nearest `wavenumber` and blurred by `blur`; `axes` has its coordinates.
+        """
+        return self.field.magnitude(self._grid(grid, wavenumber, blur))
+
+    def current(
+        self, grid: int | None = None, *, wavenumber: float | None = None, blur: float | None = None
+    ) -> np.ndarray:
+        """J, indexed [z, y, x, component]. A per-frequency current is complex, for exp(−iωt)."""
+        return np.moveaxis(self.field.current(self._grid(grid, wavenumber, blur)), 0, -1)
+
+    def axes(self, grid: int | None = None, *, blur: float | None = None) -> np.ndarray | None:
+        """x, y and z (3, grid) of a per-frequency current's volumes, which reach a little beyond its cube."""
+        own = self._grid(grid, None, blur)
+        return np.array([own.axis(number) for number in range(3)]) if isinstance(own, Grid) else None
 
     def __repr__(self) -> str:
         return f"<Result {self.label!r} of {self.method}>"
@@ -70,10 +106,14 @@ class Dataset:
     with `options`. `convention` is the one in which the data came; `far_field` is always exp(−iωt). `unit` is that
     of length, if known. A dataset of volumes alone has no far field, and its side is `volume_side`.
     `session` is the window's view when it saved the file.
+
+    `source` and `domain` are what is stated of the current and its cube; samples on a lattice carry their own.
+    `format` names the file's format, `assumptions` say what its reader had to settle, and `scale_known` whether
+    the field is in physical units. `wires` (S, 2, 3) are a model's segments, which no method sees.
     """
 
     name: str
-    far_field: FarField | None
+    far_field: FarField | Measurements | None
     reference: Current | None = None
     snr_db: float | None = None
     rank: int | None = None
@@ -86,15 +126,69 @@ class Dataset:
     unit: str = ""
     volume_side: float = 1.0
     session: Mapping[str, Any] = field(default_factory=dict)
+    source: SourceModel = field(default_factory=SourceModel)
+    domain: Domain = field(default_factory=Domain)
+    format: str = ""
+    assumptions: tuple[str, ...] = ()
+    scale_known: bool = True
+    wires: np.ndarray | None = None
+
+    def __post_init__(self) -> None:
+        if self.lattice is not None:
+            object.__setattr__(self, "source", self.lattice.model.source)
+            object.__setattr__(self, "domain", self.lattice.model.domain)
+
+    @property
+    def lattice(self) -> FarField | None:
+        """The samples, if they lie on a lattice."""
+        return self.far_field if isinstance(self.far_field, FarField) else None
+
+    @property
+    def per_frequency(self) -> bool:
+        return self.source.current == PER_FREQUENCY
+
+    @property
+    def problem(self) -> str:
+        """What a method must be able to take."""
+        return PER_FREQUENCY if self.per_frequency else LATTICE
+
+    @property
+    def measurements(self) -> Measurements:
+        far_field = self.required_far_field()
+        return far_field.measurements if isinstance(far_field, FarField) else far_field
+
+    @property
+    def wavenumbers(self) -> np.ndarray:
+        """Those at which the current differs: none for a static one."""
+        return self.measurements.distinct_wavenumbers if self.per_frequency else np.empty(0)
 
     @property
     def side(self) -> float:
-        return self.volume_side if self.far_field is None else self.far_field.model.side
+        """The cube's edge. For a per-frequency current it is the last result's, or the stated one, or else NaN."""
+        if not self.per_frequency:
+            return self.domain.side or self.volume_side
+        found = [result.field.cube.side for result in self.results.values() if isinstance(result.field, DipoleCurrent)]
+        return found[-1] if found else self.domain.side or np.nan
 
-    def required_far_field(self) -> FarField:
+    def required_far_field(self) -> FarField | Measurements:
         if self.far_field is None:
             raise InputError(f"{self.name} holds volumes and no far field, so there is nothing to reconstruct from")
         return self.far_field
+
+    def grid(
+        self, currents: Iterable[Current], points: int, frequency: int | None = None, blur: float = DEFAULT_BLUR
+    ) -> Grid:
+        """One grid for these currents. `frequency` is a place in `wavenumbers`; `blur` is in shortest wavelengths."""
+        if not self.per_frequency:
+            return Grid(points, Cube(self.domain.center or ORIGIN, self.side))
+        wavenumbers = self.wavenumbers
+        wavelength = 2 * np.pi / float(wavenumbers[-1])
+        cubes = [current.cube for current in currents if isinstance(current, DipoleCurrent)]
+        wavenumber = (
+            middle(wavenumbers) if frequency is None else float(wavenumbers[min(frequency, len(wavenumbers) - 1)])
+        )
+        grid = Grid.around(cubes or [Cube(ORIGIN, wavelength)], points, wavenumber, blur * wavelength)
+        return replace(grid, convention=self.convention)
 
     def fields(self) -> dict[str, Current]:
         """The reference, if there is one, and every result, by label."""

@@ -7,11 +7,19 @@ EXAMPLES = {
     "J1": "A curl source, standing in for the paper's J1",
     "J2": "A mixed source, standing in for the paper's J2",
     "meep-a": "Three blobs, with the far field computed by the FDTD solver Meep",
+    "yagi": "A tilted Yagi antenna at five frequencies, solved by nec2c",
+    "array": "A 4 × 4 array with a dead and a late element, solved by nec2c",
 }
 
 
 def resource(name: str) -> Path:
     return Path(str(files("mcviewer.resources"))) / name
+
+
+def example_file(name: str) -> Path:
+    """An antenna is the solver's own printout, and has its deck beside it."""
+    printout = resource(f"{name}.out")
+    return printout if printout.exists() else resource(f"{name}.h5")
 
 
 def find_example(name: str) -> str | None:

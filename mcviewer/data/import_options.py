@@ -1,13 +1,53 @@
 """What a user can tell a reader that a file does not."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from os import PathLike, fspath
 from typing import Any
 
-from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
+from mcviewer.data.units import read_band, read_frequency
+from mcviewer.solver.errors import MAX_ORDER, Checks, InputError, is_number
+from mcviewer.solver.physics.source_model import CURRENTS
 
 CONVENTIONS = {"physics": "exp(−iωt)", "engineering": "exp(+jωt)"}
+
+
+def _read(text: str, read: Callable[[str], Any]) -> Any:
+    """Text that cannot be read is kept, and the checks then name it."""
+    try:
+        return read(text)
+    except ValueError:
+        return text
+
+
+def hertz_of(value: Any) -> tuple[Any, ...]:
+    """One frequency or several, each in hertz or as text with a unit."""
+    parts = value.split(",") if isinstance(value, str) else value if isinstance(value, list | tuple) else [value]
+    return tuple(_read(part, read_frequency) if isinstance(part, str) else part for part in parts)
+
+
+def band_of(value: Any) -> Any:
+    if isinstance(value, str):
+        return _read(value, read_band)
+    return hertz_of(value) if isinstance(value, list | tuple) else value
+
+
+def _are_numbers(value: Any, count: int) -> bool:
+    return isinstance(value, tuple | list) and len(value) == count and all(map(is_number, value))
+
+
+def is_point(value: Any) -> bool:
+    return _are_numbers(value, 3)
+
+
+def check_cube_and_band(checks: Checks, center: Any, side: Any, frequencies: Any) -> None:
+    if center is not None:
+        checks.require(is_point(center), f"the center must be three numbers X,Y,Z, not {center!r}")
+    if side is not None:
+        checks.positive("the side", side)
+    if frequencies is not None:
+        valid = _are_numbers(frequencies, 2) and frequencies[0] <= frequencies[1]
+        checks.require(valid, f"the frequencies must be LOW:HIGH, such as 100MHz:2GHz, not {frequencies!r}")
 
 
 @dataclass(frozen=True)
@@ -25,6 +65,10 @@ class ImportOptions:
     reference: str | None = None
     compare: tuple[str, ...] = ()
     part: str | None = None
+    current: str | None = None
+    center: tuple[float, float, float] | None = None
+    frequency: tuple[float, ...] = ()
+    frequencies: tuple[float, float] | None = None
 
     @classmethod
     def names(cls) -> list[str]:
@@ -35,8 +79,13 @@ class ImportOptions:
         if unknown := [name for name in keywords if name not in cls.names()]:
             raise InputError(f"unknown option {unknown[0]!r}; the options are {', '.join(cls.names())}")
         values = {name: v.tolist() if hasattr(v, "tolist") else v for name, v in keywords.items() if v is not None}
-        if isinstance(values.get("polarization"), list):
-            values["polarization"] = tuple(values["polarization"])
+        values |= {name: tuple(v) for name in ("polarization", "center") if isinstance(v := values.get(name), list)}
+        values["frequency"], values["frequencies"] = (
+            hertz_of(values.get("frequency", ())),
+            band_of(values.get("frequencies")),
+        )
+        if "part" in values:
+            values["part"] = str(values["part"])
         if "reference" in values:
             values["reference"] = fspath(values["reference"])
         compare = values.get("compare", ())
@@ -46,9 +95,13 @@ class ImportOptions:
 
     def check(self) -> None:
         checks = Checks()
-        for name in "side", "impedance":
-            if getattr(self, name) is not None:
-                checks.positive(f"the {name}", getattr(self, name))
+        check_cube_and_band(checks, self.center, self.side, self.frequencies)
+        if self.impedance is not None:
+            checks.positive("the impedance", self.impedance)
+        if self.current is not None:
+            checks.choice("the current", self.current, CURRENTS)
+        for hertz in self.frequency:
+            checks.positive("the frequency, in hertz or as 2.4GHz,", hertz)
         if self.order is not None:
             checks.whole("the order", self.order, 1, MAX_ORDER)
         if self.convention is not None:

@@ -2,15 +2,23 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, fields
+from os import PathLike, fspath
 from typing import Any
 
+from mcviewer.data.import_options import band_of, check_cube_and_band
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
-from mcviewer.solver.methods import METHODS
+from mcviewer.solver.methods import LATTICE, METHODS
 from mcviewer.solver.methods.parameters import MASKS, Parameters
+from mcviewer.solver.physics.source_model import PER_FREQUENCY
 
 MIN_GRID, DEFAULT_GRID, MAX_GRID = 11, 101, 301
+# The σ that turns dipoles into a volume, in shortest wavelengths.
+MIN_BLUR, DEFAULT_BLUR, MAX_BLUR = 0.02, 0.1, 1.0
 SNR_RANGE = -40.0, 300.0
 METHOD_PARAMETERS = tuple(field.name for field in fields(Parameters) if field.name != "seed")
+# The settings that bear on one kind of problem only.
+STATIC_ONLY = "polarization", "model"
+PER_FREQUENCY_ONLY = "center", "side", "spacing", "support", "frequencies"
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,11 @@ class Settings:
     polarization: tuple[float, float, float] | str | None = None
     model: str | None = None
     held_out: bool = False
+    center: tuple[float, float, float] | None = None
+    side: float | None = None
+    spacing: float | None = None
+    support: str | None = None
+    frequencies: tuple[float, float] | None = None
 
     @classmethod
     def from_keywords(cls, keywords: dict[str, Any]) -> "Settings":
@@ -42,6 +55,10 @@ class Settings:
         # NumPy's scalars and arrays become plain values, which JSON can hold.
         plain = {name: value.tolist() if hasattr(value, "tolist") else value for name, value in keywords.items()}
         values: dict[str, Any] = {name: tuple(v) if isinstance(v, list) else v for name, v in plain.items()}
+        if isinstance(values.get("support"), PathLike):
+            values["support"] = fspath(values["support"])
+        if "frequencies" in values:
+            values["frequencies"] = band_of(values["frequencies"])
         return cls(**values)
 
     def parameters(self) -> Parameters:
@@ -61,12 +78,19 @@ class Settings:
             checks.number("the SNR in dB, if not auto or clean,", self.snr, *SNR_RANGE)
         checks.require(isinstance(self.held_out, bool), f"held_out must be True or False, not {self.held_out!r}")
         checks.whole("the grid", self.grid, MIN_GRID, MAX_GRID)
+        check_cube_and_band(checks, self.center, self.side, self.frequencies)
+        if self.spacing is not None:
+            checks.positive("the spacing", self.spacing)
+        checks.require(
+            isinstance(self.support, str | None), f"the support must be text, such as z=0.15, not {self.support!r}"
+        )
         self.parameters().check(checks, order)
         checks.finish()
 
-    def record(self, method: str) -> dict[str, Any]:
+    def record(self, method: str, problem: str = LATTICE) -> dict[str, Any]:
         """The settings that bear on a method, as JSON holds them."""
         unused = set(METHOD_PARAMETERS) - set(METHODS[method].parameters)
+        unused.update(STATIC_ONLY if problem == PER_FREQUENCY else PER_FREQUENCY_ONLY)
         return {
             name: list(value) if isinstance(value, tuple) else value
             for name, value in asdict(self).items()
@@ -86,7 +110,7 @@ class Settings:
         return settings
 
 
-def read_polarization(text: str) -> tuple[float, float, float] | str | None:
+def read_vector(text: str) -> tuple[float, float, float] | str | None:
     """Three numbers as a vector, nothing as None, and any other text in lower case."""
     try:
         x, y, z = map(float, text.replace("−", "-").strip("()[] ").replace(",", " ").split())

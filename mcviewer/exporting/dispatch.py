@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from mcviewer.data import memory
+from mcviewer.data import memory, units
 from mcviewer.data.dataset import REFERENCE, Dataset
+from mcviewer.data.import_options import hertz_of
+from mcviewer.data.settings import MAX_BLUR, MIN_BLUR
 from mcviewer.exporting.formats import FIGURE_SUFFIXES, FORMATS, MAX_PIXELS, TABLES
 from mcviewer.io.atomic import check_target
 from mcviewer.io.native import native_writer
 from mcviewer.io.writers import bundles, meshes, spreadsheets, vti
-from mcviewer.scene import isosurface
+from mcviewer.scene import isosurface, summary
 from mcviewer.scene.builder import SceneBuilder
 from mcviewer.scene.comparison import common_grid
 from mcviewer.scene.view import View
@@ -22,14 +24,36 @@ _VOLUME_WRITERS = {".vti": vti.write, ".mat": bundles.write_mat, ".npz": bundles
 
 def _write_surface(dataset: Dataset, view: View, level: float, path: Path, overwrite: bool) -> None:
     """The isosurface of |J| of the last volume on show."""
-    scene = SceneBuilder().build(dataset, View(baseline=view.baseline, hidden=view.hidden))
+    scene = SceneBuilder().build(dataset, view.plain())
     layer = scene.layers[-1]
     points, faces = isosurface.extract(layer.values, level * scene.peak, scene.side)
+    points += scene.center
     if not len(faces):
         raise InputError(
             f"{layer.label} has no surface at {level:.0%} of the peak of {scene.baseline}; change the level"
         )
     (meshes.write_stl if path.suffix.lower() == ".stl" else meshes.write_ply)(points, faces, path, overwrite)
+
+
+def tuned(dataset: Dataset, view: View, at: float | str | None, blur: float | None) -> View:
+    """The view at another frequency, or under another blur."""
+    checks = Checks()
+    checks.require(
+        dataset.per_frequency or (at is None and blur is None), "a static current has no frequency and no blur"
+    )
+    if blur is not None and checks.number("the blur, in shortest wavelengths,", blur, MIN_BLUR, MAX_BLUR):
+        view = replace(view, blur=blur)
+    (wanted, *_) = hertz_of(at)
+    valid = at is not None and checks.positive("the frequency, in hertz or as 2.4GHz,", wanted)
+    checks.finish()
+    if not valid:
+        return view
+    # Data with no unit of length have wavenumbers alone.
+    wavenumber = units.to_wavenumber(wanted, dataset.unit) if dataset.unit in units.METRES else wanted
+    wavenumbers = dataset.wavenumbers
+    if not 0.9 * wavenumbers[0] <= wavenumber <= 1.1 * wavenumbers[-1]:
+        raise InputError(f"the data have no frequency near {at}; they have {summary.band_text(dataset)}")
+    return replace(view, frequency=int(abs(wavenumbers - wavenumber).argmin()))
 
 
 @one_blas_thread()
@@ -80,6 +104,7 @@ def export(
         elif suffix == ".csv":
             (spreadsheets.write_curves if what == "curves" else spreadsheets.write_metrics)(chosen, path, overwrite)
         else:
-            grid = common_grid(chosen.results.values())
-            memory.require(memory.volume_bytes(grid), f"exporting a grid of {grid}", "close other programs")
+            points = common_grid(chosen.results.values())
+            memory.require(memory.volume_bytes(points), f"exporting a grid of {points}", "close other programs")
+            grid = chosen.grid(chosen.fields().values(), points, view.frequency_place, view.blur)
             _VOLUME_WRITERS[suffix](chosen, grid, path, overwrite)

@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from mcviewer.figures.style import WARNING, color_bar, norm_of
-from mcviewer.scene import probes
+from mcviewer.figures.style import WARNING, color_bar
+from mcviewer.scene import cuts, probes
 from mcviewer.scene.comparison import AXES, PLANES, Layer, Scene
 from mcviewer.scene.scales import Scale, common_scale, error_scale, number_text, own_scale, own_scale_text
 from mcviewer.scene.view import View
 from mcviewer.solver.errors import InputError
 
 Plane = tuple[int, int, int]
+MISSING_COLOR = "#808080"
 
 
 def _panels(figure: Any, rows: int, columns: int, title_lines: int) -> tuple[list[list[Any]], Any]:
@@ -38,11 +39,12 @@ def _panels(figure: Any, rows: int, columns: int, title_lines: int) -> tuple[lis
 
 def _image(axes: Any, values: np.ndarray, scale: Scale, plane: Plane, scene: Scene, view: View) -> None:
     edge = scene.side / 2 * scene.grid / (scene.grid - 1)
-    extent = -edge, edge, -edge, edge
+    extent = [scene.center[axis] + sign * edge for axis in plane[:2] for sign in (-1, 1)]
     clipped = np.clip(values, scale.low, scale.high)
-    axes.imshow(clipped, scale.colormap, norm_of(scale), origin="lower", extent=extent, interpolation="none")
+    axes.set_facecolor(MISSING_COLOR)
+    axes.imshow(clipped, scale.colormap, scale.norm(), origin="lower", extent=extent, interpolation="none")
     for limit, axis in zip((axes.set_xlim, axes.set_ylim), plane, strict=False):
-        limit(*(scene.side * (view.center[axis] + sign * 0.5 / view.zoom) for sign in (-1, 1)))
+        limit(*(scene.position(axis, view.center[axis] + sign * 0.5 / view.zoom) for sign in (-1, 1)))
     axes.set_xlabel(scene.axis_title(plane[0]), labelpad=1)
     axes.locator_params(nbins=4, prune="both")
 
@@ -57,25 +59,30 @@ def _mark(axes: Any, own: Scale | None) -> None:
 
 def _arrows(axes: Any, scene: Scene, layer: Layer, view: View, across: int) -> None:
     middles, vectors = (part.T * scene.side for part in probes.arrows(scene, layer, view, across))
+    middles += np.take(scene.center, PLANES[2 - across][:2])[:, None]
     color = "black" if scene.signed else "white"
     axes.quiver(*middles, *vectors, color=color, pivot="mid", angles="xy", scale_units="xy", scale=1, width=0.007)
 
 
 def slices(figure: Any, scene: Scene, view: View, planes: Sequence[Plane] = PLANES) -> None:
-    grid, bar = _panels(figure, len(planes), len(scene.layers), 1)
+    columns = cuts.columns_of(scene, view)
+    any_projected = any(column.projected for column in columns)
+    grid, bar = _panels(figure, len(planes), len(columns), 2 if any_projected else 1)
     scale, at = common_scale(scene, view), scene.indices(view.cursor)
     for row, plane in zip(grid, planes, strict=True):
         across = plane[2]
-        for axes, layer in zip(row, scene.layers, strict=True):
-            own = own_scale(scene, view, layer)
-            _image(axes, layer.slice(across, at[across]), own or scale, plane, scene, view)
+        for axes, column in zip(row, columns, strict=True):
+            own = own_scale(scene, view, column.layer)
+            _image(axes, column.image(across, at[across]), own or scale, plane, scene, view)
             _mark(axes, own)
-            if view.arrows:
-                _arrows(axes, scene, layer, view, across)
-        position = number_text(scene.cursor_at(tuple(at))[across] * scene.side)
-        row[0].set_ylabel(f"{AXES[across]} = {position}\n{scene.axis_title(plane[1])}")
-    for axes, layer in zip(grid[0], scene.layers, strict=True):
-        axes.set_title(layer.title, parse_math=False)
+            if view.arrows and not column.projected:
+                _arrows(axes, scene, column.layer, view, across)
+        position = number_text(scene.position(across, scene.cursor_at(tuple(at))[across]))
+        where = f"along {AXES[across]}" if columns[0].projected else f"{AXES[across]} = {position}"
+        row[0].set_ylabel(f"{where}\n{scene.axis_title(plane[1])}")
+    for axes, column in zip(grid[0], columns, strict=True):
+        kind = "\nmaximum" if column.projected else "\nslice" if any_projected else ""
+        axes.set_title(column.layer.title + kind, parse_math=False)
     color_bar(bar, scale, scene.scale_title)
 
 

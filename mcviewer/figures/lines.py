@@ -5,7 +5,8 @@ from typing import Any
 from mcviewer.figures.style import DASHES, legend
 from mcviewer.scene import probes
 from mcviewer.scene.comparison import Scene
-from mcviewer.scene.curves import PLOTS, curves_of
+from mcviewer.scene.curves import PLOTS, curves_of, plot_title
+from mcviewer.scene.scales import common_scale, linear_scale
 from mcviewer.scene.view import View
 from mcviewer.solver.errors import InputError
 
@@ -33,8 +34,8 @@ def curves(figure: Any, scene: Scene, view: View) -> None:
                 marker="o" if len(curve.values) == 1 else "",
                 markersize=3,
             )
-            entries[layer.title + ", before projection" * curve.before_projection] = line
-        axes.set(title=PLOTS[name][0], xlabel="iteration")
+            entries[curve.titled(layer.title)] = line
+        axes.set(title=plot_title(name, scene), xlabel="iteration")
         axes.grid(alpha=0.25, linewidth=0.5)
     legend(figure, entries)
 
@@ -44,9 +45,9 @@ def profile(figure: Any, scene: Scene, view: View) -> None:
     for layer in scene.layers:
         style = DASHES[layer.variant % len(DASHES)]
         (entries[layer.title],) = axes.plot(*probes.profile(scene, layer, view), color=layer.color, linestyle=style)
-    if view.log and not scene.signed:
+    if common_scale(scene, view).log and not scene.signed:
         axes.set_yscale("log")
     axes.set_xlabel(probes.profile_title(scene, view), parse_math=False)
-    axes.set_ylabel(scene.scale_title, parse_math=False)
+    axes.set_ylabel(linear_scale(scene).titled(scene.scale_title), parse_math=False)
     axes.grid(alpha=0.25, linewidth=0.5)
     legend(figure, entries)

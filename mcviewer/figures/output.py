@@ -1,6 +1,7 @@
 """The table of figures, and writing one to a file."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
 from threading import Lock
@@ -13,6 +14,7 @@ from mcviewer.data.dataset import Dataset
 from mcviewer.figures import images, lines, surfaces
 from mcviewer.figures.style import RC
 from mcviewer.io.atomic import atomic_file
+from mcviewer.scene import cuts
 from mcviewer.scene.builder import SceneBuilder
 from mcviewer.scene.comparison import PLANES, Scene, baseline_label
 from mcviewer.scene.view import View
@@ -20,6 +22,7 @@ from mcviewer.solver.errors import InputError
 
 Draw = Callable[[Any, Scene, View], None]
 DPI = 200
+CAPTION_INCHES = 0.25
 
 # Matplotlib's settings and font cache belong to the whole process.
 _DRAWING = Lock()
@@ -40,15 +43,15 @@ def _central_slices(figure: Any, scene: Scene, view: View) -> None:
     images.slices(figure, scene, view, PLANES[:1])
 
 
-def _across(scene: Scene) -> float:
-    return 1.6 + 1.4 * len(scene.layers)
+def _across(scene: Scene, view: View) -> float:
+    return 1.6 + 1.4 * len(cuts.columns_of(scene, view))
 
 
 # How each figure is drawn, and its natural width and height in inches.
 FIGURES: dict[str, tuple[Draw, Callable[[Scene, View], tuple[float, float]]]] = {
-    "overview": (_overview, lambda scene, view: (max(7.5, _across(scene)), 12.5)),
-    "slices": (images.slices, lambda scene, view: (_across(scene), 5.4)),
-    "paper-slices": (_central_slices, lambda scene, view: (_across(scene), 2.0)),
+    "overview": (_overview, lambda scene, view: (max(7.5, _across(scene, view)), 12.5)),
+    "slices": (images.slices, lambda scene, view: (_across(scene, view), 5.4)),
+    "paper-slices": (_central_slices, lambda scene, view: (_across(scene, view), 2.0)),
     "profile": (lines.profile, lambda scene, view: (5.5, 3.2)),
     "isosurfaces": (surfaces.isosurfaces, lambda scene, view: (max(4.5, 1.8 * len(scene.layers)), 2.2)),
     "errors": (images.projections, lambda scene, view: (1.6 + 2.1 * len(scene.projected(view)), 2.8)),
@@ -64,7 +67,11 @@ def preset_view(name: str, dataset: Dataset, view: View) -> View:
     others = [label for label, result in dataset.results.items() if result.method not in ("aloha", "mc-hankel")]
     only_the_pair = name == "paper-errors" and len(others) < len(dataset.results)
     baseline = baseline_label(dataset, view) or ""
-    return View(baseline=baseline, hidden=(*view.hidden, *(others if only_the_pair else ())))
+    hidden = (*view.hidden, *(others if only_the_pair else ()))
+    # An antenna need not pass through the centre, nor lie in one slice.
+    return replace(
+        view.plain(), baseline=baseline, hidden=hidden, cut="projections" if dataset.per_frequency else "slices"
+    )
 
 
 def render(
@@ -101,7 +108,19 @@ def figure_bytes(
     if not scene.layers:
         raise InputError("nothing is on show; show a result first")
     draw, size = FIGURES[name]
-    return render(lambda figure: draw(figure, scene, view), size(scene, view), kinds, pixels)
+    view = scene.aimed(view)
+    width, height = size(scene, view)
+
+    def with_caption(figure: Any) -> None:
+        picture, caption = figure.subfigures(2, 1, height_ratios=[height, CAPTION_INCHES])
+        draw(picture, scene, view)
+        caption.text(
+            0.5, 0.5, f"{scene.setting}. The simplest current that explains the data.", ha="center", va="center", size=7
+        )
+
+    if scene.setting:
+        return render(with_caption, (width, height + CAPTION_INCHES), kinds, pixels)
+    return render(lambda figure: draw(figure, scene, view), (width, height), kinds, pixels)
 
 
 def write_figure(

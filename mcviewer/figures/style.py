@@ -3,7 +3,6 @@
 from typing import Any
 
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import AsinhNorm, LogNorm, Normalize
 
 from mcviewer.scene.scales import Scale
 
@@ -24,18 +23,12 @@ WARNING = "#C76A00"
 DASHES = "-", "--", "-.", (0, (4, 1, 1, 1, 1, 1))
 
 
-def norm_of(scale: Scale) -> Normalize:
-    if scale.knee:
-        return AsinhNorm(scale.knee, scale.low, scale.high, clip=True)
-    return (LogNorm if scale.log else Normalize)(scale.low, scale.high, clip=True)
-
-
 def color_bar(axes: Any, scale: Scale, title: str) -> None:
-    bar = axes.figure.colorbar(ScalarMappable(norm_of(scale), scale.colormap), cax=axes)
+    bar = axes.figure.colorbar(ScalarMappable(scale.norm(), scale.colormap), cax=axes)
     marks = scale.ticks()
     bar.set_ticks([at for at, _ in marks], labels=[text for _, text in marks])
     bar.minorticks_off()
-    bar.set_label(title, parse_math=False)
+    bar.set_label(scale.titled(title), parse_math=False)
 
 
 def legend(figure: Any, entries: dict[str, Any]) -> None:

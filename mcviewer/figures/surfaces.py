@@ -21,7 +21,7 @@ def _collection(layer: Layer, scene: Scene, view: View) -> Poly3DCollection | No
     """All levels as one collection, so that their triangles are sorted together."""
     triangles, colors = [], []
     for level, color, opacity in scene.surface_levels(layer, view, OPACITIES):
-        points, faces = extract(layer.values, level, scene.side, max(1, scene.grid // POINTS))
+        points, faces = extract(layer.solid.values, level, scene.side, max(1, scene.grid // POINTS))
         corners = points[faces]
         normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
         light = np.abs(normals @ _LIGHT.direction) / np.fmax(np.linalg.norm(normals, axis=1), 1e-300)
@@ -47,7 +47,7 @@ def isosurfaces(figure: Any, scene: Scene, view: View) -> None:
             axes.add_collection3d(collection)
         axes.set(xlim=(-half, half), ylim=(-half, half), zlim=(-half, half))
         for number, axis in enumerate((axes.xaxis, axes.yaxis, axes.zaxis)):
-            axis.set_ticks(marks, [number_text(mark, 2) for mark in marks])
+            axis.set_ticks(marks, [number_text(mark + scene.center[number], 2) for mark in marks])
             axis.set_label_text(scene.axis_title(number))
             axis.labelpad = -9
             axis.set_pane_color("white")

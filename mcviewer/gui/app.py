@@ -67,7 +67,9 @@ def run(
     window.setup.preset(settings, methods)
     window.show()
     if source is not None:
-        window.opener.open(source, window.run if solve else None, None if options == ImportOptions() else options)
+        window.opener.open(
+            source, window.run if solve else None, None if options == ImportOptions() and not solve else options
+        )
     # The collector's timer lets Python see the signal while Qt waits for events.
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.abandon))
     status = app.exec()

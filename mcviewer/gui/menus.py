@@ -13,7 +13,7 @@ from mcviewer.gui import preferences, theme
 from mcviewer.gui.controllers import navigation
 from mcviewer.gui.dialogs import help_dialogs
 from mcviewer.io.writers import desktop_entry
-from mcviewer.scene.view import QUANTITIES
+from mcviewer.scene.view import QUANTITIES, quantities_of
 
 Condition = Callable[[], object]
 
@@ -124,16 +124,31 @@ class Menus:
     def _view(self, menu: QMenu) -> None:
         add, document, is_open = self._add, self._document, self._is_open
 
-        def toggle(name: str) -> None:
-            document.look(**{name: not getattr(document.view, name)})
+        def toggle(name: str, **others: bool) -> None:
+            document.look(**{name: not getattr(document.view, name)}, **others)
+
+        def offers(quantity: str) -> bool:
+            return is_open() and quantity in quantities_of(document.dataset)
+
+        def has_frequencies() -> bool:
+            return is_open() and document.dataset.per_frequency
 
         pages, quantities = menu.addMenu("&Tab"), menu.addMenu("&Quantity")
         for number, title in enumerate(self._window.workspace.pages, 1):
             add(pages, f"{title} tab", partial(document.look, page=title), f"Ctrl+{number}", is_open)
         for number, (name, title) in enumerate(QUANTITIES.items(), 1):
-            add(quantities, f"Show {title}", partial(document.look, quantity=name), f"Alt+{number}", is_open)
+            add(
+                quantities,
+                f"Show {title}",
+                partial(document.look, quantity=name),
+                f"Alt+{number}",
+                partial(offers, name),
+            )
         add(menu, "&Difference on or off", partial(toggle, "difference"), "D", is_open)
-        add(menu, "&Log scale on or off", partial(toggle, "log"), "L", is_open)
+        add(menu, "&Log scale on or off", partial(toggle, "log", decibels=False), "L", is_open)
+        add(menu, "Deci&bels on or off", partial(toggle, "decibels", log=False), "B", is_open)
+        add(menu, "Next frequency", partial(self._window.frequency.step, 1), "]", has_frequencies)
+        add(menu, "Previous frequency", partial(self._window.frequency.step, -1), "[", has_frequencies)
         add(menu, "&Arrows on or off", partial(toggle, "arrows"), "A", is_open)
         menu.addSeparator()
         add(menu, "&Flicker between two results", partial(navigation.flicker, document), "F", is_open)
@@ -165,7 +180,9 @@ class Menus:
 
     def _solve(self, menu: QMenu) -> None:
         add, window, solver = self._add, self._window, self._window.solver
-        add(menu, "&Run", window.run, "Ctrl+R", lambda: self._is_idle() and self._document.dataset.far_field)
+        add(
+            menu, "&Run", window.run, "Ctrl+R", lambda: self._is_idle() and self._document.dataset.far_field is not None
+        )
         add(menu, "&Stop", solver.stop, "Ctrl+.", lambda: solver.running)
         add(menu, "&Cancel", solver.cancel, "Esc", lambda: solver.running)
         menu.addSeparator()

@@ -23,6 +23,7 @@ from mcviewer.gui.controllers.opening import Opener
 from mcviewer.gui.controllers.solving import Solver
 from mcviewer.gui.job_queue import JobQueue
 from mcviewer.gui.panels.display import DisplayPanel
+from mcviewer.gui.panels.frequency import FrequencyBar
 from mcviewer.gui.panels.quantity import QuantityBar
 from mcviewer.gui.panels.results import ResultsPanel
 from mcviewer.gui.panels.run import RunPanel
@@ -77,6 +78,7 @@ class MainWindow(QMainWindow):
         self._live_timer = QTimer(self, singleShot=True, interval=LIVE_DELAY_MS)
         self.banner = widgets.Banner()
         self.quantity = QuantityBar(document)
+        self.frequency = FrequencyBar(document)
         self.workspace = Workspace(document)
         self.welcome = Welcome(
             lambda name: self.opener.open(name, self.run_example), self.opener.choose, self.show_study
@@ -85,7 +87,9 @@ class MainWindow(QMainWindow):
         self._splitter = QSplitter(childrenCollapsible=False)
         self._side_column = _column(self.side, self.run_panel, stretched=self.side)
         self._splitter.addWidget(self._side_column)
-        self._splitter.addWidget(_column(self.banner, self.quantity, self.workspace, stretched=self.workspace))
+        self._splitter.addWidget(
+            _column(self.banner, self.quantity, self.frequency, self.workspace, stretched=self.workspace)
+        )
         self._splitter.setStretchFactor(1, 1)
         self._splitter.setSizes([300, 1060])
         self._pages = QStackedWidget()

@@ -37,7 +37,7 @@ class Workspace(QWidget):
         self.tabs.currentChanged.connect(lambda place: self.show_page(list(self.pages)[place]))
         self._splitter.splitterMoved.connect(self._split)
         self.beside = widgets.Choice(
-            {"": "nothing", **{title: title for title in self.pages}},
+            {},
             lambda title: document.look(beside=title),
             "A second view, linked with the first",
         )
@@ -49,12 +49,14 @@ class Workspace(QWidget):
         layout.setSpacing(0)
         layout.addLayout(top)
         layout.addWidget(self._splitter, 1)
+        self._offered = dict(self.pages)
+        document.opened.connect(self._offer)
         document.changed.connect(self._follow)
-        self._follow()
+        self._offer()
 
     @property
     def current(self) -> Page:
-        return self.pages.get(self._document.view.page, self.pages[SlicesPage.title])
+        return self._offered.get(self._document.view.page, self.pages[SlicesPage.title])
 
     def show_page(self, title: str) -> Page:
         self._document.look(page=title)
@@ -64,6 +66,18 @@ class Workspace(QWidget):
         share = self.current.width() / max(1, self._splitter.width())
         self._document.look(split=min(0.9, max(0.1, share)))
 
+    def _offer(self) -> None:
+        dataset = self._document.dataset
+        self._offered = {
+            title: page for title, page in self.pages.items() if dataset is None or page.applies_to(dataset)
+        }
+        with QSignalBlocker(self.tabs):
+            for place, title in enumerate(self.pages):
+                self.tabs.setTabVisible(place, title in self._offered)
+        self.beside.offer({"": "nothing", **{title: title for title in self._offered}})
+        self._shown = None
+        self._follow()
+
     def _follow(self) -> None:
         view, current = self._document.view, self.current
         if self._shown == (shown := (current, view.beside, view.split)):
@@ -71,8 +85,8 @@ class Workspace(QWidget):
         self._shown = shown
         with QSignalBlocker(self.tabs):
             self.tabs.setCurrentIndex(list(self.pages).index(current.title))
-        self.beside.show_value(view.beside if view.beside in self.pages else "")
-        visible = {current, self.pages.get(view.beside, current)}
+        self.beside.show_value(view.beside if view.beside in self._offered else "")
+        visible = {current, self._offered.get(view.beside, current)}
         for page in sorted(self.pages.values(), key=lambda page: page in visible):
             page.setVisible(page in visible)
         if self._splitter.indexOf(current):

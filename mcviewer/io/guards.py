@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from mcviewer.data import memory
+from mcviewer.data.examples import EXAMPLES
 from mcviewer.data.settings import MAX_GRID
 from mcviewer.solver.errors import InputError
 
@@ -24,7 +25,7 @@ def naming_errors(path: Path) -> Iterator[None]:
         if path.is_dir():
             raise InputError("this is a folder; give a file")
         if not path.exists():
-            raise InputError("no such file; check the path, or name an example (J1, J2, meep-a)")
+            raise InputError(f"no such file; check the path, or name an example ({', '.join(EXAMPLES)})")
         if path.stat().st_size == 0:
             raise InputError("the file is empty; copy or export it again")
         with np.errstate(all="ignore"):

@@ -3,21 +3,24 @@
 from dataclasses import replace
 from pathlib import Path
 
+from mcviewer.data.band import rows_in_band
 from mcviewer.data.dataset import Dataset, imported_result
-from mcviewer.data.examples import find_example, resource
+from mcviewer.data.examples import EXAMPLES, example_file, find_example
 from mcviewer.data.import_options import ImportOptions
+from mcviewer.io import formats
 from mcviewer.io.containers import arrays, container_files, hdf5
 from mcviewer.io.guards import naming_errors
 from mcviewer.io.native import native_reader
 from mcviewer.io.rows import facts, far_field_arrays, far_field_table
+from mcviewer.io.vendors import pattern_dataset
 from mcviewer.io.volumes import volume_reader
-from mcviewer.solver.errors import Checks
+from mcviewer.solver.errors import Checks, InputError
 
 
 def locate(source: str) -> tuple[Path, str | None, str | None]:
     """The file that a name means, the volume named after a colon, and the example that it is."""
     if (example := find_example(source)) is not None:
-        return resource(f"{example}.h5"), None, example
+        return example_file(example), None, example
     return *volume_reader.split_name(source), None
 
 
@@ -30,7 +33,7 @@ def is_far_field(entries: arrays.Entries, options: ImportOptions) -> bool:
 def _volume_alone(path: Path, entries: arrays.Entries, name: str | None, options: ImportOptions) -> Dataset:
     found, checks = volume_reader.read(entries, name, options.axes), Checks()
     stated = {key: value for key, value in facts.from_arrays(entries, {}).items() if key == "side"}
-    side = options.side or found.side or facts.merged(stated, ImportOptions(), checks, needs_p=False).get("side")
+    side = options.side or found.side or facts.merged(stated, ImportOptions(), checks).get("side")
     checks.finish()
     notices = found.notices + ("The side is not stated, and was taken as 1.",) * (side is None)
     dataset = Dataset(path.name, None, volume_side=side or 1.0, notices=notices)
@@ -40,6 +43,8 @@ def _volume_alone(path: Path, entries: arrays.Entries, name: str | None, options
 
 def _read(path: Path, array: str | None, options: ImportOptions) -> Dataset:
     kind, array = container_files.format_of(path), array or options.map.get("volume")
+    if kind == "table" and (vendor := formats.vendor_of(path)) is not None:
+        return pattern_dataset.dataset_of(path.name, vendor.module.read(path, options), options)
     if kind == "table":
         return far_field_table.read(path, options)
     if kind == "native" and array is None:
@@ -51,10 +56,26 @@ def _read(path: Path, array: str | None, options: ImportOptions) -> Dataset:
         return _volume_alone(path, entries, array, options)
 
 
+def _in_band(dataset: Dataset, band: tuple[float, float]) -> Dataset:
+    far_field = dataset.required_far_field().select(rows_in_band(dataset.measurements.wavenumbers, band, dataset.unit))
+    if dataset.results and len(far_field) < len(dataset.required_far_field()):
+        # The results were made from those samples, so the file must keep them.
+        if not dataset.per_frequency:
+            raise InputError("its results were made with all its frequencies; pick some in the original data")
+        return dataset
+    return replace(dataset, far_field=far_field)
+
+
 def read(source: str, options: ImportOptions) -> Dataset:
     options.check()
     path, array, example = locate(source)
     with naming_errors(path):
         dataset = _read(path, array, options)
+        if dataset.lattice is not None and any(options.center or ()):
+            raise InputError("a lattice lies about the origin; leave out the center")
+        if options.frequencies is not None:
+            dataset = _in_band(dataset, options.frequencies)
+    if example is not None:
+        dataset = replace(dataset, description=dataset.description or EXAMPLES[example])
     origin = example or str(path.resolve()) + (f":{array}" if array else "")
     return replace(dataset, name=example or path.name, origin=origin, options=options)

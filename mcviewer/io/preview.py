@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from mcviewer.data.import_options import ImportOptions
-from mcviewer.io import loading
+from mcviewer.io import formats, loading
 from mcviewer.io.containers import container_files
 from mcviewer.io.guards import naming_errors
 from mcviewer.io.rows import facts, far_field_arrays, far_field_table
@@ -64,6 +64,8 @@ def preview(path: Path) -> Preview:
 
 
 def is_foreign(source: str) -> bool:
+    """Whether the file has a layout of the user's own, so that its columns or arrays want confirming."""
     path, array, _ = loading.locate(source)
     with naming_errors(path):
-        return array is None and container_files.format_of(path) != "native"
+        kind = container_files.format_of(path)
+        return array is None and kind != "native" and not (kind == "table" and formats.vendor_of(path))

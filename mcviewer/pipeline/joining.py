@@ -7,9 +7,12 @@ from mcviewer.data.import_options import ImportOptions
 from mcviewer.io import loading
 from mcviewer.io.volumes import volume_reader
 from mcviewer.pipeline import scoring
+from mcviewer.solver.errors import InputError
 
 
 def with_volume(dataset: Dataset, source: str, axes: str | None, as_reference: bool) -> Dataset:
+    if dataset.per_frequency:
+        raise InputError("a volume is real and has no frequency, so it cannot be compared with a per-frequency current")
     found = volume_reader.load(source, axes, dataset.side)
     dataset = replace(dataset, notices=(*dataset.notices, *found.notices))
     if as_reference:

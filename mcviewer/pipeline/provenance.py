@@ -9,10 +9,13 @@ from typing import Any
 
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.settings import Settings
+from mcviewer.data.units import hertz_text
 from mcviewer.pipeline.trial import resolve
+from mcviewer.solver.errors import is_number
 from mcviewer.solver.methods import METHODS
 
 _NAMES = {"add_noise": "noise", "gamma": "γ", "alpha": "α", "mu": "μ", "polarization": "p", "snr": "data SNR"}
+_UNSET = {"add_noise": "none", "support": "none", "frequencies": "all"}
 # These change what is reported of a result, and not the result.
 _REPORTING = ("held_out",)
 
@@ -20,12 +23,14 @@ _REPORTING = ("held_out",)
 def _text(name: str, value: Any) -> str:
     if name == "rate" and isinstance(value, int | float):
         value = f"{100 * value:g}%"
+    elif name == "frequencies" and isinstance(value, list) and all(map(is_number, value)):
+        value = " to ".join(map(hertz_text, value))
     elif isinstance(value, list):
         value = "(" + ", ".join(f"{part:.3g}" if isinstance(part, float) else str(part) for part in value) + ")"
     elif isinstance(value, float):
-        value = f"{value:g}" + " dB" * (name in ("add_noise", "snr"))
+        value = f"{value:g} dB" if name in ("add_noise", "snr") else f"{value:g}"
     elif value is None:
-        value = "none" if name == "add_noise" else "auto"
+        value = _UNSET.get(name, "auto")
     return f"{_NAMES.get(name, name)} {value}"
 
 
@@ -37,8 +42,8 @@ def departures(dataset: Dataset, result: Result, settings: Settings) -> set[str]
     """The settings in which a result differs from what Run would now give."""
     if result.method not in METHODS or dataset.far_field is None:
         return set()
-    now = resolve(dataset, settings).record(result.method)
-    return _differing(now, Settings().record(result.method) | dict(result.parameters))
+    now = resolve(dataset, settings).record(result.method, dataset.problem)
+    return _differing(now, Settings().record(result.method, dataset.problem) | dict(result.parameters))
 
 
 def distinctions(dataset: Dataset, result: Result, settings: Settings) -> str:
@@ -52,11 +57,12 @@ def _flag(name: str, value: Any) -> list[str]:
     flag = f"--{name.replace('_', '-')}"
     if isinstance(value, bool):
         return [flag]
-    return [flag, ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)]
+    separator = ":" if name == "frequencies" else ","
+    return [flag, separator.join(map(str, value)) if isinstance(value, list | tuple) else str(value)]
 
 
 def command(dataset: Dataset, result: Result) -> str:
-    usual = resolve(dataset, Settings()).record(result.method)
+    usual = resolve(dataset, Settings()).record(result.method, dataset.problem)
     options = {
         name: value for name, value in asdict(dataset.options).items() if value and name not in ("map", "compare")
     }

@@ -6,13 +6,21 @@ from functools import cached_property
 import numpy as np
 
 from mcviewer.data import memory
-from mcviewer.data.currents import Current
+from mcviewer.data.currents import Current, DipoleCurrent, Grid, middle
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.diagnostics import metrics
+from mcviewer.solver.diagnostics.current_error import BLUR, current_errors
+from mcviewer.solver.diagnostics.misfit import misfit
 from mcviewer.solver.physics import lattice
+from mcviewer.solver.physics.dipole_operator import radiate
+from mcviewer.solver.physics.dipoles import Dipoles
+from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.sources.directions import spread_evenly
 
-ACCURACY = "psnr", "ssim", "nmse", "rel_l2", "dice25", "dice55", "vector_error"
+ACCURACY = "psnr", "ssim", "nmse", "rel_l2", "dice25", "dice55", "vector_error", "current_error", "pattern_error"
+# The whole pattern is compared in this many directions, spread over the sphere.
+PATTERN_DIRECTIONS = 1000
 
 
 class Scorer:
@@ -33,10 +41,41 @@ class Scorer:
             return None
         return lattice.relative(spectrum - truth, truth)
 
+    def current_error(self, dipoles: Dipoles) -> float | None:
+        """The root mean square over the frequencies."""
+        truth = None if self._reference is None else self._reference.dipoles
+        if truth is None:
+            return None
+        errors = current_errors(dipoles, truth)
+        errors = errors[np.isfinite(errors)]
+        return float(np.sqrt(np.mean(errors**2))) if len(errors) else None
+
+    def _dipole_accuracy(self, field: DipoleCurrent, reference: DipoleCurrent) -> dict[str, float]:
+        """The metrics of |J| are those of the middle frequency, under the current error's blur."""
+        wavenumbers = field.dipoles.wavenumbers
+        wavenumber = middle(wavenumbers)
+        grid = Grid.around([field.cube, reference.cube], self._grid, wavenumber, BLUR * 2 * np.pi / wavenumber)
+        found = metrics.compare(field.magnitude(grid), reference.magnitude(grid))
+        if (error := self.current_error(field.dipoles)) is not None:
+            found["current_error"] = error
+        sphere = np.tile(spread_evenly(PATTERN_DIRECTIONS), (len(wavenumbers), 1))
+        everywhere = Measurements(sphere, np.repeat(wavenumbers, PATTERN_DIRECTIONS), sphere)
+        truth = replace(
+            reference.dipoles,
+            wavenumbers=wavenumbers,
+            moments=reference.dipoles.moments[list(map(reference.dipoles.place_of, wavenumbers))],
+        )
+        found["pattern_error"] = misfit(
+            replace(everywhere, values=radiate(truth, everywhere)), radiate(field.dipoles, everywhere)
+        )
+        return found
+
     @one_blas_thread()
     def accuracy(self, field: Current) -> dict[str, float]:
         if (reference := self._reference) is None:
             return {}
+        if isinstance(field, DipoleCurrent) and isinstance(reference, DipoleCurrent):
+            return self._dipole_accuracy(field, reference)
         found = metrics.compare(np.nan_to_num(field.magnitude(self._grid), copy=False), self._magnitude)
         if (error := self.spectral_error(field.coefficients)) is not None:
             found["vector_error"] = error

@@ -14,7 +14,7 @@ from mcviewer.io import source_file
 from mcviewer.io.containers.container_files import format_of
 from mcviewer.io.guards import naming_errors
 from mcviewer.io.volumes import sampled_source
-from mcviewer.pipeline.trial import degrade
+from mcviewer.pipeline.lattice_trial import degrade
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.physics.far_field import radiate
 from mcviewer.solver.sources.families import FAMILIES, draw

@@ -1,15 +1,14 @@
 """Computing the volumes that a view calls for."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
-from mcviewer.data import memory
-from mcviewer.data.currents import Current, SpectralCurrent
+from mcviewer.data.currents import Current, Grid
 from mcviewer.data.dataset import REFERENCE, Dataset
 from mcviewer.scene.comparison import (
-    Difference,
     GridValues,
     Layer,
     Scene,
@@ -18,10 +17,10 @@ from mcviewer.scene.comparison import (
     common_grid,
     variants,
 )
-from mcviewer.scene.summary import title_of
-from mcviewer.scene.view import QUANTITIES, View
+from mcviewer.scene.quantities import compare, less, part_of, project, strongest_instant, values_of, with_peak
+from mcviewer.scene.summary import density_unit, setting_text, title_of
+from mcviewer.scene.view import PHASES, View, quantities_of
 from mcviewer.solver.blas import one_blas_thread
-from mcviewer.solver.physics import lattice, synthesis
 
 VECTOR_GRID = 49
 STALE_MARK = "*"
@@ -48,41 +47,6 @@ class Memo:
         return self._used[key]
 
 
-def _sampled(values: np.ndarray) -> GridValues:
-    sizes = synthesis.magnitude(values) if values.ndim == 4 else values
-    return GridValues(
-        values, float(np.nanmax([0, np.fmax.reduce(sizes, axis=None), -np.fmin.reduce(sizes, axis=None)]))
-    )
-
-
-def part_of(current: np.ndarray, quantity: str, p: Any) -> np.ndarray:
-    """A current or a spectrum (3, ...), or its TE part (along p) or its TM part (the rest)."""
-    if quantity not in ("te", "tm"):
-        return current
-    direction = np.array(p, current.dtype)
-    along = np.multiply.outer(direction, np.tensordot(direction, current, 1))
-    return along if quantity == "te" else current - along
-
-
-def _values(field: Current, grid: int, quantity: str, p: tuple[float, ...]) -> np.ndarray:
-    memory.require(memory.volume_bytes(grid) // 2, f"showing a grid of {grid}", "hide some results")
-    if quantity == "magnitude":
-        return field.magnitude(grid, np.float32)
-    current = part_of(field.current(grid, np.float32), quantity, p)
-    return current["xyz".index(quantity)].copy() if quantity in "xyz" else synthesis.magnitude(current)
-
-
-def compare(values: np.ndarray, baseline: np.ndarray) -> Difference:
-    gap = np.nan_to_num(np.abs(values - baseline), copy=False)
-    depths = tuple(gap.argmax(axis=2 - axis) for axis in range(3))
-    projections = tuple(
-        np.take_along_axis(gap, np.expand_dims(depth, 2 - axis), 2 - axis).squeeze(2 - axis)
-        for axis, depth in enumerate(depths)
-    )
-    rel_l2 = lattice.relative(gap.astype(float), np.nan_to_num(baseline).astype(float))
-    return Difference(projections, depths, rel_l2, float(projections[0].max()))
-
-
 class SceneBuilder:
     """Builds scenes, reusing the volumes of the last one."""
 
@@ -98,60 +62,127 @@ class SceneBuilder:
             self._memo.end()
 
     def _build(self, dataset: Dataset, view: View) -> Scene:
-        memo, fields, numbers = self._memo, dataset.fields(), variants(dataset.results)
+        fields = dataset.fields()
         shown = [label for label in fields if label not in view.hidden]
-        grid = common_grid(dataset.results[label] for label in shown if label != REFERENCE)
-        if (baseline := baseline_label(dataset, view)) is None:
-            return Scene(dataset.side, grid)
-        p = () if dataset.far_field is None else dataset.far_field.model.polarization
-        quantity = view.quantity if p or view.quantity not in ("te", "tm") else "magnitude"
+        baseline = baseline_label(dataset, view)
+        points = common_grid(dataset.results[label] for label in shown if label != REFERENCE)
+        currents = (field for label, field in fields.items() if label in (*shown, baseline))
+        grid = dataset.grid(currents, points, view.frequency_place, view.blur)
+        if baseline is None:
+            return Scene(grid.cube.side, points)
+        names = quantities_of(dataset)
+        quantity = view.quantity if view.quantity in names else "magnitude"
         subtract = view.difference and shown != [baseline] and bool(shown)
+        maker = _LayerMaker(self._memo, dataset, view, grid, quantity, subtract)
+        base = maker.layer(baseline, None)
+        layers = tuple(maker.layer(label, base) for label in shown if not (subtract and label == baseline))
 
-        def less(ours: GridValues, theirs: GridValues) -> GridValues:
-            return memo(("less", ours, theirs), lambda: _sampled(ours.values - theirs.values))
-
-        def layer(label: str, base: Layer | None) -> Layer:
-            field, result = fields[label], dataset.results.get(label)
-            title, until = label if result is None else title_of(result), None
-            if base is not None and result is not None and result.replay is not None and label == view.replay:
-                replay, step = result.replay, min(view.replay_step, len(result.replay.iterations) - 1)
-                field = memo((replay, step), lambda: SpectralCurrent(replay.spectra[step].astype(complex)))
-                until = int(replay.iterations[step])
-                title = f"{label} at {until}"
-            samples = own = memo((field, grid, quantity), lambda: _sampled(_values(field, grid, quantity, p)))
-            vectors = difference = None
-            if view.wants_vectors and field.is_vector:
-                vectors = memo(
-                    (field, quantity), lambda: _sampled(part_of(field.current(VECTOR_GRID, np.float32), quantity, p))
-                )
-            if base is not None and field is not base.field:
-                theirs = base.values
-                # A scalar volume has no components, so there is nothing to compare.
-                if quantity == "magnitude" or (field.is_vector and base.field.is_vector):
-                    difference = memo((own, base.samples), lambda: compare(own.values, theirs))
-            if base is not None and subtract:
-                samples, vectors = less(own, base.samples), vectors and base.vectors and less(vectors, base.vectors)
-            title += STALE_MARK * (label in view.stale)
-            color, variant = color_of(result), numbers.get(label, 0)
-            return Layer(label, title, color, variant, field, result, samples, difference, vectors, until)
-
-        base = layer(baseline, None)
-        layers = tuple(layer(label, base) for label in shown if not (subtract and label == baseline))
+        differs = subtract and not maker.is_phase
         # The differences of the rough methods would flatten all the others, so those may saturate.
-        scaling = ([one for one in layers if not one.rough] or list(layers)) if subtract else [base]
+        scaling = ([one for one in layers if not one.rough] or list(layers)) if differs else [base]
         negative = not base.field.is_vector and np.fmin.reduce(base.values, axis=None) < -1e-3 * base.samples.peak
-        name = QUANTITIES[quantity]
+        vector_peak = max((one.vectors.peak for one in scaling if one.vectors), default=0)
         return Scene(
-            dataset.side,
-            grid,
+            grid.cube.side,
+            points,
             layers,
             base,
-            peak=max(one.samples.peak for one in scaling) or 1.0,
-            peak_title="the largest difference" if subtract else f"the peak of {baseline}",
-            vector_peak=max((one.vectors.peak for one in scaling if one.vectors), default=0)
-            or base.samples.peak
-            or 1.0,
-            quantity=f"Δ{name}" if subtract else name,
-            signed=subtract or quantity in "xyz" or bool(negative),
+            peak=max(one.solid.peak for one in scaling) or 1.0,
+            peak_title="the largest difference" if differs else f"the peak of {baseline}",
+            vector_peak=vector_peak or base.solid.peak or 1.0,
+            quantity=f"Δ{names[quantity]}" if subtract else names[quantity],
+            signed=differs or (quantity in "xyz" and not dataset.per_frequency) or bool(negative),
             unit=dataset.unit,
+            center=grid.cube.center,
+            setting=setting_text(dataset, grid),
+            value_unit=density_unit(dataset),
+            is_phase=maker.is_phase,
+            peak_cursor=self._memo(("peak", base.solid), lambda: _peak_cursor(base.solid))
+            if view.follow_peak
+            else None,
+        )
+
+
+def _peak_cursor(volume: GridValues) -> tuple[float, ...]:
+    at = np.unravel_index(np.nan_to_num(np.abs(volume.values)).argmax(), volume.values.shape)
+    return tuple(int(index) / (len(volume.values) - 1) - 0.5 for index in at[::-1])
+
+
+@dataclass
+class _LayerMaker:
+    """What the layers of one scene share."""
+
+    memo: Memo
+    dataset: Dataset
+    view: View
+    grid: Grid
+    quantity: str
+    subtract: bool
+
+    @property
+    def is_phase(self) -> bool:
+        return self.quantity in PHASES
+
+    def _values(self, field: Current, quantity: str) -> GridValues:
+        p = self.dataset.source.polarization
+        return self.memo((field, self.grid, quantity), lambda: values_of(field, self.grid, quantity, p))
+
+    def _vectors(self, field: Current, leading: Current) -> GridValues:
+        """A complex current is drawn at the instant at which the `leading` one is strongest."""
+        grid, p = replace(self.grid, points=VECTOR_GRID), self.dataset.source.polarization
+
+        def make() -> GridValues:
+            current = part_of(field.current(grid, np.float32), self.quantity, p)
+            if np.iscomplexobj(current):
+                current = np.ascontiguousarray((current * strongest_instant(leading.current(grid, np.float32))).real)
+            return with_peak(current)
+
+        return self.memo(("vectors", field, leading, grid, self.quantity), make)
+
+    def _less(self, ours: GridValues, theirs: GridValues, is_phase: bool = False) -> GridValues:
+        return self.memo(("less", ours, theirs), lambda: with_peak(less(ours.values, theirs.values, is_phase)))
+
+    def layer(self, label: str, base: Layer | None) -> Layer:
+        memo, view, is_phase = self.memo, self.view, self.is_phase
+        field, result = self.dataset.fields()[label], self.dataset.results.get(label)
+        title, until = label if result is None else title_of(result), None
+        if base is not None and result is not None and result.replay is not None and label == view.replay:
+            step = min(view.replay_step, len(result.replay.iterations) - 1)
+            field, until = result.replay.frames[step], int(result.replay.iterations[step])
+            title = f"{label} at {until}"
+        if label in view.stale:
+            title += STALE_MARK
+
+        samples = own = self._values(field, self.quantity)
+        strength = self._values(field, "magnitude") if is_phase else None
+        vectors = difference = maxima = None
+        if view.wants_vectors and field.is_vector:
+            vectors = self._vectors(field, field if base is None else base.field)
+        if base is not None and field is not base.field:
+            theirs = base.samples
+            # A scalar volume has no components, so there is nothing to compare.
+            if self.quantity == "magnitude" or (field.is_vector and base.field.is_vector):
+                difference = memo((own, theirs), lambda: compare(own.values, theirs.values, is_phase))
+        if base is not None and self.subtract:
+            samples, vectors = (
+                self._less(own, base.samples, is_phase),
+                vectors and base.vectors and self._less(vectors, base.vectors),
+            )
+        if view.cut != "slices":
+            weights = (strength or samples).values
+            maxima = memo(("maxima", samples), lambda: project(samples.values, np.nan_to_num(np.abs(weights))))
+        variant = variants(self.dataset.results).get(label, 0)
+        return Layer(
+            label,
+            title,
+            color_of(result),
+            variant,
+            field,
+            result,
+            samples,
+            difference,
+            vectors,
+            until,
+            strength,
+            maxima,
         )

@@ -10,7 +10,7 @@ from mcviewer.data.dataset import REFERENCE, Dataset, Result
 from mcviewer.data.settings import DEFAULT_GRID
 from mcviewer.scene.view import View
 from mcviewer.solver.methods import METHODS
-from mcviewer.solver.physics import synthesis
+from mcviewer.solver.physics.domain import ORIGIN
 
 AXES = "xyz"
 # The horizontal, vertical and fixed axis of each plane.
@@ -26,22 +26,27 @@ def plane_of(values: np.ndarray, axis: int, index: int) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Difference:
-    """How a volume differs from the baseline.
+class Projections:
+    """For each of x, y and z, `projections` holds the value where the volume is strongest along that axis.
 
-    For each of x, y and z, `projections` holds the largest absolute difference along that axis, and `depths`
-    the index at which it lies. Both are indexed [vertical, horizontal], as slices are.
+    `depths` holds the index at which that lies. Both are indexed [vertical, horizontal], as slices are.
     """
 
     projections: tuple[np.ndarray, ...]
     depths: tuple[np.ndarray, ...]
-    rel_l2: float
-    peak: float
 
     def worst(self) -> tuple[int, int, int]:
-        """The x, y and z index of the largest difference."""
+        """The x, y and z index of the largest value."""
         y, x = np.unravel_index(np.argmax(self.projections[2]), self.projections[2].shape)
         return int(x), int(y), int(self.depths[2][y, x])
+
+
+@dataclass(frozen=True, eq=False)
+class Difference(Projections):
+    """The projections of a volume's absolute difference from the baseline."""
+
+    rel_l2: float
+    peak: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +62,7 @@ class Layer:
     """One volume on show. `variant` counts earlier results of the same colour.
 
     `vectors` are on a coarser grid, and only there on request. `until` is the iteration being replayed.
+    `strength` is |J| where the samples are a phase, and `maxima` are the samples' projections, on request.
     """
 
     label: str
@@ -69,10 +75,17 @@ class Layer:
     difference: Difference | None
     vectors: GridValues | None = None
     until: int | None = None
+    strength: GridValues | None = None
+    maxima: Projections | None = None
 
     @property
     def values(self) -> np.ndarray:
         return self.samples.values
+
+    @property
+    def solid(self) -> GridValues:
+        """What isosurfaces and volume rendering show. A phase has no surface of its own."""
+        return self.strength or self.samples
 
     @property
     def rough(self) -> bool:
@@ -87,7 +100,8 @@ class Scene:
     """The layers on one grid. `peak` and `vector_peak` set the common scales, and `peak_title` says what they are.
 
     `base` is the baseline's own layer, on show or not. `absent` holds a flicker's other half. `pending` names
-    the methods that a run has yet to start.
+    the methods that a run has yet to start. `setting` states a per-frequency current's frequency and blur,
+    `value_unit` is that of the current, and `peak_cursor` is where the baseline is strongest.
     """
 
     side: float = 1.0
@@ -102,6 +116,11 @@ class Scene:
     unit: str = ""
     absent: tuple[Layer, ...] = ()
     pending: tuple[str, ...] = ()
+    center: tuple[float, float, float] = ORIGIN
+    setting: str = ""
+    value_unit: str = ""
+    is_phase: bool = False
+    peak_cursor: tuple[float, ...] | None = None
 
     @property
     def baseline(self) -> str:
@@ -115,8 +134,17 @@ class Scene:
     def scale_title(self) -> str:
         return f"{self.quantity}, from {self.baseline}" if self.quantity.startswith("Δ") else self.quantity
 
-    def points(self) -> np.ndarray:
-        return synthesis.axis_points(self.side, self.grid)
+    @property
+    def solid_quantity(self) -> str:
+        return "|J|" if self.is_phase else self.quantity
+
+    def position(self, axis: int, fraction: float) -> float:
+        """The coordinate at a fraction of the side from the centre."""
+        return self.center[axis] + round(fraction, 9) * self.side
+
+    def aimed(self, view: View) -> View:
+        """The view with its crosshair on the peak, if it follows that."""
+        return replace(view, cursor=self.peak_cursor) if view.follow_peak and self.peak_cursor else view
 
     def indices(self, cursor: tuple[float, ...]) -> list[int]:
         """The grid point nearest to a cursor, whose coordinates run from −0.5 to 0.5."""
@@ -159,8 +187,9 @@ class Scene:
 
     def levels_text(self, view: View) -> str:
         percents = " and ".join(f"{level:.0%}" for level in view.levels)
-        values = " and ".join(f"{'±' * self.signed}{level * self.peak:.3g}" for level in view.levels)
-        return f"{percents} of {self.peak_title}: {self.quantity} = {values}{', red is positive' * self.signed}"
+        sign, colors = ("±", ", red is positive") if self.signed else ("", "")
+        values = " and ".join(f"{sign}{level * self.peak:.3g}" for level in view.levels)
+        return f"{percents} of {self.peak_title}: {self.solid_quantity} = {values} {self.value_unit}".strip() + colors
 
 
 def color_of(result: Result | None) -> str:

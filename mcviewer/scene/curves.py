@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcviewer.data.dataset import Result
+from mcviewer.scene.comparison import Scene
 
 # A log axis has no zero, so exact values are drawn at rounding error.
 FLOOR = 1e-17
@@ -29,6 +30,9 @@ class Curve:
     def before_projection(self) -> bool:
         return self.name == "model_residual_before"
 
+    def titled(self, title: str) -> str:
+        return f"{title}, before projection" if self.before_projection else title
+
 
 def curves_of(result: Result, plot: str, until: int | None = None) -> list[Curve]:
     history = result.history
@@ -39,3 +43,9 @@ def curves_of(result: Result, plot: str, until: int | None = None) -> list[Curve
         for name in PLOTS[plot][1]
         if name in history and "iteration" in history
     ]
+
+
+def plot_title(plot: str, scene: Scene) -> str:
+    if not scene.setting:
+        return PLOTS[plot][0]
+    return f"{'Current error' if plot == 'error' else PLOTS[plot][0]}, at the middle frequency"

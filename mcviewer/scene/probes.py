@@ -25,8 +25,11 @@ def profile(scene: Scene, layer: Layer, view: View) -> tuple[np.ndarray, np.ndar
 def profile_title(scene: Scene, view: View) -> str:
     ends = np.tile(scene.cursor_at(scene.indices(view.cursor)), (2, 1))
     ends[:, PLANES[2 - view.profile_axis][:2]] = np.reshape(view.profile, (2, 2))
-    start, end = (", ".join(number_text(round(at, 3) * scene.side) for at in point) for point in ends)
-    return f"distance{f' ({scene.unit})' * bool(scene.unit)} from ({start}) towards ({end})"
+    start, end = (
+        ", ".join(number_text(scene.position(axis, round(at, 3))) for axis, at in enumerate(point)) for point in ends
+    )
+    distance = f"distance ({scene.unit})" if scene.unit else "distance"
+    return f"{distance} from ({start}) towards ({end})"
 
 
 def arrow_spacing(view: View) -> float:

@@ -1,43 +1,68 @@
 """Colour scales and axis ticks, shared by the window and the printed figures."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from matplotlib.colors import AsinhNorm, LogNorm, Normalize
+from matplotlib.ticker import MaxNLocator
 
 from mcviewer.scene.comparison import Layer, Scene
 from mcviewer.scene.view import View
 
 ERROR_COLORMAP = "inferno"
 DIVERGING_COLORMAP = "RdBu_r"
+PHASE_COLORMAP = "twilight"
 # Index 255 is kept for values that are missing.
 SHADES = 255
 # How far down a log scale reaches, unless the user says.
 LOG_SPAN = 1e-4
+DECIBEL_SPAN = 40
 
 
 @dataclass(frozen=True)
 class Scale:
-    """A log scale around zero is linear within `knee` of it."""
+    """A log scale around zero is linear within `knee` of it. One with a `zero_db` is labelled in decibels from that."""
 
     low: float
     high: float
     colormap: str
     log: bool = False
     knee: float = 0.0
+    zero_db: float = 0.0
+    unit: str = ""
 
-    def _stretch(self, values: np.ndarray | float) -> np.ndarray:
-        return np.asarray(values if not self.log else np.arcsinh(values / self.knee) if self.knee else np.log(values))
+    def norm(self) -> Normalize:
+        if self.knee:
+            return AsinhNorm(self.knee, self.low, self.high)
+        return (LogNorm if self.log else Normalize)(self.low, self.high)
+
+    @cached_property
+    def _norm(self) -> Normalize:
+        return self.norm()
 
     def fractions(self, values: np.ndarray) -> np.ndarray:
         """Where values lie on the scale, from 0 to 1. NaN stays NaN."""
-        low, high = self._stretch(self.low), self._stretch(self.high)
-        return (self._stretch(np.clip(np.asarray(values, float), self.low, self.high)) - low) / (high - low)
+        return np.ma.filled(self._norm(np.clip(np.asarray(values, float), self.low, self.high)), np.nan)
+
+    def titled(self, title: str) -> str:
+        return f"{title} ({self.unit})" if self.unit else title
+
+    def value_text(self, value: float, digits: int) -> str:
+        if self.zero_db:
+            return f"{20 * math.log10(max(value / self.zero_db, 1e-7)):.1f} dB".replace("-", "−")
+        return f"{number_text(value, digits)} {self.unit}".replace(" °", "°").strip()
 
     def shades(self, values: np.ndarray) -> np.ndarray:
         return np.fmin(self.fractions(values) * (SHADES - 1) + 0.5, SHADES).astype(np.uint8)
 
     def ticks(self) -> list[tuple[float, str]]:
+        if self.zero_db:
+            low, high = (20 * math.log10(end / self.zero_db) for end in (self.low, self.high))
+            return [(self.zero_db * 10 ** (level / 20), text) for level, text in ticks(low, high, 6)]
+        if self.colormap == PHASE_COLORMAP:
+            return [(angle, number_text(angle)) for angle in range(-180, 181, 90)]
         least = 3 * self.knee or self.low
         if not self.log or self.high < 30 * least:
             return ticks(self.low, self.high, 7)
@@ -46,32 +71,47 @@ class Scale:
         return [(-at, f"−{text}") for at, text in marks] + [(0.0, "0")] + marks if self.knee else marks
 
 
-def scale_for(peak: float, view: View, colormap: str, signed: bool = False) -> Scale:
+def scale_for(peak: float, scene: Scene, view: View, of_errors: bool = False) -> Scale:
+    colormap, unit = ERROR_COLORMAP if of_errors else view.colormap, scene.value_unit
+    if scene.is_phase:
+        return Scale(0, 180, colormap, unit="°") if of_errors else Scale(-180, 180, PHASE_COLORMAP, unit="°")
     low, high = (fraction * peak for fraction in view.range)
     floor = low or LOG_SPAN * high
-    if signed:
-        return Scale(-high, high, DIVERGING_COLORMAP, view.log, floor if view.log else 0.0)
-    return Scale(floor if view.log else low, high, colormap, view.log)
+    if scene.signed and not of_errors:
+        return Scale(-high, high, DIVERGING_COLORMAP, view.log, floor if view.log else 0.0, unit=unit)
+    if view.decibels:
+        return Scale(low or high * 10 ** (-DECIBEL_SPAN / 20), high, colormap, log=True, zero_db=scene.peak, unit="dB")
+    return Scale(floor if view.log else low, high, colormap, view.log, unit=unit)
 
 
 def common_scale(scene: Scene, view: View) -> Scale:
-    return scale_for(scene.peak, view, view.colormap, scene.signed)
+    return scale_for(scene.peak, scene, view)
+
+
+def linear_scale(scene: Scene) -> Scale:
+    """For its unit, where values are plotted as they are."""
+    return common_scale(scene, View())
+
+
+def solid_scale(scene: Scene, view: View) -> Scale:
+    """That of a volume rendering."""
+    return common_scale(replace(scene, is_phase=False), view)
 
 
 def error_scale(scene: Scene, view: View) -> Scale:
     """One scale for all projections, whichever axis they run along."""
     layers = [layer for layer, _ in scene.projected(view)] + list(scene.absent)
     largest = max((layer.difference.peak for layer in layers if layer.difference is not None), default=0.0)
-    return scale_for(largest or scene.peak, view, ERROR_COLORMAP)
+    return scale_for(largest or scene.peak, scene, view, of_errors=True)
 
 
 def own_scale(scene: Scene, view: View, layer: Layer, of_errors: bool = False) -> Scale | None:
     """The scale of a layer that the user has taken off the common one."""
-    if layer.label not in view.own_scale:
+    if layer.label not in view.own_scale or scene.is_phase:
         return None
     if of_errors and layer.difference is not None:
-        return scale_for(layer.difference.peak or 1.0, view, ERROR_COLORMAP)
-    return scale_for(layer.samples.peak or 1.0, view, view.colormap, scene.signed)
+        return scale_for(layer.difference.peak or 1.0, scene, view, of_errors=True)
+    return scale_for(layer.samples.peak or 1.0, scene, view)
 
 
 def own_scale_text(scale: Scale) -> str:
@@ -85,8 +125,9 @@ def number_text(value: float, digits: int = 3) -> str:
 
 def ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
     """At most about `most` round values from low to high, with their labels."""
-    rough = (high - low) / most
-    decade = 10.0 ** math.floor(math.log10(rough))
-    step = next(decade * factor for factor in (1, 2, 2.5, 4, 5, 10) if decade * factor >= rough)
-    counts = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-    return [(count * step, number_text(count * step, 4)) for count in counts]
+    locator = MaxNLocator(max(1, int(most)), steps=[1, 2, 2.5, 4, 5, 10], min_n_ticks=2)
+    # The locator takes a very small range for an empty one, so it works in units of the range's decade.
+    decade = 10.0 ** math.floor(math.log10(high - low))
+    marks = np.round(locator.tick_values(low / decade, high / decade), 9) * decade
+    slack = 1e-9 * (high - low)
+    return [(float(mark), number_text(mark, 6)) for mark in marks if low - slack <= mark <= high + slack]

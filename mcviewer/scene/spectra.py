@@ -8,9 +8,10 @@ import numpy as np
 
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.settings import METHOD_PARAMETERS, Settings
-from mcviewer.pipeline.trial import Trial
-from mcviewer.scene.builder import Memo, part_of
+from mcviewer.pipeline.lattice_trial import LatticeTrial
+from mcviewer.scene.builder import Memo
 from mcviewer.scene.comparison import Layer, Scene
+from mcviewer.scene.quantities import part_of
 from mcviewer.solver.errors import InputError, is_number
 from mcviewer.solver.methods.hankel import completion
 from mcviewer.solver.methods.parameters import Parameters
@@ -57,7 +58,7 @@ def _by_shell(sizes: np.ndarray) -> np.ndarray:
 
 def _observe(dataset: Dataset, settings: Mapping[str, Any]) -> Observation | None:
     try:
-        return Trial(dataset, Settings.recalled([settings, {"rank": "auto", "patch": 2}]), []).observation
+        return LatticeTrial(dataset, Settings.recalled([settings, {"rank": "auto", "patch": 2}]), []).observation
     except InputError:
         return None
 
@@ -75,8 +76,9 @@ class SpectrumBuilder:
         return seen if seen is not None and np.array_equal(seen.observed, result.observed) else None
 
     def _spectrum(self, dataset: Dataset, layer: Layer, base: np.ndarray | None, quantity: str) -> Spectrum:
-        spectrum, result, p = layer.field.coefficients, layer.result, dataset.required_far_field().model.p
+        spectrum, result, p = layer.field.coefficients, layer.result, dataset.source.polarization
         assert spectrum is not None
+        spectrum = spectrum.astype(complex, copy=False)
 
         def sizes(cube: np.ndarray) -> np.ndarray:
             part = cube[["xyz".index(quantity)]] if quantity in "xyz" else part_of(cube, quantity, p)

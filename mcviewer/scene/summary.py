@@ -1,15 +1,22 @@
 """The facts of a dataset and the metrics table, in the words that the window and the terminal share."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from mcviewer.data.dataset import Dataset, Result
+from mcviewer.data.currents import DipoleCurrent, Grid
+from mcviewer.data.dataset import IMPORTED, Dataset, Result
 from mcviewer.data.import_options import CONVENTIONS
+from mcviewer.data.units import METRES, frequency_text, length_text, to_hertz
 from mcviewer.solver.errors import is_number
+from mcviewer.solver.physics.far_field import FarField
 
 RESIDUAL_CAVEAT = (
     "Every far field fits the mixed model for every p, so a tiny model residual does not show that p is right."
+)
+SIMPLEST_CAVEAT = (
+    "Some currents radiate nothing, so a result is the simplest current that explains the data, not the only one."
 )
 NO_REFERENCE = (
     "There is no reference, so nothing here measures accuracy. The held-out error, on request, ranks methods."
@@ -26,7 +33,7 @@ class Column:
 
     def value(self, result: Result) -> float | None:
         if self.key == "seconds":
-            return None if result.coefficients is None else result.seconds
+            return None if result.method == IMPORTED else result.seconds
         return result.metrics.get(self.key, result.details.get(self.key))
 
     def text(self, result: Result) -> str:
@@ -35,6 +42,14 @@ class Column:
 
 
 COLUMNS = (
+    Column(
+        "current_error",
+        "Current error",
+        "#.3g",
+        "Relative error of J under a blur of λ/5, as a root mean square over the frequencies",
+        False,
+    ),
+    Column("pattern_error", "Pattern error", "#.3g", "Relative error of the far field over the whole sphere", False),
     Column("psnr", "PSNR dB", ".2f", "Peak signal-to-noise ratio of |J|, with the reference's range", True),
     Column("ssim", "SSIM", ".3f", "Structural similarity, averaged over the slices of all three axes", True),
     Column("rel_l2", "Rel. L2", "#.3g", "Relative L2 error of |J|", False),
@@ -50,6 +65,8 @@ COLUMNS = (
     Column("unexplained", "Unexplained", "#.3g", "Share of the far field that no curl source with this p radiates"),
     Column("snr_db", "SNR dB", ".1f", "The noise in the samples, as stated or estimated; a dash is clean"),
     Column("rank", "Rank", ".0f", "The Hankel rank that was used"),
+    Column("side", "Side", ".3g", "The edge of the cube in which the current was sought"),
+    Column("spacing", "Spacing", ".3g", "The distance between the current's points"),
     Column("seconds", "Time s", ".2f", "Seconds of the solve alone"),
 )
 
@@ -67,6 +84,62 @@ def vector_text(vector: Iterable[float]) -> str:
     return "(" + ", ".join(f"{value + 0:.3f}".replace("-", "−") for value in vector) + ")"
 
 
+def caveat(dataset: Dataset) -> str:
+    return SIMPLEST_CAVEAT if dataset.per_frequency else RESIDUAL_CAVEAT
+
+
+def no_reference_note(dataset: Dataset) -> str:
+    if not dataset.per_frequency:
+        return NO_REFERENCE
+    return (
+        "There is no reference, so nothing here measures accuracy. The held-out error, on request, tests the pattern: "
+        "where the directions are dense, a blur predicts that as well as the true current does."
+    )
+
+
+def density_unit(dataset: Dataset) -> str:
+    if not dataset.per_frequency:
+        return ""
+    return "arb." if not dataset.scale_known else "A/m²" if dataset.unit == "m" else ""
+
+
+def setting_text(dataset: Dataset, grid: Grid) -> str:
+    """The frequency and the blur of a per-frequency current's volumes."""
+    if grid.wavenumber is None:
+        return ""
+    return f"{frequency_text(grid.wavenumber, dataset.unit)}, blurred by σ = {length_text(grid.blur, dataset.unit)}"
+
+
+def band_text(dataset: Dataset) -> str:
+    wavenumbers = dataset.measurements.distinct_wavenumbers
+    first, last = (frequency_text(float(end), dataset.unit) for end in wavenumbers[[0, -1]])
+    return first if len(wavenumbers) == 1 else f"{len(wavenumbers)}, from {first} to {last}"
+
+
+def point_text(point: Iterable[float], unit: str, side: float) -> str:
+    """To a thousandth of the side."""
+    decimals = 2 - math.floor(math.log10(side))
+    parts = (f"{round(at, decimals) + 0:g}".replace("-", "−") for at in point)
+    return f"({', '.join(parts)}) {unit}".strip()
+
+
+def found_facts(dataset: Dataset) -> dict[str, str]:
+    """The cube, the spacing and the noise of the latest per-frequency result, by the names of their settings."""
+    for result in reversed(list(dataset.results.values())):
+        if isinstance(result.field, DipoleCurrent):
+            cube, spacing, snr_db = result.field.cube, result.details.get("spacing"), result.details.get("snr_db")
+            found = {
+                "center": point_text(cube.center, dataset.unit, cube.side or 1),
+                "side": length_text(cube.side, dataset.unit),
+            }
+            if is_number(spacing):
+                found["spacing"] = length_text(spacing, dataset.unit)  # type: ignore[arg-type]
+            if is_number(snr_db):
+                found["snr"] = f"{snr_db:.0f} dB SNR"
+            return found
+    return {}
+
+
 def notices(dataset: Dataset) -> list[str]:
     """What the user should hear about the data, and about the results that were made from them."""
     found = list(dataset.notices)
@@ -78,40 +151,76 @@ def notices(dataset: Dataset) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def facts(dataset: Dataset) -> list[tuple[str, str]]:
-    side, reference = f"{dataset.side:.6g} {dataset.unit}".strip(), "none" if dataset.reference is None else "yes"
-    if (far_field := dataset.far_field) is None:
-        return [("Samples", "none: volumes only"), ("Side", side), ("Reference", reference)]
+def _lattice_facts(dataset: Dataset, far_field: FarField) -> dict[str, str]:
     model = far_field.model
-    return [
-        ("Samples", f"{len(far_field):,} ({far_field.rate:.0%} of the lattice)"),
-        ("Lattice", f"order {model.order}, side {side}"),
-        ("Model", model.kind),
-        ("p", vector_text(model.polarization)),
-        ("Convention", f"{dataset.convention}, {CONVENTIONS[dataset.convention]}"),
-        ("Noise", "not stated" if dataset.snr_db is None else f"{dataset.snr_db:.3g} dB SNR"),
-        ("Reference", reference),
-    ]
+    return {
+        "Samples": f"{len(far_field):,} ({far_field.rate:.0%} of the lattice)",
+        "Lattice": f"order {model.order}, side {length_text(model.side, dataset.unit, 6)}",
+        "Model": model.kind,
+        "p": vector_text(model.polarization),
+    }
+
+
+def _per_frequency_facts(dataset: Dataset) -> dict[str, str]:
+    known = {
+        "Format": dataset.format,
+        "Samples": f"{len(dataset.measurements):,}",
+        "Frequencies" if len(dataset.wavenumbers) > 1 else "Frequency": band_text(dataset),
+        "Current": dataset.source.current,
+        "Scale": "absolute" if dataset.scale_known else "not known",
+        "Assumed": "; ".join(dataset.assumptions),
+    }
+    if found := found_facts(dataset):
+        known["Cube"] = f"side {found['side']}, about {found['center']}"
+    elif dataset.domain.side is not None:
+        known["Cube"] = f"side {length_text(dataset.domain.side, dataset.unit)}"
+    return {name: text for name, text in known.items() if text}
+
+
+def facts(dataset: Dataset) -> list[tuple[str, str]]:
+    reference = "none" if dataset.reference is None else "yes"
+    if dataset.far_field is None:
+        return [
+            ("Samples", "none: volumes only"),
+            ("Side", length_text(dataset.side, dataset.unit, 6)),
+            ("Reference", reference),
+        ]
+    known = _per_frequency_facts(dataset) if dataset.lattice is None else _lattice_facts(dataset, dataset.lattice)
+    noise = "not stated" if dataset.snr_db is None else f"{dataset.snr_db:.3g} dB SNR"
+    if used := found_facts(dataset).get("snr"):
+        noise = f"{used} in the last run"
+    known |= {"Convention": f"{dataset.convention}, {CONVENTIONS[dataset.convention]}", "Noise": noise}
+    return [*known.items(), ("Reference", reference)]
 
 
 def _far_field_json(dataset: Dataset) -> dict[str, Any]:
-    if (far_field := dataset.far_field) is None:
+    if dataset.far_field is None:
         return {"samples": 0}
-    return {
-        "order": far_field.model.order,
-        "polarization": list(far_field.model.polarization),
-        "model": far_field.model.kind,
-        "convention": dataset.convention,
-        "samples": len(far_field),
-        "rate": far_field.rate,
-        "origin_sample": bool(far_field.is_origin.any()),
+    source = dataset.source
+    known = {"current": source.current, "convention": dataset.convention, "samples": len(dataset.far_field)}
+    if not dataset.per_frequency:
+        known |= {
+            "order": dataset.domain.order,
+            "polarization": source.polarization and list(source.polarization),
+            "model": source.kind,
+        }
+    if (far_field := dataset.lattice) is not None:
+        return known | {"rate": far_field.rate, "origin_sample": bool(far_field.is_origin.any())}
+    wavenumbers = dataset.measurements.distinct_wavenumbers.tolist()
+    return known | {
+        "format": dataset.format,
+        "wavenumbers": wavenumbers,
+        "frequencies": [to_hertz(one, dataset.unit) for one in wavenumbers] if dataset.unit in METRES else None,
+        "center": dataset.domain.center,
+        "assumptions": list(dataset.assumptions),
+        "scale_known": dataset.scale_known,
     }
 
 
 def as_json(dataset: Dataset) -> dict[str, Any]:
     return {
         "name": dataset.name,
-        "side": dataset.side,
+        "side": None if math.isnan(dataset.side) else dataset.side,
         "unit": dataset.unit,
         **_far_field_json(dataset),
         "snr_db": dataset.snr_db,

@@ -4,9 +4,14 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
+from mcviewer.data.dataset import Dataset
+from mcviewer.data.settings import DEFAULT_BLUR, MAX_BLUR, MIN_BLUR
 from mcviewer.solver.errors import is_number
 
 QUANTITIES = {"magnitude": "|J|", "x": "Jx", "y": "Jy", "z": "Jz", "te": "|J_TE|", "tm": "|J_TM|"}
+PHASES = {f"phase_{axis}": f"phase of J{axis}" for axis in "xyz"}
+QUANTITIES |= PHASES
+CUTS = {"slices": "slices", "projections": "maximum projections", "both": "slices and projections"}
 COLORMAPS = "viridis", "cividis", "magma", "inferno", "plasma", "gray"
 BODIES = "isosurfaces", "volume", "none"
 VECTORS = "none", "glyphs", "streamlines"
@@ -21,6 +26,9 @@ class View:
     `profile` is a line's two ends in the plane across `profile_axis`. `camera` is the position, the focal point and
     the direction that is up. `flicker` holds two labels, the one on show first. `replay` holds a label, and
     `replay_step` the place of a stored iterate. `stale` labels the results that the current settings would not give.
+
+    `frequency` is a place among the data's, or −1 for the middle one, and `blur` is in shortest wavelengths. The
+    crosshair keeps to the baseline's peak while `follow_peak` holds.
     """
 
     quantity: str = "magnitude"
@@ -53,6 +61,11 @@ class View:
     replay: str = ""
     replay_step: int = 0
     stale: tuple[str, ...] = ()
+    frequency: int = -1
+    blur: float = DEFAULT_BLUR
+    decibels: bool = False
+    cut: str = "slices"
+    follow_peak: bool = False
 
     def scene_key(self) -> tuple[object, ...]:
         """The choices that call for other volumes, not just for drawing again."""
@@ -65,7 +78,18 @@ class View:
             self.replay,
             self.replay_step,
             self.stale,
+            self.frequency,
+            self.blur,
+            self.cut == "slices",
         )
+
+    @property
+    def frequency_place(self) -> int | None:
+        return None if self.frequency < 0 else self.frequency
+
+    def plain(self) -> "View":
+        """|J| of the same volumes, with every other choice at its default."""
+        return View(baseline=self.baseline, hidden=self.hidden, frequency=self.frequency, blur=self.blur)
 
     @property
     def wants_vectors(self) -> bool:
@@ -103,6 +127,21 @@ class View:
         return cls(**values)  # type: ignore[arg-type]
 
 
+def quantities_of(dataset: Dataset) -> dict[str, str]:
+    """What can be shown of a dataset's currents, with the names."""
+    if dataset.per_frequency:
+        return {"magnitude": "|J|"} | {axis: f"|J{axis}|" for axis in "xyz"} | PHASES
+    left_out = (*PHASES, "te", "tm") if dataset.source.polarization is None else PHASES
+    return {name: title for name, title in QUANTITIES.items() if name not in left_out}
+
+
+def dataset_view(dataset: Dataset, **preferences: Any) -> View:
+    """The view that was saved with a dataset, over the defaults for its kind."""
+    # A wire may lie anywhere, and a slice through the centre would miss it.
+    usual = {"cut": "both", "follow_peak": True} if dataset.per_frequency else {}
+    return View.restored(usual | preferences | dict(dataset.session))
+
+
 def _fits(value: Any, default: Any) -> bool:
     if isinstance(default, tuple) and isinstance(value, tuple):
         return (
@@ -134,5 +173,7 @@ _VALID: dict[str, Callable[[Any], bool]] = {
     "levels": lambda value: 0 < value[0] <= value[1] < 1,
     "camera": lambda value: _within(-1e4, 1e4)(value) and value[:3] != value[3:6] and any(value[6:]),
     "lattice_index": _within(-64, 64),
+    "blur": _within(MIN_BLUR, MAX_BLUR),
+    "cut": _among(CUTS),
     "split": _within(0.1, 0.9),
 }

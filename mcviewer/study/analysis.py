@@ -12,9 +12,20 @@ from mcviewer.solver.methods import METHODS
 from mcviewer.study.spec import Case, Row, Study, Variant
 
 METRICS = {column.key: column for column in COLUMNS}
-COMPARED = "psnr", "ssim", "rel_l2", "dice25", "dice55", "vector_error", "held_out_error"
+# The first that a study has decides who is ahead.
+COMPARED = (
+    "current_error",
+    "psnr",
+    "ssim",
+    "rel_l2",
+    "dice25",
+    "dice55",
+    "vector_error",
+    "pattern_error",
+    "held_out_error",
+)
 AXIS_TITLES = {"rate": "rate (%)", "p_error": "error in p (degrees)", "f_term": "f term (% of the far field)"}
-LOGARITHMIC = "model_residual", "held_out_error"
+LOGARITHMIC = "current_error", "model_residual", "held_out_error"
 _PROPOSED = "mc-hankel", "adaptive"
 
 

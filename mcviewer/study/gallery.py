@@ -1,9 +1,9 @@
 """The pictures of first trials: slices at the lowest rate, isosurfaces and error projections at the highest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mcviewer.figures import output
-from mcviewer.scene.view import View
+from mcviewer.scene.view import dataset_view
 from mcviewer.study.spec import Study
 from mcviewer.study.tasks import Task, become_worker
 
@@ -42,7 +42,7 @@ def draw(picture: Picture) -> dict[str, bytes]:
     become_worker()
     dataset = picture.task.reconstruct(curves=False)
     files: dict[str, bytes] = {}
-    view = View(hidden=tuple(dataset.results)[:-MOST_VARIANTS])
+    view = replace(dataset_view(dataset), hidden=tuple(dataset.results)[:-MOST_VARIANTS])
     for name, stem, _ in picture.figures:
         if name != "paper-errors" or len(dataset.fields()) > 1:
             drawn = output.figure_bytes(name, dataset, view, KINDS)

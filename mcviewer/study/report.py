@@ -4,7 +4,7 @@ import base64
 from html import escape
 
 from mcviewer.io.writers import spreadsheets
-from mcviewer.scene.summary import RESIDUAL_CAVEAT
+from mcviewer.scene.summary import RESIDUAL_CAVEAT, caveat
 from mcviewer.study import analysis, charts, published, tables
 from mcviewer.study.spec import Row, Study
 from mcviewer.study.store import REPORT
@@ -56,9 +56,9 @@ def build(study: Study, rows: list[Row], pictures: list[tuple[str, str, str, byt
     measured = [*tables.accuracy(outcomes), tables.times(outcomes)]
 
     sections = {table.title: table.html() for table in leading if table.rows}
-    sections["Charts"] = (
-        "".join(_figure(files["png"], caption) for _, caption, files in drawn) + f"<p>{escape(RESIDUAL_CAVEAT)}</p>"
-    )
+    caveats = dict.fromkeys(RESIDUAL_CAVEAT if data is None else caveat(data) for data in study.sources.values())
+    sections["Charts"] = "".join(_figure(files["png"], caption) for _, caption, files in drawn)
+    sections["Charts"] += "".join(f"<p>{escape(text)}</p>" for text in caveats)
     sections |= {table.title: table.html() for table in measured if table.rows}
     sections["Paired statistics"] = _paired_section(groups) if comparisons else ""
     for preset, title in _GALLERIES.items():

@@ -13,17 +13,18 @@ from mcviewer.data.settings import MAX_GRID, MIN_GRID, SNR_RANGE, Settings
 from mcviewer.io import toml_tables
 from mcviewer.io.guards import naming_errors
 from mcviewer.pipeline import joining, simulation
+from mcviewer.pipeline.solve import check_fit
 from mcviewer.pipeline.trial import resolve
 from mcviewer.solver.diagnostics.polarization import MIXED_NEEDS_P
 from mcviewer.solver.errors import Checks, InputError
-from mcviewer.solver.methods import METHODS
+from mcviewer.solver.methods import LATTICE, METHODS
 from mcviewer.solver.methods.parameters import MASKS
 from mcviewer.solver.sources.families import FAMILIES
 from mcviewer.solver.sources.shapes import Source
 from mcviewer.study.spec import MAX_TRIALS, Study, Variant
 
 _KEYS = "name", "sources", "methods", "rates", "noise", "masks", "p_error", "f_term", "trials", "seed", "grid"
-_FOR_ANY_METHOD = "snr", "model", "polarization", "held_out"
+_FOR_ANY_METHOD = "snr", "model", "polarization", "held_out", "side", "spacing", "support"
 
 
 def _listed(value: Any) -> list[Any]:
@@ -76,9 +77,22 @@ def _variants(checks: Checks, entry: Any) -> list[Variant]:
     return [Variant(" ".join([method, *(f"{k}={v}" for k, v in one.items())]), method, one) for one in settings]
 
 
+def _check_per_frequency(checks: Checks, study: Study, label: str, dataset: Dataset) -> None:
+    checks.require(
+        not any(study.p_errors + study.f_terms), f"p_error and f_term need a static source, and {label} is none"
+    )
+    checks.require("low-frequency" not in study.masks, f"the low-frequency mask needs a lattice, and {label} has none")
+    for variant in study.variants:
+        with checks.collecting():
+            check_fit(dataset, Settings.from_keywords(dict(variant.settings)), [variant.method])
+
+
 def _check_together(checks: Checks, study: Study) -> None:
     for label, dataset in study.sources.items():
-        model = Source((0, 0, 1), "mixed", (), ()).model() if dataset is None else dataset.required_far_field().model
+        if dataset is not None and dataset.per_frequency:
+            _check_per_frequency(checks, study, label, dataset)
+            continue
+        model = Source((0, 0, 1), "mixed", (), ()).model() if dataset is None else dataset.lattice.model  # type: ignore[union-attr]
         checks.require(
             model.kind == "curl" or not any(study.f_terms), f"f_term needs a curl source, and {label} is mixed"
         )
@@ -86,6 +100,7 @@ def _check_together(checks: Checks, study: Study) -> None:
             checks.require(not any(study.f_terms), f"f_term cannot be added to the sampled reference of {label}")
         for variant in study.variants:
             settings = Settings.from_keywords(dict(variant.settings))
+            checks.problems += filter(None, [METHODS[variant.method].obstacle(LATTICE)])
             try:
                 (settings if dataset is None else resolve(dataset, settings)).check(order=model.order)
             except InputError as error:
@@ -111,7 +126,8 @@ def read(name: str) -> Study:
                 label, dataset = _source(entry, path.parent)
                 checks.require(label not in sources, f"the source {label} is there twice; give one a name")
                 sources[label] = dataset
-        entries = _listed(document.get("methods", list(METHODS)))
+        problems = {LATTICE if dataset is None else dataset.problem for dataset in sources.values()}
+        entries = _listed(document.get("methods", [name for name in METHODS if problems <= set(METHODS[name].modules)]))
         checks.require(entries, "methods is empty; name at least one")
         variants = sorted(
             (v for e in entries for v in _variants(checks, e)), key=lambda v: list(METHODS).index(v.method)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mcviewer.data.currents import SampledCurrent
+from mcviewer.data.currents import DipoleCurrent, SampledCurrent
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.examples import EXAMPLES
 from mcviewer.data.import_options import ImportOptions
@@ -18,6 +18,7 @@ from mcviewer.io.native import native_writer
 from mcviewer.io.writers import spreadsheets
 from mcviewer.pipeline import joining
 from mcviewer.solver.errors import Checks, InputError
+from mcviewer.solver.physics.far_field import FarField
 from mcviewer.study.spec import MAX_TRIALS, Row, Study, Variant
 
 FORMAT_VERSION = 1
@@ -34,10 +35,21 @@ def _digest(dataset: Dataset | None) -> str | None:
     if dataset is None:
         return None
     far_field, truth = dataset.required_far_field(), dataset.reference
-    digest = hashlib.sha256(repr((far_field.model.kind, far_field.model.order, dataset.rank)).encode())
-    numbers = [far_field.model.side, *far_field.model.polarization, far_field.epsilon0, dataset.snr_db or 0]
-    arrays = [] if truth is None else [truth.values if isinstance(truth, SampledCurrent) else truth.coefficients]
-    for array in numbers, far_field.index, far_field.values, *arrays:
+    if isinstance(far_field, FarField):
+        model = far_field.model
+        facts: object = model.kind, model.order, dataset.rank
+        arrays = [[model.side, *model.polarization, far_field.epsilon0, dataset.snr_db or 0], far_field.index]
+    else:
+        facts = dataset.source.current, dataset.source.kind, dataset.domain.order
+        numbers = [dataset.domain.side or 0, *(dataset.domain.center or ()), *(dataset.source.polarization or ())]
+        arrays = [[*numbers, dataset.snr_db or 0], far_field.wavevectors]
+    arrays.append(far_field.values)
+    if isinstance(truth, DipoleCurrent):
+        arrays += truth.dipoles.points, truth.dipoles.moments
+    elif truth is not None:
+        arrays.append(truth.values if isinstance(truth, SampledCurrent) else truth.coefficients)
+    digest = hashlib.sha256(repr(facts).encode())
+    for array in arrays:
         digest.update((np.ascontiguousarray(array, complex) + 0).data)
     return digest.hexdigest()
 

@@ -5,6 +5,7 @@ from dataclasses import asdict
 import numpy as np
 
 from mcviewer.data.settings import Settings
+from mcviewer.scene.summary import band_text
 from mcviewer.study import analysis, published
 from mcviewer.study.analysis import METRICS, Outcomes
 from mcviewer.study.spec import Case, Row, Study
@@ -21,7 +22,9 @@ def configuration(study: Study) -> Table:
     def source(label: str) -> str:
         if (data := study.sources[label]) is None:
             return f"{label} (drawn afresh for each trial)"
-        model = data.required_far_field().model
+        if data.lattice is None:
+            return f"{label} ({data.source.current}, {len(data.measurements):,} samples, {band_text(data)})"
+        model = data.lattice.model
         return f"{label} ({model.kind}, order {model.order}, side {model.side:g}, rank {data.rank or 'auto'})"
 
     facts = {
@@ -72,7 +75,11 @@ def accuracy(outcomes: Outcomes) -> list[Table]:
             ["psnr", "ssim", "model_residual", "held_out_error"],
         ),
         _means(
-            outcomes.study, means, "overlap", "Relative L2 and Dice", ["rel_l2", "dice25", "dice55", "vector_error"]
+            outcomes.study,
+            means,
+            "overlap",
+            "Relative L2 and Dice",
+            ["rel_l2", "dice25", "dice55", "vector_error", "current_error", "pattern_error"],
         ),
     ]
 

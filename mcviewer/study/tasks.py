@@ -8,7 +8,7 @@ from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.settings import Settings
 from mcviewer.pipeline import simulation
-from mcviewer.pipeline.trial import Solve, Trial
+from mcviewer.pipeline.solve import Solve, begin_trial
 from mcviewer.solver.blas import one_blas_thread, one_blas_thread_for_good
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.sources import mismatch
@@ -32,7 +32,8 @@ class Task:
     def dataset(self) -> Dataset:
         dataset = self.data or simulation.simulate(self.case.source, ImportOptions(), Settings(seed=self.seed))
         if self.case.f_term:
-            far_field, truth = dataset.required_far_field(), dataset.reference
+            far_field, truth = dataset.lattice, dataset.reference
+            assert far_field is not None
             extra = mismatch.f_term(far_field, self.case.f_term)
             dataset = replace(
                 dataset,
@@ -46,11 +47,15 @@ class Task:
 
     def solve(self, dataset: Dataset, variant: Variant, curves: bool) -> Result:
         case = self.case
-        p = mismatch.tilted(dataset.required_far_field().model, case.p_error, self.seed) if case.p_error else None
+        p = (
+            mismatch.tilted(dataset.lattice.model, case.p_error, self.seed)
+            if case.p_error and dataset.lattice
+            else None
+        )
         common = Settings(case.rate, case.snr_db, self.seed, mask=case.mask, grid=self.grid, polarization=p)
         # With no reference, the held-out error is all that can rank the methods.
         settings = replace(common, **{"held_out": dataset.reference is None, **variant.settings})
-        solve = Solve(Trial(dataset, settings, [variant.method]), variant.method, curves)
+        solve = Solve(begin_trial(dataset, settings, [variant.method]), variant.method, curves)
         for _ in solve:
             pass
         return replace(solve.result(), label=variant.label)

@@ -1,19 +1,33 @@
 """The table of methods. It imports no numerics, so that `--help` can list it.
 
-A method is a module with `solve(observation, parameters)`, a generator of iterates, and
-`memory(order, parameters)`, its peak bytes.
+For each problem that it takes, a method has a module with `solve(observation, parameters)`, a generator of
+iterates. On the lattice the module also has `memory(order, parameters)`, its peak bytes.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from types import ModuleType
 
+from mcviewer.solver.physics.source_model import PER_FREQUENCY
+
+# The problems: a static current from samples on its lattice, and a per-frequency current from any.
+LATTICE = "lattice"
 _HANKEL = ("rank", "patch", "mu", "iterations", "precision")
+_OBSTACLES = {
+    LATTICE: "{} is for other samples: on the lattice, the current of least norm is what zero-fill gives.",
+    PER_FREQUENCY: "{} completes the spectrum of one real current, but here each frequency has a current of its own "
+    "and sees only a sphere of its spectrum.",
+}
+
+
+def obstacle_text(subject: str, problem: str) -> str:
+    return _OBSTACLES[problem].format(subject)
 
 
 @dataclass(frozen=True)
 class Method:
-    """`parameters` names the fields of `Parameters` that the method reads.
+    """`modules` names the method's module for each problem, and `parameters` the fields of `Parameters` that it reads.
 
     The errors of a `rough` method would flatten a common scale, so error projections show it on request.
     """
@@ -21,27 +35,50 @@ class Method:
     name: str
     summary: str
     color: str
+    modules: Mapping[str, str]
     parameters: tuple[str, ...] = ()
     rough: bool = False
 
-    def load(self) -> ModuleType:
-        module = "adaptive.on_lattice" if self.name == "adaptive" else self.name.replace("-", "_")
-        return import_module(f"{__name__}.{module}")
+    def obstacle(self, problem: str) -> str | None:
+        """Why the method does not apply, if that is so."""
+        return None if problem in self.modules else obstacle_text(self.name, problem)
+
+    def load(self, problem: str = LATTICE) -> ModuleType:
+        return import_module(f"{__name__}.{self.modules[problem]}")
 
 
-# Okabe and Ito's colours, which stay apart under colour blindness.
+# Okabe and Ito's colours, which stay apart under colour blindness, and a brown.
 METHODS = {
     method.name: method
     for method in (
-        Method("zero-fill", "Unobserved modes are set to zero.", "#CC79A7", rough=True),
-        Method("l1", "Least ℓ1 norm of the 3D DCT of the f and g coefficients.", "#E69F00", rough=True),
-        Method("aloha", "Low-rank completion of the joint Hankel matrix.", "#2B8CD6", _HANKEL),
+        Method("zero-fill", "Unobserved modes are set to zero.", "#CC79A7", {LATTICE: "zero_fill"}, rough=True),
+        Method(
+            "l1", "Least ℓ1 norm of the 3D DCT of the f and g coefficients.", "#E69F00", {LATTICE: "l1"}, rough=True
+        ),
+        Method(
+            "min-norm",
+            "The current of least norm that fits the data to their noise.",
+            "#96703C",
+            {PER_FREQUENCY: "per_frequency.min_norm"},
+            rough=True,
+        ),
+        Method("aloha", "Low-rank completion of the joint Hankel matrix.", "#2B8CD6", {LATTICE: "aloha"}, _HANKEL),
         Method(
             "mc-hankel",
             "Hankel completion, projected on the source model at each step (Khan and Wahab).",
             "#D55E00",
+            {LATTICE: "mc_hankel"},
             (*_HANKEL, "gamma", "alpha"),
         ),
-        Method("adaptive", "Learns where the source lies and how smooth it is. It has nothing to tune.", "#009E73"),
+        Method(
+            "adaptive",
+            "Learns where the source lies and how smooth it is. It has nothing to tune.",
+            "#009E73",
+            {LATTICE: "adaptive.on_lattice", PER_FREQUENCY: "per_frequency.adaptive"},
+        ),
     )
 }
+
+
+def methods_for(problem: str) -> list[str]:
+    return [name for name, method in METHODS.items() if problem in method.modules]

@@ -31,6 +31,16 @@ class Cube:
     center: Point
     side: float
 
+    def corners(self) -> np.ndarray:
+        """The lowest and the highest: (2, 3)."""
+        return np.add(self.center, [[-self.side / 2], [self.side / 2]])
+
+    @classmethod
+    def around(cls, points: np.ndarray, margin: float = 0.0) -> "Cube":
+        low, high = points.min(axis=0), points.max(axis=0)
+        x, y, z = ((low + high) / 2).tolist()
+        return cls((x, y, z), float((high - low).max()) + 2 * margin)
+
 
 @dataclass(frozen=True)
 class Domain:

@@ -25,7 +25,9 @@ def synthesize(spectrum: np.ndarray, grid: int, dtype: type = np.float64) -> np.
 
 
 def magnitude(current: np.ndarray) -> np.ndarray:
-    """|J| from (3, z, y, x)."""
+    """|J| from (3, z, y, x), real or complex."""
+    if np.iscomplexobj(current):
+        return magnitude(np.abs(current))
     # Single precision cannot square very large or very small currents.
     size = float(max(np.fmax.reduce(current, axis=None), -np.fmin.reduce(current, axis=None)))
     if size > 0 and not 1e-12 < size < 1e12:

@@ -10,14 +10,14 @@ from matplotlib.image import imread
 
 import mcviewer
 from mcviewer.data import memory
-from mcviewer.solver.methods import METHODS
+from tests.support import LATTICE_METHODS
 
 
 def test_simulate_reconstruct_info_and_export(cli):
     assert cli("simulate", "J2", "-o", "data.h5", "--order", 5, "--rate", 0.5, "--add-noise", 20)[0] == 0
     status, out, _ = cli("reconstruct", "data.h5", "-o", "out.h5", "--grid", 21, "--json")
     report = json.loads(out)
-    assert status == 0 and list(report["results"]) == list(METHODS)
+    assert status == 0 and list(report["results"]) == LATTICE_METHODS
     assert (report["snr_db"], report["order"], report["samples"]) == (20, 5, 665)
     assert report["results"]["mc-hankel"]["details"]["rank"] == 30
     assert json.loads(cli("info", "out.h5", "--json")[1])["results"] == report["results"]

@@ -13,7 +13,7 @@ from mcviewer.gui.views.panel import OWN_SCALE_COLOR
 from mcviewer.scene import probes
 from mcviewer.solver.methods import METHODS
 from tests.gui.driving import click, color_at, hue_mask, open_dataset, page, pixels, press, select, settle, shade, spot
-from tests.support import LOPSIDED, PEAK, gaussian_current, lopsided
+from tests.support import LATTICE_METHODS, LOPSIDED, PEAK, gaussian_current, lopsided
 
 P = np.array(LOPSIDED.polarization) / np.linalg.norm(LOPSIDED.polarization)
 POINT = -0.1, 0.2, -0.1
@@ -111,7 +111,7 @@ def test_the_profile_follows_its_dragged_line(shown):
         QTest.qWait(30)
         QTest.mouseMove(viewport, spot(profile.grid, 0, *end))
         QTest.mouseRelease(viewport, Qt.LeftButton, pos=spot(profile.grid, 0, *end))
-    assert len(profile.plot.lines) == 1 + len(METHODS)
+    assert len(profile.plot.lines) == 1 + len(LATTICE_METHODS)
     distance, values = profile.plot.lines[0].getData()
     assert values == pytest.approx(
         np.linalg.norm(gaussian_current(LOPSIDED, distance - 0.3, -0.1, 0), axis=0), abs=0.08
@@ -129,7 +129,7 @@ def test_a_key_flickers_between_two_results_in_one_place(shown):
     assert [titles for titles, _, _ in seen] == [["zero-fill"], ["adaptive"], ["zero-fill"]]
     assert seen[0] == seen[2] and seen[0][1] != seen[1][1] and seen[0][2] == seen[1][2]
     click(shown.quantity.end_flicker)
-    assert len(grid.titles) == 1 + len(METHODS)
+    assert len(grid.titles) == 1 + len(LATTICE_METHODS)
 
 
 @pytest.mark.parametrize("axis", range(3))

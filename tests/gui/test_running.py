@@ -9,9 +9,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 import mcviewer
-from mcviewer.solver.methods import METHODS, aloha
+from mcviewer.solver.methods import aloha
 from tests.gui.driving import answer, click, message, open_dataset, page, settle, wait_until
-from tests.support import lopsided
+from tests.support import LATTICE_METHODS, lopsided
 
 
 def start_long_run(window):
@@ -29,7 +29,7 @@ def test_one_click_on_an_example_gives_the_comparison_which_saves_and_reopens(wi
     click(window.welcome.buttons["meep-a"])
     settle(window)
     assert window.windowTitle().startswith("meep-a") and window.isWindowModified()
-    assert [layer.label for layer in window.document.scene.layers] == ["reference", *METHODS]
+    assert [layer.label for layer in window.document.scene.layers] == ["reference", *LATTICE_METHODS]
 
     path = tmp_path / "results.h5"
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
@@ -85,7 +85,7 @@ def test_a_bad_file_is_a_message_and_the_results_stay(shown, tmp_path):
     (tmp_path / "empty.h5").touch()
     shown.opener.open(str(tmp_path / "empty.h5"))
     assert "empty.h5: the file is empty" in message(shown)
-    assert list(shown.document.dataset.results) == list(METHODS)
+    assert list(shown.document.dataset.results) == LATTICE_METHODS
 
 
 def test_quitting_with_unsaved_results_asks(window):

@@ -14,11 +14,11 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
 import mcviewer
 from mcviewer.data import replay
+from mcviewer.data.currents import SpectralCurrent
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.gui.panels.results import DETAIL
-from mcviewer.solver.methods import METHODS
 from tests.gui.driving import click, message, open_dataset, page, pixels, press, select, settle, wait_until
-from tests.support import DATA, lopsided
+from tests.support import DATA, LATTICE_METHODS, lopsided
 
 
 def titles(window):
@@ -31,7 +31,7 @@ def only(window, *methods):
 
 
 def test_runs_pile_up_and_say_how_they_differ(shown):
-    assert titles(shown) == ["reference", *METHODS]
+    assert titles(shown) == ["reference", *LATTICE_METHODS]
     only(shown, "mc-hankel")
     shown.setup.controls["rank"].setValue(12)
     assert titles(shown) == ["reference", "zero-fill", "l1", "aloha*", "mc-hankel*", "adaptive"]
@@ -66,7 +66,7 @@ def test_rename_hide_remove_and_undo(shown):
 
 def test_a_taken_name_is_refused(shown):
     rename(shown, "l1", "aloha")
-    assert "taken" in message(shown) and list(shown.document.dataset.results) == list(METHODS)
+    assert "taken" in message(shown) and list(shown.document.dataset.results) == LATTICE_METHODS
 
 
 def test_replay_shows_an_earlier_iterate_in_slices_and_curves(shown):
@@ -84,7 +84,7 @@ def test_replay_shows_an_earlier_iterate_in_slices_and_curves(shown):
 def test_replay_keeps_within_its_bound():
     recorder = replay.Recorder()
     for number in range(1, 500):
-        recorder.offer(number, np.zeros((3, 21, 21, 21), complex))
+        recorder.offer(number, SpectralCurrent(np.zeros((3, 21, 21, 21), complex)))
     kept = recorder.finish(500)
     assert replay.MAX_BYTES / 2 <= kept.spectra.nbytes <= replay.MAX_BYTES
     assert kept.iterations[0] == 1 and kept.iterations[-1] > 480
@@ -98,7 +98,7 @@ def test_live_mode_keeps_only_the_latest_settings(shown):
         QTest.qWait(150 if percent % 10 == 0 else 5)
     settle(shown)
     results = shown.document.dataset.results
-    assert list(results) == [*METHODS, "mc-hankel 2"]
+    assert list(results) == [*LATTICE_METHODS, "mc-hankel 2"]
     assert (results["mc-hankel"].parameters["rate"], results["mc-hankel 2"].parameters["rate"]) == (0.5, 0.6)
 
 

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QApplication
 import mcviewer
 from mcviewer.solver.methods import METHODS
 from tests.gui.driving import click, color_at, hue_mask, open_dataset, page, pixels, settle, shade, spot
-from tests.support import LOPSIDED, gaussian_current, lopsided
+from tests.support import LATTICE_METHODS, LOPSIDED, gaussian_current, lopsided
 
-COLUMNS = 1 + len(METHODS)
+COLUMNS = 1 + len(LATTICE_METHODS)
 
 
 def test_slices_show_the_source_where_it_is_on_one_scale(shown, solved):
@@ -67,7 +67,7 @@ def test_error_projections_share_one_scale(shown, solved, axis):
         rel_l2 = solved.results[titles[place]].metrics["rel_l2"]
         assert errors.grid.captions[place].full_text.endswith(f"{rel_l2:#.3g}")
     click(errors.everything, QPoint(8, errors.everything.height() // 2))
-    assert len(errors.grid.titles) == len(METHODS)
+    assert len(errors.grid.titles) == len(LATTICE_METHODS)
 
 
 def test_isosurfaces_are_drawn_side_by_side_and_turn_together(shown):
@@ -99,7 +99,7 @@ def test_curves_and_the_table_show_the_results(shown, solved):
     for name in "aloha", "mc-hankel":
         assert hue_mask(pixels(curves.plots["error"]), METHODS[name].color).sum() > 100
     table = page(shown, "Metrics").table
-    assert [table.item(0, place).text().strip() for place in range(len(METHODS))] == [
+    assert [table.item(0, place).text().strip() for place in range(len(LATTICE_METHODS))] == [
         f"{result.metrics['psnr']:.2f}" for result in solved.results.values()
     ]
 

@@ -55,7 +55,8 @@ def test_rows_are_found_by_their_names(write, turn):
 def test_other_names_are_listed_and_mapped(write, cli):
     path = write(ells=TRUTH.index, far=TRUTH.values.T)
     status, _, error = cli("info", path)
-    assert status == 2 and "far (3 × 343)" in error and "--polarization" in error
+    assert status == 2 and "far (3 × 343)" in error
+    assert "--polarization" in cli("info", path, "--map", "index=ells", "--map", "H=far")[2]
     assert cli("info", path, "--map", "index=ells", "--map", "H=far", "--side", 1, "--polarization", "-1,0,2")[0] == 0
     assert_rows(mcviewer.load(path, map={"index": "ells", "H": "far"}, **FACTS))
 

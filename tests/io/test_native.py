@@ -9,8 +9,7 @@ from silx.io import nxdata
 
 import mcviewer
 from mcviewer.data.examples import resource
-from mcviewer.solver.methods import METHODS
-from tests.support import DATA, LOPSIDED, gaussian_current, lopsided, relative
+from tests.support import DATA, LATTICE_METHODS, LOPSIDED, gaussian_current, lopsided, relative
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +21,7 @@ def saved(solved, tmp_path_factory):
 
 def test_results_reopen_whole(solved, saved):
     back = mcviewer.load(saved)
-    assert list(back.results) == list(METHODS)
+    assert list(back.results) == LATTICE_METHODS
     assert np.array_equal(back.far_field.values, solved.far_field.values)
     assert back.far_field.model == solved.far_field.model
     for label, result in solved.results.items():
@@ -72,7 +71,7 @@ def _replace(file, name, values):
 
 
 DAMAGE = {
-    "upgrade mcviewer": lambda file: file.attrs.modify("format_version", 2),
+    "upgrade mcviewer": lambda file: file.attrs.modify("format_version", 3),
     "/farfield/H is missing": lambda file: file.pop("farfield/H"),
     "lacks the attribute side": lambda file: file["farfield"].attrs.pop("side"),
     "p is zero": lambda file: file["farfield"].attrs.modify("polarization", [0.0, 0, 0]),
@@ -80,7 +79,7 @@ DAMAGE = {
     "beyond order 5": lambda file: file["farfield"].attrs.modify("order", 5),
     "must be M × 3": lambda file: _replace(file, "farfield/H", np.zeros((4, 2))),
     "they must match": lambda file: _replace(file, "farfield/H", np.zeros((4, 3))),
-    "the order calls for": lambda file: _replace(file, "reference/coefficients", np.zeros((3, 3, 3, 3))),
+    "the rest of the file calls for": lambda file: _replace(file, "reference/coefficients", np.zeros((3, 3, 3, 3))),
 }
 
 

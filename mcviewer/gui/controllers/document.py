@@ -13,7 +13,7 @@ from mcviewer.gui import preferences
 from mcviewer.gui.job_queue import JobQueue
 from mcviewer.scene.builder import SceneBuilder
 from mcviewer.scene.comparison import Scene
-from mcviewer.scene.view import View
+from mcviewer.scene.view import View, dataset_view
 from mcviewer.solver.errors import InputError
 
 # More results than this side by side are too small to read on a laptop.
@@ -56,8 +56,9 @@ class Document(QObject):
 
     def open(self, dataset: Dataset | None) -> None:
         self.dataset = self._saved = dataset
-        self.view = View.restored(
-            {"colormap": preferences.recall("colormap", ""), **(dataset.session if dataset else {})}
+        colormap = preferences.recall("colormap", "")
+        self.view = (
+            View.restored({"colormap": colormap}) if dataset is None else dataset_view(dataset, colormap=colormap)
         )
         self.scene = self._whole_scene = Scene()
         self.selection, self._live, self._builder = [], None, SceneBuilder()
@@ -78,6 +79,8 @@ class Document(QObject):
         self._rebuild()
 
     def look(self, **changes: Any) -> None:
+        if "cursor" in changes:
+            changes.setdefault("follow_peak", False)
         old, self.view = self.view, replace(self.view, **changes)
         if old.flicker != self.view.flicker:
             self.scene = self._whole_scene.flickering(self.view.flicker)
@@ -150,6 +153,7 @@ class Document(QObject):
     def _take(self, builder: SceneBuilder, pending: tuple[str, ...], scene: Scene) -> None:
         if builder is self._builder:
             scene = replace(scene, pending=pending)
+            self.view = scene.aimed(self.view)
             self._whole_scene, self.scene = scene, scene.flickering(self.view.flicker)
             self.changed.emit()
 

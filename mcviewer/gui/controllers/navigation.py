@@ -1,6 +1,7 @@
 """Commands that move the view."""
 
 from mcviewer.gui.controllers.document import Document
+from mcviewer.scene.comparison import Projections
 from mcviewer.scene.view import View
 
 
@@ -14,6 +15,13 @@ def move_cursor(document: Document, cursor: tuple[float, ...]) -> None:
         for at, middle in zip(cursor, view.center, strict=True)
     )
     document.look(cursor=cursor, center=tuple(center))
+
+
+def move_into(document: Document, projections: Projections, axis: int, u: float, v: float) -> None:
+    """To a point of the projection along `axis`, at the depth that it shows."""
+    at = document.scene.indices((u, v))
+    at.insert(axis, int(projections.depths[axis][at[1], at[0]]))
+    move_cursor(document, document.scene.cursor_at(at))
 
 
 def step_cursor(document: Document, axis: int, steps: int) -> None:

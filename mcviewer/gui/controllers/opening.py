@@ -15,11 +15,13 @@ from mcviewer.gui import preferences
 from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.controllers.files import Files, Next
 from mcviewer.gui.dialogs.importing import ImportDialog, Read
+from mcviewer.io.formats import VENDORS
 from mcviewer.io.preview import Preview, is_foreign, preview
 from mcviewer.pipeline import joining
 from mcviewer.solver.errors import InputError
 
 _ARRAYS = "*.h5 *.hdf5 *.hdf *.nxs *.mat *.npz *.npy"
+_VENDORS = " ".join(dict.fromkeys(f"*{suffix}" for vendor in VENDORS for suffix in vendor.suffixes))
 NO_OPTIONS = ImportOptions()
 
 
@@ -30,7 +32,7 @@ class Opener(QObject):
 
     def choose(self) -> None:
         if name := self._files.ask_source(
-            "Open data or results", f"Data and results ({_ARRAYS} *.csv *.tsv *.txt *.dat)"
+            "Open data or results", f"Data and results ({_ARRAYS} *.csv *.tsv *.txt *.dat {_VENDORS})"
         ):
             self.open(name)
 

@@ -12,7 +12,7 @@ from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.settings import Settings
 from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.job_queue import JobQueue
-from mcviewer.pipeline.trial import Progress, Solve, Trial
+from mcviewer.pipeline.solve import Progress, Solve, begin_trial
 
 REPORT_SECONDS = 0.05
 
@@ -96,7 +96,7 @@ class Solver(QObject):
                 )
 
     def _work(self, run: _Run) -> None:
-        trial = Trial(run.dataset, run.settings, run.methods)
+        trial = begin_trial(run.dataset, run.settings, run.methods)
         for method in run.methods:
             solve, reported = Solve(trial, method), 0.0
             for step in solve:

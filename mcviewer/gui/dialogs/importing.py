@@ -22,8 +22,8 @@ from PySide6.QtWidgets import (
 )
 
 from mcviewer.data.dataset import Dataset
-from mcviewer.data.import_options import CONVENTIONS, ImportOptions
-from mcviewer.data.settings import read_polarization
+from mcviewer.data.import_options import CONVENTIONS, ImportOptions, hertz_of
+from mcviewer.data.settings import read_vector
 from mcviewer.gui import widgets
 from mcviewer.gui.job_queue import JobQueue
 from mcviewer.io.preview import Preview
@@ -31,6 +31,7 @@ from mcviewer.io.rows import far_field_arrays
 from mcviewer.io.tables import cells
 from mcviewer.scene import summary
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.physics.source_model import CURRENTS
 
 MOST_ITEMS = 200
 _POSITIONS = "l1", "l2", "l3", "dir_x", "dir_y", "dir_z", "theta [deg]", "phi [deg]", "theta [rad]", "phi [rad]"
@@ -138,13 +139,9 @@ class ImportDialog(QDialog):
     def _build_facts(self) -> None:
         def line(name: str, otherwise: str) -> QLineEdit:
             def text(value: Any) -> str:
-                return (
-                    ", ".join(map(str, value))
-                    if isinstance(value, tuple | list)
-                    else ""
-                    if value is None
-                    else str(value)
-                )
+                if isinstance(value, tuple | list):
+                    return ", ".join(map(str, value))
+                return "" if value is None else str(value)
 
             stated = text(self._preview.facts.get(name))
             edit = QLineEdit(
@@ -153,16 +150,19 @@ class ImportDialog(QDialog):
             edit.textChanged.connect(self._changed)
             return edit
 
-        def choice(name: str, titles: dict[str, str]) -> widgets.Choice:
+        def choice(name: str, titles: dict[Any, str]) -> widgets.Choice:
             box = widgets.Choice(titles, self._changed)
             wanted = getattr(self._preset, name) or self._preview.facts.get(name)
             box.show_value(wanted if wanted in titles else next(iter(titles)))
             return box
 
         self.side = line("side", "the cube's edge; inferred where the wavenumbers show it")
-        self.polarization = line("polarization", "X, Y, Z; or auto, under the curl model")
+        self.polarization = line("polarization", "for a static current: X, Y, Z; or auto, under the curl model")
         self.impedance = line("impedance", "for E only: 376.73 with frequencies, else 1")
-        self.model = choice("model", {"mixed": "mixed: f p + p × ∇g", "curl": "curl: p × ∇g"})
+        self.model = choice("model", {None: "mixed, if static", "mixed": "mixed: f p + p × ∇g", "curl": "curl: p × ∇g"})
+        kinds = {name: f"{name}: {meaning}" for name, meaning in CURRENTS.items()}
+        self.current = choice("current", {None: "as the data suggest", **kinds})
+        self.frequency = line("frequency", "only for a file that states none, such as 2.4GHz")
         self.convention = choice("convention", {name: f"{name}: {form}" for name, form in CONVENTIONS.items()})
         self.convention.setToolTip(
             widgets.tooltip("The wrong one mirrors the source, and nothing in the data shows it.")
@@ -172,6 +172,8 @@ class ImportDialog(QDialog):
         self._form = QFormLayout()
         for title, widget in (
             ("Import", self.content),
+            ("Current", self.current),
+            ("Frequency", self.frequency),
             ("Side", self.side),
             ("Polarization p", self.polarization),
             ("Model", self.model),
@@ -199,15 +201,17 @@ class ImportDialog(QDialog):
         return replace(
             options,
             map=mapping,
-            polarization=read_polarization(self.polarization.text()),
+            polarization=read_vector(self.polarization.text()),
             impedance=number(self.impedance),
             model=self.model.value(),
+            current=self.current.value(),
+            frequency=hertz_of(self.frequency.text().strip() or ()),
             convention=self.convention.value(),
         )
 
     def _changed(self, *_: object) -> None:
         volume = self.content.value()
-        for widget in self.polarization, self.model, self.convention, self.impedance:
+        for widget in self.current, self.frequency, self.polarization, self.model, self.convention, self.impedance:
             self._form.setRowVisible(widget, volume is None)
         self._form.setRowVisible(self.content, bool(self._preview.volumes))
         self._form.setRowVisible(self.side, not self._volume_only)

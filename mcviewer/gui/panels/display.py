@@ -6,7 +6,7 @@ from superqt import QRangeSlider
 
 from mcviewer.gui import preferences, widgets
 from mcviewer.gui.controllers.document import Document
-from mcviewer.scene.scales import common_scale, number_text
+from mcviewer.scene.scales import DECIBEL_SPAN, common_scale
 from mcviewer.scene.view import COLORMAPS, MAX_RANGE, View
 
 _NARROWEST = 1e-5
@@ -25,7 +25,12 @@ class DisplayPanel(QWidget):
             box.setStepType(QAbstractSpinBox.StepType.AdaptiveDecimalStepType)
             box.valueChanged.connect(lambda _: self._set_range(self.low.value() / 100, self.high.value() / 100))
         self.log = widgets.check_box(
-            "Logarithmic", "Four decades, unless From is above 0 (L)", lambda on: document.look(log=on)
+            "Logarithmic", "Four decades, unless From is above 0 (L)", lambda on: document.look(log=on, decibels=False)
+        )
+        self.decibels = widgets.check_box(
+            "Decibels",
+            f"{DECIBEL_SPAN} dB down from the peak, unless From is above 0 (B)",
+            lambda on: document.look(decibels=on, log=False),
         )
         self.note = widgets.hint()
         self.reset = widgets.button("Reset the scale", "Linear, from 0 to the peak, for every panel", self._reset)
@@ -39,6 +44,7 @@ class DisplayPanel(QWidget):
             ("From", self.low),
             ("To", self.high),
             ("", self.log),
+            ("", self.decibels),
         ):
             form.addRow(title, widget)
         form.addRow(self.note)
@@ -55,7 +61,7 @@ class DisplayPanel(QWidget):
         self._refresh()
 
     def _reset(self) -> None:
-        self._document.look(range=View.range, log=False, own_scale=())
+        self._document.look(range=View.range, log=False, decibels=False, own_scale=())
 
     def _refresh(self) -> None:
         if not self.isVisible():
@@ -67,13 +73,18 @@ class DisplayPanel(QWidget):
         for box, end in zip((self.low, self.high), view.range, strict=True):
             widgets.quietly(box.setValue, 100 * end)
         widgets.quietly(self.log.setChecked, view.log)
+        widgets.quietly(self.decibels.setChecked, view.decibels)
+        self.decibels.setEnabled(not scene.signed)
         scale = common_scale(scene, view)
-        self.note.setText(
+        note = (
             f"The range is in percent of {scene.peak_title or 'the peak'}: {scene.quantity} runs from "
-            f"{number_text(scale.low)} to {number_text(scale.high)}."
-            + " A signed quantity takes a diverging map, centred on zero."
-            * scene.signed
+            f"{scale.value_text(scale.low, 3)} to {scale.value_text(scale.high, 3)}."
         )
+        if scene.is_phase:
+            note = "A phase takes a cyclic map, and is grey where the component is too weak to have one."
+        elif scene.signed:
+            note += " A signed quantity takes a diverging map, centred on zero."
+        self.note.setText(note)
 
     def showEvent(self, event: object) -> None:
         self._refresh()

@@ -7,6 +7,12 @@ from mcviewer.gui.controllers.document import Document
 from mcviewer.scene import summary
 
 
+def _wrapping(text: str) -> QWidget:
+    label = widgets.label(text, wrap=True)
+    label.setMinimumWidth(1)
+    return label
+
+
 class FactsPanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -33,4 +39,4 @@ class FactsPanel(QWidget):
         if dataset.description:
             self._form.addRow(widgets.label(dataset.description[:200], faint=True, wrap=True))
         for name, value in facts:
-            self._form.addRow(widgets.label(name, faint=True), widgets.label(value))
+            self._form.addRow(widgets.label(name, faint=True), _wrapping(value))

@@ -7,9 +7,9 @@ from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
 from mcviewer.scene.builder import STALE_MARK
 from mcviewer.scene.comparison import baseline_label
-from mcviewer.scene.view import QUANTITIES
+from mcviewer.scene.view import QUANTITIES, quantities_of
 
-_TITLES = QUANTITIES | {"te": "TE part, f p", "tm": "TM part, p × ∇g"}
+_TITLES = {"te": "TE part, f p", "tm": "TM part, p × ∇g"}
 
 
 class QuantityBar(QWidget):
@@ -18,7 +18,7 @@ class QuantityBar(QWidget):
         self._document = document
         self._shown: object = None
         self.quantity = widgets.Choice(
-            _TITLES, lambda name: document.look(quantity=name), "What every view shows (Alt+1 to 6)"
+            QUANTITIES, lambda name: document.look(quantity=name), "What every view shows (Alt+1 to 9)"
         )
         self.difference = widgets.check_box(
             "Difference",
@@ -56,13 +56,12 @@ class QuantityBar(QWidget):
             self._shown = None
             return
         labels, chosen = list(dataset.fields()), baseline_label(dataset, view)
-        if self._shown == (shown := (labels, chosen, view.scene_key(), view.flicker)):
+        if self._shown == (shown := (dataset.source, labels, chosen, view.scene_key(), view.flicker)):
             return
         self._shown = shown
-        self.quantity.offer(
-            {k: v for k, v in _TITLES.items() if dataset.far_field is not None or k not in ("te", "tm")}
-        )
-        self.quantity.show_value(view.quantity)
+        names = quantities_of(dataset)
+        self.quantity.offer({name: _TITLES.get(name, title) for name, title in names.items()})
+        self.quantity.show_value(view.quantity if view.quantity in names else "magnitude")
         widgets.quietly(self.difference.setChecked, view.difference)
         self.baseline.offer({label: label for label in labels})
         self.baseline.show_value(chosen)

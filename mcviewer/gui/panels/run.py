@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QProgressBar, QSizePolicy, QVBoxLayout, QWidget
 
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.solving import Solver
-from mcviewer.pipeline.trial import Progress
+from mcviewer.pipeline.solve import Progress
 
 STEPS = 1000
 

@@ -2,41 +2,26 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QLineEdit, QSlider, QToolButton, QVBoxLayout, QWidget
 
-from mcviewer.data.settings import MAX_GRID, METHOD_PARAMETERS, MIN_GRID, SNR_RANGE, Settings, read_polarization
+from mcviewer.data.dataset import Dataset
+from mcviewer.data.settings import MAX_GRID, METHOD_PARAMETERS, MIN_GRID, SNR_RANGE, STATIC_ONLY, Settings, read_vector
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
+from mcviewer.gui.panels.cube import CubeForm
 from mcviewer.gui.panels.facts import FactsPanel
-from mcviewer.solver.methods import METHODS
+from mcviewer.gui.panels.setup_tips import TIPS
+from mcviewer.scene import summary
+from mcviewer.solver.methods import METHODS, obstacle_text
 from mcviewer.solver.methods.parameters import MASKS, MAX_ITERATIONS, MAX_PATCH, PRECISIONS
+from mcviewer.solver.physics.source_model import PER_FREQUENCY
 
 PAPER_RATE = 0.3
 PAPER_SNR = 10.0
-
-TIPS = {
-    "rate": "The share of the samples to keep, in ±ℓ pairs. The paper uses 30, 40 and 50%.",
-    "add_noise": "Add complex Gaussian noise to the far field, at this signal-to-noise ratio. The paper uses 10 dB.",
-    "mask": "\n".join(f"{name}: {meaning}." for name, meaning in MASKS.items()),
-    "seed": "Decides the mask and the noise. Every method gets the same ones.",
-    "rank": "The rank of the Hankel matrix. Auto (the lowest setting) takes the one that predicts held-out samples "
-    "best. The paper uses 22 for J1 and 30 for J2.",
-    "patch": "The edge of the Hankel patch. The paper uses 3.",
-    "mu": "The ADMM penalty. The paper uses 10.",
-    "iterations": "Iterations of aloha and mc-hankel. The paper uses 30.",
-    "gamma": "How far mc-hankel projects on the source model: 1 fully, 0 not at all. The paper uses 1.",
-    "alpha": "mc-hankel's weight on the data. As in the paper, auto takes it from the noise, and is 1 for clean data.",
-    "snr": "The noise that the data already carry. Where the file does not say, it is estimated.",
-    "polarization": "p as X, Y, Z. Leave it empty for the file's, or type auto to estimate it under the curl model.",
-    "held_out": "Solve again without 12% of the samples, and report how well each method predicts them. "
-    "That ranks methods where there is no reference, and doubles the time.",
-    "model": "Mixed is J = f p + p × ∇g. Curl has no f.",
-    "precision": "The arithmetic inside the Hankel loop. The last step is always float64.",
-    "grid": "Points along each axis of the volumes. The paper uses 101.",
-}
 
 
 class SetupPanel(QWidget):
@@ -51,6 +36,8 @@ class SetupPanel(QWidget):
         self._preset: Settings | None = None
         self._showers: list[Callable[[], object]] = []
         self.controls: dict[str, Any] = {}
+        self._rows: dict[str, tuple[QFormLayout, QWidget]] = {}
+        self._unticked: set[str] = set()
         self.facts = FactsPanel(document)
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(10, 8, 8, 4)
@@ -58,9 +45,11 @@ class SetupPanel(QWidget):
         self._layout.addWidget(self.facts)
         self._build_sampling()
         self._build_methods()
+        self._build_cube()
         self._build_more()
         self._layout.addStretch()
         document.opened.connect(self._opened)
+        document.results_changed.connect(self._show_cube)
         self._show()
 
     def methods(self) -> list[str]:
@@ -69,8 +58,7 @@ class SetupPanel(QWidget):
     def preset(self, settings: Settings, methods: Sequence[str] | None) -> None:
         """Settings for the first dataset to be opened."""
         self._preset = settings
-        for name, box in self.method_boxes.items():
-            box.setChecked(methods is None or name in methods)
+        self._unticked = set() if methods is None else set(METHODS) - set(methods)
 
     def show_off(self) -> None:
         """With all its samples an example has nothing to complete, so thin it out as the paper does."""
@@ -93,7 +81,40 @@ class SetupPanel(QWidget):
             self.settings = Settings.recalled(r.parameters for r in dataset.results.values() if r.method in METHODS)
         for part in self.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
             part.setEnabled(part is self.facts or dataset.far_field is not None)
+        self._offer(dataset)
         self._show()
+
+    def _offer(self, dataset: Dataset) -> None:
+        """Grey out the methods, and hide the settings, that are for another kind of data."""
+        obstacles = {name: method.obstacle(dataset.problem) for name, method in METHODS.items()}
+        for name, box in self.method_boxes.items():
+            box.setEnabled(obstacles[name] is None)
+            box.setToolTip(widgets.tooltip(obstacles[name] or METHODS[name].summary))
+            widgets.quietly(box.setChecked, obstacles[name] is None and name not in self._unticked)
+        self.why_greyed.setVisible(dataset.per_frequency)
+        for name in *METHOD_PARAMETERS, *STATIC_ONLY:
+            form, widget = self._rows[name]
+            form.setRowVisible(widget, not dataset.per_frequency)
+        for part in self._cube_parts:
+            part.setVisible(dataset.per_frequency)
+        self.controls["mask"].offer({name: name for name in MASKS if name != "low-frequency" or dataset.lattice})
+
+    def _tick(self, name: str, ticked: bool) -> None:
+        (self._unticked.discard if ticked else self._unticked.add)(name)
+        self._show()
+        self.changed.emit()
+
+    def _build_cube(self) -> None:
+        heading = widgets.label("Cube", bold=True)
+        self._layout.addWidget(heading)
+        form = self._form()
+        self.cube = CubeForm(form, self._caption, self.change)
+        self._cube_parts: list[Any] = [heading, form.parentWidget()]
+        self._showers.append(self._show_cube)
+
+    def _show_cube(self) -> None:
+        dataset = self._document.dataset
+        self.cube.show(self.settings, {} if dataset is None else summary.found_facts(dataset))
 
     def _show(self) -> None:
         for show in self._showers:
@@ -114,9 +135,13 @@ class SetupPanel(QWidget):
         self._layout.addWidget(holder)
         return form
 
-    def _add(self, form: QFormLayout, title: str | QWidget, name: str, widget: QWidget) -> None:
+    def _caption(self, title: str | QWidget) -> QWidget:
         caption = widgets.label(title) if isinstance(title, str) else title
         caption.setMinimumWidth(self.fontMetrics().horizontalAdvance("Data noise") + 26)
+        return caption
+
+    def _add(self, form: QFormLayout, title: str | QWidget, name: str, widget: QWidget) -> None:
+        caption, self._rows[name] = self._caption(title), (form, widget)
         for part in caption, widget:
             part.setToolTip(widgets.tooltip(TIPS[name]))
         form.addRow(caption, widget)
@@ -173,11 +198,12 @@ class SetupPanel(QWidget):
             box = self.method_boxes[method.name] = QCheckBox(method.name, checked=True)
             box.setIcon(widgets.swatch(method.color))
             box.setToolTip(widgets.tooltip(method.summary))
-            box.toggled.connect(lambda _: self._show())
-            box.toggled.connect(self.changed)
+            box.toggled.connect(partial(self._tick, method.name))
             grid.addWidget(box, *divmod(place, 2))
         form = self._form("Methods")
         form.addRow(boxes)
+        self.why_greyed = widgets.hint(obstacle_text("Each of the paper's methods", PER_FREQUENCY))
+        form.addRow(self.why_greyed)
         rank = widgets.whole_box(0, 3 * MAX_PATCH**3, "auto")
         self._add(form, "Rank", "rank", self._bind("rank", rank, lambda value: value or "auto", self._rank))
         iterations = widgets.whole_box(1, MAX_ITERATIONS)
@@ -222,10 +248,10 @@ class SetupPanel(QWidget):
     def _build_polarization(self, form: QFormLayout) -> None:
         line = self.controls["polarization"] = QLineEdit(placeholderText="as in the file")
         # Text that is no vector is kept, and Run then says what is wrong with it.
-        line.textEdited.connect(lambda text: self.change(polarization=read_polarization(text)))
+        line.textEdited.connect(lambda text: self.change(polarization=read_vector(text)))
 
         def show() -> None:
-            if read_polarization(line.text()) != (p := self.settings.polarization):
+            if read_vector(line.text()) != (p := self.settings.polarization):
                 line.setText(", ".join(f"{part:g}" for part in p) if isinstance(p, tuple) else p or "")
 
         self._showers.append(show)

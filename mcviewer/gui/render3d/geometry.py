@@ -9,7 +9,7 @@ import pyvista as pv
 
 from mcviewer.scene.builder import Memo
 from mcviewer.scene.comparison import GridValues, Layer, Scene
-from mcviewer.scene.scales import SHADES, Scale, common_scale
+from mcviewer.scene.scales import SHADES, Scale, solid_scale
 from mcviewer.scene.view import View
 
 OPACITIES = 0.25, 1.0
@@ -98,9 +98,9 @@ class GeometryBuilder:
         return shapes[: len(scene.layers)]
 
     def _body(self, scene: Scene, view: View, layer: Layer) -> list[Solid | Cloud]:
-        memo, samples = self._memo, layer.samples
+        memo, samples = self._memo, layer.solid
         if view.body == "volume":
-            scale = common_scale(scene, view)
+            scale = solid_scale(scene, view)
             return [memo((samples, scale), partial(_cloud, samples, scale))]
         if view.body == "none":
             return []

@@ -24,7 +24,7 @@ from vtkmodules.vtkRenderingCore import (
 from mcviewer.gui import theme
 from mcviewer.gui.render3d.geometry import Cloud, Solid
 from mcviewer.gui.views.panel import lookup_table
-from mcviewer.scene.comparison import AXES
+from mcviewer.scene.comparison import Scene
 from mcviewer.scene.scales import SHADES, number_text
 
 # For each axis, a point beside the middle of the edge that carries its labels.
@@ -112,7 +112,7 @@ class Viewport:
         for prop in self._outline, self._cross, *self.planes, self.title, *self._labels.values():
             self.renderer.AddViewProp(prop)
 
-    def dress(self, title: str, side: float) -> None:
+    def dress(self, title: str, scene: Scene) -> None:
         self.renderer.SetBackground(rgb(theme.paper()))
         self._outline.GetProperty().SetColor(rgb(theme.faint()))
         for plane in self.planes:
@@ -121,7 +121,7 @@ class Viewport:
         self.title.SetInput(title)
         style_text(self.title.GetTextProperty(), 13, theme.ink(), bold=True)
         for (axis, along), label in self._labels.items():
-            label.SetInput(number_text(along * side) if along else AXES[axis])
+            label.SetInput(number_text(scene.position(axis, along)) if along else scene.axis_title(axis))
             style_text(label.GetTextProperty(), 11 if along else 13, theme.faint() if along else theme.ink())
 
     def show(self, contents: list[Solid | Cloud]) -> None:

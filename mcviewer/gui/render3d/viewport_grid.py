@@ -70,7 +70,7 @@ class ViewportGrid(QObject):
             window.RemoveRenderer(self.viewports.pop().renderer)
         self.plotter.renderer.SetBackground(rgb(theme.paper()))
         for viewport, layer, own in zip(self.viewports, scene.layers, shapes, strict=True):
-            viewport.dress(layer.title, scene.side)
+            viewport.dress(layer.title, scene)
             viewport.show(own)
         self._arrange()
         self.draw()

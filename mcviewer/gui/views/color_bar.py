@@ -17,7 +17,7 @@ class ColorBar(QWidget):
         self.setFixedWidth(self.fontMetrics().horizontalAdvance("−2.5e−4") + 34)
 
     def show_scale(self, scale: Scale, title: str) -> None:
-        self._scale, self._title = scale, title
+        self._scale, self._title = scale, scale.titled(title)
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:

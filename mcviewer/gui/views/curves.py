@@ -5,7 +5,7 @@ from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.views.page import NOTHING_YET, Page
 from mcviewer.gui.views.plot import Plot, Plots, pen
 from mcviewer.scene import summary
-from mcviewer.scene.curves import MISFIT_NOTE, PLOTS, curves_of
+from mcviewer.scene.curves import MISFIT_NOTE, PLOTS, curves_of, plot_title
 
 
 class CurvesPage(Page):
@@ -21,7 +21,8 @@ class CurvesPage(Page):
         self._canvas.cells.addWidget(self.plots["model_residual"], 0, 0, 2, 1)
         self._canvas.cells.addWidget(self.plots["data_misfit"], 0, 1)
         self._canvas.cells.addWidget(self.plots["error"], 1, 1)
-        self.arrange(self._canvas, widgets.hint(f"{MISFIT_NOTE} {summary.RESIDUAL_CAVEAT}"))
+        self.note = widgets.hint()
+        self.arrange(self._canvas, self.note)
 
     def obstacle(self) -> str | None:
         layers = self.document.scene.layers
@@ -31,9 +32,10 @@ class CurvesPage(Page):
         scene = self.document.scene
         if not self.is_new("curves", scene):
             return
+        self.note.setText(summary.SIMPLEST_CAVEAT if scene.setting else f"{MISFIT_NOTE} {summary.RESIDUAL_CAVEAT}")
         entries = {}
         for name, plot in self.plots.items():
-            plot.begin(PLOTS[name][0])
+            plot.begin(plot_title(name, scene))
             for layer in scene.layers:
                 if layer.result is None:
                     continue
@@ -45,7 +47,7 @@ class CurvesPage(Page):
                     plot.draw(curve.iterations, curve.values, line)
                     if layer.until is not None:
                         plot.draw(curve.iterations[-1:], curve.values[-1:], line)
-                    entries[layer.title + ", before projection" * curve.before_projection] = line
+                    entries[curve.titled(layer.title)] = line
             plot.end()
             plot.setVisible(bool(plot.lines))
         self.legend.show_entries(list(entries.items()))

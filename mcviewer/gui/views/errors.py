@@ -18,7 +18,7 @@ class ErrorsPage(SpacePage):
         self.note = widgets.hint()
         self.everything = widgets.check_box(
             "All methods",
-            "Add zero-fill and l1, whose errors are often so large that they flatten the common scale",
+            "Add zero-fill, l1 and min-norm, whose errors are often so large that they flatten the common scale",
             lambda on: document.look(all_errors=on),
         )
         self.jump = widgets.button(
@@ -59,7 +59,4 @@ class ErrorsPage(SpacePage):
     def pick(self, place: int, u: float, v: float) -> None:
         """The crosshair also goes to the depth at which that largest error lies."""
         scene, view = self.document.scene, self.document.view
-        axis = view.projection_axis
-        at = scene.indices((u, v))
-        at.insert(axis, int(scene.projected(view)[place][1].depths[axis][at[1], at[0]]))
-        navigation.move_cursor(self.document, scene.cursor_at(at))
+        navigation.move_into(self.document, scene.projected(view)[place][1], view.projection_axis, u, v)

@@ -21,12 +21,16 @@ BAR_WIDTH = 14
 
 @dataclass(frozen=True)
 class Cell:
-    """A panel's axis names, and its title with a colour. A titled cell has a caption below the title."""
+    """A panel's axis names, and its title with a colour. A titled cell has a caption below the title.
+
+    `middle` holds the horizontal and the vertical coordinate of the panel's centre.
+    """
 
     horizontal: str
     vertical: str
     title: str = ""
     color: str = ""
+    middle: tuple[float, float] = (0.0, 0.0)
 
 
 class Text(QGraphicsSimpleTextItem):
@@ -131,7 +135,7 @@ class ImageGrid(pg.GraphicsView):
         self.scale = scale
         self._bar.show_values(np.linspace(0, 1, SHADES)[:, None], Scale(0, 1, scale.colormap))
         self._bar_axis.setTicks([[(float(scale.fractions(np.array(at))), text) for at, text in scale.ticks()]])
-        self.bar_title.say(title)
+        self.bar_title.say(scale.titled(title))
 
     def show_window(self, place: int, u: float, v: float, half_width: float) -> None:
         self.panels[place].setRange(QRectF(u - half_width, v - half_width, 2 * half_width, 2 * half_width), padding=0)
@@ -139,8 +143,10 @@ class ImageGrid(pg.GraphicsView):
 
     def _label_axes(self, place: int) -> None:
         panel = self.panels[place]
-        for axis, (low, high) in zip(self._axes[place][:2], panel.viewRange(), strict=False):
-            low, high = low * self._side, high * self._side
+        for axis, (low, high), middle in zip(
+            self._axes[place][:2], panel.viewRange(), self._cells[place].middle, strict=True
+        ):
+            low, high = middle + low * self._side, middle + high * self._side
             # A label at the very edge would run into its neighbour's.
             inset = np.clip(9 / max(1, panel.width()) if axis.orientation == "bottom" else 0, 0.07, 0.3) * (high - low)
             widest = max(len(text) for _, text in ticks(low, high, 5))

@@ -56,5 +56,5 @@ class MetricsPage(Page):
                 font.setBold(ranked and metric.value(result) == best)
                 item.setFont(font)
                 self.table.setItem(row, place, item)
-        lead = summary.NO_REFERENCE if dataset.reference is None else "The best value of a row is bold."
-        self.note.setText(f"{lead} {summary.RESIDUAL_CAVEAT}")
+        lead = summary.no_reference_note(dataset) if dataset.reference is None else "The best value of a row is bold."
+        self.note.setText(f"{lead} {summary.caveat(dataset)}")

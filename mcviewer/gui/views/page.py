@@ -4,6 +4,7 @@ from PySide6.QtCore import QEvent, QPoint, QSize, Qt
 from PySide6.QtGui import QImage, QPainter, QPalette, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
 
+from mcviewer.data.dataset import Dataset
 from mcviewer.gui import theme, widgets
 from mcviewer.gui.controllers.document import Document
 
@@ -54,6 +55,10 @@ class Page(QWidget):
         layout.setSpacing(0)
         layout.addWidget(self._stack, 1)
         layout.addWidget(widgets.ControlRow(*controls))
+
+    def applies_to(self, dataset: Dataset) -> bool:
+        """Whether the page has a tab while this dataset is open."""
+        return True
 
     def is_new(self, name: str, *state: object) -> bool:
         """Whether `state` differs from what it was at the last call with this name."""

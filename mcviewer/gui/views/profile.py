@@ -11,7 +11,7 @@ from mcviewer.gui.views.plot import Plot, Plots, pen
 from mcviewer.gui.views.space import SpacePage
 from mcviewer.scene import probes
 from mcviewer.scene.comparison import AXES, PLANES
-from mcviewer.scene.scales import common_scale, number_text
+from mcviewer.scene.scales import common_scale, linear_scale, number_text
 
 LINE_COLOR = "#FF4FA3"
 HANDLE_RADIUS = 0.018
@@ -66,11 +66,9 @@ class ProfilePage(SpacePage):
             self.plane.show_value(axis)
             self.grid.show_scale(scale, scene.scale_title)
             panel.show_values(first.slice(axis, index), scale)
-            self.grid.captions[0].say(
-                f"{AXES[axis]} = {number_text(round(scene.points()[index] / scene.side, 9) * scene.side)}"
-            )
+            self.grid.captions[0].say(f"{AXES[axis]} = {number_text(scene.position(axis, *scene.cursor_at([index])))}")
         self.follow_view(laid_out)
-        if self.is_new("line", scene, axis, index, view.profile, view.log, view.zoom):
+        if self.is_new("line", scene, axis, index, view.profile, scale.log, view.zoom):
             self._draw_line()
             self._draw_plot()
 
@@ -88,7 +86,8 @@ class ProfilePage(SpacePage):
 
     def _draw_plot(self) -> None:
         scene, view = self.document.scene, self.document.view
-        self.plot.begin(scene.quantity, probes.profile_title(scene, view), log_y=view.log and not scene.signed)
+        log = common_scale(scene, view).log and not scene.signed
+        self.plot.begin(linear_scale(scene).titled(scene.quantity), probes.profile_title(scene, view), log_y=log)
         entries = [(layer.title, pen(layer.color, layer.variant)) for layer in scene.layers]
         for layer, (_, line) in zip(scene.layers, entries, strict=True):
             self.plot.draw(*probes.profile(scene, layer, view), line)

@@ -21,13 +21,13 @@ class SpacePage(Page):
         """Show a panel for each plane, the first ones with a title and colour. Returns whether that is new."""
         scene = self.document.scene
         side, retitled = scene.side, self.is_new("titles", titles)
-        if not self.is_new("layout", planes, len(titles), columns, side):
+        if not self.is_new("layout", planes, len(titles), columns, side, scene.center):
             if retitled:
                 self.grid.retitle(titles)
             return False
         padded = [*titles, *[("", "")] * (len(planes) - len(titles))]
         cells = [
-            Cell(scene.axis_title(u), scene.axis_title(v), *title)
+            Cell(scene.axis_title(u), scene.axis_title(v), *title, (scene.center[u], scene.center[v]))
             for (u, v, _), title in zip(planes, padded, strict=True)
         ]
         self._planes = planes

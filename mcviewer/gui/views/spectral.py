@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from mcviewer.data.dataset import Dataset
 from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.job_queue import JobQueue
 from mcviewer.gui.views.page import Page
@@ -14,6 +15,9 @@ class SpectralPage(Page):
         self.jobs = JobQueue(self)
         self.spectra: list[Spectrum] = []
         self._builder = SpectrumBuilder()
+
+    def applies_to(self, dataset: Dataset) -> bool:
+        return not dataset.per_frequency
 
     def forget(self) -> None:
         super().forget()

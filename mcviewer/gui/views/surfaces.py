@@ -17,7 +17,7 @@ from mcviewer.gui.render3d import opengl
 from mcviewer.gui.views.color_bar import ColorBar
 from mcviewer.gui.views.page import Page, picture_of
 from mcviewer.scene.comparison import Scene
-from mcviewer.scene.scales import common_scale, number_text
+from mcviewer.scene.scales import number_text, solid_scale
 from mcviewer.scene.view import BODIES, VECTORS
 
 
@@ -98,7 +98,7 @@ class SurfacesPage(Page):
 
     def refresh(self) -> None:
         scene, view = self.document.scene, self.document.view
-        scale = common_scale(scene, view) if view.body == "volume" else None
+        scale = solid_scale(scene, view) if view.body == "volume" else None
         if self.is_new("shapes", scene, view.levels, view.body, view.vectors, scale):
             self.jobs.supersede(partial(self._builder.build, scene, view), partial(self._show, self._builder, scene))
             self._show_controls()
@@ -116,7 +116,7 @@ class SurfacesPage(Page):
         self.slider.setVisible(view.body == "isosurfaces")
         self.bar.setVisible(view.body == "volume")
         if view.body == "volume":
-            self.bar.show_scale(common_scale(scene, view), scene.quantity)
+            self.bar.show_scale(solid_scale(scene, view), scene.solid_quantity)
         notes = {
             f"{scene.levels_text(view)}.": view.body == "isosurfaces",
             f"A full glyph is {number_text(scene.vector_peak)}.": view.vectors == "glyphs",

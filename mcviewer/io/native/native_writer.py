@@ -1,33 +1,47 @@
 """Writing mcviewer's own HDF5 layout, with the NeXus attributes and dimension scales that others read."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
 import numpy as np
 
 from mcviewer.data import memory
-from mcviewer.data.currents import Current, SampledCurrent
+from mcviewer.data.currents import Current, DipoleCurrent, SampledCurrent, SpectralCurrent
 from mcviewer.data.dataset import Dataset, Result
+from mcviewer.data.replay import Replay
 from mcviewer.io.containers import hdf5
 from mcviewer.io.native.native_reader import FORMAT, FORMAT_VERSION
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.physics import lattice, synthesis
+from mcviewer.solver.physics.far_field import FarField
+from mcviewer.solver.physics.measurements import Measurements
+
+POINTS_PER_BLUR = 1.5
 
 
 @one_blas_thread()
 def write(dataset: Dataset, path: Path, overwrite: bool) -> None:
     with hdf5.open_for_writing(path, overwrite) as file:
-        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION)
+        # What version 1 can hold is marked so, and the first release opens it.
+        is_new = isinstance(dataset.far_field, Measurements)
+        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION if is_new else 1)
         file.attrs.update({name: text for name in ("description", "unit") if (text := getattr(dataset, name))})
         if dataset.session:
             file.attrs["session"] = json.dumps(dict(dataset.session))
         if dataset.far_field is None:
             file.attrs["side"] = dataset.side
+        elif isinstance(dataset.far_field, Measurements):
+            _write_measurements(file.create_group("measurements"), dataset)
         else:
-            _write_far_field(file.create_group("farfield"), dataset)
+            _write_far_field(file.create_group("farfield"), dataset.far_field, dataset)
+        if dataset.wires is not None:
+            file["wires"] = dataset.wires
         if isinstance(dataset.reference, SampledCurrent):
             _write_volumes(file.create_group("reference"), dataset.reference, 0, dataset)
+        elif isinstance(dataset.reference, DipoleCurrent):
+            _write_dipoles(file.create_group("reference"), dataset.reference)
         elif dataset.reference is not None:
             _write_spectrum(file.create_group("reference"), dataset.reference.coefficients)
         if dataset.results:
@@ -44,8 +58,7 @@ def group_name(label: str) -> str:
     return name.replace(".", "%2E") if name in (".", "..") else name
 
 
-def _write_far_field(group: h5py.Group, dataset: Dataset) -> None:
-    far_field = dataset.required_far_field()
+def _write_far_field(group: h5py.Group, far_field: FarField, dataset: Dataset) -> None:
     model = far_field.model
     facts = {
         "side": float(model.side),
@@ -60,6 +73,25 @@ def _write_far_field(group: h5py.Group, dataset: Dataset) -> None:
     group.attrs.update({name: value for name, value in facts.items() if value is not None})
     group["index"] = far_field.index.astype(np.int32)
     group["H"] = far_field.values
+
+
+def _write_measurements(group: h5py.Group, dataset: Dataset) -> None:
+    source, domain, measurements = dataset.source, dataset.domain, dataset.measurements
+    reading = {name: getattr(dataset, name) for name in ("format", "notices", "assumptions", "scale_known")}
+    facts = {
+        "current": source.current,
+        "model": source.kind,
+        "polarization": source.polarization,
+        "side": domain.side,
+        "center": domain.center,
+        "order": domain.order,
+        "snr_db": dataset.snr_db,
+        "imported_convention": dataset.convention,
+        "reading": json.dumps(reading),
+    }
+    group.attrs.update({name: value for name, value in facts.items() if value is not None})
+    group["direction"], group["wavenumber"] = measurements.directions, measurements.wavenumbers
+    group["H"] = measurements.values
 
 
 def _add(group: h5py.Group, name: str, values: np.ndarray, axes: dict[str, np.ndarray]) -> None:
@@ -78,6 +110,38 @@ def _write_spectrum(group: h5py.Group, spectrum: np.ndarray, observed: np.ndarra
     _add(group, "coefficients", spectrum.astype(complex), {"component": np.arange(3), **modes})
     if observed is not None:
         _add(group, "observed", observed, modes)
+
+
+def _write_dipoles(group: h5py.Group, current: DipoleCurrent) -> None:
+    dipoles = current.dipoles
+    group.attrs.update(center=current.cube.center, side=current.cube.side)
+    rows = {"point": np.arange(len(dipoles.points)), "component": np.arange(3)}
+    _add(group, "points", dipoles.points, rows)
+    _add(group, "moments", dipoles.moments, {"wavenumber": dipoles.wavenumbers, **rows})
+
+
+def _write_magnitudes(group: h5py.Group, current: DipoleCurrent, most_points: int, dataset: Dataset) -> None:
+    """|J| at every frequency, for other viewers. A grid finer than the blur would only fill the disk."""
+    grid = dataset.grid([current], most_points)
+    grid = replace(grid, points=min(most_points, int(POINTS_PER_BLUR * grid.cube.side / grid.blur) + 2))
+    wavenumbers = current.dipoles.wavenumbers
+    memory.require(4 * len(wavenumbers) * grid.points**3 + memory.volume_bytes(grid.points), "saving", "lower the grid")
+    volumes = np.array([current.magnitude(replace(grid, wavenumber=one), np.float32) for one in wavenumbers])
+    axes = {"wavenumber": wavenumbers} | {axis: grid.axis("xyz".index(axis)) for axis in "zyx"}
+    _add(group, "magnitude", volumes, axes)
+    group.attrs.update(NX_class="NXdata", signal="magnitude", blur=grid.blur)
+    group.attrs.create("axes", list(axes), dtype=h5py.string_dtype())
+    for axis in "zyx" if dataset.unit else ():
+        group[axis].attrs["units"] = dataset.unit
+
+
+def _write_replay(group: h5py.Group, replay: Replay) -> None:
+    group["iteration"] = replay.iterations
+    if isinstance(replay.frames[0], SpectralCurrent):
+        group["coefficients"] = replay.spectra
+    for place, frame in enumerate(replay.frames):
+        if isinstance(frame, DipoleCurrent):
+            _write_dipoles(group.create_group(str(place)), frame)
 
 
 def _write_volumes(group: h5py.Group, field: Current, grid: int, dataset: Dataset) -> None:
@@ -112,9 +176,13 @@ def _write_result(group: h5py.Group, result: Result, dataset: Dataset) -> None:
     )
     if result.coefficients is not None:
         _write_spectrum(group, result.coefficients, result.observed)
-    _write_volumes(group, result.field, result.grid, dataset)
+    if isinstance(result.field, DipoleCurrent):
+        _write_dipoles(group, result.field)
+        _write_magnitudes(group, result.field, result.grid, dataset)
+    else:
+        _write_volumes(group, result.field, result.grid, dataset)
     if result.replay is not None:
-        group["replay/iteration"], group["replay/coefficients"] = result.replay.iterations, result.replay.spectra
+        _write_replay(group.create_group("replay"), result.replay)
     history = group.create_group("history")
     if "iteration" in result.history:
         history.create_dataset("iteration", data=result.history["iteration"]).make_scale("iteration")

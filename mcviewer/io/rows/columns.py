@@ -1,20 +1,20 @@
-"""From columns with known roles to rows of ℓ and Cartesian H∞. Tables and named arrays both end here."""
+"""From columns with known roles to samples of Cartesian H∞. Tables and named arrays both end here."""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
-from scipy.constants import c as LIGHT_SPEED
-from scipy.constants import mu_0
 
+from mcviewer.data.units import FREE_SPACE_IMPEDANCE, LIGHT_SPEED
 from mcviewer.io.rows import snapping
-from mcviewer.io.rows.samples import Rows, count_of
+from mcviewer.io.rows.samples import NO_FREQUENCY, NO_PHASE, FreeRows, Rows, count_of
 from mcviewer.io.tables import headers
 from mcviewer.io.tables.headers import Role
 from mcviewer.solver.errors import Checks, InputError
 from mcviewer.solver.physics.lattice_operator import EPSILON0, X_AXIS
+from mcviewer.solver.physics.measurements import spherical_bases
 
-FREE_SPACE_IMPEDANCE = mu_0 * LIGHT_SPEED
 INDEX, DIRECTION, ANGLES = ("l1", "l2", "l3"), ("dir_x", "dir_y", "dir_z"), ("theta", "phi")
 _FORMS = ("",), ("re", "im"), ("abs", "phase"), ("db", "phase")
 _FIELDS = [tuple(letter + axis for axis in axes) for letter in "HE" for axes in ("xyz", ANGLES)]
@@ -35,7 +35,12 @@ def _form(keys: Collection[str], name: str) -> tuple[str, ...] | None:
     return next((form for form in _FORMS if all(Role(name, part).key in keys for part in form)), None)
 
 
-def select(roles: Mapping[str, Role], checks: Checks) -> dict[str, Role]:
+def _has_only_magnitudes(keys: Collection[str]) -> bool:
+    parts = [key.partition("_")[2] for key in keys if key not in headers.POSITION_ROLES]
+    return bool(parts) and set(parts) <= {"abs", "db"}
+
+
+def select(roles: Mapping[str, Role], checks: Checks, frequency_given: bool = False) -> dict[str, Role]:
     """Of the roles by their columns' names, those that will be used. What is missing goes into `checks`."""
     by_key: dict[str, str] = {}
     for name, role in roles.items():
@@ -43,14 +48,19 @@ def select(roles: Mapping[str, Role], checks: Checks) -> dict[str, Role]:
             checks.problems.append(f"{other!r} and {name!r} both seem to be {role.key}; choose one with --map")
     used = [key for group in (INDEX, DIRECTION, ANGLES) if set(group) <= set(by_key) for key in group]
     used += [key for key in ("wavenumber", "frequency") if key in by_key]
-    checks.require(
-        "l1" in used or ({"dir_x", "theta"} & set(used) and {"wavenumber", "frequency"} & set(used)),
-        "no position was recognised: it takes l1, l2 and l3, or a direction (dir_x, dir_y, dir_z, or theta and phi) "
-        "with a wavenumber or a frequency; rename them, or use --map, as in --map theta=NAME",
-    )
+    has_direction = "dir_x" in used or "theta" in used
+    if "l1" not in used and not has_direction:
+        checks.problems.append(
+            "no position was recognised: it takes l1, l2 and l3, or a direction (dir_x, dir_y, dir_z, or theta and "
+            "phi) with a wavenumber or a frequency; rename them, or use --map, as in --map theta=NAME"
+        )
+    elif "l1" not in used:
+        checks.require(frequency_given or "wavenumber" in used or "frequency" in used, NO_FREQUENCY)
     complete = [names for names in _FIELDS if all(_form(by_key, name) for name in names)]
     if complete:
         used += [Role(name, part).key for name in complete[0] for part in _form(by_key, name) or ()]
+    elif _has_only_magnitudes(by_key):
+        checks.problems.append(NO_PHASE)
     else:
         seen = [key for key in by_key if key not in headers.POSITION_ROLES]
         checks.problems.append(
@@ -72,6 +82,7 @@ class Columns:
     data: dict[str, tuple[Role, np.ndarray]]
     where: Callable[[int], str]
     notices: list[str] = field(default_factory=list)
+    only_magnitudes: bool = field(default=False, init=False)
 
     def _real(self, key: str) -> np.ndarray:
         values = self.data[key][1]
@@ -124,41 +135,49 @@ class Columns:
             return vectors / lengths
         if angles is None:
             return None
-        theta, phi = angles
-        return np.stack([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)], axis=1)
+        return spherical_bases(*angles)[:, 0]
 
-    def rows(self, side: float | None, impedance: float | None) -> Rows:
+    def _take_frequency(self, given: tuple[float, ...]) -> None:
+        if "frequency" in self.data or "wavenumber" in self.data or "l1" in self.data:
+            raise InputError(
+                "the file states its own frequencies; leave out --frequency, or pick some with --frequencies"
+            )
+        if len(given) > 1:
+            raise InputError(f"the file holds one far field, and {len(given)} frequencies are given; give one")
+        count = len(next(iter(self.data.values()))[1])
+        self.data["frequency"] = Role("frequency", unit="hz"), np.full(count, float(given[0]))
+
+    def rows(self, known: Mapping[str, Any]) -> Rows | FreeRows:
+        """On the lattice if they all fit one, unless the `known` facts ask for a per-frequency current."""
+        if known.get("frequency"):
+            self._take_frequency(known["frequency"])
+        side, impedance = known.get("side"), known.get("impedance")
         angles = self._radians({key: self._position(key) for key in ANGLES}, 0) if "theta" in self.data else None
         directions, (cycles, unit) = self._directions(angles), self._cycles(side)
-        given, epsilon0 = None, EPSILON0
-        if "l1" in self.data:
-            given = np.stack([self._position(key) for key in INDEX], axis=1)
-            if directions is None:
-                directions = _unit_vectors(given)
-        assert directions is not None
-        index = given
+        given = np.stack([self._position(key) for key in INDEX], axis=1) if "l1" in self.data else None
+        if directions is None:
+            assert given is not None
+            directions = _unit_vectors(given)
+        index, epsilon0 = given, EPSILON0
         if cycles is not None:
-            vectors = directions * cycles[:, None]
-            if side is None:
-                known = given is not None and given.any()
-                side = snapping.refined_side(vectors, given) if known else snapping.infer_side(vectors)  # type: ignore[arg-type]
-                self.notices.append(
-                    f"The side was not given; the wavenumbers show it to be {side:.8g} {unit}".strip() + "."
-                )
-            index, epsilon0 = snapping.snap(vectors, side, self.where)
-            del vectors
-            if given is not None and len(rows := np.flatnonzero((np.rint(given) != index).any(axis=1))):
-                raise InputError(
-                    f"{self.where(rows[0])}: l1, l2, l3 disagree with the direction and wavenumber; check the side"
-                )
+            found = snapping.onto_lattice(directions * cycles[:, None], given, known, unit, self.notices, self.where)
+            if found is None:
+                values = self._magnetic(directions, angles, impedance)
+                if self.only_magnitudes:
+                    raise InputError(f"every value is real and none is negative, so {NO_PHASE}")
+                return FreeRows(directions, 2 * np.pi * cycles, values, unit, self.notices)
+            index, side, epsilon0 = found
         assert index is not None
-        directions = _unit_vectors(np.rint(index))
+        values = self._magnetic(_unit_vectors(np.rint(index)), angles, impedance)
+        return Rows(index, values, side, epsilon0, unit, self.notices, self.where)
+
+    def _magnetic(self, directions: np.ndarray, angles: list[np.ndarray] | None, impedance: float | None) -> np.ndarray:
         values = self._field(directions, angles)
         if any(key.startswith("E") for key in self.data):
             impedance = impedance or (FREE_SPACE_IMPEDANCE if "frequency" in self.data else 1.0)
             values = np.cross(directions, values) / impedance
             self.notices.append(f"E was turned into H with an impedance of {impedance:.6g}.")
-        return Rows(index if given is None else given, values, side, epsilon0, unit, self.notices, self.where)
+        return values
 
     def _field(self, directions: np.ndarray, angles: list[np.ndarray] | None) -> np.ndarray:
         phases = {key: self._real(key) for key in self.data if key.endswith("_phase")}
@@ -167,6 +186,8 @@ class Columns:
         values = np.empty((len(directions), len(names)), complex)
         for place, name in enumerate(names):
             values[:, place] = self._component(name, phases)
+        known = np.nan_to_num(values)
+        self.only_magnitudes = bool(known.any() and not known.imag.any() and known.real.min() >= 0)
         if not any(np.iscomplexobj(column) or role.part for role, column in self.data.values()):
             self.notices.append("The field is purely real; check that its imaginary part was not lost.")
         if len(names) == 3:
@@ -176,9 +197,7 @@ class Columns:
             angles = [np.arccos(z.clip(-1, 1)), np.arctan2(y, x)]
             if (np.hypot(x, y) == 0).any():
                 self.notices.append("On the z axis, the theta and phi components were taken to refer to phi = 0.")
-        theta, phi = angles
-        polar = np.stack([np.cos(theta) * np.cos(phi), np.cos(theta) * np.sin(phi), -np.sin(theta)], axis=1)
-        return values[:, :1] * polar + values[:, 1:] * np.stack([-np.sin(phi), np.cos(phi), 0 * phi], axis=1)
+        return np.einsum("mt,mtc->mc", values, spherical_bases(*angles)[:, 1:])
 
     def _component(self, name: str, phases: dict[str, np.ndarray]) -> np.ndarray:
         def part(which: str) -> np.ndarray:

@@ -8,8 +8,8 @@ from mcviewer.data.dataset import Dataset
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.io.containers import arrays
 from mcviewer.io.containers.arrays import Entries
-from mcviewer.io.rows import columns, facts
-from mcviewer.io.rows.samples import Rows, count_of
+from mcviewer.io.rows import assembly, columns, facts
+from mcviewer.io.rows.samples import FreeRows, Rows, count_of
 from mcviewer.io.tables import headers
 from mcviewer.io.tables.headers import Role
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
@@ -17,6 +17,7 @@ from mcviewer.solver.physics import lattice
 from mcviewer.solver.physics.far_field import radiate
 from mcviewer.solver.physics.lattice_model import LatticeModel
 from mcviewer.solver.physics.lattice_operator import EPSILON0
+from mcviewer.solver.physics.source_model import STATIC
 
 # The arrays with three columns, and the roles of those.
 TRIPLES = {"index": columns.INDEX, "direction": columns.DIRECTION, "H": ("Hx", "Hy", "Hz"), "E": ("Ex", "Ey", "Ez")}
@@ -33,7 +34,11 @@ def _role_name(text: str, entry: arrays.Entry) -> str | None:
     if entry.is_text or (name in CUBES and rank >= 3) or name == "mask" or name in TRIPLES:
         return None if entry.is_text or not rank else name
     role = headers.role_of(text)
-    return str(role) if role is not None and rank in (1, 3) else None
+    return str(role) if role is not None and (rank in (1, 3) or (rank == 0 and _is_scale(role.name))) else None
+
+
+def _is_scale(role: str) -> bool:
+    return role.startswith(("frequency", "wavenumber"))
 
 
 def paths_in(entries: Entries, mapping: Mapping[str, str], checks: Checks) -> dict[str, str]:
@@ -51,13 +56,24 @@ def paths_in(entries: Entries, mapping: Mapping[str, str], checks: Checks) -> di
                 mapped[role] = path
     ignored = {*mapped.values(), *mapping.get("ignore", "").split(",")}
     found: dict[str, str] = {}
+    lone: dict[str, str] = {}
     for path, entry in entries.items():
         if path not in ignored and (role := _role_name(arrays.leaf(path), entry)) and role not in mapped:
+            if not entry.dimensions:
+                lone.setdefault(role, path)
+                continue
             other = found.setdefault(role, path)
             checks.require(
                 other == path, f"{other} and {path} both seem to be {role}; choose one with --map {role}={path}"
             )
-    return found | mapped
+    found |= mapped
+    # One frequency may serve all rows, where nothing else places them.
+    has_direction = any(role.startswith(("dir", "theta")) for role in found)
+    return (
+        lone | found
+        if has_direction and not any(_is_scale(role) or role in ("index", "l1") for role in found)
+        else found
+    )
 
 
 def holds_far_field(paths: Mapping[str, str]) -> bool:
@@ -106,7 +122,9 @@ def _zeros_notice(zeros: np.ndarray) -> list[str]:
     return [f"{count_of(int(zeros.sum()), 'mode')} of exactly zero taken as measured. If they were not, add a mask."]
 
 
-def _field_rows(entries: Entries, paths: Mapping[str, str], known: facts.Facts, checks: Checks) -> Rows | None:
+def _field_rows(
+    entries: Entries, paths: Mapping[str, str], known: facts.Facts, checks: Checks
+) -> Rows | FreeRows | None:
     sources: dict[str, tuple[Role, str]] = {}
     for text, path in paths.items():
         sources |= {f"{path}[{n}]": (Role(column), path) for n, column in enumerate(TRIPLES.get(text, ()))}
@@ -119,6 +137,7 @@ def _field_rows(entries: Entries, paths: Mapping[str, str], known: facts.Facts, 
         {name: role for name, (role, _) in sources.items() if not cube or role.name not in headers.POSITION_ROLES}
         | lattice_roles,
         checks,
+        bool(known["frequency"]),
     )
     if len(checks.problems) > before:
         checks.problems.append(
@@ -126,7 +145,9 @@ def _field_rows(entries: Entries, paths: Mapping[str, str], known: facts.Facts, 
         )
         return None
     keys = {role.key for role in chosen.values()}
-    checks.require("side" in known or keys & {"wavenumber", "frequency"}, facts.NO_SIDE)
+    if "l1" in keys:
+        checks.require("side" in known or keys & {"wavenumber", "frequency"}, facts.NO_SIDE)
+        facts.require_p(known, checks)
 
     triples = {
         path: _three_columns(path, entries[path])
@@ -138,6 +159,11 @@ def _field_rows(entries: Entries, paths: Mapping[str, str], known: facts.Facts, 
         if name in sources:
             path = sources[name][1]
             data[role.key] = role, triples[path][int(name[-2])] if path in triples else np.squeeze(entries[path].read())
+    # One frequency may stand for all rows.
+    longest = max((values for _, values in data.values()), key=np.size)
+    for key in {"frequency", "wavenumber"} & set(data):
+        if data[key][1].size == 1:
+            data[key] = data[key][0], np.full(longest.shape, data[key][1].item())
     if len(shapes := {values.shape for _, values in data.values()}) > 1:
         raise InputError(
             f"the arrays differ in their number of samples: {arrays.describe({p: entries[p] for p in paths.values()})}"
@@ -156,11 +182,12 @@ def _field_rows(entries: Entries, paths: Mapping[str, str], known: facts.Facts, 
     if mask is not None:
         data = {key: (role, values[mask]) for key, (role, values) in data.items()}
         checks.require(mask.any(), "the mask leaves no sample; it must be 1 where there is one")
-    return columns.Columns(data, lambda row: f"row {row + 1}", notices).rows(known.get("side"), known.get("impedance"))
+    return columns.Columns(data, lambda row: f"row {row + 1}", notices).rows(known)
 
 
 def _coefficient_rows(entries: Entries, paths: Mapping[str, str], known: facts.Facts, checks: Checks) -> Rows | None:
     checks.require("side" in known, facts.NO_SIDE)
+    facts.require_p(known | {"current": STATIC}, checks)
     checks.require(
         known.get("convention") != "engineering", "f and g coefficients have no time convention; leave it out"
     )
@@ -196,4 +223,4 @@ def read(name: str, entries: Entries, options: ImportOptions) -> Dataset:
             rows = (_coefficient_rows if only_coefficients else _field_rows)(entries, paths, known, checks)
     checks.finish()
     assert rows is not None
-    return facts.assemble(name, rows, known)
+    return assembly.assemble(name, rows, known)

@@ -1,16 +1,20 @@
 """A text table as a far field."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.import_options import ImportOptions
-from mcviewer.io.rows import columns, facts
+from mcviewer.io.rows import assembly, columns, facts
+from mcviewer.io.rows.samples import NO_PHASE
 from mcviewer.io.tables import headers, table_layout
 from mcviewer.io.tables.headers import Role
-from mcviewer.solver.errors import Checks
+from mcviewer.solver.errors import Checks, InputError
+from mcviewer.solver.physics.source_model import STATIC
 
 IGNORE = "ignore"
+_GAIN = re.compile(r"gain|directivity|dbi|power|eirp", re.I)
 
 
 def roles_in(layout: table_layout.Layout, mapping: Mapping[str, str], checks: Checks) -> dict[int, Role]:
@@ -43,11 +47,17 @@ def read(path: Path, options: ImportOptions) -> Dataset:
         place: name + f" (column {place + 1})" * (layout.names.count(name) > 1)
         for place, name in enumerate(layout.names)
     }
-    chosen = columns.select({names[place]: role for place, role in roles.items()}, checks)
+    chosen = columns.select({names[place]: role for place, role in roles.items()}, checks, bool(options.frequency))
+    if not any(role.name not in headers.POSITION_ROLES for role in roles.values()) and any(
+        map(_GAIN.search, layout.names)
+    ):
+        raise InputError(NO_PHASE)
     readable = not checks.problems
     stated = facts.from_comments(layout.facts)
     known = facts.merged(stated, options, checks)
     keys = {role.key for role in chosen.values()}
+    if "l1" in keys or known.get("current") == STATIC:
+        facts.require_p(known, checks)
     checks.require("side" in known or "l1" not in keys or keys & {"wavenumber", "frequency"}, facts.NO_SIDE)
     if readable:
         with checks.collecting():
@@ -55,11 +65,9 @@ def read(path: Path, options: ImportOptions) -> Dataset:
             first_field = min(place for place in wanted if roles[place].name not in headers.POSITION_ROLES)
             values, lines = table_layout.read_columns(path, layout, wanted, first_field)
             data = {roles[place].key: (roles[place], column) for place, column in zip(wanted, values, strict=True)}
-            rows = columns.Columns(data, lambda row: f"line {lines[row]}").rows(
-                known.get("side"), known.get("impedance")
-            )
+            rows = columns.Columns(data, lambda row: f"line {lines[row]}").rows(known)
             del data, values
     checks.finish()
     if unused := [name for name in names.values() if name not in chosen and not name.startswith("column ")]:
         rows.notices.append(f"Columns not used: {', '.join(unused[:12])}{', …' * (len(unused) > 12)}.")
-    return facts.assemble(path.name, rows, known)
+    return assembly.assemble(path.name, rows, known)

@@ -11,14 +11,20 @@ from mcviewer.solver.physics import lattice
 # How far a row may lie from its lattice point along any axis, in steps of the lattice.
 TOLERANCE = 0.01
 
+NO_FREQUENCY = "the file states no frequency; give it with --frequency, as in --frequency 2.4GHz"
+NO_PHASE = (
+    "the data have no phase, and magnitudes or gains alone cannot locate a current; export the complex field, as real "
+    "and imaginary parts or as magnitude and phase"
+)
 
-def _row(number: int) -> str:
+
+def row_name(number: int) -> str:
     return f"row {number + 1}"
 
 
 @dataclass(eq=False)
 class Rows:
-    """Samples as a foreign file has them: ℓ (M, 3) and Cartesian H∞ (M, 3), not yet checked."""
+    """Samples on a lattice, as a file has them: ℓ (M, 3) and Cartesian H∞ (M, 3), not yet checked."""
 
     index: np.ndarray
     values: np.ndarray
@@ -26,15 +32,37 @@ class Rows:
     epsilon0: float
     unit: str
     notices: list[str]
-    where: Callable[[int], str] = _row
+    where: Callable[[int], str] = row_name
+
+
+@dataclass(eq=False)
+class FreeRows:
+    """Samples in any `directions` (M, 3), at any `wavenumbers` (M,), with Cartesian H∞ (M, 3); not yet checked."""
+
+    directions: np.ndarray
+    wavenumbers: np.ndarray
+    values: np.ndarray
+    unit: str
+    notices: list[str]
 
 
 def count_of(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def rows_with_a_field(values: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """Which rows have a value, and a notice of those that have none."""
+    if (np.abs(values) > 1e100).any():
+        raise InputError("the field has infinite or huge values; mark a missing sample with NaN, or leave it out")
+    missing = np.isnan(values).any(axis=1)
+    if missing.all():
+        raise InputError("there is no sample with a field value; fill in the field")
+    notice = f"{count_of(int(missing.sum()), 'row')} with a NaN or blank field taken as unobserved."
+    return ~missing, [notice] if missing.any() else []
+
+
 def clean_samples(
-    index: np.ndarray, values: np.ndarray, order: int, where: Callable[[int], str] = _row
+    index: np.ndarray, values: np.ndarray, order: int, where: Callable[[int], str] = row_name
 ) -> tuple[np.ndarray, np.ndarray, list[str]]:
     """Distinct integer rows ℓ with finite fields, and notices of what that took."""
     if len(index) != len(values):
@@ -54,16 +82,8 @@ def clean_samples(
                 f"{count_of(len(rows), 'row')} {complaint}; the first, {where(rows[0])}, is at ℓ = ({exact}) and its "
                 f"nearest lattice point is ({nearest}). Check the order (at most {MAX_ORDER}), or remove them"
             )
-    if (np.abs(values) > 1e100).any():
-        raise InputError("the field has infinite or huge values; mark a missing sample with NaN, or leave it out")
-
-    notices = []
-    index, values = whole.astype(np.int32), values.astype(complex, order="C")
-    if (missing := np.isnan(values).any(axis=1)).any():
-        notices.append(f"{count_of(int(missing.sum()), 'row')} with a NaN or blank field taken as unobserved.")
-        index, values = index[~missing], values[~missing]
-    if not len(index):
-        raise InputError("there is no sample with a field value; fill in the field")
+    present, notices = rows_with_a_field(values)
+    index, values = whole.astype(np.int32)[present], values.astype(complex, order="C")[present]
 
     # Lattice order makes every result independent of the order of the rows.
     positions = lattice.flat_positions(index, order)

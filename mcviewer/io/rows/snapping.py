@@ -1,12 +1,14 @@
 """Matching wavevectors to the lattice, and finding the side for which they match."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
 from mcviewer.io.rows.samples import TOLERANCE, count_of
 from mcviewer.solver.errors import MAX_ORDER, InputError
 from mcviewer.solver.physics.lattice_operator import EPSILON0
+from mcviewer.solver.physics.source_model import PER_FREQUENCY, STATIC
 
 # A row along +x this far below the first mode is the origin sample.
 LARGEST_EPSILON0 = 0.1
@@ -33,7 +35,7 @@ def refined_side(cycles: np.ndarray, index: np.ndarray) -> float:
     return next(value for value in roundings if abs(value / side - 1) <= min(2 * doubt, 1e-4))
 
 
-def infer_side(cycles: np.ndarray) -> float:
+def infer_side(cycles: np.ndarray) -> float | None:
     """The smallest cube on whose lattice most rows lie. `cycles` (M, 3) is κ x̂ / 2π."""
     lengths = np.linalg.norm(cycles, axis=1)
     # Sorting makes the answer independent of the order of the rows.
@@ -52,7 +54,7 @@ def infer_side(cycles: np.ndarray) -> float:
                     # A multiple of the side fits every row too, and may take in a stray one by chance.
                     best_share, best = share + 0.1, side
     if best is None:
-        raise InputError("the side is not given, and the wavenumbers do not single one out; give it with --side")
+        return None
     near = _matches(cycles * best)
     return refined_side(cycles[near], np.rint(cycles[near] * best))
 
@@ -75,3 +77,55 @@ def snap(cycles: np.ndarray, side: float, where: Callable[[int], str]) -> tuple[
     if len(small) and np.ptp(small) > 1e-3 * small[0]:
         raise InputError("the origin sample is given at several wavenumbers; keep one")
     return np.rint(modes), float(f"{small[0]:.8g}") if len(small) else EPSILON0
+
+
+def lattice_side(cycles: np.ndarray, side: float | None, notices: list[str]) -> float | None:
+    """The side, stated or inferred, on whose lattice every row lies; or None. A near miss gets a notice."""
+
+    def strays(side: float) -> int:
+        modes = cycles * side
+        return int(
+            np.count_nonzero(~(_matches(modes) | _is_origin(modes)) | (np.abs(modes).max(axis=1) > MAX_ORDER + 0.5))
+        )
+
+    if side is not None and not strays(side):
+        return side
+    if (nearest := infer_side(cycles)) is None:
+        return None
+    off = strays(nearest)
+    if side is None and not off:
+        return nearest
+    which = f"All but {count_of(off, 'row')}" if off else "All rows"
+    stated = "" if side is None or abs(side / nearest - 1) < 1e-3 else f", but the side is given as {side:.8g}"
+    notices.append(
+        f"{which} lie on the lattice of side {nearest:.8g}{stated}. They were read as samples off the lattice; "
+        "check the side, the units and those rows."
+    )
+    return None
+
+
+def onto_lattice(
+    cycles: np.ndarray,
+    given: np.ndarray | None,
+    known: Mapping[str, Any],
+    unit: str,
+    notices: list[str],
+    where: Callable[[int], str],
+) -> tuple[np.ndarray, float, float] | None:
+    """Each row's ℓ, the side and epsilon0; or None for samples off the lattice. `given` is ℓ where the file has it."""
+    stated = side = known.get("side")
+    if known.get("current") == PER_FREQUENCY:
+        return None
+    if given is not None and given.any():
+        side = stated or refined_side(cycles, given)
+    elif known.get("current") == STATIC:
+        if (side := stated or infer_side(cycles)) is None:
+            raise InputError("the side is not given, and the wavenumbers do not single one out; give it with --side")
+    elif (side := lattice_side(cycles, stated, notices)) is None:
+        return None
+    if stated is None:
+        notices.append(f"The side was not given; the wavenumbers show it to be {side:.8g} {unit}".strip() + ".")
+    index, epsilon0 = snap(cycles, side, where)
+    if given is not None and len(rows := np.flatnonzero((np.rint(given) != index).any(axis=1))):
+        raise InputError(f"{where(rows[0])}: l1, l2, l3 disagree with the direction and wavenumber; check the side")
+    return index if given is None else given, side, epsilon0

@@ -20,7 +20,9 @@ PREVIEW_ROWS = 8
 # Code pages are hard to tell apart by a few letters, so the one that gives the most known headings wins.
 _CODE_PAGES = "cp1252", "cp1253", "cp437", "mac_roman"
 _MARKS = "#%!/ \ufeff"
-_FACT = re.compile(r"\W*(side|order|polarization|model|snr_db|convention|impedance)\s*[=:]\s*(.*?)[\s,;\"]*", re.I)
+_FACT = re.compile(
+    r"\W*(side|order|polarization|model|snr_db|convention|impedance|current|center)\s*[=:]\s*(.*?)[\s,;\"]*", re.I
+)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from mcviewer.solver.physics.dipoles import Dipoles
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """`field` (M, 3) is Cartesian rE in volts, for exp(+jωt), in the `directions` (M, 3) at the frequencies `hertz` (M,).
+    """`field` (M, 3) is Cartesian rE in volts, for exp(+jωt), in the `directions` (M, 3), at `hertz` (M,).
 
     Rows may repeat a direction, as at the poles. `format` names the program and the format. `notices` are what the
     user must hear, and `assumptions` what the file left open and how it was settled. Where `scale_known` is false

@@ -18,6 +18,7 @@ def read(path: Path, options: ImportOptions) -> Source:
     with naming_errors(path), open_arrays(path) as entries:
         checks, found = Checks(), {}
         known = facts.merged(facts.from_arrays(entries, options.map), options, checks)
+        facts.require_p(known, checks)
         names = {term: term for term in "fg" if term in map(arrays.leaf, entries)}
         names |= {term: options.map[term] for term in "fg" if term in options.map}
         checks.require(names, f"there is no volume f or g, but {arrays.describe(entries)}; use --map f=NAME or g=NAME")

@@ -9,9 +9,10 @@ import numpy as np
 from scipy.io import savemat
 
 from mcviewer.data import memory
+from mcviewer.data.currents import Grid
 from mcviewer.data.dataset import Dataset
+from mcviewer.data.units import LIGHT_SPEED
 from mcviewer.io.atomic import atomic_file
-from mcviewer.solver.physics import synthesis
 
 
 def _identifier(label: str, taken: dict[str, Any]) -> str:
@@ -24,22 +25,53 @@ def _identifier(label: str, taken: dict[str, Any]) -> str:
     return name
 
 
-def _contents(dataset: Dataset, grid: int) -> dict[str, Any]:
-    fields = dataset.fields()
-    memory.require(32 * len(fields) * grid**3 + memory.volume_bytes(grid), "exporting", "export fewer results")
-    contents: dict[str, Any] = {"side": float(dataset.side), "axes": "zyx"}
-    contents |= dict.fromkeys("xyz", synthesis.axis_points(dataset.side, grid))
-    if (far_field := dataset.far_field) is not None:
+def _samples(dataset: Dataset) -> dict[str, Any]:
+    stated = {name: float(v) for name in ("snr_db", "rank") if (v := getattr(dataset, name)) is not None}
+    if (far_field := dataset.lattice) is not None:
         model = far_field.model
-        contents |= {"index": far_field.index, "H": far_field.values, "order": float(model.order)}
-        contents |= {"polarization": model.p, "model": model.kind, "epsilon0": far_field.epsilon0}
-        contents |= {name: float(v) for name in ("snr_db", "rank") if (v := getattr(dataset, name)) is not None}
+        samples = {
+            "index": far_field.index,
+            "H": far_field.values,
+            "order": float(model.order),
+            "side": float(model.side),
+        }
+        return samples | {"polarization": model.p, "model": model.kind, "epsilon0": far_field.epsilon0} | stated
+    if dataset.far_field is None:
+        return {"side": float(dataset.side)}
+    measurements, source, domain = dataset.measurements, dataset.source, dataset.domain
+    known = {
+        "model": source.kind,
+        "polarization": source.polarization,
+        "side": domain.side,
+        "center": domain.center,
+        "order": domain.order,
+    }
+    samples = {"direction": measurements.directions, "H": _in_convention(measurements.values, dataset)}
+    if dataset.unit == "m":
+        samples["frequency_Hz"] = measurements.wavenumbers * (LIGHT_SPEED / (2 * np.pi))
+    samples |= {"wavenumber": measurements.wavenumbers, "current": source.current, "convention": dataset.convention}
+    return samples | {name: value for name, value in known.items() if value is not None} | stated
+
+
+def _in_convention(values: np.ndarray, dataset: Dataset) -> np.ndarray:
+    return values.conj() if dataset.convention == "engineering" else values
+
+
+def _contents(dataset: Dataset, grid: Grid) -> dict[str, Any]:
+    fields, points = dataset.fields(), grid.points
+    memory.require(32 * len(fields) * points**3 + memory.volume_bytes(points), "exporting", "export fewer results")
+    contents = _samples(dataset) | {"axes": "zyx"} | {axis: grid.axis(number) for number, axis in enumerate("xyz")}
+    if grid.wavenumber is not None:
+        contents |= {"volume_wavenumber": grid.wavenumber, "blur": grid.blur}
     for label, field in fields.items():
         own: dict[str, Any] = {"label": label, "magnitude": field.magnitude(grid, np.float32)}
         if field.is_vector:
             own["current"] = np.moveaxis(field.current(grid, np.float32), 0, -1)
         if field.coefficients is not None:
             own["coefficients"] = field.coefficients
+        if (dipoles := field.dipoles) is not None:
+            own |= {"wavenumbers": dipoles.wavenumbers, "points": dipoles.points}
+            own["moments"] = _in_convention(dipoles.moments, dataset)
         if (result := dataset.results.get(label)) is not None:
             own |= {"method": result.method, "parameters": json.dumps(dict(result.parameters))}
             own |= {"metrics": json.dumps(dict(result.metrics)), "seconds": result.seconds}
@@ -48,14 +80,14 @@ def _contents(dataset: Dataset, grid: int) -> dict[str, Any]:
     return contents
 
 
-def write_mat(dataset: Dataset, grid: int, path: Path, overwrite: bool) -> None:
+def write_mat(dataset: Dataset, grid: Grid, path: Path, overwrite: bool) -> None:
     """Each volume is a struct."""
     contents = _contents(dataset, grid)
     with atomic_file(path, overwrite) as stream:
         savemat(stream, contents, long_field_names=True, oned_as="column")
 
 
-def write_npz(dataset: Dataset, grid: int, path: Path, overwrite: bool) -> None:
+def write_npz(dataset: Dataset, grid: Grid, path: Path, overwrite: bool) -> None:
     """Each volume's arrays are named like "mc_hankel/magnitude"."""
     flat: dict[str, Any] = {}
     for name, value in _contents(dataset, grid).items():

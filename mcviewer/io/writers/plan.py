@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
+from mcviewer.data.units import LIGHT_SPEED
 from mcviewer.io.atomic import atomic_file
-from mcviewer.io.rows.columns import LIGHT_SPEED
 from mcviewer.solver.physics import lattice
 from mcviewer.solver.physics.far_field import FarField
 from mcviewer.solver.physics.lattice_model import LatticeModel

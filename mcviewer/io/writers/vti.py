@@ -7,29 +7,36 @@ from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
+from mcviewer.data.currents import Grid
 from mcviewer.data.dataset import Dataset
 from mcviewer.io.atomic import atomic_file
 
 
-def write(dataset: Dataset, grid: int, path: Path, overwrite: bool) -> None:
-    """Each volume gives the point arrays "LABEL magnitude" and, unless it is a scalar, "LABEL current"."""
+def write(dataset: Dataset, grid: Grid, path: Path, overwrite: bool) -> None:
+    """Each volume gives the point arrays "LABEL magnitude" and, unless it is a scalar, "LABEL current".
+
+    That is the real part of a complex current, and "LABEL imaginary" the rest.
+    """
+    kinds = {"magnitude": 1, "current": 3, "imaginary": 3} if dataset.per_frequency else {"magnitude": 1, "current": 3}
     arrays = [
         # XML cannot hold control characters.
-        (quoteattr(re.sub(r"[\x00-\x1f]", " ", f"{label} {kind}")), field, components)
+        (quoteattr(re.sub(r"[\x00-\x1f]", " ", f"{label} {kind}")), field, kind)
         for label, field in dataset.fields().items()
-        for kind, components in (("magnitude", 1), ("current", 3))
+        for kind, components in kinds.items()
         if components == 1 or field.is_vector
     ]
-    sizes = [4 * components * grid**3 for _, _, components in arrays]
+    sizes = [4 * kinds[kind] * grid.points**3 for _, _, kind in arrays]
     tags = "".join(
-        f'<DataArray type="Float32" Name={name} NumberOfComponents="{components}" format="appended" '
+        f'<DataArray type="Float32" Name={name} NumberOfComponents="{kinds[kind]}" format="appended" '
         f'offset="{sum(sizes[:place]) + 8 * place}"/>\n'
-        for place, (name, _, components) in enumerate(arrays)
+        for place, (name, _, kind) in enumerate(arrays)
     )
-    active = {"Scalars" if components == 1 else "Vectors": name for name, _, components in arrays}
-    extent, origin, spacing = (
-        " ".join([text] * 3) for text in (f"0 {grid - 1}", str(-dataset.side / 2), str(dataset.side / (grid - 1)))
+    roles = {"magnitude": "Scalars", "current": "Vectors"}
+    active = {roles[kind]: name for name, _, kind in arrays if kind in roles}
+    extent, spacing = (
+        " ".join([text] * 3) for text in (f"0 {grid.points - 1}", str(grid.cube.side / (grid.points - 1)))
     )
+    origin = " ".join(map(str, grid.cube.corners()[0].tolist()))
     head = (
         '<?xml version="1.0" encoding="UTF-8"?>\n'
         '<VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">\n'
@@ -39,8 +46,9 @@ def write(dataset: Dataset, grid: int, path: Path, overwrite: bool) -> None:
     )
     with atomic_file(path, overwrite) as stream:
         stream.write(head.encode("utf-8"))
-        for (_, field, components), size in zip(arrays, sizes, strict=True):
-            values = field.magnitude(grid) if components == 1 else np.moveaxis(field.current(grid), 0, -1)
+        for (_, field, kind), size in zip(arrays, sizes, strict=True):
+            values = field.magnitude(grid) if kind == "magnitude" else np.moveaxis(field.current(grid), 0, -1)
+            values = values.imag if kind == "imaginary" else values.real
             stream.write(struct.pack("<Q", size))
             stream.write(np.ascontiguousarray(values, "<f4").data)
         stream.write(b"\n</AppendedData>\n</VTKFile>\n")

@@ -8,9 +8,8 @@ import pytest
 
 import mcviewer
 from mcviewer.data.examples import resource
-from mcviewer.solver.methods import METHODS
 from mcviewer.solver.sources.shapes import Blob
-from tests.support import lopsided, relative
+from tests.support import LATTICE_METHODS, lopsided, relative
 
 
 @pytest.mark.parametrize("source", ["J1", "J2"])
@@ -49,7 +48,7 @@ def test_meep_with_half_the_samples():
 )
 def test_axis_polarizations_and_other_sides(changes):
     results = mcviewer.reconstruct(lopsided(**changes), rate=0.6, grid=11).results
-    assert list(results) == list(METHODS)
+    assert list(results) == LATTICE_METHODS
     assert all(np.isfinite(result.coefficients).all() for result in results.values())
     assert results["mc-hankel"].metrics["vector_error"] < 0.12 < results["zero-fill"].metrics["vector_error"]
 

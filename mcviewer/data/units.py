@@ -1,0 +1,50 @@
+"""Frequencies and lengths, as people type and read them. This imports nothing, so that `--help` stays instant."""
+
+import math
+import re
+
+LIGHT_SPEED = 299_792_458.0
+FREE_SPACE_IMPEDANCE = 376.730313412
+HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12}
+METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9}
+
+
+def read_frequency(text: str) -> float:
+    """Hertz, from "2.4e9" or "2.4 GHz". Anything else raises ValueError."""
+    number, unit = re.fullmatch(r"\s*(.*?)\s*([kmgt]?hz)?\s*", text, re.I | re.S).groups("hz")  # type: ignore[union-attr]
+    hertz = float(number) * next(factor for name, factor in HERTZ.items() if name.lower() == unit.lower())
+    if not 0 <= hertz < math.inf:
+        raise ValueError(text)
+    return hertz
+
+
+def read_band(text: str) -> tuple[float, float]:
+    """LOW:HIGH in hertz. An end may be left open, and a unit after HIGH alone serves both."""
+    low, high = text.split(":") if ":" in text else (text, text)
+    unit = re.search(r"[kmgt]?hz\s*$", high, re.I)
+    if unit and low.strip() and not low.strip().lower().endswith("hz") and float(low) < 1e5:
+        low += unit[0]
+    return read_frequency(low.strip() or "0"), read_frequency(high.strip() or "1e30")
+
+
+def to_hertz(wavenumber: float, unit: str) -> float | None:
+    """None where the unit of length is not known."""
+    return wavenumber / METRES[unit] * LIGHT_SPEED / (2 * math.pi) if unit in METRES else None
+
+
+def to_wavenumber(hertz: float, unit: str) -> float:
+    return 2 * math.pi * hertz / LIGHT_SPEED * METRES[unit]
+
+
+def hertz_text(hertz: float) -> str:
+    name = next((name for name in reversed(HERTZ) if hertz >= HERTZ[name] * (1 - 1e-9)), "Hz")
+    return f"{hertz / HERTZ[name]:.6g} {name}"
+
+
+def frequency_text(wavenumber: float, unit: str) -> str:
+    hertz = to_hertz(wavenumber, unit)
+    return f"κ = {wavenumber:.5g}" if hertz is None else hertz_text(hertz)
+
+
+def length_text(length: float, unit: str, digits: int = 3) -> str:
+    return f"{length:.{digits}g} {unit}".strip().replace("-", "−")

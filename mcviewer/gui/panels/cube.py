@@ -1,0 +1,71 @@
+"""The settings of a per-frequency current: its cube, its support and its band. Each is found unless it is typed."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QFileDialog, QFormLayout, QLineEdit, QToolButton, QWidget
+
+from mcviewer.data.import_options import band_of
+from mcviewer.data.settings import Settings, read_vector
+from mcviewer.data.units import hertz_text
+from mcviewer.gui import widgets
+
+
+def _read_length(text: str) -> Any:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return text
+
+
+# Each setting's title, how its text is read, what an empty box means, and its tooltip.
+FIELDS: dict[str, tuple[str, Callable[[str], Any], str, str]] = {
+    "center": ("Centre", read_vector, "from the data", "The cube's centre, as X, Y, Z."),
+    "side": ("Side", _read_length, "from the data", "The cube's edge. It must hold the whole source."),
+    "spacing": ("Spacing", _read_length, "from the data", "The distance between the current's points."),
+    "support": ("Support", str, "the whole cube", "Current flows only on this plane, such as z=0.15, or STL surface."),
+    "frequencies": ("Band", band_of, "all frequencies", "Use only these frequencies, such as 100MHz:2GHz."),
+}
+
+
+def _text(name: str, value: Any) -> str:
+    if not isinstance(value, tuple):
+        return "" if value is None else str(value)
+    return ":".join(map(hertz_text, value)) if name == "frequencies" else ", ".join(f"{part:g}" for part in value)
+
+
+class CubeForm:
+    """Text that cannot be read is kept as the setting, and Run then says what is wrong with it."""
+
+    def __init__(self, form: QFormLayout, caption: Callable[[str], QWidget], change: Callable[..., None]) -> None:
+        self._change = change
+        self.lines: dict[str, QLineEdit] = {}
+        for name, (title, _, _, tip) in FIELDS.items():
+            line = self.lines[name] = QLineEdit(toolTip=widgets.tooltip(tip))
+            line.textEdited.connect(partial(self._edited, name))
+            form.addRow(caption(title), widgets.row(line, self._browser()) if name == "support" else line)
+
+    def _browser(self) -> QToolButton:
+        button = QToolButton(text="…", toolTip=widgets.tooltip("Choose an STL surface"))
+
+        def choose() -> None:
+            if name := QFileDialog.getOpenFileName(button, "Choose the support", "", "STL (*.stl)")[0]:
+                self._change(support=name)
+
+        button.clicked.connect(choose)
+        return button
+
+    def _read(self, name: str) -> Any:
+        text = self.lines[name].text().strip()
+        return FIELDS[name][1](text) if text else None
+
+    def _edited(self, name: str, _: str) -> None:
+        self._change(**{name: self._read(name)})
+
+    def show(self, settings: Settings, found: dict[str, str]) -> None:
+        """An empty box shows what the last run `found`."""
+        for name, line in self.lines.items():
+            if repr(self._read(name)) != repr(value := getattr(settings, name)):
+                line.setText(_text(name, value))
+            line.setPlaceholderText(found.get(name, FIELDS[name][2]))

@@ -1,0 +1,57 @@
+"""The bar that picks the frequency and the blur of a per-frequency current."""
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QSlider, QWidget
+
+from mcviewer.data.currents import middle
+from mcviewer.data.settings import MAX_BLUR, MIN_BLUR
+from mcviewer.gui import widgets
+from mcviewer.gui.controllers.document import Document
+from mcviewer.scene.summary import SIMPLEST_CAVEAT
+
+
+class FrequencyBar(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.slider = QSlider(Qt.Orientation.Horizontal, pageStep=1)
+        self.slider.setFixedWidth(160)
+        self.slider.setToolTip(widgets.tooltip("The frequency that every view shows ( [ and ] )"))
+        self.slider.valueChanged.connect(lambda place: document.look(frequency=place))
+        self.blur = widgets.number_box(MIN_BLUR, MAX_BLUR, 2, 0.02, " λ")
+        self.blur.setToolTip(
+            widgets.tooltip("The Gaussian's σ that turns every current into a volume, in shortest wavelengths")
+        )
+        self.blur.valueChanged.connect(lambda blur: document.look(blur=blur))
+        self.setting = widgets.label(bold=True)
+        self.caveat = widgets.hint("The simplest current that explains the data.")
+        self.caveat.setToolTip(widgets.tooltip(SIMPLEST_CAVEAT))
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(4, 0, 0, 0)
+        for part in widgets.label("Frequency"), self.slider, widgets.label("  Blur"), self.blur, self.setting:
+            layout.addWidget(part)
+        layout.addWidget(self.caveat, 1)
+        self.hide()
+        document.opened.connect(self._opened)
+        document.changed.connect(self._refresh)
+
+    def step(self, steps: int) -> None:
+        self.slider.setValue(self.slider.value() + steps)
+
+    def _opened(self) -> None:
+        dataset = self._document.dataset
+        self.setVisible(dataset is not None and dataset.per_frequency)
+        if dataset is not None and dataset.per_frequency:
+            widgets.quietly(self.slider.setMaximum, len(dataset.wavenumbers) - 1)
+            self.slider.setEnabled(len(dataset.wavenumbers) > 1)
+
+    def _refresh(self) -> None:
+        dataset, view = self._document.dataset, self._document.view
+        if dataset is None or not dataset.per_frequency:
+            return
+        usual = int(np.searchsorted(dataset.wavenumbers, middle(dataset.wavenumbers)))
+        widgets.quietly(self.slider.setValue, usual if view.frequency_place is None else view.frequency_place)
+        if self.blur.value() != view.blur:
+            widgets.quietly(self.blur.setValue, view.blur)
+        self.setting.setText(self._document.scene.setting)

@@ -1,0 +1,91 @@
+"""The dataset that a file's rows and its facts make."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mcviewer.data.dataset import Dataset
+from mcviewer.io.rows import repeats
+from mcviewer.io.rows.facts import Facts, require_p
+from mcviewer.io.rows.samples import FreeRows, Rows, clean_samples, count_of, rows_with_a_field
+from mcviewer.solver.diagnostics import polarization
+from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
+from mcviewer.solver.physics import lattice
+from mcviewer.solver.physics.domain import Domain
+from mcviewer.solver.physics.far_field import FarField, lattice_measurements
+from mcviewer.solver.physics.lattice_model import LatticeModel
+from mcviewer.solver.physics.lattice_operator import LatticeOperator
+from mcviewer.solver.physics.source_model import PER_FREQUENCY, SourceModel
+
+# Noise alone puts 0.58 of the field along its direction, and a field at 10 dB SNR has 0.17 there.
+SUSPICIOUS_RADIAL_SHARE = 0.3
+# Repeats that differ by more than this share of the field are no longer just noisy.
+SUSPICIOUS_DISAGREEMENT = 0.4
+
+
+def _radial_notices(directions: np.ndarray, values: np.ndarray) -> list[str]:
+    share = lattice.relative(np.einsum("mc,mc->m", directions, values), values)
+    if share <= SUSPICIOUS_RADIAL_SHARE:
+        return []
+    return [
+        f"{share:.0%} of the field lies along its direction, where a far field has nothing. "
+        "Unless that is noise, axes or components are mixed up."
+    ]
+
+
+def _order(rows: Rows, facts: Facts) -> int:
+    largest = np.abs(np.nan_to_num(rows.index)).max(initial=1)
+    return facts.get("order") or int(np.clip(largest.round(), 1, MAX_ORDER))
+
+
+def _on_lattice(name: str, rows: Rows, facts: Facts) -> Dataset:
+    checks, order = Checks(), _order(rows, facts)
+    require_p(facts, checks)
+    checks.finish()
+    index, values, notices = clean_samples(rows.index, rows.values, order, rows.where)
+    estimated = facts["polarization"] == "auto"
+    model = LatticeModel((0, 0, 1) if estimated else facts["polarization"], facts["model"], rows.side or 0, order)
+    far_field = FarField(index, values, model, facts.get("epsilon0", rows.epsilon0))
+    if estimated:
+        far_field = replace(far_field, model=replace(model, polarization=polarization.estimate(far_field)))
+    notices += _radial_notices(index / np.maximum(np.linalg.norm(index, axis=1, keepdims=True), 1), values)
+    return Dataset(name, far_field, rank=facts.get("rank"), notices=(*rows.notices, *notices))
+
+
+def _off_lattice(name: str, rows: FreeRows, facts: Facts) -> Dataset:
+    present, notices = rows_with_a_field(rows.values)
+    kept = slice(None) if present.all() else present
+    merged = repeats.merge(rows.directions[kept], rows.wavenumbers[kept], rows.values[kept])
+    if merged.disagreement > SUSPICIOUS_DISAGREEMENT:
+        notices.append(
+            f"Where a direction repeats, as at the poles, the field differs by {merged.disagreement:.0%}. "
+            "Unless that is noise, the components, signs or angles are not what they seem, or sources are mixed."
+        )
+    notices += _radial_notices(merged.measurements.directions, merged.measurements.values)
+    center = facts.get("center")
+    return Dataset(
+        name,
+        merged.measurements,
+        notices=(*rows.notices, *notices),
+        source=SourceModel(PER_FREQUENCY),
+        domain=Domain(None if center is None else tuple(center), facts.get("side")),
+        assumptions=(f"{count_of(merged.repeats, 'repeated direction')} merged",) if merged.repeats else (),
+    )
+
+
+def _freed(rows: Rows, facts: Facts) -> FreeRows:
+    if rows.side is None:
+        raise InputError("lattice indices need the side; give it with --side")
+    order = _order(rows, facts)
+    index, values, notices = clean_samples(rows.index, rows.values, order, rows.where)
+    free = lattice_measurements(LatticeOperator(index, rows.side, order, facts.get("epsilon0", rows.epsilon0)), values)
+    return FreeRows(free.directions, free.wavenumbers, values, rows.unit, rows.notices + notices)
+
+
+def assemble(name: str, rows: Rows | FreeRows, facts: Facts) -> Dataset:
+    if facts["convention"] == "engineering":
+        rows = replace(rows, values=rows.values.conj())
+    if isinstance(rows, Rows) and facts.get("current") == PER_FREQUENCY:
+        rows = _freed(rows, facts)
+    dataset = _on_lattice(name, rows, facts) if isinstance(rows, Rows) else _off_lattice(name, rows, facts)
+    return replace(dataset, snr_db=facts.get("snr_db"), convention=facts["convention"], unit=rows.unit)

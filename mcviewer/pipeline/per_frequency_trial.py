@@ -1,0 +1,120 @@
+"""A trial of a per-frequency current, from samples in any directions. Nothing of the reference reaches its cube."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mcviewer.data import memory
+from mcviewer.data.band import rows_in_band
+from mcviewer.data.currents import DipoleCurrent, middle
+from mcviewer.data.dataset import Dataset
+from mcviewer.data.settings import Settings
+from mcviewer.io.support import read_support
+from mcviewer.pipeline.trial import Trial
+from mcviewer.solver.blas import one_blas_thread
+from mcviewer.solver.diagnostics import coverage, misfit
+from mcviewer.solver.errors import InputError
+from mcviewer.solver.methods.iterate import Iterate
+from mcviewer.solver.methods.per_frequency import problem as problems
+from mcviewer.solver.physics.dipole_operator import radiate
+from mcviewer.solver.physics.dipoles import Dipoles
+from mcviewer.solver.physics.domain import Domain
+from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.sources import directions, sampling
+
+# The curves follow the middle frequency, at no more than this many of its directions.
+CURVE_DIRECTIONS = 400
+
+
+class PerFrequencyTrial(Trial):
+    observation: problems.Problem
+
+    @one_blas_thread()
+    def __init__(self, dataset: Dataset, settings: Settings) -> None:
+        super().__init__(dataset, settings)
+        settings = self.settings
+        support = None if settings.support is None else read_support(settings.support)
+        self._stated = Domain(settings.center, settings.side, spacing=settings.spacing, support=support)
+        self.measurements = measurements = self._degraded(dataset.measurements)
+        peak = float(np.abs(measurements.values).max()) * 4 * np.pi / middle(measurements.distinct_wavenumbers)
+        if peak == 0:
+            raise InputError("the far field is zero everywhere, so it shows no source; check the file")
+        self.check_size(peak)
+
+        self._snr_db = None
+        if isinstance(settings.snr, int | float):
+            self._snr_db = sampling.combined_snr(settings.snr, settings.add_noise)
+        elif settings.snr == "clean":
+            # No solver's output is exact, and a level that is too low ruins the fit. So it is found all the same.
+            self._snr_db = settings.add_noise
+        self.observation = problems.prepare(measurements, self._stated, self._snr_db, settings.seed)
+        memory.require(
+            problems.memory(self.observation) + 2 * memory.volume_bytes(settings.grid),
+            "a cube of this size in wavelengths",
+            "give --support, a smaller --side or fewer --frequencies, or close other programs",
+        )
+        self.findings.warnings += coverage.sampling_warnings(measurements, self.observation.domain)
+
+    def _degraded(self, measurements: Measurements) -> Measurements:
+        settings = self.settings
+        if settings.frequencies is not None:
+            measurements = measurements.select(
+                rows_in_band(measurements.wavenumbers, settings.frequencies, self.dataset.unit)
+            )
+        if settings.add_noise is not None:
+            measurements = directions.add_noise(measurements, settings.add_noise, settings.seed)
+        return directions.thin(measurements, settings.rate, settings.seed, settings.mask)
+
+    def current_of(self, iterate: Iterate) -> DipoleCurrent:
+        return DipoleCurrent(iterate.snapshot(), self.observation.domain.cube)
+
+    @cached_property
+    def _followed(self) -> Measurements:
+        rows = np.flatnonzero(self.measurements.wavenumbers == middle(self.measurements.distinct_wavenumbers))
+        return self.measurements.select(np.random.default_rng(0).permutation(rows)[:CURVE_DIRECTIONS])
+
+    def curves(self, iterate: Iterate, current: DipoleCurrent) -> dict[str, float]:
+        dipoles, followed = current.dipoles, self._followed
+        place = [dipoles.place_of(followed.wavenumbers[0])]
+        alone = Dipoles(dipoles.wavenumbers[place], dipoles.points, dipoles.moments[place])
+        found = {"data_misfit": misfit.misfit(followed, radiate(alone, followed))}
+        if (error := self.scorer.current_error(alone)) is not None:
+            found["error"] = error
+        return found
+
+    def details(self, iterate: Iterate) -> dict[str, Any]:
+        domain = self.observation.domain
+        found = {
+            "center": [float(at) for at in domain.cube.center],
+            "side": float(domain.cube.side),
+            "spacing": domain.spacing,
+            "snr_db_by_frequency": [float(level) for level in self.observation.snr_db],
+            **iterate.details,
+        }
+        return {"snr_db": float(np.median(found["snr_db_by_frequency"])), **found}
+
+    def assess(self, method: str, current: DipoleCurrent) -> tuple[dict[str, float], list[str]]:
+        dipoles = current.dipoles
+        if not np.isfinite(dipoles.moments).all():
+            raise InputError(f"{method} diverged; state a lower SNR with --snr")
+        predicted = radiate(dipoles, self.measurements)
+        warnings = coverage.face_warnings(dipoles, self.observation.domain)
+        if warning := misfit.misfit_warning(self.measurements, predicted, self._snr_db):
+            warnings.append(warning)
+        metrics = self.scorer.accuracy(current) | {"data_misfit": misfit.misfit(self.measurements, predicted)}
+        return metrics, [f"{method}: {warning}" for warning in warnings]
+
+    @cached_property
+    def _split(self) -> tuple[problems.Problem, Measurements]:
+        """The cube and the noise are found again, so that the held-out samples have no say in them."""
+        random = sampling.generator(self.settings.seed, sampling.Stream.VALIDATION)
+        fitted, held = directions.hold_out(self.measurements, random)
+        return problems.prepare(fitted, self._stated, self._snr_db, self.settings.seed), held
+
+    def without_held_out(self) -> problems.Problem:
+        return self._split[0]
+
+    def held_out_error(self, current: DipoleCurrent) -> float:
+        held = self._split[1]
+        return misfit.misfit(held, radiate(current.dipoles, held))

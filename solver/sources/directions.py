@@ -1,0 +1,60 @@
+"""Masks and noise for samples in any directions. A direction is kept or dropped at all its frequencies."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mcviewer.solver.errors import InputError
+from mcviewer.solver.physics.measurements import Measurements, transverse_bases
+from mcviewer.solver.sources.sampling import HELD_OUT_SHARE, Stream, generator
+
+
+def _kept(priorities: np.ndarray, rate: float, what: str) -> np.ndarray:
+    count = round(rate * len(priorities))
+    if not count:
+        raise InputError(f"a rate of {rate:g} keeps none of the {len(priorities)} {what}; raise it")
+    return np.argsort(priorities, kind="stable")[:count]
+
+
+def thin(measurements: Measurements, rate: float, seed: int, mask: str = "uniform") -> Measurements:
+    """Keep the share `rate` of the directions, or of the frequencies. One seed gives nested masks across rates."""
+    if rate >= 1:
+        return measurements
+    random = generator(seed, Stream.MASK)
+    if mask == "low-frequency":
+        raise InputError("the low-frequency mask is for the lattice; use uniform, aperture or frequencies")
+    numbers = measurements.frequency_numbers if mask == "frequencies" else measurements.direction_numbers
+    priorities = random.random(numbers.max() + 1)
+    if mask == "aperture":
+        priorities[numbers] = -measurements.directions @ random.standard_normal(3)
+    kept = _kept(priorities, rate, "frequencies" if mask == "frequencies" else "directions")
+    return measurements.select(np.isin(numbers, kept))
+
+
+def hold_out(measurements: Measurements, random: np.random.Generator) -> tuple[Measurements, Measurements]:
+    """Split into samples to fit and samples to predict. Every frequency keeps some to fit."""
+    numbers, frequencies = measurements.direction_numbers, measurements.frequency_numbers
+    count = numbers.max() + 1
+    held = np.isin(numbers, random.permutation(count)[: max(1, round(HELD_OUT_SHARE * count))])
+    held &= np.isin(frequencies, frequencies[~held])
+    if not held.any():
+        raise InputError("there are too few directions to hold any out; use more samples")
+    return measurements.select(~held), measurements.select(held)
+
+
+def add_noise(measurements: Measurements, snr_db: float, seed: int) -> Measurements:
+    """Add circular complex Gaussian noise across each direction, relative to the mean power of its frequency."""
+    frequencies = measurements.frequency_numbers
+    power = np.bincount(frequencies, np.sum(np.abs(measurements.values) ** 2, axis=1)) / np.bincount(frequencies)
+    # Two components, each with a real and an imaginary part, share the noise's power.
+    deviations = np.sqrt(power / 10 ** (snr_db / 10) / 4)[frequencies]
+    draws = generator(seed, Stream.NOISE).standard_normal((len(measurements), 4)).view(complex) * deviations[:, None]
+    noise = np.einsum("mt,mtc->mc", draws, transverse_bases(measurements.directions))
+    return replace(measurements, values=measurements.values + noise)
+
+
+def spread_evenly(count: int) -> np.ndarray:
+    """Directions along a golden spiral, each with the same share of the sphere: (count, 3)."""
+    z = 1 - (2 * np.arange(count) + 1) / count
+    azimuths = np.pi * (3 - np.sqrt(5)) * np.arange(count)
+    return np.stack([np.sqrt(1 - z**2) * np.cos(azimuths), np.sqrt(1 - z**2) * np.sin(azimuths), z], axis=1)
