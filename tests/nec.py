@@ -170,6 +170,20 @@ def radiate(dipoles, measurements):
     return values
 
 
+def degrade(measurements, share=1.0, theta=180.0, snr_db=None, seed=0):
+    """A random share of the directions up to `theta` degrees, with transverse noise at each frequency."""
+    rng = np.random.default_rng(seed)
+    numbers = measurements.direction_numbers
+    kept = (rng.random(numbers.max() + 1) < share)[numbers]
+    kept &= measurements.directions[:, 2] > np.cos(np.radians(theta)) - 1e-9
+    data = measurements.select(np.flatnonzero(kept))
+    if snr_db is not None:
+        for rows in data.rows_by_frequency():
+            noise = np.cross(data.directions[rows], rng.normal(size=(len(rows), 3, 2)) @ (1, 1j))
+            data.values[rows] += noise * np.linalg.norm(data.values[rows]) / np.linalg.norm(noise) / 10 ** (snr_db / 20)
+    return data
+
+
 def _tables(text, title):
     """The rows of numbers under each such title."""
     for part in text.split(title)[1:]:

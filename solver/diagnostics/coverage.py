@@ -1,5 +1,7 @@
 """Warnings that the directions cannot show what is in the cube, or that the cube does not hold the source."""
 
+import math
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -21,7 +23,9 @@ ALIASING_STEP = 1.1
 MAX_PATTERNS_PER_DIRECTION = 2.5
 # A point is on a face if it is within this share of the side of it.
 FACE_DEPTH = 0.04
-FACE_SHARE, FACE_EXCESS = 0.1, 1.3
+# The most of its energy that a sparse current may have on the faces. A current at every point of the cube always has
+# some there, and may have this many times the faces' share of the points.
+FACE_SHARE, FACE_EXCESS = 0.1, 1.22
 
 
 def sampling_warnings(measurements: Measurements, domain: Domain) -> list[str]:
@@ -81,7 +85,9 @@ def _count_cuts(sample: np.ndarray) -> int:
 def _sector_warning(sample: np.ndarray, domain: Domain) -> str:
     if isinstance(domain.support, Plane):
         if _least_spread(np.delete(sample, domain.support.axis, axis=1)) < LEAST_SPREAD_ON_PLANE:
-            return "The data cover a small sector, so the current is blurred over many wavelengths. Measure a wider one."
+            return (
+                "The data cover a small sector, so the current is blurred over many wavelengths. Measure a wider one."
+            )
     elif _least_spread(sample) < LEAST_SPREAD:
         return (
             "The data cover a small sector, so the current's depth along the line of sight is poorly known. "
@@ -133,4 +139,39 @@ def _usual_gap(angles: np.ndarray) -> float:
 
 
 def face_warnings(dipoles: Dipoles, domain: Domain) -> list[str]:
-    return []
+    """A source that reaches out of the cube is imitated by strong currents on the faces."""
+    if isinstance(domain.support, Surface) or not dipoles.moments.any():
+        return []
+    cube = domain.cube
+    axes = [axis for axis in range(3) if not (isinstance(domain.support, Plane) and axis == domain.support.axis)]
+    offsets = (dipoles.points - cube.center)[:, axes]
+    depth = max(FACE_DEPTH * cube.side, 0.51 * (domain.spacing or 0))
+    on_face = np.hstack([-offsets, offsets]) > cube.side / 2 - depth
+    on_any = on_face.any(axis=1)
+
+    shares = _energy_shares(dipoles)
+    allowed = FACE_EXCESS * on_any.mean() if _fills_grid(offsets / cube.side) else FACE_SHARE
+    share = shares[on_any].sum()
+    if share <= allowed:
+        return []
+    names = [sign + "xyz"[axis] for sign in "−+" for axis in axes]
+    return [
+        f"Current piles up on the cube's faces ({share:.0%} of its energy, most on the "
+        f"{names[np.argmax(shares @ on_face)]} face), so the source probably reaches outside the cube. "
+        "Give a larger --side, or move --center."
+    ]
+
+
+def _energy_shares(dipoles: Dipoles) -> np.ndarray:
+    """Each point's, with the same weight for every frequency that has a current."""
+    shares = []
+    for moments in dipoles.moments:
+        if moments.any():
+            energies = (np.abs(moments / np.abs(moments).max()) ** 2).sum(axis=1)
+            shares.append(energies / energies.sum())
+    return np.mean(shares, axis=0)
+
+
+def _fills_grid(offsets: np.ndarray) -> bool:
+    counts = [len(np.unique(column)) for column in offsets.round(6).T]
+    return min(counts) > 2 and len(offsets) == math.prod(counts)

@@ -19,6 +19,8 @@ ROUGH_PATCHES, ROUGH_ROUNDS = 8, 15
 FINAL_PATCHES, FINAL_ROUNDS = 18, 25
 # A start that gains less than this over mere noise, in log probability for each value, may have missed the source.
 LEAST_GAIN = 0.7
+# Fewer directions than this come to a focus somewhere by chance.
+FEWEST_FOR_FAR_SEARCH = 40
 # Directions are thinned to this fraction of the widest spacing that resolves the box, by at most this factor at once.
 OVERSAMPLING, MAX_THINNING = 0.5, 4.0
 # The fringe counts out to this many times the core's size, plus this many wavelengths. Past that it is a room's echoes.
@@ -127,7 +129,7 @@ def _start(spheres: list[Measurements], spacing: float, largest: float, fixed_ax
     origin = np.zeros(3)
     centers = [origin, center_by_phase_slope(spheres[0]), *centers_by_focus(spheres[:2], origin)]
     box, gain = best_start(patches, [center @ projection for center in centers], largest)
-    if gain >= LEAST_GAIN:
+    if gain >= LEAST_GAIN or len(spheres[0]) < FEWEST_FOR_FAR_SEARCH:
         return box
     for shift in product(*((-1, 0, 1) if is_free else (0,) for is_free in free)):
         if any(shift):

@@ -11,13 +11,13 @@ from mcviewer.io.text import decode
 from mcviewer.io.vendors.nec_printout.currents import NoReference, check_radiates, reference_of
 from mcviewer.io.vendors.nec_printout.geometry import segments_of
 from mcviewer.io.vendors.nec_printout.runs import Run, Table, read_runs
-from mcviewer.io.vendors.nec_printout.tables import leading_columns, numbers, pattern_columns, split_table
+from mcviewer.io.vendors.nec_printout.tables import REMEDY, leading_columns, numbers, pattern_columns
 from mcviewer.io.vendors.pattern import Pattern, choose_part
 from mcviewer.solver.errors import InputError
 
 _BANNER = re.compile(r"NUMERICAL ELECTROMAGNETICS CODE *(?:\((.{1,20}?)\))?", re.IGNORECASE)
 _FIRST_TITLE = re.compile(r"- +STRUCTURE SPECIFICATION +-")
-_RANGE = re.compile(r"^[ \t]*EXP\(-JKR\)/R *[:=](.*)", re.MULTILINE)
+_RANGE = re.compile(r"^[ \t]*EXP\(-JKR\)/R *[:=] *([-+.\dE]+) +AT PHASE[ :=]*([-+.\d]+) +DEG", re.MULTILINE)
 # The angles have two decimals, so a step that differs by less from the card's is that step.
 ANGLE_ROUNDING = 0.00501
 # NEC leaves out the rows past this θ over a ground.
@@ -119,14 +119,14 @@ def _currents_differ(runs: list[Run]) -> bool:
 
 def _rows(table: Table, has_ground: bool) -> np.ndarray:
     """θ, φ, and the magnitude and phase of rEθ and of rEφ."""
-    headings, text = split_table(table.section)
-    rows = pattern_columns(text)
+    rows = pattern_columns(table.rows)
     if len(table.card) >= 8:
         _match_card(rows, table.card, has_ground)
-    if found := _RANGE.search(headings):
-        factor = numbers(found[1])
+    found = _RANGE.search(table.headings)
+    if found or "RANGE" in table.headings or max(table.card[8:9], default=0) > 0:
+        factor = numbers(f"{found[1]} {found[2]}") if found else []
         if len(factor) != 2 or not factor[0] > 0:
-            raise InputError("the pattern's range is damaged; copy the file or run NEC again")
+            raise InputError(f"the pattern's range is damaged; {REMEDY}")
         rows[:, 2::2] /= factor[0]
         rows[:, 3::2] -= factor[1]
     if has_ground:
@@ -139,8 +139,7 @@ def _match_card(rows: np.ndarray, card: tuple[float, ...], has_ground: bool) -> 
     counts = max(card[1], 1), max(card[2], 1)
     if len(rows) > counts[0] * counts[1] or (len(rows) < counts[0] * counts[1] and not has_ground):
         raise InputError(
-            f"a pattern has {len(rows)} rows where its RP card asks for {counts[0]:g} × {counts[1]:g}; "
-            "copy the file or run NEC again"
+            f"a pattern has {len(rows)} rows where its RP card asks for {counts[0]:g} × {counts[1]:g}; {REMEDY}"
         )
     for angles, start, step in zip(rows[:, :2].T, card[4:6], card[6:8], strict=True):
         if abs(step) > 4 * ANGLE_ROUNDING:

@@ -25,7 +25,7 @@ class Patch:
 
 def shuffled(sphere: Measurements) -> Measurements:
     """In an order that looks random and depends on the directions alone, so that the file's order changes nothing."""
-    scatter = np.sin(sphere.directions.round(6) @ (12.9898, 78.233, 37.719) + sphere.wavenumbers) * 43758.5453
+    scatter = np.sin(sphere.directions.round(6) @ (12.9898, 78.233, 37.719) + sphere.wavenumbers.round(6)) * 43758.5453
     return sphere.select(np.argsort(scatter % 1))
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from mcviewer.io.vendors.nec_printout.tables import numbers, split_table
+from mcviewer.io.vendors.nec_printout.tables import REMEDY, is_numeric, numbers, split_table
 from mcviewer.solver.errors import InputError
 
 # A title has a rule on each side. A comment that reads like one is passed over: see `_sections`.
@@ -12,11 +12,12 @@ _TITLE = re.compile(
     r"\n[ \t]*+(?:-[- ]++([A-Z][A-Z ]*[A-Z]) *-[- ]*$|(?:\*+ *)?(DATA CARD NO|INPUT LINE))", re.MULTILINE
 )
 _CARD = re.compile(r"[.:]? *\d+ +([A-Z]{2})\b(.*)")
+_LAST_WORDS = re.compile(r"RUN TIME|(?:CARD NO[.:]|INPUT LINE) *\d+ +EN\b")
 _FREQUENCY = re.compile(r"FREQUENCY *[:=] *(\S+) *MHZ")
+_PATTERN_HEADING = "- POLARIZATION -"
 CARD = "CARD"
 # The cards that change what radiates, apart from the frequency.
 _SOURCE_CARDS = {"EX": "EX", "LD": "LD", "NT": "NT", "TL": "NT", "GN": "GN"}
-CUT_SHORT = "the printout is cut short; let NEC finish, or copy the whole file again"
 
 
 @dataclass(eq=False)
@@ -30,9 +31,10 @@ class Structure:
 
 @dataclass(frozen=True)
 class Table:
-    """A pattern's section, and the numbers of the RP card that asked for it, if one did."""
+    """A pattern's text, and the numbers of the RP card that asked for it, if one did."""
 
-    section: str
+    headings: str
+    rows: str
     card: tuple[float, ...]
 
 
@@ -55,11 +57,11 @@ class Run:
 
 def read_runs(text: str) -> list[Run]:
     """The runs that have a pattern."""
+    if not _LAST_WORDS.search(text, max(0, len(text) - 5000)):
+        raise InputError("the printout is cut short, or NEC stopped at an error; see its last lines, and run NEC again")
     reader = _Reader()
     for title, section in _sections(text):
         reader.take(title, section)
-    if not reader.finished and "RUN TIME" not in text[-2000:]:
-        raise InputError(CUT_SHORT)
     return [run for run in reader.runs if run.tables]
 
 
@@ -79,7 +81,6 @@ class _Reader:
 
     def __init__(self) -> None:
         self.runs: list[Run] = []
-        self.finished = False
         self._start_structure(Structure(0))
 
     def _start_structure(self, structure: Structure) -> None:
@@ -105,15 +106,26 @@ class _Reader:
         elif title == "EXCITATION":
             self.incidence, self.run = " ".join(section.strip().partition("\n")[0].split()), None
         elif title in ("CURRENTS AND LOCATION", "WIRE CURRENTS"):
+            self.run = None
             self._current_run().currents = section
-        elif title == "RADIATION PATTERNS" and split_table(section)[1]:
-            self._current_run().tables.append(Table(section, self.pattern_card))
+        elif title == "RADIATION PATTERNS":
+            self._take_pattern(section)
+        if title != "RADIATION PATTERNS" and _PATTERN_HEADING in section:
+            raise InputError(f"a pattern has lost its title; {REMEDY}")
+
+    def _take_pattern(self, section: str) -> None:
+        headings, rows = split_table(section)
+        # The last digit of the RP card's fourth number is 2 where only the average gain is wanted.
+        average_only = len(self.pattern_card) > 3 and self.pattern_card[3] % 10 == 2
+        if section.count(_PATTERN_HEADING) > 1 or not (rows or average_only or "GROUND" in self.environment):
+            raise InputError(f"a pattern's headings are damaged, or it has no rows; {REMEDY}")
+        if rows:
+            self._current_run().tables.append(Table(headings, rows, self.pattern_card))
 
     def _take_card(self, section: str) -> None:
         if not (match := _CARD.match(section)):
-            raise InputError("the echo of a card is damaged; copy the file or run NEC again")
+            raise InputError(f"the echo of a card is damaged; {REMEDY}")
         name, values = match[1], tuple(numbers(match[2]))
-        self.finished = name == "EN"
         group = _SOURCE_CARDS.get(name, "")
         if group:
             # Cards of one group add up while they follow one another. After any other card they start afresh.
@@ -145,7 +157,7 @@ class _Reader:
 
 def _hertz(section: str) -> float:
     match = _FREQUENCY.search(section)
-    values = numbers(match[1]) if match else []
+    values = numbers(match[1]) if match and is_numeric(match[1]) else []
     if len(values) != 1 or not 0 < values[0] < 1e12:
-        raise InputError("a frequency is damaged; copy the file or run NEC again")
+        raise InputError(f"a frequency is damaged; {REMEDY}")
     return values[0] * 1e6

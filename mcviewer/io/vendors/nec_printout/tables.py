@@ -12,6 +12,7 @@ _BARE_EXPONENT = re.compile(r"(?<=\d)(?=[-+])")
 _FIRST_ROW = re.compile(r"^[ \t]*[-+]?\.?\d", re.MULTILINE)
 # A table ends at a line with a word at its start, or with a rule. Blank lines do not end it.
 _END = re.compile(r"\n[ \t]*+(?:[A-Z=|_]|\*+ +[A-Z]|-[- ])")
+REMEDY = "copy the file again, or run NEC again"
 _SENSES = "LINEAR", "RIGHT", "LEFT"
 # θ, φ, three gains, the axial ratio, the tilt, and then the magnitude and phase of Eθ and of Eφ.
 PATTERN_COLUMNS, PATTERN_USED = 11, (0, 1, 7, 8, 9, 10)
@@ -19,6 +20,10 @@ PATTERN_COLUMNS, PATTERN_USED = 11, (0, 1, 7, 8, 9, 10)
 
 def numbers(line: str) -> list[float]:
     return [float(_BARE_EXPONENT.sub("E", word).replace("D", "E")) for word in _NUMBER.findall(line)]
+
+
+def is_numeric(line: str) -> bool:
+    return not _NUMBER.sub("", line).strip()
 
 
 def split_table(section: str) -> tuple[str, str]:
@@ -40,7 +45,7 @@ def leading_columns(section: str, count: int) -> np.ndarray | None:
         table = np.loadtxt(lines, usecols=range(count), ndmin=2, comments=None)
     except ValueError:
         rows = [numbers(line)[:count] for line in lines if line.strip()]
-        if any(len(row) < count for row in rows):
+        if any(len(row) < count for row in rows) or not all(map(is_numeric, lines)):
             return None
         table = np.array(rows)
     return table if np.isfinite(table).all() else None
@@ -72,8 +77,6 @@ def _pattern_row(line: str) -> list[float]:
     # A gain too wide for its column is printed as stars. It is not needed.
     plain = re.sub(r"\*{7,11}?(?=\*{7}|[^*])", " 0 ", line)
     row = numbers(plain)
-    if len(row) != PATTERN_COLUMNS or _NUMBER.sub("", plain).strip():
-        raise InputError(
-            f"the pattern's row {' '.join(line.split())[:130]!r} is damaged; copy the file or run NEC again"
-        )
+    if len(row) != PATTERN_COLUMNS or not is_numeric(plain):
+        raise InputError(f"the pattern's row {' '.join(line.split())[:130]!r} is damaged; {REMEDY}")
     return [row[place] for place in PATTERN_USED]
