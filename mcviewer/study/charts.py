@@ -65,7 +65,8 @@ def charts(outcomes: Outcomes) -> list[tuple[str, str, dict[str, bytes]]]:
             caption = (
                 f"{METRICS[metric].title} against the {analysis.AXIS_TITLES[axis]}. Bars are 95% Student-t intervals."
             )
-            caption += f" These are the first {len(groups)} of {len(every)} groups." * (groups != every)
+            if groups != every:
+                caption += f" These are the first {len(groups)} of {len(every)} groups."
             found.append(
                 (
                     f"{metric}-by-{axis}",

@@ -29,7 +29,9 @@ def pictures(study: Study) -> list[Picture]:
     shown = {group.title("rate") for group in groups[:: -(-len(groups) // MOST_GROUPS)]}
     found = []
     for place, case in enumerate(cases, 1):
-        presets = ["paper-slices"] * (case.rate == low) + ["paper-isosurfaces", "paper-errors"] * (case.rate == high)
+        presets = ["paper-slices"] if case.rate == low else []
+        if case.rate == high:
+            presets += "paper-isosurfaces", "paper-errors"
         if presets and case.title("rate") in shown:
             figures = tuple(
                 (name, f"{name.removeprefix('paper-')}-{place}", f"{case.title()}, trial 1") for name in presets

@@ -41,7 +41,7 @@ def _paired_section(groups: list[tuple[str, list[Table]]]) -> str:
     for title, own in groups:
         body = "".join(f"<h4>{escape(table.title)}</h4>{table.html()}" for table in own)
         parts.append(
-            f"<details{' open' * (title == 'mc-hankel less aloha')}><summary>{escape(title)}</summary>{body}</details>"
+            f"<details{' open' if title == 'mc-hankel less aloha' else ''}><summary>{escape(title)}</summary>{body}</details>"
         )
     return "\n".join(parts)
 

@@ -59,9 +59,8 @@ def _means(study: Study, means: list[Row], name: str, title: str, metrics: list[
         own = asdict(Case.of(row)) | {key: row.get(key) for key in ("method", "trials", *keys)}
         own = published.beside(own, "results", *keys) if study.is_paper else own
         rows.append({key: value for key, value in own.items() if not key.endswith("_sd_less_paper")})
-    return Table(
-        name, title, columns, rows, "Mean ± standard deviation." + " Δ is ours less the paper's." * study.is_paper
-    )
+    note = "Mean ± standard deviation."
+    return Table(name, title, columns, rows, f"{note} Δ is ours less the paper's." if study.is_paper else note)
 
 
 def accuracy(outcomes: Outcomes) -> list[Table]:
@@ -105,10 +104,9 @@ def times(outcomes: Outcomes) -> Table:
         "Paper's range": "{paper_least:.3f} to {paper_most:.3f}",
         "Δ": "{mean_less_paper:+.3f}",
     }
-    note = (
-        "The solve alone, on one thread, beside other trials."
-        + " The paper's are MATLAB's, on a machine that it does not name." * study.is_paper
-    )
+    note = "The solve alone, on one thread, beside other trials."
+    if study.is_paper:
+        note += " The paper's are MATLAB's, on a machine that it does not name."
     return Table("times", "Run times", columns, rows, note)
 
 

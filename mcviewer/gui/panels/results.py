@@ -161,7 +161,9 @@ class ResultsPanel(QWidget):
             self.refresh()
         else:
             hidden = tuple(other for other in document.view.hidden if other != label)
-            document.look(hidden=hidden + (label,) * (item.checkState() != Qt.CheckState.Checked), flicker=())
+            if item.checkState() != Qt.CheckState.Checked:
+                hidden += (label,)
+            document.look(hidden=hidden, flicker=())
 
     def compare(self) -> None:
         if (dataset := self._document.dataset) is not None and (chosen := self._chosen_results()):

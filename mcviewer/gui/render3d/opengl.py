@@ -30,5 +30,6 @@ def obstacle() -> str | None:
     version = context.format().majorVersion(), context.format().minorVersion()
     context.doneCurrent()
     if context.isOpenGLES() or version < NEEDED:
-        return f"the graphics driver offers OpenGL{' ES' * context.isOpenGLES()} {version[0]}.{version[1]}, not 3.2"
+        kind = "OpenGL ES" if context.isOpenGLES() else "OpenGL"
+        return f"the graphics driver offers {kind} {version[0]}.{version[1]}, not 3.2"
     return None

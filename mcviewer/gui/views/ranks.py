@@ -53,7 +53,5 @@ class RanksPage(SpectralPage):
             plot.end()
         self.ladder.setVisible(bool(self.ladder.lines))
         self._plots.legend.show_entries(entries)
-        self.note.setText(
-            "A dot marks the rank that was used."
-            + " Run with rank auto to see its held-out curve." * (not self.ladder.lines)
-        )
+        hint = "" if self.ladder.lines else " Run with rank auto to see its held-out curve."
+        self.note.setText(f"A dot marks the rank that was used.{hint}")

@@ -127,7 +127,7 @@ class StudyPage(Page):
         self.view_trial.setEnabled(self._selected() is not None and not self.jobs.busy)
         self.view_trial.setText("Reconstructing…" if self.jobs.busy else "View the trial")
         if state is not None:
-            failed = f", {len(state.failures)} solves failed" * bool(state.failures)
+            failed = f", {len(state.failures)} solves failed" if state.failures else ""
             stage = state.time_left() if running or state.stage == "done" else "stopped"
             self.status.setText(f"{state.study.name}: {len(state.trials)} of {state.total} trials{failed}, {stage}.")
 

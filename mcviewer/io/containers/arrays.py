@@ -44,13 +44,17 @@ def describe(entries: Entries, most: int = 12) -> str:
         for name, e in entries.items()
         if len(e.dimensions) and not e.is_text
     ]
-    return ", ".join(names[:most] + ["…"] * (len(names) > most)) or "no numeric array"
+    if len(names) > most:
+        names[most:] = ["…"]
+    return ", ".join(names) or "no numeric array"
 
 
 def lookup(entries: Entries, name: str) -> str:
     """The path that a user's name for an array means. MATLAB's dots do for slashes."""
     for wanted in name.strip("/"), name.replace(".", "/"):
-        if found := [wanted] * (wanted in entries) or [path for path in entries if path.endswith(f"/{wanted}")]:
+        if wanted in entries:
+            return wanted
+        if found := [path for path in entries if path.endswith(f"/{wanted}")]:
             if len(found) > 1:
                 raise InputError(f"{name!r} could be {' or '.join(found[:4])}; give its whole path")
             return found[0]

@@ -85,7 +85,8 @@ def _read_field(group: h5py.Group, dataset: Dataset) -> Current:
         vectors = hdf5.find(group, "current")
         node = hdf5.find(group, "magnitude") if vectors is None else vectors
         shape: Any = node.shape if isinstance(node, h5py.Dataset) else ()
-        if len(shape) < 3 or shape[3:] != (3,) * (vectors is not None) or not 2 <= min(shape) <= max(shape) <= MAX_GRID:
+        components = () if vectors is None else (3,)
+        if len(shape) < 3 or shape[3:] != components or not 2 <= min(shape) <= max(shape) <= MAX_GRID:
             raise InputError(f"{group.name} has no usable volume; write the file again")
         values = hdf5.read_array(node).real.reshape(*shape[:3], -1)
         if (np.abs(values) > LARGEST_CURRENT).any():

@@ -44,7 +44,7 @@ def read(path: Path, options: ImportOptions) -> Dataset:
     layout, checks = table_layout.find_layout(path), Checks()
     roles = roles_in(layout, options.map, checks)
     names = {
-        place: name + f" (column {place + 1})" * (layout.names.count(name) > 1)
+        place: f"{name} (column {place + 1})" if layout.names.count(name) > 1 else name
         for place, name in enumerate(layout.names)
     }
     chosen = columns.select({names[place]: role for place, role in roles.items()}, checks, bool(options.frequency))
@@ -69,5 +69,6 @@ def read(path: Path, options: ImportOptions) -> Dataset:
             del data, values
     checks.finish()
     if unused := [name for name in names.values() if name not in chosen and not name.startswith("column ")]:
-        rows.notices.append(f"Columns not used: {', '.join(unused[:12])}{', …' * (len(unused) > 12)}.")
+        listed = unused if len(unused) <= 12 else [*unused[:12], "…"]
+        rows.notices.append(f"Columns not used: {', '.join(listed)}.")
     return assembly.assemble(path.name, rows, known)
