@@ -1,7 +1,7 @@
 import argparse
 from importlib import import_module
 
-PARTS = "speed", "scaling", "accuracy", "trust", "tables", "window", "workers"
+PARTS = "speed", "scaling", "accuracy", "trust", "antennas", "cube", "tables", "window", "workers"
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Each part prints Markdown tables.")

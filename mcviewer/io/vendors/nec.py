@@ -8,7 +8,7 @@ import numpy as np
 
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.io.text import decode
-from mcviewer.io.vendors.nec_printout.currents import NoReference, check_radiates, reference_of
+from mcviewer.io.vendors.nec_printout.currents import NoReference, WrongGeometry, check_radiates, reference_of
 from mcviewer.io.vendors.nec_printout.geometry import segments_of
 from mcviewer.io.vendors.nec_printout.runs import Run, Table, read_runs
 from mcviewer.io.vendors.nec_printout.tables import REMEDY, leading_columns, numbers, pattern_columns
@@ -58,6 +58,8 @@ def read(path: Path, options: ImportOptions) -> Pattern:
             check_radiates(reference, place, *sample)
     except NoReference as reason:
         reference = None
+        if isinstance(reason, WrongGeometry):
+            wires = None
         notices.append(f"The printout gives no true current to compare with, because {reason}.")
     hertz = np.repeat(list(by_frequency), [len(sample[0]) for sample in samples])
     name = f"NEC printout ({banner[1]})" if banner and banner[1] else "NEC printout"

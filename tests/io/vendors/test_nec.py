@@ -185,7 +185,7 @@ def test_runs_that_differ_unannounced_are_refused(read):
 )
 def test_geometry_built_from_cards_is_that_of_nec2c(read, cards):
     text = printout(FEED, AT_300, SPHERE, geometry=(*WIRES, *cards))
-    echoed = ["GH 3 60 2 0.2 0.06 0.09 0.001 0.001 0" if card.startswith("GH") else card for card in (*WIRES, *cards)]
+    echoed = ["GH 3 60 2 0.2 0.06 0.09 0.001 0.001 1" if card.startswith("GH") else card for card in (*WIRES, *cards)]
     pattern = read(as_nec5(text, echoed))
     np.testing.assert_allclose(pattern.wires, read(text).wires, atol=2e-4)
     assert misfit(pattern, pattern.reference) < 0.01
@@ -194,7 +194,7 @@ def test_geometry_built_from_cards_is_that_of_nec2c(read, cards):
 @pytest.mark.parametrize("card", ["CW 3 5 1 1 1", "GR 1 150000", "GM 0 0 0 0 0 0.1 0 0 0"])
 def test_geometry_that_is_not_understood_costs_only_the_reference(read, plain, card):
     pattern = read(as_nec5(plain, [*WIRES, card]))
-    assert pattern.reference is None and "geometry" in pattern.notices[0]
+    assert pattern.reference is None and pattern.wires is None and "geometry" in pattern.notices[0]
     np.testing.assert_allclose(pattern.field, read(plain).field)
 
 

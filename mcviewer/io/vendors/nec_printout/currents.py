@@ -20,6 +20,10 @@ class NoReference(Exception):
     """The message says why, in a clause."""
 
 
+class WrongGeometry(NoReference):
+    """The segments are not where the table of currents has them, so they must not be shown either."""
+
+
 def reference_of(runs: list[Run], segments: np.ndarray | None) -> Dipoles:
     """From one run for each frequency, in ascending order."""
     perfect = "PERFECT GROUND" in runs[0].environment
@@ -38,7 +42,7 @@ def reference_of(runs: list[Run], segments: np.ndarray | None) -> Dipoles:
     wavelength = NEC_LIGHT_SPEED / runs[-1].hertz
     places, lengths = printed[-1][:, 2:5] * wavelength, printed[-1][:, 5:6] * wavelength
     if np.abs(places - points).max() > 1e-3 * (wavelength + np.abs(points).max()) + POSITION_ROUNDING:
-        raise NoReference("its currents do not lie on its geometry as that was read")
+        raise WrongGeometry("its currents do not lie on its geometry as that was read")
     if wavelength < 1:
         # Above 300 MHz the table in wavelengths has more digits than the table in metres.
         points, spans = places, spans * lengths / np.linalg.norm(spans, axis=1, keepdims=True).clip(1e-30)

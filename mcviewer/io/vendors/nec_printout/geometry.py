@@ -1,6 +1,7 @@
 """A structure's wire segments, each from its first end to its second: (S, 2, 3) in metres."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -29,8 +30,15 @@ def segments_of(structure: Structure) -> np.ndarray | None:
 def _from_cards(specification: str) -> np.ndarray | None:
     """None if a card is not understood."""
     model = _Model()
-    actions = {"GW": model.wire, "GA": model.arc, "GH": model.helix, "GS": model.scale}
-    actions |= {"GM": model.move, "GR": model.revolve, "GX": model.reflect}
+    actions: dict[str, Callable[[int, int, list[float]], None]] = {
+        "GW": model.wire,
+        "GA": model.arc,
+        "GH": model.helix,
+        "GS": model.scale,
+        "GM": model.move,
+        "GR": model.revolve,
+        "GX": model.reflect,
+    }
     for name, line in _CARD.findall(specification):
         if name == "GE":
             break
@@ -61,8 +69,10 @@ class _Model:
     def helix(self, tag: int, count: int, values: list[float]) -> None:
         """The form of NEC-4 and NEC-5: turns (negative if left-handed), length, and the radius at each end."""
         turns, length, first_radius, last_radius = values[:4]
+        is_logarithmic = values[6] == 0 and min(first_radius, last_radius) > 0
+        spaced = np.geomspace if is_logarithmic else np.linspace
         along = np.linspace(0, 1, count + 1)
-        radii, angles = first_radius + (last_radius - first_radius) * along, 2 * np.pi * turns * along
+        radii, angles = spaced(first_radius, last_radius, count + 1), 2 * np.pi * turns * along
         self._add_path(tag, np.column_stack([radii * np.cos(angles), radii * np.sin(angles), length * along]))
 
     def scale(self, _first: int, _second: int, values: list[float]) -> None:
