@@ -13,8 +13,8 @@ from scipy.linalg import blas, lapack
 TOLERANCE = 1e-8
 # The lattice from which dipoles are picked has this many points to a wavelength, and a few more along each edge.
 POINTS_PER_WAVELENGTH, EXTRA_POINTS = 2.6, 4
-# The most pairs of points whose products are held at once.
-CHUNK = 2**16
+# The most pairs of a point and a pattern that are held at once, and that are worked on at once in the cache.
+BATCH, CHUNK = 2**20, 2**14
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,11 @@ class Basis:
         mixing = self.mixing[:count, :count].copy()
         cells, axes, powers = self.cells[:count], self.axes[:count], self.powers[:count]
         return Basis(self.wavenumber, self.shape, self.step, cells, axes, mixing, powers)
+
+    def batches(self, count: int) -> list[slice]:
+        """`count` points, in runs whose coefficients take little memory."""
+        step = max(BATCH // len(self), 1)
+        return [slice(start, start + step) for start in range(0, count, step)]
 
     def coefficients(self, points: np.ndarray) -> np.ndarray:
         """The patterns of unit dipoles at `points`, along each axis, in this basis: (V, 3, N)."""
@@ -81,8 +86,8 @@ def expected_size(wavenumber: float, side: float, normal: int | None) -> int:
     """About the length of the basis, without building it."""
     wavelengths = side * wavenumber / (2 * np.pi)
     if normal is None:
-        return round(47 * (wavelengths + 1.5) ** 2)
-    return round(9.6 * (wavelengths + 2.8) ** 2)
+        return round(56 * (wavelengths + 1.35) ** 2)
+    return round(13 * (wavelengths + 2.3) ** 2)
 
 
 def pivoted_cholesky(matrix: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs
+from scipy.linalg import blas, get_lapack_funcs
 
 from mcviewer.solver.methods.per_frequency.basis import inverse_triangle, pivoted_cholesky
 from mcviewer.solver.methods.per_frequency.equations import Equations, times
@@ -18,10 +18,10 @@ JITTER = 2e-6
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """`pull` is AᴴC⁻¹y, (V, 3), so that the moments are Γ times it. `stiffness` is Re AᴴC⁻¹A at each point."""
+    """`pull` (V, 3) is AᴴC⁻¹y, so that the moments are Γ times it. `freedom` (V,) is the trace of Γ AᴴC⁻¹A."""
 
     pull: np.ndarray
-    stiffness: np.ndarray
+    freedom: np.ndarray
     coefficients: np.ndarray
     residual: float
 
@@ -33,14 +33,16 @@ class Fit:
     which are most of the work, be real and of single precision.
     """
 
-    def __init__(self, equations: Equations, patterns: np.ndarray, roots: np.ndarray, variance: float) -> None:
-        """`patterns` (V, 3, N) are the points' coefficients, and Γ is `roots`ᵀ `roots` at each point."""
+    def __init__(self, equations: Equations, patterns: np.ndarray, covariance: np.ndarray, variance: float) -> None:
+        """`patterns` (V, 3, N) are the points' coefficients, and `covariance` is the prior's, in the basis."""
         gain = float(equations.gram.diagonal().real.max())
-        covariance = _covariance(patterns, roots)
         tolerance = min(NEGLIGIBLE * variance / gain, 1e-3 * covariance.diagonal().max())
         self.span, picked = pivoted_cholesky(covariance, tolerance)
-        whitened = patterns.reshape(-1, patterns.shape[2])[:, picked] @ inverse_triangle(self.span[picked]).T
-        self._patterns = whitened.astype(np.float32).reshape(len(patterns), 3, -1)
+        whitening = inverse_triangle(self.span[picked]).astype(np.float32)
+        rows = patterns.reshape(-1, patterns.shape[2]).take(picked, axis=1)
+        self._patterns = blas.strmm(1.0, whitening.T, rows.T, trans_a=True, overwrite_b=True).T.reshape(
+            len(patterns), 3, -1
+        )
         self.use(equations, variance)
 
     def use(self, equations: Equations, variance: float) -> None:
@@ -51,13 +53,20 @@ class Fit:
         self._spread = hermitian_inverse(gram)
         self._estimate = times(self._spread, self.equations.projection)
 
+    def narrowed(self, roots: np.ndarray, variance: float) -> "Fit":
+        """The same fit, in the fewer patterns that a new prior leaves visible."""
+        covariance = covariance_of(self._patterns, roots.astype(np.float32)).astype(float)
+        fit = Fit(self.equations, self._patterns, covariance, variance)
+        fit.span = self.span @ fit.span
+        return fit
+
     def keep(self, kept: np.ndarray) -> None:
         self._patterns = self._patterns[kept]
 
     def solve(self, roots: np.ndarray, variance: float) -> Posterior:
-        patterns = self._patterns
+        patterns, roots = self._patterns, roots.astype(np.float32)
         rows = patterns.reshape(-1, patterns.shape[2])
-        prior = _covariance(patterns, roots.astype(np.float32))
+        prior = covariance_of(patterns, roots)
         total = variance * self._spread + prior
         total[np.diag_indices_from(total)] += JITTER * (1 + prior.diagonal().max())
         precision = hermitian_inverse(total)
@@ -66,7 +75,7 @@ class Fit:
         coefficients = self._estimate - variance * times(self._spread, weights)
         return Posterior(
             times(rows, weights).reshape(-1, 3),
-            weighted @ patterns.mT,
+            np.einsum("vij,vij->v", weighted @ patterns.mT, roots.mT @ roots),
             coefficients,
             self.equations.residual(coefficients),
         )
@@ -86,6 +95,7 @@ def hermitian_inverse(matrix: np.ndarray) -> np.ndarray:
     return inverse
 
 
-def _covariance(patterns: np.ndarray, roots: np.ndarray) -> np.ndarray:
+def covariance_of(patterns: np.ndarray, roots: np.ndarray) -> np.ndarray:
+    """The covariance of the field, where that of each point's moments is Γ = `roots`ᵀ `roots`."""
     rows = (roots @ patterns).reshape(-1, patterns.shape[2])
     return rows.T @ rows

@@ -1,134 +1,203 @@
-"""Sparse Bayesian learning of where, and along which direction, current flows at all frequencies."""
+"""Sparse Bayesian learning of where, and along which direction, current flows at all frequencies.
 
-from collections.abc import Iterator
+The long operations are generators. They pause after each piece of work, and yield about its number of multiplications.
+"""
+
+from collections.abc import Generator, Iterator
 from copy import copy
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.spatial import KDTree
 
-from mcviewer.solver.methods.per_frequency import noise, points
-from mcviewer.solver.methods.per_frequency.fit import Fit, Posterior
+from mcviewer.solver.methods.per_frequency import noise, points, priors
+from mcviewer.solver.methods.per_frequency.equations import times
+from mcviewer.solver.methods.per_frequency.fit import Fit, Posterior, covariance_of
+from mcviewer.solver.methods.per_frequency.priors import Prior
 from mcviewer.solver.methods.per_frequency.problem import Problem
 from mcviewer.solver.physics.dipoles import Dipoles
 
-ISOTROPY = 0.1
-PRUNE = 1e-4
-PARENT = 1e-3
-REACH = 0.9
-EXPONENT = 1.0
-SMOOTH = 0.7
-MATRIX = 0
-MOST_POINTS = 4000
-SPREAD = 0.4
-SCALES = 0
+# Points under the first share of the largest are dropped, and those over the second are split.
+LEAST_SIZE, LEAST_PARENT = 1e-3, 1e-2
+# Finer points start with at least this share of the largest.
+LEAST_CHILD = 1e-9
+# A weak source stands this many times above the noise, which counts as at least this share of the samples' energy.
+SIGNIFICANT, FAINTEST = 5.0, 1e-6
+# Its peak has this share of the largest size within this many spacings.
+PEAK_SHARE, PEAK_REACH = 0.5, 1.8
+# At most this many sources are revived at once, each with the points within this many of the first spacings.
+MOST_REVIVED, NEIGHBOURHOOD = 8, 1.2
+# A point is split into those within this many of its own spacings, and hands on its covariance over this width.
+SPLIT_REACH, SPLIT_WIDTH = 0.9, 0.6
+# The finer points that can be afforded must hold this share of the covariance.
+LEAST_HANDED_ON = 0.95
+# The patterns are chosen anew when this share of the points is left.
+NARROWING = 0.4
 
 
 class Learner:
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    """The moments at point v and frequency f are Gaussian, with covariance `gains[f]` × `covariances[v]`.
+
+    It starts on the coarsest points, and without the held-out samples. Wherever a `floor` is given, the noise counts as
+    at least that share of the samples' energy: coarse points cannot match the data closely, and must not be made to.
+    """
+
+    def __init__(self, problem: Problem, prior: Prior) -> None:
+        self._problem, self.prior = problem, prior
         self.spacing = problem.spacings[0]
         self.points = points.everywhere(problem.domain, self.spacing)
-        self.covariances = np.tile(np.eye(3) / len(self.points), (len(self.points), 1, 1))
-        self.moments = np.zeros((len(problem.frequencies), len(self.points), 3), complex)
-        self.variances = np.array([frequency.variance for frequency in problem.frequencies])
-        self._equations = [frequency.fitted for frequency in problem.frequencies]
+        count, frequencies = len(self.points), problem.frequencies
+        self.covariances = np.tile(np.eye(3) / count, (count, 1, 1))
+        self.gains = np.ones(len(frequencies))
+        self.moments = np.zeros((len(frequencies), count, 3), complex)
+        self.variances = np.array([frequency.variance for frequency in frequencies])
+        self._equations = [frequency.fitted for frequency in frequencies]
         self._fits: list[Fit] = []
+        self._fitted_points = count
+        self._revived = np.empty((0, 3))
         self._posteriors: list[Posterior] = []
-        self.gains = np.ones(len(self.variances))
 
     def snapshot(self) -> Dipoles:
         return self._problem.dipoles(self.points, self.moments)
 
-    def branch(self):
+    def branch(self, prior: Prior) -> "Learner":
+        """A learner that goes on from here under another prior. They share their arrays, which neither changes."""
         other = copy(self)
-        other._fits = [copy(fit) for fit in self._fits]
-        other.variances = self.variances.copy()
+        other.prior, other._fits = prior, [copy(fit) for fit in self._fits]
         return other
 
-    def _roots(self):
+    def start(self, floor: float) -> Iterator[float]:
+        """Set up each frequency on the present points."""
+        roots, variances = self._roots(), self._variances(floor)
+        self._fits, self._fitted_points = [], len(roots)
+        for number, frequency in enumerate(self._problem.frequencies):
+            size = len(frequency.basis)
+            patterns, covariance = np.empty((len(roots), 3, size), np.float32), np.zeros((size, size))
+            for rows in frequency.basis.batches(len(roots)):
+                patterns[rows] = batch = frequency.basis.coefficients(self.points[rows])
+                covariance += self.gains[number] * covariance_of(batch, roots[rows])
+                yield 3 * batch.size * size
+            self._fits.append(Fit(self._equations[number], patterns, covariance, variances[number]))
+            yield 10 * size**3
+
+    def use_all_samples(self, floor: float) -> Iterator[float]:
+        self._equations = [frequency.whole for frequency in self._problem.frequencies]
+        for fit, equations, variance in zip(self._fits, self._equations, self._variances(floor), strict=False):
+            fit.use(equations, variance)
+            yield 8 * len(fit.span) ** 3
+
+    def advance(self, floor: float) -> Iterator[float]:
+        """Find the moments under the present covariances, then learn new covariances from them."""
+        roots, posteriors = self._roots(), []
+        for fit, variance, gain in zip(self._fits, self._variances(floor), self.gains, strict=True):
+            posteriors.append(fit.solve(np.sqrt(gain) * roots, variance))
+            size = fit.span.shape[1]
+            yield (3 * len(roots) + 3 * size) * size**2
+        self._posteriors = posteriors
+        pulls = np.array([posterior.pull for posterior in posteriors], complex)
+        freedom = np.array([posterior.freedom for posterior in posteriors], float)
+        self.moments = self.gains[:, None, None] * np.einsum("vij,fvj->fvi", self.covariances, pulls)
+
+        scatter = np.einsum("fvi,fvj->vij", self.moments / self.gains[:, None, None], self.moments.conj()).real
+        shares = priors.pooling(self.prior, self.points, scatter, self._problem.spacings[0], self.spacing)
+        pooled = priors.spread(shares, scatter), shares @ freedom.sum(axis=0)
+        self.covariances = priors.update(self.covariances, *pooled)
+        steps = np.einsum("fvi,fvi->f", pulls.conj(), self.moments).real / np.maximum(freedom.sum(axis=1), 1e-30)
+        gains = self.gains * steps.clip(priors.LEAST_STEP, 1 / priors.LEAST_STEP)
+        self.gains = gains / np.median(gains)
+
+    def prune(self, floor: float) -> Iterator[float]:
+        """Drop the smallest points. Once most are gone, fewer patterns describe the rest."""
+        kept = self._matters(LEAST_SIZE)
+        if not kept.all():
+            self.points, self.covariances = self.points[kept], self.covariances[kept]
+            self.moments = self.moments[:, kept]
+            for fit in self._fits:
+                fit.keep(kept)
+        if len(self.points) < NARROWING * self._fitted_points:
+            roots, self._fitted_points = self._roots(), len(self.points)
+            for number, variance in enumerate(self._variances(floor)):
+                fit = self._fits[number]
+                self._fits[number] = fit.narrowed(np.sqrt(self.gains[number]) * roots, variance)
+                yield 10 * fit.span.shape[1] ** 3
+
+    def learn_noise(self) -> None:
+        """The residual of the last step, over the number of values that the current leaves unexplained."""
+        variances = []
+        for posterior, equations in zip(self._posteriors, self._equations, strict=True):
+            left = max(equations.count - float(posterior.freedom.sum()), 0.05 * equations.count)
+            variances.append(posterior.residual / left)
+        self.variances = np.array(variances)
+
+    def held_out_error(self) -> float:
+        """The last step's relative error on the held-out samples, with each frequency scaled to unit power."""
+        errors = []
+        for frequency, fit, posterior in zip(self._problem.frequencies, self._fits, self._posteriors, strict=True):
+            errors.append(frequency.held.residual(times(fit.span, posterior.coefficients)))
+        return float(np.sqrt(sum(errors) / sum(frequency.held.energy for frequency in self._problem.frequencies)))
+
+    def split(self, spacing: float, floor: float) -> Iterator[float]:
+        """Move to finer points around the larger ones, unless those would be too many."""
+        parents = self.points[self._matters(LEAST_PARENT)]
+        children = points.around(self._problem.domain, spacing, parents, SPLIT_REACH * self.spacing)
+        shares = priors.inheritance(children, self.points, SPLIT_WIDTH * self.spacing)
+        covariances = priors.spread(shares, self.covariances)
+        sizes = priors.traces(covariances)
+        kept = np.sort(np.argsort(-sizes, kind="stable")[: int(self.prior.share_of_points * self._problem.most_points)])
+        kept = kept[sizes[kept] > LEAST_CHILD * sizes.max(initial=0)]
+        if sizes[kept].sum() <= LEAST_HANDED_ON * sizes.sum():
+            return
+        self.points, self.covariances, self.spacing = children[kept], covariances[kept], spacing
+        self.moments = np.array([(shares @ moments)[kept] for moments in self.moments])
+        yield from self.start(floor)
+
+    def revive(self, floor: float) -> Generator[float, None, bool]:
+        """Add points where the residual shows a weak source that was dropped, and say whether there was any.
+
+        Otherwise the points that are left would mimic that source, with huge currents that nearly cancel.
+        """
+        problem = self._problem
+        places = points.everywhere(problem.domain, problem.spacings[0])
+        scores, sizes = np.zeros((2, len(places)))
+        for number, variance in enumerate(self._variances(floor)):
+            basis, equations = problem.frequencies[number].basis, self._equations[number]
+            coefficients = times(self._fits[number].span, self._posteriors[number].coefficients)
+            residual = equations.projection - times(equations.gram, coefficients)
+            for rows in basis.batches(len(places)):
+                powers = np.sum(np.abs(basis.project(places[rows], residual)) ** 2, axis=1) / equations.count
+                scores[rows] += powers / variance / len(self.gains)
+                sizes[rows] += 4 * powers / equations.count / self.gains[number] / len(self.gains)
+                yield 300 * len(powers) * len(basis)
+        is_peak = scores >= priors.largest_nearby(places, scores, PEAK_REACH * problem.spacings[0])
+        peaks = np.flatnonzero(is_peak & (scores > SIGNIFICANT))
+        peaks = peaks[np.argsort(-scores[peaks])[:MOST_REVIVED]]
+        if not len(peaks):
+            return False
+        added = points.around(problem.domain, self.spacing, places[peaks], NEIGHBOURHOOD * problem.spacings[0])
+        added = added[~points.near(added, self.points, self.spacing / 2)]
+        if not len(added):
+            return False
+        shares = priors.inheritance(added, places[peaks], problem.spacings[0])
+        self._revived = np.concatenate([self._revived, places[peaks]])
+        self.points = np.concatenate([self.points, added])
+        self.covariances = np.concatenate([self.covariances, (shares @ sizes[peaks])[:, None, None] * np.eye(3)])
+        self.moments = np.pad(self.moments, ((0, 0), (0, len(added)), (0, 0)))
+        yield from self.start(floor)
+        return True
+
+    def _matters(self, least: float) -> np.ndarray:
+        """Whether each point has the share `least` of the largest size, or belongs to a weak source."""
+        sizes = priors.traces(self.covariances)
+        energies = self.gains * [equations.energy for equations in self._equations]
+        is_visible = sizes * np.mean(energies / self._variances(FAINTEST)) > SIGNIFICANT
+        is_peak = sizes > PEAK_SHARE * priors.largest_nearby(self.points, sizes, PEAK_REACH * self.spacing)
+        matters = (sizes >= least * sizes.max()) | (is_visible & is_peak)
+        for place in self._revived:
+            is_near = np.linalg.norm(self.points - place, axis=1) <= NEIGHBOURHOOD * self._problem.spacings[0]
+            matters |= is_near & (sizes >= LEAST_PARENT * sizes[is_near].max(initial=0))
+        return matters
+
+    def _roots(self) -> np.ndarray:
         return np.linalg.cholesky(self.covariances).mT
 
-    def _levels(self, share):
-        return [max(v, share * e.energy, noise.least_variance(e)) for v, e in zip(self.variances, self._equations)]
-
-    def start(self, share) -> Iterator[None]:
-        roots = self._roots()
-        self._fits = []
-        for frequency, equations, variance, gain in zip(
-            self._problem.frequencies, self._equations, self._levels(share), self.gains
-        ):
-            self._fits.append(Fit(equations, frequency.basis.coefficients(self.points), roots * gain**0.5, variance))
-            yield
-
-    def use_all(self, share):
-        self._equations = [frequency.whole for frequency in self._problem.frequencies]
-        for fit, equations, variance in zip(self._fits, self._equations, self._levels(share)):
-            fit.use(equations, variance)
-
-    def held_error(self):
-        return np.array(
-            [
-                f.held.residual(fit.span @ p.coefficients) / max(f.held.count, 1)
-                for f, fit, p in zip(self._problem.frequencies, self._fits, self._posteriors)
-            ]
-        )
-
-    def advance(self, share, smooth=0.0, learn_noise=False) -> Iterator[None]:
-        roots, posteriors = self._roots(), []
-        for fit, variance, gain in zip(self._fits, self._levels(share), self.gains):
-            posteriors.append(fit.solve(roots * gain**0.5, variance))
-            yield
-        self._posteriors = posteriors
-        pulls = np.array([p.pull * g for p, g in zip(posteriors, self.gains)])
-        self.moments = np.einsum("vij,fvj->fvi", self.covariances, pulls)
-        stiffness = np.array([p.stiffness * g for p, g in zip(posteriors, self.gains)])
-        freedom = np.einsum("vij,fvij->fv", self.covariances, stiffness)
-        self.freedom = freedom.sum(axis=1)
-        if learn_noise and not self._problem.noise_is_stated:
-            self.variances = np.array(
-                [
-                    p.residual / max(e.count - g, 0.05 * e.count)
-                    for p, e, g in zip(posteriors, self._equations, self.freedom)
-                ]
-            )
-        scatter = np.einsum("fvi,fvj->vij", self.moments / self.gains[:, None, None], self.moments.conj()).real
-        if SCALES:
-            ratio = np.einsum("fvi,fvi->f", pulls.conj(), self.moments).real / self.gains / self.freedom
-            self.gains = self.gains * ratio / np.exp(np.log(ratio).mean())
-        z = np.maximum(freedom.sum(axis=0), 1e-30)
-        if smooth:
-            blur = _weights(self.points, self.points, smooth * self.spacing)
-            scatter, z = (blur @ scatter.reshape(-1, 9)).reshape(-1, 3, 3), blur @ z
-        power = np.maximum(np.trace(scatter, axis1=1, axis2=2), 1e-100)
-        shape = (1 - ISOTROPY) * scatter / power[:, None, None] + ISOTROPY / 3 * np.eye(3)
-        old = np.trace(self.covariances, axis1=1, axis2=2)
-        size = power / z
-        if not smooth and EXPONENT != 1:
-            size = size * np.clip(size / old, 0.1, 3) ** (EXPONENT - 1)
-        self.covariances = size[:, None, None] * shape
-        self._keep(size > PRUNE * size.max())
-
-    def _keep(self, kept):
-        if kept.all():
-            return
-        self.points, self.covariances, self.moments = self.points[kept], self.covariances[kept], self.moments[:, kept]
-        for fit in self._fits:
-            fit.keep(kept)
-
-    def refine(self, spacing):
-        sizes = np.trace(self.covariances, axis1=1, axis2=2)
-        parents = self.points[sizes > PARENT * sizes.max()]
-        children = points.around(self._problem.domain, spacing, parents, REACH * self.spacing)
-        weights = _weights(children, self.points, SPREAD * self.spacing)
-        weights = weights / np.maximum(weights.sum(axis=0), 1e-30)
-        self.covariances = (weights @ self.covariances.reshape(-1, 9)).reshape(-1, 3, 3)
-        self.moments = np.array([weights @ m for m in self.moments])
-        self.points, self.spacing, self._fits = children, spacing, []
-        sizes = np.trace(self.covariances, axis1=1, axis2=2)
-        self._keep((sizes > PRUNE * sizes.max()) & (sizes >= np.sort(sizes)[-MOST_POINTS:][0]))
-
-
-def _weights(targets, sources, width) -> csr_array:
-    pairs = KDTree(targets).sparse_distance_matrix(KDTree(sources), 2.6 * width, output_type="ndarray")
-    return csr_array((np.exp(-0.5 * (pairs["v"] / width) ** 2), (pairs["i"], pairs["j"])), (len(targets), len(sources)))
+    def _variances(self, floor: float) -> list[float]:
+        pairs = zip(self.variances, self._equations, strict=True)
+        return [max(variance, floor * part.energy, noise.least_variance(part)) for variance, part in pairs]

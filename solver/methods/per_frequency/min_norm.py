@@ -11,23 +11,23 @@ from mcviewer.solver.methods.per_frequency import noise, points
 from mcviewer.solver.methods.per_frequency.basis import pivoted_cholesky
 from mcviewer.solver.methods.per_frequency.equations import times
 from mcviewer.solver.methods.per_frequency.problem import Frequency, Problem
+from mcviewer.solver.physics.dipoles import Dipoles
 
-# This current is smooth and fills the cube, so it takes the finest of the spacings that gives no more points than this.
-MOST_POINTS = 6000
-# The most coefficients that are held at once.
-CHUNK = 2**21
+# This current is smooth and fills the cube, so it takes the finest of the spacings that gives no more points than this,
+# or than the second figure if the user states the spacing.
+MOST_POINTS, MOST_STATED_POINTS = 6000, 100_000
 # The weights of the norm that are tried, in units of the largest eigenvalue.
 RIDGES = np.logspace(2, -10, 121)
 
 
-def solve(problem: Problem, parameters: Parameters) -> Iterator[Iterate]:
+def solve(problem: Problem, parameters: Parameters) -> Iterator[Iterate[Dipoles]]:
     spacing, places = _points(problem)
     moments = np.zeros((len(problem.frequencies), len(places), 3), complex)
     details = {"spacing": spacing}
-    parts = [_parts(frequency, len(places)) for frequency in problem.frequencies]
+    parts = [frequency.basis.batches(len(places)) for frequency in problem.frequencies]
     number, total = 0, 2 * sum(map(len, parts))
 
-    def progress() -> Iterate:
+    def progress() -> Iterate[Dipoles]:
         nonlocal number
         number += 1
         return Iterate(number, total, lambda: problem.dipoles(places, moments), stage="solving each frequency")
@@ -50,15 +50,10 @@ def _points(problem: Problem) -> tuple[float, np.ndarray]:
     places = points.everywhere(problem.domain, spacing)
     for candidate in finer:
         more = points.everywhere(problem.domain, candidate)
-        if len(more) > MOST_POINTS:
+        if len(more) > (MOST_STATED_POINTS if problem.spacing_is_stated else MOST_POINTS):
             break
         spacing, places = candidate, more
     return spacing, places
-
-
-def _parts(frequency: Frequency, count: int) -> list[slice]:
-    step = max(CHUNK // (3 * len(frequency.basis)), 1)
-    return [slice(start, start + step) for start in range(0, count, step)]
 
 
 def _weights(frequency: Frequency, covariance: np.ndarray) -> np.ndarray:

@@ -8,21 +8,25 @@ from mcviewer.solver.methods.per_frequency.equations import Equations
 # No data count as better than this: solvers and chambers make errors that no current in the cube explains.
 BEST_SNR_DB = 60.0
 # Nor do such errors average out, so the noise is at least this share of the energy of all the samples together.
-LEAST_SHARE = 1e-9
+LEAST_SHARE = 1e-7
+# The search for the ratio of signal to noise, in decades. A parabola through the best three ends it.
+FIRST, START, LAST, STEP = -1.5, 3.0, 7.5, 1.5
+# With this many values for each pattern, the residual of a close fit tells the noise, and no search is needed.
+AMPLE = 8
 
 
 def least_variance(equations: Equations) -> float:
     return equations.energy * max(LEAST_SHARE, 10 ** (-BEST_SNR_DB / 10) / equations.count)
 
 
-def variance_at(equations: Equations, snr_db: float) -> float:
-    """The variance of one value, where signal and noise together have the samples' power."""
-    return equations.energy / equations.count / (1 + 10 ** (min(snr_db, 300) / 10))
+def variance_at(power: float, snr_db: float) -> float:
+    """The variance of one value, where signal and noise together have this power."""
+    return power / (1 + 10 ** (min(snr_db, 300) / 10))
 
 
-def snr_db_at(equations: Equations, variance: float) -> float:
+def snr_db_at(power: float, variance: float) -> float:
     """The inverse of `variance_at`, between −20 dB and the best that counts."""
-    ratio = equations.energy / equations.count / max(variance, 1e-300) - 1
+    ratio = power / max(variance, 1e-300) - 1
     return min(10 * float(np.log10(max(ratio, 0.01))), BEST_SNR_DB)
 
 
@@ -34,7 +38,7 @@ def find_variance(equations: Equations, powers: np.ndarray) -> float:
     found: dict[float, tuple[float, float]] = {}
 
     def cost(decades: float) -> float:
-        """Minus the log evidence, with the ratio of signal to noise at 10^decades and their common scale at its best."""
+        """Minus the log evidence, with a ratio of signal to noise of 10^decades and the best common scale."""
         if decades not in found:
             matrix = gram * 10**decades
             matrix[np.diag_indices_from(matrix)] += 1
@@ -44,7 +48,16 @@ def find_variance(equations: Equations, powers: np.ndarray) -> float:
             found[decades] = equations.count * np.log(variance) + 2 * np.log(factor.diagonal().real).sum(), variance
         return found[decades][0]
 
-    best = 3.0
-    for step in 2.0, 1.0, 0.5, 0.25:
-        best = min((best, best - step, best + step), key=cost)
+    if equations.count > AMPLE * len(powers):
+        cost(LAST)
+        return max(found[LAST][1] * equations.count / (equations.count - len(powers)), least)
+    best = START
+    while best < LAST and cost(best + STEP) < cost(best):
+        best += STEP
+    while best > FIRST and cost(best - STEP) < cost(best):
+        best -= STEP
+    if FIRST < best < LAST:
+        below, above = cost(best - STEP) - cost(best), cost(best + STEP) - cost(best)
+        best += STEP / 2 * (below - above) / max(below + above, 1e-9)
+    cost(best)
     return max(found[best][1], least)

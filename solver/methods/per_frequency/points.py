@@ -6,8 +6,10 @@ from scipy.spatial import KDTree
 from mcviewer.solver.physics.domain import Domain
 from mcviewer.solver.physics.support import support_points
 
-# The first points are about this far apart, in shortest wavelengths, and at most this share of the side.
-COARSE_SPACING, COARSE_SHARE = 0.36, 1 / 4
+# The first points are at most this share of the side apart, and at most this many shortest wavelengths.
+COARSE_SHARE, COARSE_SPACING = 1 / 4, 0.36
+# A side of more wavelengths than this takes the wider spacing, which nearly halves the first rounds' work.
+LARGE_SIDE, WIDE_SPACING = 2.0, 0.44
 # By default the spacing is then halved this many times.
 HALVINGS = 2
 
@@ -35,8 +37,15 @@ def everywhere(domain: Domain, spacing: float) -> np.ndarray:
 def around(domain: Domain, spacing: float, points: np.ndarray, reach: float) -> np.ndarray:
     """The points of one spacing that lie within `reach` of any of `points`."""
     candidates = everywhere(domain, spacing)
-    return candidates[np.isfinite(KDTree(points).query(candidates, distance_upper_bound=reach)[0])]
+    return candidates[near(candidates, points, reach)]
+
+
+def near(candidates: np.ndarray, points: np.ndarray, reach: float) -> np.ndarray:
+    """Whether each candidate lies within `reach` of any of `points`."""
+    return np.isfinite(KDTree(points).query(candidates, distance_upper_bound=reach)[0])
 
 
 def _coarse_spacing(side: float, wavelength: float) -> float:
+    if side > LARGE_SIDE * wavelength:
+        return WIDE_SPACING * wavelength
     return min(COARSE_SPACING * wavelength, COARSE_SHARE * side)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from mcviewer.solver.diagnostics.cube import find_cube
 from mcviewer.solver.errors import InputError
@@ -11,7 +12,7 @@ from mcviewer.solver.methods.per_frequency.basis import Basis
 from mcviewer.solver.methods.per_frequency.equations import Equations, reduce
 from mcviewer.solver.physics.dipoles import Dipoles
 from mcviewer.solver.physics.domain import Domain, Plane
-from mcviewer.solver.physics.measurements import Measurements, number_directions
+from mcviewer.solver.physics.measurements import Measurements
 from mcviewer.solver.sources.sampling import Stream, generator
 
 # The longest side, in shortest wavelengths, of a cube and of a square on a plane.
@@ -19,7 +20,13 @@ LARGEST_CUBE, LARGEST_SQUARE = 8.0, 18.0
 # The most steps of the spacing along a side, likewise.
 FINEST_CUBE, FINEST_SQUARE = 128, 1024
 LARGEST_MEMORY = 8 * 2**30
-HELD_SHARE = 0.15
+# The finer points number between these two, as far as their patterns' bytes and one frequency's products allow.
+FEW_POINTS, MOST_POINTS = 1500, 12_000
+PATTERN_BYTES, PRODUCTS = 2**29, 4 * 10**10
+# This share of the sphere's patches is held out. There are at least this many, of at most this width in radians.
+HELD_SHARE, FEWEST_PATCHES, WIDEST_PATCH = 0.12, 40, 0.3
+# Each frequency is scaled to this mean power of a value, so that a direction's two have 1.
+POWER = 0.5
 # A pattern of the basis is dropped when a current that fills the cube would give it this share of the noise.
 NEGLIGIBLE = 1e-3
 
@@ -48,6 +55,7 @@ class Problem:
     domain: Domain
     snr_db: np.ndarray
     noise_is_stated: bool
+    spacing_is_stated: bool
     frequencies: tuple[Frequency, ...]
 
     @property
@@ -58,6 +66,10 @@ class Problem:
     @property
     def spacings(self) -> list[float]:
         return points.spacings(self.domain, self.wavelength)
+
+    @property
+    def most_points(self) -> int:
+        return _most_points([len(frequency.basis) for frequency in self.frequencies])
 
     def dipoles(self, places: np.ndarray, moments: np.ndarray) -> Dipoles:
         """In the user's frame and units, from points about the centre and the scaled moments of `frequencies`."""
@@ -78,17 +90,17 @@ def prepare(measurements: Measurements, stated: Domain, snr_db: float | None, se
         domain = replace(domain, spacing=float(points.default_spacing(domain.cube.side, wavelength)))
     _check_size(measurements.distinct_wavenumbers, domain)
 
-    is_held = _held_out(measurements.directions, seed)
+    is_held = _held_out(measurements, domain.cube.side, seed)
     levels = np.full(len(measurements.distinct_wavenumbers), noise.BEST_SNR_DB if snr_db is None else snr_db, float)
     frequencies = []
     for place, rows in enumerate(measurements.rows_by_frequency()):
         if frequency := _reduce(place, measurements.select(rows), is_held[rows], domain, snr_db):
             frequencies.append(frequency)
             if snr_db is None:
-                levels[place] = noise.snr_db_at(frequency.whole, frequency.variance)
+                levels[place] = noise.snr_db_at(POWER, frequency.variance)
     if not frequencies:
         raise InputError("the field points along its own directions, as no far field does; check the file's columns")
-    return Problem(measurements, domain, levels, snr_db is not None, tuple(frequencies))
+    return Problem(measurements, domain, levels, snr_db is not None, stated.spacing is not None, tuple(frequencies))
 
 
 def memory(problem: Problem) -> int:
@@ -97,8 +109,15 @@ def memory(problem: Problem) -> int:
     return _memory(sizes) + 100 * len(problem.measurements)
 
 
+def _most_points(sizes: list[int]) -> int:
+    affordable = min(PATTERN_BYTES // (12 * sum(sizes)), PRODUCTS // max(sizes) ** 2)
+    return min(max(affordable, FEW_POINTS), MOST_POINTS)
+
+
 def _memory(sizes: list[int]) -> int:
-    return 100 * sum(size**2 for size in sizes) + 150 * max(sizes) ** 2 + 2**27
+    """The matrices and the points' patterns of each frequency, and the work on the largest."""
+    patterns = 12 * _most_points(sizes) * (sum(sizes) + 2 * max(sizes))
+    return 80 * sum(size**2 for size in sizes) + patterns + 100 * max(sizes) ** 2
 
 
 def _normal(domain: Domain) -> int | None:
@@ -131,13 +150,22 @@ def _check_size(wavenumbers: np.ndarray, domain: Domain) -> None:
         )
 
 
-def _held_out(directions: np.ndarray, seed: int) -> np.ndarray:
-    """Whether each row is held out. A direction goes with its opposite, which keeps a whole sphere's equations real."""
-    # Any slanted axis tells a direction from its opposite.
-    signs = np.where(directions @ np.sqrt([2, 3, 5]) < 0, -1, 1)
-    numbers = number_directions(signs[:, None] * directions)
-    count = numbers.max() + 1
-    return (generator(seed, Stream.HOLD_OUT).permutation(count) < int(HELD_SHARE * count))[numbers]
+def _held_out(measurements: Measurements, side: float, seed: int) -> np.ndarray:
+    """Whether each row is held out, in patches about a beam wide: any prior predicts a direction from its neighbours.
+
+    A direction goes with its opposite, which keeps the equations of a whole sphere real.
+    """
+    # A slanted frame puts no direction of a regular grid on a patch's edge.
+    directions = measurements.directions @ Rotation.from_rotvec([0.5, 0.7, 1.1]).as_matrix()
+    directions *= np.copysign(1, directions[:, :1])
+    width = min(WIDEST_PATCH, 2 * np.pi / (measurements.distinct_wavenumbers[-1] * side))
+    for _ in range(8):
+        cells = np.floor(directions / width).astype(np.int64)
+        patches, numbers = np.unique(cells @ [2**40, 2**20, 1], return_inverse=True)
+        if len(patches) >= FEWEST_PATCHES:
+            break
+        width /= 2
+    return (generator(seed, Stream.HOLD_OUT).permutation(len(patches)) < int(HELD_SHARE * len(patches)))[numbers]
 
 
 def _reduce(
@@ -157,7 +185,7 @@ def _reduce(
     full = basis.build(wavenumber, cube.side, normal)
     fitted, held = (reduce(full, directions[rows], values[rows]) for rows in (~is_held, is_held))
     whole = fitted + held
-    variance = noise.find_variance(whole, full.powers) if snr_db is None else noise.variance_at(whole, snr_db)
+    variance = noise.find_variance(whole, full.powers) if snr_db is None else noise.variance_at(POWER, snr_db)
     matters = full.powers * whole.energy > NEGLIGIBLE * variance
     size = int(np.flatnonzero(matters).max(initial=2)) + 1
     return Frequency(place, scale, full.first(size), fitted.first(size), held.first(size), variance)

@@ -1,0 +1,147 @@
+"""The per-frequency current on antennas that nec2c solves: accuracy, speed against the plain loop, and growth."""
+
+import resource
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from multiprocessing import get_context
+from time import process_time
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from benchmarks import plain_dipoles
+from benchmarks.common import print_table
+from mcviewer.solver.blas import one_blas_thread
+from mcviewer.solver.diagnostics.cube import find_cube
+from mcviewer.solver.diagnostics.current_error import current_errors
+from mcviewer.solver.methods.iterate import last
+from mcviewer.solver.methods.parameters import Parameters
+from mcviewer.solver.methods.per_frequency import adaptive
+from mcviewer.solver.methods.per_frequency.problem import prepare
+from mcviewer.solver.physics.dipole_operator import radiate
+from mcviewer.solver.physics.dipoles import Dipoles
+from mcviewer.solver.physics.domain import Domain, Plane
+from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.physics.near_field import near_field
+from mcviewer.solver.sources.directions import add_noise, spread_evenly, thin
+from tests import nec
+
+SEEDS = 6, 7, 8, 9
+# The antenna of a seed, the share of the directions, the SNR in dB, and the largest θ.
+CASES = {
+    "Yagi, whole sphere": (nec.yagi, 1.0, None, 180),
+    "inverted V, whole sphere": (nec.inverted_v, 1.0, None, 180),
+    "Yagi, 30% at 30 dB": (nec.yagi, 0.3, 30, 180),
+    "inverted V, 30% at 30 dB": (nec.inverted_v, 0.3, 30, 180),
+    "helix, θ ≤ 120° at 30 dB": (nec.helix, 1.0, 30, 120),
+    "4 × 4 array, 30% at 30 dB": (lambda seed: nec.array(4, seed, dead=(1, 2)), 0.3, 30, 180),
+}
+# What the plain loop is told of data with no added noise.
+CLEAN_SNR_DB = 40
+
+
+def solve(measurements: Measurements, domain: Domain) -> tuple[Dipoles, float]:
+    """The current, and the processor's seconds."""
+    started = process_time()
+    found = last(adaptive.solve(prepare(measurements, domain, None, 0), Parameters())).snapshot()
+    return found, process_time() - started
+
+
+def degrade(whole: Measurements, case: str, seed: int) -> Measurements:
+    _, rate, snr_db, theta = CASES[case]
+    given = thin(whole.select(whole.directions[:, 2] >= np.cos(np.radians(theta)) - 1e-9), rate, seed)
+    return given if snr_db is None else add_noise(given, snr_db, seed)
+
+
+def relative(found: np.ndarray, true: np.ndarray) -> float:
+    return float(np.linalg.norm(found - true) / np.linalg.norm(true))
+
+
+def near_points(antenna: nec.Antenna) -> np.ndarray:
+    """Points from λ/4 to λ/2 from the wires."""
+    wires = np.linspace(antenna.wires[:, 0], antenna.wires[:, 1], 20).reshape(-1, 3)
+    points = np.random.default_rng(0).uniform(wires.min(axis=0) - 0.5, wires.max(axis=0) + 0.5, (1000, 3))
+    distances = KDTree(wires).query(points)[0]
+    return points[(distances > 0.25) & (distances < 0.5)][:40]
+
+
+def accuracy() -> None:
+    rows = []
+    for case, (build, *_) in CASES.items():
+        figures = []
+        for seed in SEEDS:
+            antenna = build(seed)
+            near = near_points(antenna)
+            solution = nec.solve(antenna, near=near)
+            whole = solution.measurements
+            found = solve(degrade(whole, case, seed), Domain())[0]
+            errors = current_errors(found, solution.truth)
+            middle = len(errors) // 2
+            near_error = relative(near_field(found, middle, near, nec.IMPEDANCE)[1], solution.near_h[middle])
+            figures.append((errors[middle], errors.max(), relative(radiate(found, whole), whole.values), near_error))
+        low, high = np.min(figures, axis=0), np.max(figures, axis=0)
+        rows.append([case, *(f"{a:.3f} to {b:.3f}" for a, b in zip(low, high, strict=True))])
+    print_table(["data", "current error, middle frequency", "worst frequency", "whole pattern", "near H"], rows)
+
+
+def speed() -> None:
+    rows, seed = [], SEEDS[0]
+    for case, (build, _, snr_db, _) in CASES.items():
+        solution = nec.solve(build(seed))
+        given = degrade(solution.measurements, case, seed)
+        domain = find_cube(given, Domain())
+        found, seconds = solve(given, domain)
+        wavelength = 2 * np.pi / given.wavenumbers.max()
+        spacing = float(np.clip(domain.cube.side / 14, wavelength / 10, wavelength / 6))
+        started = process_time()
+        plain = plain_dipoles.solve(given, domain.cube, spacing, snr_db or CLEAN_SNR_DB)
+        plain_seconds = process_time() - started
+        errors = (f"{current_errors(dipoles, solution.truth).mean():.3f}" for dipoles in (found, plain))
+        rows.append([case, f"{seconds:.2f}", f"{plain_seconds:.2f}", f"{plain_seconds / seconds:.1f}", *errors])
+    print_table(["data", "adaptive, s", "plain loop, s", "ratio", "mean error", "plain loop's"], rows)
+
+
+def sample(truth: Dipoles, count: int) -> Measurements:
+    directions = np.tile(spread_evenly(count), (len(truth.wavenumbers), 1))
+    empty = Measurements(directions, truth.wavenumbers.repeat(count), np.zeros(directions.shape, complex))
+    return add_noise(replace(empty, values=radiate(truth, empty)), 40, 0)
+
+
+def yagi_currents(frequencies: int) -> Dipoles:
+    return nec.solve(nec.yagi(megahertz=np.linspace(320, 280, frequencies)[::-1], offset=(0, 0, 0))).truth
+
+
+def growth() -> None:
+    rows = []
+    jobs = [(5, 600, 1.5), (20, 600, 1.5), (5, 6000, 1.5), (5, 60000, 1.5)]
+    for frequencies, count, side in jobs + [(1, 6000, side) for side in (1.5, 3.0, 5.0)]:
+        seconds = solve(sample(yagi_currents(frequencies), count), Domain((0, 0, 0), side))[1]
+        rows.append([frequencies, count, f"{side * 320 / 300:.1f}", f"{seconds:.1f}"])
+    print_table(["frequencies", "directions", "side in wavelengths", "seconds"], rows)
+
+
+@one_blas_thread()
+def large_job(name: str) -> list[str]:
+    if name.startswith("Yagi"):
+        truth, domain = yagi_currents(20), Domain()
+        given = sample(truth, 65_000)
+    else:
+        solution = nec.solve(nec.array(16, dead=(3, 5), flat=True, offset=(0.2, 0.1, 0.15)), step=2.0)
+        truth, given, domain = solution.truth, solution.measurements, Domain(support=Plane(2, 0.15))
+    found, seconds = solve(given, domain)
+    gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    return [name, f"{seconds:.0f}", f"{gigabytes:.2f}", f"{current_errors(found, truth).max():.3f}"]
+
+
+def memory() -> None:
+    names = "Yagi, 65,000 directions at 20 frequencies", "16 × 16 array on its plane"
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        print_table(["job", "seconds", "peak GB", "worst current error"], pool.map(large_job, names))
+
+
+@one_blas_thread()
+def main() -> None:
+    accuracy()
+    speed()
+    growth()
+    memory()

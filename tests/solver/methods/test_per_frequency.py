@@ -1,0 +1,162 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from mcviewer.solver.blas import one_blas_thread
+from mcviewer.solver.diagnostics.current_error import current_errors
+from mcviewer.solver.errors import InputError
+from mcviewer.solver.methods.iterate import last
+from mcviewer.solver.methods.parameters import Parameters
+from mcviewer.solver.methods.per_frequency import adaptive, basis, equations, min_norm
+from mcviewer.solver.methods.per_frequency.problem import prepare
+from mcviewer.solver.physics.dipoles import Dipoles
+from mcviewer.solver.physics.domain import Domain, Plane, Surface
+from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.sources.directions import add_noise, spread_evenly, thin
+from tests import nec
+
+CENTER = 0.3, -0.2, 0.1
+CUBE = Domain(CENTER, 0.8)
+both_methods = pytest.mark.parametrize("method", [adaptive, min_norm], ids=["adaptive", "min-norm"])
+
+
+@one_blas_thread()
+def run(measurements, domain=CUBE, method=adaptive, snr_db=None):
+    step = last(method.solve(prepare(measurements, domain, snr_db, 0), Parameters()))
+    return step.snapshot(), step.details
+
+
+def pattern_error(dipoles, measurements):
+    values = measurements.values
+    return np.linalg.norm(nec.radiate(dipoles, measurements) - values) / np.linalg.norm(values)
+
+
+def sample(truth, count=600):
+    directions = np.tile(spread_evenly(count), (len(truth.wavenumbers), 1))
+    empty = Measurements(directions, truth.wavenumbers.repeat(count), np.zeros(directions.shape, complex))
+    return replace(empty, values=nec.radiate(truth, empty))
+
+
+@pytest.fixture
+def vee():
+    return nec.solve(nec.inverted_v(megahertz=(280.0, 320.0), offset=CENTER))
+
+
+@pytest.mark.parametrize(
+    ("antenna", "rate", "snr_db", "theta", "limit"),
+    [
+        (nec.yagi(5), 1, None, 180, 0.05),
+        (nec.yagi(5), 0.3, 30, 180, 0.08),
+        (nec.helix(5), 1, 30, 120, 0.2),
+        (nec.array(4, 5, dead=(1, 2)), 0.3, 30, 180, 0.16),
+    ],
+    ids=["yagi", "sparse yagi", "helix", "array"],
+)
+def test_it_finds_the_current_of_nec(antenna, rate, snr_db, theta, limit):
+    solution = nec.solve(antenna)
+    whole = solution.measurements
+    given = thin(whole.select(whole.directions[:, 2] >= np.cos(np.radians(theta)) - 1e-9), rate, 0)
+    found, details = run(given if snr_db is None else add_noise(given, snr_db, 0), Domain())
+    assert np.median(current_errors(found, solution.truth)) < limit
+    assert pattern_error(found, whole) < 0.08
+    assert json.loads(json.dumps(details))["prior"] == "wires"
+
+
+@pytest.mark.parametrize(("count", "normal"), [(40, None), (5000, None), (5000, 1)])
+def test_the_equations_give_the_residual_of_any_dipole(count, normal):
+    random = np.random.default_rng(1)
+    directions = spread_evenly(2 * count)[:count]
+    values = np.cross(directions, random.normal(size=(count, 6)).view(complex))
+    point, moment = np.array([0.31, 0.0, -0.38]), np.array([1, 2j, -0.5])
+    field = np.exp(-6j * directions @ point)[:, None] * (moment - directions * (directions @ moment)[:, None])
+    patterns = basis.build(6.0, 0.8, normal)
+    reduced = equations.reduce(patterns, directions, field + 0.1 * values)
+    residual = reduced.residual(moment @ patterns.coefficients(point[None])[0])
+    assert residual == pytest.approx(0.01 * np.sum(np.abs(values) ** 2), rel=1e-3)
+
+
+def test_each_frequency_has_its_own_noise(vee):
+    whole = vee.measurements
+    low, high = (add_noise(whole, snr_db, 0).values for snr_db in (10, 45))
+    noisy = replace(whole, values=np.where(whole.frequency_numbers[:, None] == 0, low, high))
+    assert prepare(noisy, CUBE, None, 0).snr_db == pytest.approx([10, 45], abs=1.5)
+    assert run(noisy)[1]["snr_db_by_frequency"] == pytest.approx([10, 45], abs=1)
+
+
+@both_methods
+def test_scale_and_origin_change_nothing(vee, method):
+    shift, noisy = np.array([40.0, -7.0, 13.0]), add_noise(vee.measurements, 30, 0)
+    moved = noisy.about(-shift)
+    found = run(replace(moved, values=1e-13 * moved.values), Domain(tuple(CENTER + shift), 0.8), method)[0]
+    back = Dipoles(found.wavenumbers, found.points - shift, 1e13 * found.moments)
+    assert current_errors(back, run(noisy, method=method)[0]).max() < 0.005
+
+
+@both_methods
+def test_a_frequency_with_no_field_has_no_current(vee, method):
+    whole = vee.measurements
+    silent = replace(whole, values=np.where(whole.frequency_numbers[:, None] == 0, 0, whole.values))
+    found = run(silent, method=method)[0]
+    assert not found.moments[0].any()
+    assert pattern_error(found, silent) < 0.002
+
+
+@both_methods
+@pytest.mark.parametrize("part", ["cut", "cap", "three", "unlike"])
+def test_few_directions_give_no_huge_current(vee, method, part):
+    whole = vee.measurements
+    _, y, z = whole.directions.T
+    rows = {
+        "cut": np.abs(y) < 1e-9,
+        "cap": z > 0.8,
+        "three": whole.direction_numbers % 205 == 7,
+        "unlike": np.random.default_rng(0).random(len(whole)) < 0.1,
+    }[part]
+    given = whole.select(rows)
+    found = run(given, method=method)[0]
+    assert np.abs(found.moments).sum() < 30 * np.abs(vee.truth.moments).sum()
+    if part != "three":
+        assert pattern_error(found, given) < 0.01
+
+
+@both_methods
+def test_exact_data_from_a_tiny_cube(method):
+    truth = Dipoles(np.array([2 * np.pi]), np.array([[0.011, -0.007, 0.016]]), np.array([[[1e6, 2e6j, -5e5]]]))
+    found = run(sample(truth), Domain((0, 0, 0), 0.05), method)[0]
+    assert current_errors(found, truth).max() < 0.05
+
+
+@pytest.mark.parametrize(("level_db", "snr_db"), [(-20, 30), (-35, 100)])
+def test_a_weak_source_beside_a_strong_one_is_kept(level_db, snr_db):
+    strong = nec.solve(nec.inverted_v(1)).truth
+    middle = strong.points.mean(axis=0)
+    place = middle + np.array([0.3, 0.9, -0.4])
+    weak = np.abs(strong.moments.sum(axis=1)).max(axis=1) * 10 ** (level_db / 20)
+    moments = np.concatenate([strong.moments, weak[:, None, None] * np.array([1, 0, 0])], axis=1)
+    truth = Dipoles(strong.wavenumbers, np.vstack([strong.points, place]), moments)
+    found = run(add_noise(sample(truth), snr_db, 0), Domain(tuple(middle + np.array([0.1, 0.35, -0.1])), 1.6))[0]
+    near = np.linalg.norm(found.points - place, axis=1) < 0.25
+    assert found.moments[:, near, 0].sum(axis=1) == pytest.approx(weak, rel=0.3)
+
+
+@both_methods
+@pytest.mark.parametrize("kind", ["plane", "surface"])
+def test_the_current_stays_on_its_support_at_the_stated_spacing(method, kind):
+    solution = nec.solve(nec.array(2, dead=(0, 1), flat=True, offset=CENTER))
+    corners = np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]]) * 0.68 + CENTER
+    support = Plane(2, CENTER[2]) if kind == "plane" else Surface(corners[[[0, 1, 2], [0, 2, 3]]])
+    found, details = run(solution.measurements, Domain(CENTER, 1.4, spacing=0.07, support=support), method)
+    assert found.points[:, 2] == pytest.approx(CENTER[2])
+    assert np.abs(found.points - CENTER).max() < 0.7001
+    assert details["spacing"] == 0.07
+    assert pattern_error(found, solution.measurements) < 0.005
+
+
+@pytest.mark.parametrize(
+    ("domain", "remedy"), [(Domain(CENTER, 30.0), "--support"), (replace(CUBE, spacing=1e-4), "--spacing")]
+)
+def test_a_job_past_the_limit_is_refused(vee, domain, remedy):
+    with pytest.raises(InputError, match=remedy):
+        prepare(vee.measurements, domain, None, 0)
