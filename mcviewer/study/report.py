@@ -40,9 +40,8 @@ def _paired_section(groups: list[tuple[str, list[Table]]]) -> str:
     parts = [f"<p>{escape(_PAIRED_NOTE)}</p>"]
     for title, own in groups:
         body = "".join(f"<h4>{escape(table.title)}</h4>{table.html()}" for table in own)
-        parts.append(
-            f"<details{' open' if title == 'mc-hankel less aloha' else ''}><summary>{escape(title)}</summary>{body}</details>"
-        )
+        tag = "details open" if title == "mc-hankel less aloha" else "details"
+        parts.append(f"<{tag}><summary>{escape(title)}</summary>{body}</details>")
     return "\n".join(parts)
 
 

@@ -94,6 +94,7 @@ def test_decibels(yagi):
     slices = page(yagi, "Slices")
     press(yagi, Qt.Key.Key_B)
     assert slices.grid.captions[0].full_text == "|J| = 0.0 dB" and slices.grid.scale.ticks()[0][1] == "−40"
+    yagi.document.look(cursor=(0.48, 0.48, 0.48))
     image = yagi.document.scene.layers[0].maxima.projections[2]
     row, column = np.unravel_index(np.abs(image / image.max() - 0.1).argmin(), image.shape)
     seen = color_at(slices.grid, 3, *yagi.document.scene.cursor_at([column, row]))
