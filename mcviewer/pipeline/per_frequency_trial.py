@@ -25,6 +25,8 @@ from mcviewer.solver.sources import directions, sampling
 
 # The curves follow the middle frequency, at no more than this many of its directions.
 CURVE_DIRECTIONS = 400
+# A misfit is taken over no more than this many directions at each frequency.
+MISFIT_DIRECTIONS = 5000
 
 
 class PerFrequencyTrial(Trial):
@@ -71,8 +73,8 @@ class PerFrequencyTrial(Trial):
 
     @cached_property
     def _followed(self) -> Measurements:
-        rows = np.flatnonzero(self.measurements.wavenumbers == middle(self.measurements.distinct_wavenumbers))
-        return self.measurements.select(np.random.default_rng(0).permutation(rows)[:CURVE_DIRECTIONS])
+        at_middle = self.measurements.wavenumbers == middle(self.measurements.distinct_wavenumbers)
+        return directions.at_most(self.measurements.select(at_middle), CURVE_DIRECTIONS)
 
     def curves(self, iterate: Iterate, current: DipoleCurrent) -> dict[str, float]:
         dipoles, followed = current.dipoles, self._followed
@@ -98,11 +100,12 @@ class PerFrequencyTrial(Trial):
         dipoles = current.dipoles
         if not np.isfinite(dipoles.moments).all():
             raise InputError(f"{method} diverged; state a lower SNR with --snr")
-        predicted = radiate(dipoles, self.measurements)
+        measured = directions.at_most(self.measurements, MISFIT_DIRECTIONS)
+        predicted = radiate(dipoles, measured)
         warnings = coverage.face_warnings(dipoles, self.observation.domain)
-        if warning := misfit.misfit_warning(self.measurements, predicted, self._snr_db):
+        if warning := misfit.misfit_warning(measured, predicted, self._snr_db):
             warnings.append(warning)
-        metrics = self.scorer.accuracy(current) | {"data_misfit": misfit.misfit(self.measurements, predicted)}
+        metrics = self.scorer.accuracy(current) | {"data_misfit": misfit.misfit(measured, predicted)}
         return metrics, [f"{method}: {warning}" for warning in warnings]
 
     @cached_property
@@ -110,7 +113,9 @@ class PerFrequencyTrial(Trial):
         """The cube and the noise are found again, so that the held-out samples have no say in them."""
         random = sampling.generator(self.settings.seed, sampling.Stream.VALIDATION)
         fitted, held = directions.hold_out(self.measurements, random)
-        return problems.prepare(fitted, self._stated, self._snr_db, self.settings.seed), held
+        return problems.prepare(fitted, self._stated, self._snr_db, self.settings.seed), directions.at_most(
+            held, MISFIT_DIRECTIONS
+        )
 
     def without_held_out(self) -> problems.Problem:
         return self._split[0]

@@ -31,6 +31,14 @@ def thin(measurements: Measurements, rate: float, seed: int, mask: str = "unifor
     return measurements.select(np.isin(numbers, kept))
 
 
+def at_most(measurements: Measurements, count: int) -> Measurements:
+    """No more than `count` directions at each frequency, the same ones each time."""
+    random = np.random.default_rng(0)
+    return measurements.select(
+        np.concatenate([np.sort(random.permutation(rows)[:count]) for rows in measurements.rows_by_frequency()])
+    )
+
+
 def hold_out(measurements: Measurements, random: np.random.Generator) -> tuple[Measurements, Measurements]:
     """Split into samples to fit and samples to predict. Every frequency keeps some to fit."""
     numbers, frequencies = measurements.direction_numbers, measurements.frequency_numbers
