@@ -14,16 +14,18 @@ from mcviewer.solver.methods.per_frequency.problem import POWER, Problem
 from mcviewer.solver.physics.dipoles import Dipoles
 
 # The least noise, as a share of the samples' energy, on the coarsest points and on all others but the finest.
-COARSE_FLOOR, MIDDLE_FLOOR = 1e-4, 1e-6
+COARSE_FLOOR, MIDDLE_FLOOR = 2e-5, 1e-6
 # Rounds without the held-out samples: on the coarsest points for both priors, then for each alone, then on finer ones.
-SHARED_ROUNDS, SMOOTH_ROUNDS, COARSE_ROUNDS, SPLIT_ROUNDS = 2, 3, 2, 4
+SHARED_ROUNDS, SMOOTH_ROUNDS, COARSE_ROUNDS, SPLIT_ROUNDS = 2, 3, 1, 6
 # Rounds with all the samples: at each spacing but the finest, and at that.
 MIDDLE_ROUNDS, FINAL_ROUNDS = 2, {WIRES: 10, SMOOTH: 5}
 # The residual is searched for dropped sources at most this many times.
 REVIVALS = 2
 # The smooth prior must cut the held-out error to this share: it ruins a wire, while the other only roughens a sheet.
 # Errors well under the second figure come from the floors above, and tell nothing of the priors.
-LEAD, LEAST_ERROR = 0.93, 0.015
+LEAD, LEAST_ERROR = 0.98, 0.015
+# The lead must also exceed what chance gives, which is this over the root of the number of held-out values.
+CHANCE = 2.5
 # Within a round, a step is yielded after about this many multiplications. A clock would make the steps unrepeatable.
 WORK_PER_STEP = 5e9
 
@@ -56,16 +58,20 @@ class _Search:
         yield from self.follow(wires, wires.start(COARSE_FLOOR))
         yield from self._learn(wires, SHARED_ROUNDS, COARSE_FLOOR)
         smooth = wires.branch(SMOOTH)
-        yield from self._learn(smooth, SMOOTH_ROUNDS, MIDDLE_FLOOR)
+        can_compare = any(frequency.held.energy for frequency in self._problem.frequencies)
+        if can_compare:
+            yield from self._learn(smooth, SMOOTH_ROUNDS, MIDDLE_FLOOR)
         yield from self._learn(wires, COARSE_ROUNDS, COARSE_FLOOR)
         for spacing in self._problem.spacings[1:2]:
             yield from self.follow(wires, wires.split(spacing, MIDDLE_FLOOR))
         yield from self._learn(wires, SPLIT_ROUNDS, MIDDLE_FLOOR)
 
-        if not any(frequency.held.energy for frequency in self._problem.frequencies):
+        if not can_compare:
             return wires, {}
         errors = {learner.prior.name: learner.held_out_error() for learner in (wires, smooth)}
-        if np.hypot(errors[SMOOTH.name], LEAST_ERROR) < LEAD * np.hypot(errors[WIRES.name], LEAST_ERROR):
+        count = sum(frequency.held.count for frequency in self._problem.frequencies)
+        lead = LEAD - CHANCE / np.sqrt(count)
+        if np.hypot(errors[SMOOTH.name], LEAST_ERROR) < lead * np.hypot(errors[WIRES.name], LEAST_ERROR):
             return smooth, errors
         return wires, errors
 

@@ -122,7 +122,7 @@ def _fewer_directions(directions: np.ndarray, weights: np.ndarray, bandwidth: fl
     x, y, z = directions.T
     theta, phi = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
     columns = np.ascontiguousarray(weights.T)
-    harmonics = finufft.nufft2d1(theta, phi, columns, (size, size), isign=-1, eps=1e-14, modeord=1, nthreads=1)
+    harmonics = finufft.nufft2d1(theta, phi, columns, (size, size), isign=-1, eps=1e-13, modeord=1, nthreads=1)
     grid = np.fft.ifft2(harmonics)
     # (−θ, φ + π) is the direction (θ, φ).
     grid[:, 1:half] += np.roll(grid[:, :half:-1], half, axis=2)

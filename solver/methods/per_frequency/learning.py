@@ -16,7 +16,7 @@ from mcviewer.solver.methods.per_frequency.problem import Problem
 from mcviewer.solver.physics.dipoles import Dipoles
 
 # Points under the first share of the largest are dropped, and those over the second are split.
-LEAST_SIZE, LEAST_PARENT = 1e-3, 1e-2
+LEAST_SIZE, LEAST_PARENT = 1e-3, 4e-3
 # Finer points start with at least this share of the largest.
 LEAST_CHILD = 1e-9
 # A weak source stands this many times above the noise, which counts as at least this share of the samples' energy.

@@ -9,7 +9,7 @@ from mcviewer.solver.physics.support import support_points
 # The first points are at most this share of the side apart, and at most this many shortest wavelengths.
 COARSE_SHARE, COARSE_SPACING = 1 / 4, 0.36
 # A side of more wavelengths than this takes the wider spacing, which nearly halves the first rounds' work.
-LARGE_SIDE, WIDE_SPACING = 2.0, 0.44
+LARGE_SIDE, WIDE_SPACING = 4.0, 0.44
 # By default the spacing is then halved this many times.
 HALVINGS = 2
 

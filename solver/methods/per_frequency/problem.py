@@ -25,6 +25,8 @@ FEW_POINTS, MOST_POINTS = 1500, 12_000
 PATTERN_BYTES, PRODUCTS = 2**29, 4 * 10**10
 # This share of the sphere's patches is held out. There are at least this many, of at most this width in radians.
 HELD_SHARE, FEWEST_PATCHES, WIDEST_PATCH = 0.12, 40, 0.3
+# Of fewer samples than this none can be spared, and so few would not tell the priors apart.
+FEWEST_SAMPLES = 300
 # Each frequency is scaled to this mean power of a value, so that a direction's two have 1.
 POWER = 0.5
 # A pattern of the basis is dropped when a current that fills the cube would give it this share of the noise.
@@ -155,6 +157,8 @@ def _held_out(measurements: Measurements, side: float, seed: int) -> np.ndarray:
 
     A direction goes with its opposite, which keeps the equations of a whole sphere real.
     """
+    if len(measurements) < FEWEST_SAMPLES:
+        return np.zeros(len(measurements), bool)
     # A slanted frame puts no direction of a regular grid on a patch's edge.
     directions = measurements.directions @ Rotation.from_rotvec([0.5, 0.7, 1.1]).as_matrix()
     directions *= np.copysign(1, directions[:, :1])
