@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mcviewer.io.rows.samples import NO_FREQUENCY
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.physics.dipoles import Dipoles
 
@@ -48,4 +49,26 @@ def choose_part(parts: Sequence[str], wanted: str | None) -> int:
     cause = f"the file holds {len(parts)} far fields" if wanted is None else f"there is no part {wanted!r}"
     error = PartNeeded(f"{cause}: {listed}; choose one with --part")
     error.parts = parts
+    raise error
+
+
+class FrequencyNeeded(InputError):
+    """The file states no frequency for its `count` far fields."""
+
+    count = 1
+
+
+def given_frequencies(count: int, given: Sequence[float]) -> np.ndarray:
+    """The hertz that the user gave for the `count` far fields of a file that states none, in the file's order."""
+    if len(given) == count:
+        return np.array(given, float)
+    if count == 1:
+        error = FrequencyNeeded(
+            f"the file holds one far field, and {len(given)} frequencies are given; give one" if given else NO_FREQUENCY
+        )
+    else:
+        error = FrequencyNeeded(
+            f"the file holds {count} far fields and states no frequency; give all {count} with --frequency, as in --frequency 1GHz,1.5GHz"
+        )
+    error.count = count
     raise error
