@@ -50,9 +50,10 @@ def _fourier_sum(sources: np.ndarray, strengths: np.ndarray, targets: np.ndarray
     cells = np.prod(np.ptp(sources, axis=0) * np.ptp(targets, axis=0) / np.pi + 28)
     cost = COST_OF_POINT * (len(sources) + len(targets)) + COST_OF_CELL * cells
     if cells < LARGEST_GRID and cost < len(sources) * len(targets):
-        x, s = np.ascontiguousarray(sources.T, float), np.ascontiguousarray(targets.T, float)
+        x, y, z = np.ascontiguousarray(sources.T, float)
+        s, t, u = np.ascontiguousarray(targets.T, float)
         columns = np.ascontiguousarray(strengths.T, complex)
-        return finufft.nufft3d3(*x, columns, *s, isign=1, eps=TOLERANCE, nthreads=1).T
+        return finufft.nufft3d3(x, y, z, columns, s, t, u, isign=1, eps=TOLERANCE, nthreads=1).T
     step = max(CHUNK // len(sources), 1)
     for start in range(0, len(targets), step):
         rows = slice(start, start + step)
