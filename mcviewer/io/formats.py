@@ -1,25 +1,56 @@
 """The table of the vendors' formats, which are told by their content. A new one is one module and one row."""
 
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from types import ModuleType
 
-from mcviewer.io import text
-from mcviewer.io.vendors import nec
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.io import text, unusable
+from mcviewer.io.containers import hdf5
+from mcviewer.io.vendors import nec, nsi
+from mcviewer.solver.physics.source_model import STATIC
+
+MOST_NAMES = 100
 
 
 @dataclass(frozen=True)
 class Vendor:
-    """`module` has `recognises(head)` and `read(path, options)`. The `suffixes` serve only the file dialog."""
+    """`module` has `recognises(head)` and `read(path, options)`. The `suffixes` serve only the file dialog.
+
+    A format that `is_table` is read as any other table where the user maps its columns, or asks for a static current.
+    """
 
     module: ModuleType
     suffixes: tuple[str, ...]
+    is_table: bool = False
 
 
-VENDORS = (Vendor(nec, (".out",)),)
+VENDORS = (
+    Vendor(nsi, (".txt",)),
+    Vendor(nec, (".out",)),
+)
 
 
-def vendor_of(path: Path) -> Vendor | None:
+def _head(path: Path, kind: str) -> str:
+    """What a format is told by: the start of a text, or the names at the root of an HDF5 file."""
+    if kind == "hdf5":
+        with hdf5.open_for_reading(path) as file:
+            return "\n".join(["HDF5", *islice(file, MOST_NAMES)])
     with path.open("rb") as stream:
-        head = text.decode(stream.read(text.SAMPLE_BYTES))
-    return next((vendor for vendor in VENDORS if vendor.module.recognises(head)), None)
+        return text.decode(stream.read(text.SAMPLE_BYTES))
+
+
+def vendor_of(path: Path, kind: str, options: ImportOptions) -> Vendor | None:
+    """The vendor whose reader takes a file of this container `kind`. A known file of no use is refused."""
+    if kind not in ("table", "hdf5"):
+        return None
+    head = _head(path, kind)
+    vendor = next((vendor for vendor in VENDORS if vendor.module.recognises(head)), None)
+    if vendor is None:
+        unusable.refuse_if_known(head)
+        return None
+    describes_a_table = (
+        options.map or options.polarization or options.model or options.order or options.current == STATIC
+    )
+    return None if vendor.is_table and describes_a_table else vendor

@@ -1,0 +1,135 @@
+"""The Cartesian field that NSI2000's two polarizations stand for, on each of its grids."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcviewer.io.vendors.bases import Basis, choose_reading, ludwig_3, spherical
+from mcviewer.solver.errors import InputError
+
+_REMEDY = "export it with the coordinate system Th-Phi, the polarization L2 Eth-Eph, a linear sense and Tau = 0"
+_FOLDED = "a row at −θ holds the values of (θ, φ + 180°)"
+_SIGNED = "a row at −θ is on the signed θ̂ and φ̂"
+_NEGATED = "X-pol negated"
+# A sine below this is a pole's, in angles that have three decimals.
+AT_POLE = 5e-6
+# A pole's sign is settled if its correlation with the nearest rows is this strong. No shift of the source gives −0.41.
+CONTINUOUS = 0.5
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The header's words for the coordinate system, the polarization and the principal sense, and its tilt in degrees."""
+
+    grid: str
+    polarization: str
+    sense: str
+    tau: float
+
+
+def field_of(
+    setup: Setup, angles: np.ndarray, principal: np.ndarray, cross: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, list[str], list[str]]:
+    """The directions, the field, the notices and the assumptions. `angles` (M, 2) has θ or the azimuth first."""
+    grid, polarization, sense = (
+        re.sub("[^a-z0-9]", "", words.lower()) for words in (setup.grid, setup.polarization, setup.sense)
+    )
+    theta, phi = _polar_angles(setup, grid, angles)
+    is_polar = "eth" in polarization or "thph" in polarization
+    basis = _basis(setup, polarization, is_polar, theta, phi)
+    if setup.tau:
+        basis = basis.turned(setup.tau)
+    if sense.startswith("lin"):
+        straight = basis.field(principal, cross)
+    elif sense.startswith(("rh", "right")):
+        straight = basis.circular_field(principal, cross)
+    elif sense.startswith(("lh", "left")):
+        straight = basis.circular_field(cross, principal)
+    else:
+        raise InputError(f"the principal polarization is {setup.sense!r}, which mcviewer cannot read; {_REMEDY}")
+
+    sine = np.sin(np.radians(theta))
+    readings = {"as listed": straight}
+    if is_polar and (sine < -AT_POLE).any():
+        readings = {_FOLDED: np.where(sine < AT_POLE, -1, 1)[:, None] * straight, _SIGNED: straight}
+    choice = choose_reading(basis.directions, readings)
+    if not choice.fits and sense.startswith("lin"):
+        # Which way X-pol points is the software's choice, and the poles show it.
+        other = basis.field(principal, -cross)
+        for name in list(readings):
+            signs = np.where((sine < AT_POLE) & (name == _FOLDED), -1, 1)
+            readings[f"{name}, {_NEGATED}"] = signs[:, None] * other
+        choice = choose_reading(basis.directions, readings)
+
+    notices, assumptions = [], [f"P-pol and X-pol are {setup.sense.lower()} on {setup.polarization}"]
+    if len(readings) > 1:
+        assumptions.append(f"{choice.name} ({'as the repeated rows show' if choice.decided else 'not checked'})")
+    if not choice.fits:
+        notices.append(
+            f"Where directions repeat the field differs by {choice.disagreement:.0%} under the best reading of its "
+            "signs, so the listing may not be what its header says."
+        )
+    if not (grid.startswith("th") and is_polar and sense.startswith("lin") and setup.tau % 90 == 0):
+        notices.append(
+            f"The grid {setup.grid} with {setup.sense} {setup.polarization} at Tau = {setup.tau:g}° is read by the "
+            f"textbook's definitions, which are not confirmed for NSI2000. To be sure, {_REMEDY}."
+        )
+    if not is_polar:
+        return basis.directions, choice.field, notices, assumptions
+    kept = _settle_poles(basis.directions, choice.field, np.abs(sine) < AT_POLE)
+    if not kept.all():
+        assumptions.append("a pole left out, because its sign cannot be told")
+    return basis.directions[kept], choice.field[kept], notices, assumptions
+
+
+def _polar_angles(setup: Setup, grid: str, angles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    if grid.startswith("th"):
+        return angles[:, 0], angles[:, 1]
+    azimuth, elevation = np.radians(angles.T)
+    if grid in ("azel", "azoverel"):
+        x, y = np.sin(azimuth) * np.cos(elevation), np.sin(elevation)
+    elif grid in ("elaz", "eloveraz"):
+        x, y = np.sin(azimuth), np.cos(azimuth) * np.sin(elevation)
+    else:
+        raise InputError(f"the coordinate system is {setup.grid!r}, which mcviewer cannot read; {_REMEDY}")
+    return np.degrees(np.arctan2(np.hypot(x, y), np.cos(azimuth) * np.cos(elevation))), np.degrees(np.arctan2(y, x))
+
+
+def _basis(setup: Setup, polarization: str, is_polar: bool, theta: np.ndarray, phi: np.ndarray) -> Basis:
+    if is_polar:
+        return spherical(theta, phi)
+    if polarization.startswith(("l3", "ludwig3")):
+        return ludwig_3(theta, phi)
+    kind = re.search("az(?:over|e)?el|el(?:over|e)?az", polarization)
+    if kind is None:
+        raise InputError(f"the polarization is {setup.polarization!r}, which mcviewer cannot read; {_REMEDY}")
+    # Ludwig 2 has its poles on y for azimuth over elevation, and on x for the reverse.
+    directions = spherical(theta, phi).directions
+    is_about_y = kind[0].startswith("az")
+    around = np.cross([0, 1, 0], directions) if is_about_y else np.cross(directions, [1, 0, 0])
+    around /= np.linalg.norm(around, axis=1, keepdims=True).clip(1e-300)
+    if is_about_y:
+        return Basis(directions, around, np.cross(directions, around))
+    return Basis(directions, np.cross(around, directions), around)
+
+
+def _settle_poles(directions: np.ndarray, field: np.ndarray, at_pole: np.ndarray) -> np.ndarray:
+    """Give each pole, in place, the sign that continues the nearest rows, and return which rows to keep.
+
+    A pole's rows agree among themselves with either sign, so the repeats cannot tell.
+    """
+    kept = np.ones(len(field), bool)
+    for height in directions[:, 2], -directions[:, 2]:
+        pole = at_pole & (height > 0)
+        if not pole.any() or at_pole.all():
+            continue
+        ring = ~at_pole & (height >= height[~at_pole].max() - 1e-9)
+        value, near = field[pole].mean(axis=0), field[ring]
+        scale = np.linalg.norm(value) * np.linalg.norm(near) / np.sqrt(len(near))
+        overlap = np.vdot(value, near.mean(axis=0)).real
+        if abs(overlap) < CONTINUOUS * scale:
+            kept[pole] = False
+        elif overlap < 0:
+            field[pole] *= -1
+    return kept
