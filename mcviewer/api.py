@@ -1,6 +1,6 @@
 """The functions of the public API."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
@@ -23,18 +23,21 @@ __all__ = ["Dataset", "InputError", "Result", "export", "load", "plan", "reconst
 FilePath = str | PathLike[str]
 
 
-def load(source: FilePath, **options: Any) -> Dataset:
+def load(source: FilePath | Sequence[FilePath], **options: Any) -> Dataset:
     """Open a file of any supported format, or an example by its name: "J1", "yagi" and so on.
+
+    Several files, each with frequencies of its own, open as one dataset.
 
     `options` tell what the file does not: `side`, `order`, `polarization`, `model`, `convention`, `impedance`,
     `axes`, `current`, `center`, `frequency`, and `map`, a dictionary from roles to the file's names. `frequencies` and
     `part` pick from the file. `reference` and `compare` add volumes.
     """
-    return joining.load(fspath(source), ImportOptions.from_keywords(options))
+    sources = [source] if isinstance(source, str | bytes | PathLike) else source
+    return joining.load([fspath(one) for one in sources], ImportOptions.from_keywords(options))
 
 
 def reconstruct(
-    data: Dataset | FilePath,
+    data: Dataset | FilePath | Sequence[FilePath],
     methods: str | Iterable[str] | None = None,
     *,
     progress: Callable[[Progress], object] | None = None,

@@ -85,3 +85,11 @@ def write_dipole_table(path, **choices):
 # The middle three of the example Yagi's five frequencies.
 YAGI_BAND = "290:310MHz"
 LATTICE_METHODS = ["zero-fill", "l1", "aloha", "mc-hankel", "adaptive"]
+
+
+def write_ffd(path, hertz):
+    """The same dipoles as an HFSS file that states no frequency."""
+    _, _, _, polar, azimuthal = (column.reshape(25, 13).T.ravel() for column in dipole_pattern([hertz]))
+    rows = np.column_stack([polar.real, polar.imag, azimuthal.real, azimuthal.imag])
+    np.savetxt(path, rows, "%.9e", header="0 180 13\n0 360 25", comments="")
+    return path

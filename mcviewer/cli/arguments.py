@@ -17,7 +17,7 @@ from mcviewer.solver.methods.parameters import MASKS, PRECISIONS
 from mcviewer.solver.physics.source_model import CURRENTS, KINDS
 from mcviewer.version import __version__
 
-INPUT_HELP = f"a file, or an example: {', '.join(EXAMPLES)}"
+INPUT_HELP = f"a file, or one for each frequency, or an example: {', '.join(EXAMPLES)}"
 
 
 class Parser(argparse.ArgumentParser):
@@ -152,7 +152,7 @@ def _commands() -> tuple[Parser, list[str]]:
         return commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
 
     reconstruct = command("reconstruct", "run the methods and save the results")
-    reconstruct.add_argument("input", metavar="INPUT", help=INPUT_HELP)
+    reconstruct.add_argument("input", nargs="+", metavar="INPUT", help=INPUT_HELP)
     _add_output(reconstruct, "OUT.h5")
     _add_json(reconstruct)
     _add_sampling(reconstruct)
@@ -180,12 +180,14 @@ def _commands() -> tuple[Parser, list[str]]:
     _add_facts(plan, "side", "order", "polarization", "model", "convention", required=("side", "order"))
 
     info = command("info", "describe a file")
-    info.add_argument("input", metavar="FILE", help=INPUT_HELP)
+    info.add_argument("input", nargs="+", metavar="FILE", help=INPUT_HELP)
     _add_json(info)
     _add_facts(info)
 
     export = command("export", "write results for other programs, or as figures")
-    export.add_argument("input", metavar="INPUT", help="a result file; or data, which OUT.h5 then stores unsolved")
+    export.add_argument(
+        "input", nargs="+", metavar="INPUT", help="a result file; or data, which OUT.h5 then stores unsolved"
+    )
     _add_output(export, "OUT{" + ",".join(FORMATS) + "}")
     add = export.add_argument
     add("--what", metavar="NAME", help=f"a table ({', '.join(TABLES)}) or a figure ({', '.join(FIGURES)})")
@@ -213,7 +215,7 @@ def _commands() -> tuple[Parser, list[str]]:
 def _window() -> Parser:
     parser = Parser(prog="mcviewer", description="Open the window. The options preset its side panel.")
     parser.set_defaults(command="window")
-    parser.add_argument("input", nargs="?", metavar="INPUT", help=INPUT_HELP)
+    parser.add_argument("input", nargs="*", metavar="INPUT", help=INPUT_HELP)
     parser.add_argument("--run", action="store_true", help="start solving at once")
     _add_sampling(parser)
     _add_solving(parser)

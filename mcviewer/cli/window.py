@@ -22,11 +22,11 @@ def window(options: Namespace) -> int:
     settings.check(options.method or ())
     reading = ImportOptions.from_keywords(given(options, ImportOptions))
     reading.check()
-    name = options.input
-    if name is not None and not (find_example(name) or Path(name).exists() or Path(name.rpartition(":")[0]).is_file()):
-        raise InputError(f"{name}: no such file, example or command; see 'mcviewer --help'")
+    for name in options.input:
+        if not (find_example(name) or Path(name).exists() or Path(name.rpartition(":")[0]).is_file()):
+            raise InputError(f"{name}: no such file, example or command; see 'mcviewer --help'")
     if not has_display():
-        what = "the window" if options.input is None else f"the window on {options.input}"
+        what = f"the window on {', '.join(options.input)}" if options.input else "the window"
         raise InputError(f"there is no display to open {what}; 'mcviewer --help' lists the commands that need none")
     try:
         from mcviewer.gui.app import run

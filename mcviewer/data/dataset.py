@@ -110,6 +110,7 @@ class Dataset:
     `source` and `domain` are what is stated of the current and its cube; samples on a lattice carry their own.
     `format` names the file's format, `assumptions` say what its reader had to settle, and `scale_known` whether
     the field is in physical units. `wires` (S, 2, 3) are a model's segments, which no method sees.
+    `more_origins` are the other files, where several were opened as one.
     """
 
     name: str
@@ -132,6 +133,7 @@ class Dataset:
     assumptions: tuple[str, ...] = ()
     scale_known: bool = True
     wires: np.ndarray | None = None
+    more_origins: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.lattice is not None:

@@ -60,15 +60,15 @@ def application() -> QApplication:
 
 
 def run(
-    source: str | None, options: ImportOptions, settings: Settings, methods: Sequence[str] | None, solve: bool
+    sources: Sequence[str], options: ImportOptions, settings: Settings, methods: Sequence[str] | None, solve: bool
 ) -> int:
     app = application()
     window = MainWindow()
     window.setup.preset(settings, methods)
     window.show()
-    if source is not None:
+    if sources:
         window.opener.open(
-            source, window.run if solve else None, None if options == ImportOptions() and not solve else options
+            sources, window.run if solve else None, None if options == ImportOptions() and not solve else options
         )
     # The collector's timer lets Python see the signal while Qt waits for events.
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.abandon))

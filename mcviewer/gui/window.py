@@ -185,10 +185,7 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         names = [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]
         event.acceptProposedAction()
-        if len(names) == 1:
-            self.opener.open(names[0])
-        else:
-            self.complain("Drop one file at a time.")
+        self.opener.open(names)
 
     def abandon(self) -> None:
         """Close without asking."""

@@ -41,10 +41,12 @@ def _volume_alone(path: Path, entries: arrays.Entries, name: str | None, options
     return dataset.adding(imported_result(label, found.volume))
 
 
-def _read(path: Path, array: str | None, options: ImportOptions) -> Dataset:
+def read_file(path: Path, array: str | None, options: ImportOptions) -> Dataset:
     kind, array = container_files.format_of(path), array or options.map.get("volume")
-    if kind == "table" and (vendor := formats.vendor_of(path)) is not None:
+    if array is None and (vendor := formats.vendor_of(path, kind, options)) is not None:
         return pattern_dataset.dataset_of(path.name, vendor.module.read(path, options), options)
+    if options.part is not None:
+        raise InputError("the file holds one far field; leave out --part")
     if kind == "table":
         return far_field_table.read(path, options)
     if kind == "native" and array is None:
@@ -56,7 +58,7 @@ def _read(path: Path, array: str | None, options: ImportOptions) -> Dataset:
         return _volume_alone(path, entries, array, options)
 
 
-def _in_band(dataset: Dataset, band: tuple[float, float]) -> Dataset:
+def in_band(dataset: Dataset, band: tuple[float, float]) -> Dataset:
     far_field = dataset.required_far_field().select(rows_in_band(dataset.measurements.wavenumbers, band, dataset.unit))
     if dataset.results and len(far_field) < len(dataset.required_far_field()):
         # The results were made from those samples, so the file must keep them.
@@ -70,11 +72,11 @@ def read(source: str, options: ImportOptions) -> Dataset:
     options.check()
     path, array, example = locate(source)
     with naming_errors(path):
-        dataset = _read(path, array, options)
+        dataset = read_file(path, array, options)
         if dataset.lattice is not None and any(options.center or ()):
             raise InputError("a lattice lies about the origin; leave out the center")
         if options.frequencies is not None:
-            dataset = _in_band(dataset, options.frequencies)
+            dataset = in_band(dataset, options.frequencies)
     if example is not None:
         dataset = replace(dataset, description=dataset.description or EXAMPLES[example])
     origin = example or str(path.resolve()) + (f":{array}" if array else "")

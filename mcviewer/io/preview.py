@@ -1,6 +1,7 @@
 """A look inside a foreign file, for the user to confirm or mend before it is read."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from mcviewer.data.import_options import ImportOptions
@@ -8,9 +9,11 @@ from mcviewer.io import formats, loading
 from mcviewer.io.containers import container_files
 from mcviewer.io.guards import naming_errors
 from mcviewer.io.rows import facts, far_field_arrays, far_field_table
+from mcviewer.io.rows.samples import NO_FREQUENCY
 from mcviewer.io.tables import table_layout
+from mcviewer.io.vendors.pattern import FrequencyNeeded, PartNeeded
 from mcviewer.io.volumes import volume_reader
-from mcviewer.solver.errors import Checks
+from mcviewer.solver.errors import Checks, InputError
 
 
 @dataclass(frozen=True)
@@ -63,9 +66,32 @@ def preview(path: Path) -> Preview:
             return Preview(False, items, stated, loading.is_far_field(entries, ImportOptions()), found)
 
 
-def is_foreign(source: str) -> bool:
+def is_foreign(source: str, options: ImportOptions) -> bool:
     """Whether the file has a layout of the user's own, so that its columns or arrays want confirming."""
     path, array, _ = loading.locate(source)
     with naming_errors(path):
         kind = container_files.format_of(path)
-        return array is None and kind != "native" and not (kind == "table" and formats.vendor_of(path))
+        return array is None and kind != "native" and formats.vendor_of(path, kind, options) is None
+
+
+@dataclass(frozen=True)
+class Question:
+    """What only the user can tell of a file: which of its `parts` to take, or else so many `frequencies`."""
+
+    parts: Sequence[str] = ()
+    frequencies: int = 0
+
+
+def question_of(source: str, options: ImportOptions) -> Question:
+    """Other faults are left for the real reading to report."""
+    path, array, _ = loading.locate(source)
+    with naming_errors(path):
+        try:
+            loading.read_file(path, array, replace(options, frequency=()))
+        except PartNeeded as error:
+            return Question(parts=error.parts)
+        except FrequencyNeeded as error:
+            return Question(frequencies=error.count)
+        except InputError as error:
+            return Question(frequencies=1 if NO_FREQUENCY in error.problems else 0)
+    return Question()

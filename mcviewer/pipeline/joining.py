@@ -1,10 +1,11 @@
 """A dataset with other programs' volumes joined to it, and scored."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from mcviewer.data.dataset import Dataset, imported_result
 from mcviewer.data.import_options import ImportOptions
-from mcviewer.io import loading
+from mcviewer.io import loading, several
 from mcviewer.io.volumes import volume_reader
 from mcviewer.pipeline import scoring
 from mcviewer.solver.errors import InputError
@@ -20,8 +21,11 @@ def with_volume(dataset: Dataset, source: str, axes: str | None, as_reference: b
     return dataset.adding(scoring.scored(imported_result(found.label, found.volume), dataset.reference))
 
 
-def load(source: str, options: ImportOptions) -> Dataset:
-    dataset = loading.read(source, options)
+def load(source: str | Sequence[str], options: ImportOptions) -> Dataset:
+    sources = [source] if isinstance(source, str) else source
+    if not sources:
+        raise InputError("no file is given")
+    dataset = loading.read(sources[0], options) if len(sources) == 1 else several.read(sources, options)
     if options.reference is not None:
         dataset = with_volume(dataset, options.reference, options.axes, as_reference=True)
     for other in options.compare:

@@ -52,6 +52,7 @@ class LatticeTrial(Trial):
         settings: Any = self.settings
         model = replace(given.model, kind=settings.model)
         far_field = degrade(replace(given, model=model), settings)
+        self.findings.check_real(far_field.measurements)
         p = settings.polarization
         if p == "auto":
             p = polarization.estimate(far_field)

@@ -67,7 +67,16 @@ def command(dataset: Dataset, result: Result) -> str:
         name: value for name, value in asdict(dataset.options).items() if value and name not in ("map", "compare")
     }
     changed = {name: value for name, value in result.parameters.items() if name in usual and value != usual[name]}
-    words = ["mcviewer", "reconstruct", dataset.origin, "-o", "result.h5", "--method", result.method]
+    words = [
+        "mcviewer",
+        "reconstruct",
+        dataset.origin,
+        *dataset.more_origins,
+        "-o",
+        "result.h5",
+        "--method",
+        result.method,
+    ]
     for name, value in (options | changed).items():
         words += _flag(name, value)
     for role, name in dataset.options.map.items():

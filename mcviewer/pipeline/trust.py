@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from mcviewer.solver.diagnostics import noise, polarization
+from mcviewer.solver.diagnostics import noise, polarization, realness
 from mcviewer.solver.physics.far_field import FarField
+from mcviewer.solver.physics.measurements import Measurements
 
 # p to three digits leaves about this much of exact data unexplained.
 HARMLESS_SHARE = 1e-3
@@ -30,6 +31,13 @@ class Findings:
             return None
         snr_db = self.details["estimated_snr_db"] = noise.snr_db(far_field, variance)
         return snr_db
+
+    def check_real(self, measurements: Measurements) -> None:
+        if share := realness.unreal_share(measurements):
+            self.warnings.append(
+                f"The data do not fit a real current: {share:.0%} of the field has phases that none can give. Remove "
+                "the cable's phase and delay, or use --current per-frequency if the source is an antenna."
+            )
 
     def check_curl(self, far_field: FarField, snr_db: float | None) -> None:
         """Compare what the curl model cannot explain with what the noise accounts for."""

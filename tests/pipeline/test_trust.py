@@ -54,3 +54,15 @@ def test_a_wrong_model_is_reported_and_the_warning_is_saved(tmp_path):
     assert "cannot explain" in quick("J1", rate=0.3, add_noise=10, polarization=(0.8, -0.3, 0.5)).details["warnings"][0]
     mcviewer.save(mcviewer.reconstruct("J2", "zero-fill", model="curl", grid=11), tmp_path / "a.h5")
     assert "cannot explain" in summary.notices(mcviewer.load(tmp_path / "a.h5"))[0]
+
+
+@pytest.mark.parametrize("noise", [None, 10])
+@pytest.mark.parametrize(
+    ("phase", "delay", "warned"), [(0, 0, False), (np.pi / 2, 0, True), (0.5, 0, True), (0, 0.05, True)]
+)
+def test_data_that_fit_no_real_current_get_a_warning(noise, phase, delay, warned):
+    data = lopsided()
+    cable = np.exp(1j * (phase + delay * data.measurements.wavenumbers))[:, None]
+    data = replace(data, far_field=replace(data.far_field, values=data.far_field.values * cable))
+    details = mcviewer.reconstruct(data, "zero-fill", rate=0.4, add_noise=noise, grid=11).results["zero-fill"].details
+    assert ("do not fit a real current" in str(details.get("warnings"))) == warned

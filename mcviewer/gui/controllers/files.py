@@ -38,6 +38,12 @@ class Files(QObject):
             self._visit(name)
         return name
 
+    def ask_sources(self, title: str, filters: str) -> list[str]:
+        names, _ = QFileDialog.getOpenFileNames(self._window, title, str(self._folder), f"{filters};;All files (*)")
+        if names:
+            self._visit(names[0])
+        return names
+
     def ask_target(self, title: str, tail: str, formats: dict[str, str]) -> tuple[Path, bool] | None:
         """A path with one of the suffixes in `formats`, and whether the user agreed to replace it."""
         assert self._document.dataset is not None

@@ -1,6 +1,6 @@
 """Opening data from the window, and adding volumes to it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,8 +15,9 @@ from mcviewer.gui import preferences
 from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.controllers.files import Files, Next
 from mcviewer.gui.dialogs.importing import ImportDialog, Read
+from mcviewer.gui.dialogs.questions import QuestionDialog
 from mcviewer.io.formats import VENDORS
-from mcviewer.io.preview import Preview, is_foreign, preview
+from mcviewer.io.preview import Preview, Question, is_foreign, preview, question_of
 from mcviewer.pipeline import joining
 from mcviewer.solver.errors import InputError
 
@@ -31,36 +32,47 @@ class Opener(QObject):
         self._window, self._document, self._files = window, document, files
 
     def choose(self) -> None:
-        if name := self._files.ask_source(
-            "Open data or results", f"Data and results ({_ARRAYS} *.csv *.tsv *.txt *.dat {_VENDORS})"
-        ):
-            self.open(name)
+        filters = f"Data and results ({_ARRAYS} *.csv *.tsv *.txt *.dat {_VENDORS})"
+        if names := self._files.ask_sources("Open data or results, or a file for each frequency", filters):
+            self.open(names)
 
-    def open(self, source: str, then: Next = None, options: ImportOptions | None = None) -> None:
-        """A foreign file goes through the import dialog, unless the command line's `options` are enough."""
+    def open(self, source: str | Sequence[str], then: Next = None, options: ImportOptions | None = None) -> None:
+        """A foreign file goes through the import dialog, unless the command line's `options` are enough.
 
-        def work() -> Dataset | Preview:
-            foreign = is_foreign(source)
+        A vendor's file, or several files, get a dialog only for what they leave open.
+        """
+        sources, given = [source] if isinstance(source, str) else list(source), options or NO_OPTIONS
+
+        def work() -> Dataset | Preview | list[Question]:
+            foreign = len(sources) == 1 and is_foreign(sources[0], given)
             try:
                 if options is not None or not foreign:
-                    return joining.load(source, options or NO_OPTIONS)
+                    return joining.load(sources, given)
             except InputError:
                 if not foreign:
+                    questions = [question_of(one, given) for one in sources]
+                    if any(one.parts or (one.frequencies and not given.frequency) for one in questions):
+                        return questions
                     raise
-            return preview(Path(source))
+            return preview(Path(sources[0]))
 
         def read(volume: str | None, chosen: ImportOptions) -> Dataset:
-            return joining.load(source, chosen if volume is None else replace(chosen, map={"volume": volume}))
+            return joining.load(sources, chosen if volume is None else replace(chosen, map={"volume": volume}))
 
-        def take(outcome: Dataset | Preview) -> None:
+        def take(outcome: Dataset | Preview | list[Question]) -> None:
             if isinstance(outcome, Preview):
-                self._ask(Path(source), outcome, read, options or NO_OPTIONS, False, take)
-                return
-            if find_example(source) is None:
-                preferences.add_recent(outcome.origin)
-            self._files.adopt(outcome, then)
+                self._ask(Path(sources[0]), outcome, read, given, False, take)
+            elif isinstance(outcome, list):
+                self._files.status.emit("")
+                dialog = QuestionDialog(self._window, sources, outcome)
+                dialog.accepted.connect(lambda: self.open(sources, then, dialog.answered(given)))
+                dialog.open()
+            else:
+                if len(sources) == 1 and find_example(sources[0]) is None:
+                    preferences.add_recent(outcome.origin)
+                self._files.adopt(outcome, then)
 
-        self._files.status.emit(f"Opening {source}…")
+        self._files.status.emit(f"Opening {', '.join(sources)}…")
         self._files.jobs.submit(work, take)
 
     def choose_volume(self, as_reference: bool) -> None:

@@ -62,13 +62,12 @@ def given_frequencies(count: int, given: Sequence[float]) -> np.ndarray:
     """The hertz that the user gave for the `count` far fields of a file that states none, in the file's order."""
     if len(given) == count:
         return np.array(given, float)
-    if count == 1:
-        error = FrequencyNeeded(
-            f"the file holds one far field, and {len(given)} frequencies are given; give one" if given else NO_FREQUENCY
-        )
+    if count > 1:
+        remedy = f"give all {count} with --frequency, as in --frequency 1GHz,1.5GHz"
+        error = FrequencyNeeded(f"the file holds {count} far fields and states no frequency; {remedy}")
+    elif given:
+        error = FrequencyNeeded(f"the file holds one far field, and {len(given)} frequencies are given; give one")
     else:
-        error = FrequencyNeeded(
-            f"the file holds {count} far fields and states no frequency; give all {count} with --frequency, as in --frequency 1GHz,1.5GHz"
-        )
+        error = FrequencyNeeded(NO_FREQUENCY)
     error.count = count
     raise error

@@ -23,6 +23,11 @@ def dataset_of(name: str, pattern: Pattern, options: ImportOptions) -> Dataset:
     checks.require(
         ((pattern.hertz > 0) & (pattern.hertz < 1e30)).all(), "a frequency is not above 0; export the file again"
     )
+    if options.frequency:
+        as_given = np.isclose(np.unique(pattern.hertz)[:, None], options.frequency).any(axis=1).all()
+        checks.require(
+            as_given, "the file states its own frequencies; leave out --frequency, or pick with --frequencies"
+        )
     checks.finish()
     values = np.cross(pattern.directions, pattern.field) / known.get("impedance", FREE_SPACE_IMPEDANCE)
     rows = FreeRows(pattern.directions, 2 * np.pi / LIGHT_SPEED * pattern.hertz, values, "m", list(pattern.notices))

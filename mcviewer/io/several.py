@@ -1,0 +1,86 @@
+"""Several files, each with frequencies of its own, as one dataset."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mcviewer.data.currents import DipoleCurrent
+from mcviewer.data.dataset import Dataset
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.data.units import frequency_text, hertz_text
+from mcviewer.io import loading
+from mcviewer.io.preview import question_of
+from mcviewer.io.rows import repeats
+from mcviewer.solver.errors import Checks, InputError
+from mcviewer.solver.physics.dipoles import Dipoles
+
+
+def _each_with_its_frequencies(sources: Sequence[str], options: ImportOptions) -> list[Dataset]:
+    """The user's frequencies go, in order, to the files that state none."""
+    options, given = replace(options, frequency=(), frequencies=None), options.frequency
+    counts = [question_of(source, options).frequencies for source in sources]
+    if sum(counts) != len(given):
+        raise InputError(
+            f"the files hold {sum(counts)} far fields that state no frequency, and {len(given)} are given; "
+            "give one for each with --frequency, in the order of the files"
+        )
+    datasets = []
+    for source, count in zip(sources, counts, strict=True):
+        own, given = given[:count], given[count:]
+        dataset = loading.read(source, replace(options, frequency=own))
+        if own:
+            taken = f"{dataset.name} at {', '.join(map(hertz_text, own))}"
+            dataset = replace(dataset, assumptions=(*dataset.assumptions, taken))
+        datasets.append(dataset)
+    return datasets
+
+
+def _check_together(datasets: Sequence[Dataset]) -> None:
+    checks, first, owners = Checks(), datasets[0], dict[str, str]()
+    for dataset in datasets:
+        checks.require(not dataset.results, f"{dataset.name} holds results; open it alone")
+        checks.require(dataset.lattice is None, f"{dataset.name} lies on a lattice; open it alone, or join the tables")
+        for name in "source", "unit", "convention":
+            same = getattr(dataset, name) == getattr(first, name)
+            checks.require(same, f"{first.name} and {dataset.name} differ in their {name}; open them one at a time")
+        names = [frequency_text(float(one), dataset.unit) for one in dataset.measurements.distinct_wavenumbers]
+        if shared := [name for name in names if name in owners]:
+            checks.problems.append(f"{owners[shared[0]]} and {dataset.name} both hold {shared[0]}; leave one out")
+        owners |= dict.fromkeys(names, dataset.name)
+    checks.finish()
+
+
+def _joint_reference(datasets: Sequence[Dataset]) -> DipoleCurrent | None:
+    """The files' true currents, if every file has one on the same points."""
+    parts = [dataset.reference.dipoles for dataset in datasets if isinstance(dataset.reference, DipoleCurrent)]
+    if len(parts) < len(datasets) or any(not np.array_equal(part.points, parts[0].points) for part in parts):
+        return None
+    wavenumbers = np.concatenate([part.wavenumbers for part in parts])
+    moments, order = np.concatenate([part.moments for part in parts]), np.argsort(wavenumbers)
+    return DipoleCurrent.of(Dipoles(wavenumbers[order], parts[0].points, moments[order]))
+
+
+def read(sources: Sequence[str], options: ImportOptions) -> Dataset:
+    options.check()
+    datasets = _each_with_its_frequencies(sources, options)
+    _check_together(datasets)
+    columns = (
+        np.concatenate([getattr(dataset.measurements, name) for dataset in datasets])
+        for name in ("directions", "wavenumbers", "values")
+    )
+    first, *others = datasets
+    joined = replace(
+        first,
+        name=f"{first.name} and {len(others)} more",
+        far_field=repeats.merge(*columns).measurements,
+        reference=_joint_reference(datasets),
+        snr_db=first.snr_db if all(other.snr_db == first.snr_db for other in others) else None,
+        notices=tuple(dict.fromkeys(notice for dataset in datasets for notice in dataset.notices)),
+        assumptions=tuple(dict.fromkeys(text for dataset in datasets for text in dataset.assumptions)),
+        format=", ".join(dict.fromkeys(dataset.format for dataset in datasets if dataset.format)),
+        scale_known=all(dataset.scale_known for dataset in datasets),
+        options=options,
+        more_origins=tuple(other.origin for other in others),
+    )
+    return joined if options.frequencies is None else loading.in_band(joined, options.frequencies)

@@ -1,0 +1,62 @@
+"""The table of files that mcviewer knows and cannot use, each with what to export in its place.
+
+A vendor's reader refuses the unusable variants of its own format, such as CST's multipoles.
+"""
+
+import re
+
+from mcviewer.solver.errors import InputError
+
+_FAR_FIELD = "export the complex far field"
+_NO_PHASE = "which has gains but no phase, and gains alone cannot locate a current"
+
+# A pattern that the file's start must hold, what the file is, and the remedy.
+UNUSABLE = (
+    (
+        r"\A\s*TRXV\d",
+        "a Satimo .trx file, which holds the probes' raw readings at the arch's radius",
+        "transform them to the far field in SatEnv or Wave Studio, and export that as a table of Eθ and Eφ",
+    ),
+    (r"^##\s*File Type:\s*(electric|magnetic) near.?field", "a FEKO near field", f"{_FAR_FIELD} as a .ffe file"),
+    (r"^##\s*File Type:\s*(currents|charges)", "a FEKO file of currents or charges", f"{_FAR_FIELD} as a .ffe file"),
+    (
+        r"\A\s*x\s*\[\w+\]\s+y\s*\[\w+\]\s+z\s*\[\w+\]\s+[EH]?x\s*Re",
+        "a CST near field",
+        f"{_FAR_FIELD} as a source file, .ffs",
+    ),
+    (
+        r"\A(\s*Grid Output Min:.*\n)?\s*(X, Y, Z, )?(Complex )?(Vector|Scalar) data",
+        "an HFSS near field",
+        f"{_FAR_FIELD} as a .ffd file",
+    ),
+    (r"\A\s*#\s*Index,\s*X,\s*Y,\s*Z,\s*[EH]x", "an HFSS near field", f"{_FAR_FIELD} as a .ffd file"),
+    (
+        r"\AHDF5\n(.*\n)*?FieldData\nMesh\Z",
+        "an openEMS dump of near fields",
+        "run nf2ff on the dumps, and open the file that it writes",
+    ),
+    (
+        r"\A(.*\n){0,3}.*(TICRA-EM-SWE|Q-coefficients|spherical wave)(.*\n){1,2}\s*(\d+\s+){3}\d+\s*$",
+        "a spherical wave expansion",
+        f"{_FAR_FIELD} as a .cut or .grd file",
+    ),
+    (r"^HORIZONTAL\s+360\s*$", f"an MSI Planet pattern, {_NO_PHASE}", f"{_FAR_FIELD} from the solver or the chamber"),
+    (
+        r"\A(C[ME].*\n)+\s*G[WHA]\b",
+        "a NEC deck, which describes an antenna but has no pattern",
+        "solve it, as with nec2c -i FILE -o FILE.out, and open the printout",
+    ),
+    (
+        r"^[ \t]*#\s*[kMG]?Hz\s+[SYZ]\s+(RI|MA|DB)\b",
+        "a Touchstone file, which holds network parameters and no directions",
+        _FAR_FIELD,
+    ),
+)
+
+
+def refuse_if_known(head: str) -> None:
+    # The first lines tell, and few of them keep every pattern quick.
+    start = "\n".join(line[:200] for line in head.splitlines()[:40])
+    for pattern, what, remedy in UNUSABLE:
+        if re.search(pattern, start, re.I | re.M):
+            raise InputError(f"this is {what}; {remedy}")

@@ -1,0 +1,30 @@
+import h5py
+import pytest
+
+import mcviewer
+from mcviewer.data.examples import resource
+
+STARTS = {
+    "Satimo .trx": "TRXV5\n3\n4\n4\n9\nFrequency\n",
+    "FEKO near field": "##File Type: Electric near field\n##File Format: 4\n1 2 3 4\n",
+    "CST near field": "  x [mm]   y [mm]   z [mm]   ExRe [V/m]   ExIm [V/m]\n-----\n1 2 3 4 5\n",
+    "HFSS near field": 'Grid Output Min: [0mm 0mm 0mm] Max: [1mm 1mm 1mm]\nX, Y, Z, Complex Vector data "E"\n1 2 3\n',
+    "no phase": "NAME a\nFREQUENCY 900\nGAIN 15 dBi\nHORIZONTAL 360\n0 0.0\n",
+    "Touchstone": "! a cable\n# GHz S RI R 50\n1 0.1 0.2\n",
+    "NEC deck": resource("yagi.nec").read_text(),
+}
+
+
+@pytest.mark.parametrize("name", STARTS)
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+def test_a_known_file_of_no_use_is_named_with_a_remedy(tmp_path, name, line_end):
+    (tmp_path / "a").write_bytes(STARTS[name].replace("\n", line_end).encode())
+    with pytest.raises(mcviewer.InputError, match=rf"{name}.*; .*(export|solve it)"):
+        mcviewer.load(tmp_path / "a")
+
+
+def test_a_dump_of_near_fields(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file["Mesh/x"], file["FieldData/FD/f0_real"] = [0, 1], [[1.0]]
+    with pytest.raises(mcviewer.InputError, match="run nf2ff"):
+        mcviewer.load(tmp_path / "a.h5")
