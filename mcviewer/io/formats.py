@@ -8,7 +8,18 @@ from types import ModuleType
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.io import text, unusable
 from mcviewer.io.containers import hdf5
-from mcviewer.io.vendors import nec, nsi
+from mcviewer.io.vendors import (
+    cst_ascii,
+    cst_ffs,
+    feko,
+    grasp_cut,
+    grasp_grid,
+    hfss_ffd,
+    hfss_report,
+    nec,
+    nsi,
+    openems,
+)
 from mcviewer.solver.physics.source_model import STATIC
 
 MOST_NAMES = 100
@@ -27,6 +38,14 @@ class Vendor:
 
 
 VENDORS = (
+    Vendor(cst_ffs, (".ffs",)),
+    Vendor(cst_ascii, (".txt",), is_table=True),
+    Vendor(grasp_cut, (".cut",)),
+    Vendor(grasp_grid, (".grd",)),
+    Vendor(feko, (".ffe",)),
+    Vendor(hfss_ffd, (".ffd",)),
+    Vendor(hfss_report, (".csv",), is_table=True),
+    Vendor(openems, (".h5",)),
     Vendor(nsi, (".txt",)),
     Vendor(nec, (".out",)),
 )

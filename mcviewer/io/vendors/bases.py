@@ -56,6 +56,20 @@ def ludwig_3(theta: np.ndarray, phi: np.ndarray) -> Basis:
     return spherical(theta, phi).turned(-phi)
 
 
+def azimuth_over_elevation(azimuth: np.ndarray, elevation: np.ndarray) -> Basis:
+    """Ludwig 2 with its poles on y: the vectors of rising azimuth and elevation, which are x̂ and ŷ along z."""
+    about_y = spherical(90 - elevation, azimuth)
+    axes = [1, 2, 0]
+    return Basis(about_y.directions[:, axes], about_y.second[:, axes], -about_y.first[:, axes])
+
+
+def elevation_over_azimuth(alpha: np.ndarray, epsilon: np.ndarray) -> Basis:
+    """Ludwig 2 with its poles on x: the vectors of rising α and ε, which are x̂ and ŷ along z."""
+    about_x = spherical(90 - alpha, epsilon)
+    axes = [2, 1, 0]
+    return Basis(about_x.directions[:, axes], -about_x.first[:, axes], about_x.second[:, axes])
+
+
 @dataclass(frozen=True, eq=False)
 class Choice:
     """The reading that was chosen. It is `decided` if the repeated rows rule out every other one."""
@@ -69,11 +83,20 @@ class Choice:
     def fits(self) -> bool:
         return self.disagreement <= FITS
 
+    @property
+    def notices(self) -> list[str]:
+        if self.fits:
+            return []
+        return [
+            f"No reading of the file makes the field agree where directions repeat: as {self.name}, it differs by "
+            f"{self.disagreement:.0%}. Unless that is noise, the components or angles are not what the file says."
+        ]
+
 
 def choose_reading(
     directions: np.ndarray, readings: Mapping[str, np.ndarray], blocks: np.ndarray | None = None
 ) -> Choice:
-    """The Cartesian field (M, 3) that agrees best with itself where directions repeat; the first, if none is clearly so.
+    """The Cartesian field (M, 3) that agrees best with itself where directions repeat, or else the first.
 
     Only rows with the same value in `blocks` (M,), such as their frequency, are compared.
     """
