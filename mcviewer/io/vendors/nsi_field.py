@@ -20,7 +20,7 @@ CONTINUOUS = 0.5
 
 @dataclass(frozen=True)
 class Setup:
-    """The header's words for the coordinate system, the polarization and the principal sense, and its tilt in degrees."""
+    """The header's words for the coordinate system, the polarization and the principal sense, and its tilt."""
 
     grid: str
     polarization: str

@@ -1,0 +1,168 @@
+"""Reports that HFSS exports as CSV: a column for each sweep and trace, or a column for each trace and sweep value."""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.io.vendors.hfss_components import Components, components_of, field_of
+from mcviewer.io.vendors.hfss_headings import AXES, Trace, axis_factor, is_trace, sweep_of, trace_of
+from mcviewer.io.vendors.horizon import above_ground
+from mcviewer.io.vendors.number_rows import REMEDY, parse_rows, read_text
+from mcviewer.io.vendors.pattern import Pattern, choose_part, given_frequencies
+from mcviewer.solver.errors import InputError
+
+_HEADINGS = re.compile(r'\s*("[^\r\n]*)[\r\n]?')
+_QUOTED = re.compile(r'"([^"]*)"')
+_BLANK_CELL = re.compile(r",(?=,|\n)")
+# The columns of one variation, by the θ, φ and frequency that their headings fix.
+Groups = dict[tuple[tuple[str, float], ...], list[tuple[Trace, int]]]
+
+
+def _headings(text: str) -> tuple[list[str], int]:
+    """The quoted headings of the first line, and where the rows start."""
+    found = _HEADINGS.match(text)
+    if found is None or _QUOTED.sub("", found[1]).partition('"')[0].strip(",;\t "):
+        return [], 0
+    return [heading.strip() for heading in _QUOTED.findall(found[1])], found.end()
+
+
+def recognises(head: str) -> bool:
+    return any(is_trace(heading) for heading in _headings(head)[0])
+
+
+def read(path: Path, options: ImportOptions) -> Pattern:
+    text = read_text(path)
+    headings, start = _headings(text)
+    traces = {place: trace for place, heading in enumerate(headings) if (trace := trace_of(heading))}
+    if not traces:
+        raise InputError(f"the first line names no far-field trace; {REMEDY}")
+    # Sweeps stand before the traces. A bare name after them is an output variable.
+    sweeps = {place: sweep for place, heading in enumerate(headings) if (sweep := sweep_of(heading))}
+    sweeps = {place: sweep for place, sweep in sweeps.items() if place < min(traces) or sweep[0].lower() in AXES}
+    rows = _rows(text, start, len(headings), max(sweeps, default=-1) + 1, max(traces) + 1)
+    _check_whole(rows[:, list(sweeps)], [name for name, _ in sweeps.values()])
+
+    variations = _usable(_variations(traces), rows)
+    settings = _settings(rows, {place: sweep for place, sweep in sweeps.items() if sweep[0].lower() not in AXES})
+    parts = [(setting, variation) for setting in settings for variation in variations]
+    names = [" ".join(filter(None, part)) or "first trace" for part in parts]
+    setting, variation = parts[choose_part(names, options.part)]
+    rows = rows[settings[setting]]
+    swept = {
+        name.lower(): rows[:, place] * axis_factor(name.lower(), unit, headings[place])
+        for place, (name, unit) in sweeps.items()
+        if name.lower() in AXES
+    }
+    return above_ground(_pattern(rows, swept, variations[variation], options))
+
+
+def _rows(text: str, start: int, columns: int, sweeps: int, needed: int) -> np.ndarray:
+    """A trace is blank where its sweep has no point."""
+    if text.endswith(","):
+        raise InputError(f"the last row lacks a number: the file is cut short; {REMEDY}")
+    try:
+        return parse_rows(text, start, columns=columns, needed=needed)
+    except InputError:
+        filled, blanks = _BLANK_CELL.subn(",nan", text[start:])
+        if not blanks:
+            raise
+    return parse_rows(text[:start] + filled, start, columns=columns, needed=sweeps)
+
+
+def _check_whole(sweeps: np.ndarray, names: list[str]) -> None:
+    """No count is stated, but in a whole report every value of a sweep has as many rows."""
+    for name, column in zip(names, sweeps.T, strict=True):
+        values, counts = np.unique(column, return_counts=True)
+        is_last = values == column[-1]
+        others = set(counts[~is_last])
+        if len(others) == 1 and counts[is_last][0] < min(others):
+            raise InputError(
+                f"{name} = {column[-1]:g} has {counts[is_last][0]} rows where the others have {min(others)}: "
+                f"the file is cut short; {REMEDY}"
+            )
+
+
+def _variations(traces: dict[int, Trace]) -> dict[str, Groups]:
+    variations: dict[str, Groups] = {}
+    seen: Counter[str] = Counter()
+    for place, trace in traces.items():
+        seen[trace.heading] += 1
+        name = trace.variation
+        if seen[trace.heading] > 1:
+            name = f"{name} copy {seen[trace.heading]}".strip()
+        variations.setdefault(name, {}).setdefault(trace.fixed, []).append((trace, place))
+    return variations
+
+
+def _components(group: list[tuple[Trace, int]], rows: np.ndarray) -> Components:
+    return components_of([(trace, rows[:, place]) for trace, place in group])
+
+
+def _usable(variations: dict[str, Groups], rows: np.ndarray) -> dict[str, Groups]:
+    """The variations that hold a complex field. If none does, the first one's fault is raised."""
+    usable, faults = {}, []
+    for name, groups in variations.items():
+        try:
+            _components(next(iter(groups.values())), rows[:0])
+            usable[name] = groups
+        except InputError as fault:
+            faults.append(fault)
+    if not usable:
+        raise faults[0]
+    return usable
+
+
+def _settings(rows: np.ndarray, variables: dict[int, tuple[str, str]]) -> dict[str, np.ndarray | slice]:
+    """The rows of each setting of the design's variables."""
+    varied = [place for place in variables if np.ptp(rows[:, place])]
+    if not varied:
+        return {"": slice(None)}
+    values, numbers, counts = np.unique(rows[:, varied], axis=0, return_inverse=True, return_counts=True)
+    members = np.split(np.argsort(numbers.ravel(), kind="stable"), np.cumsum(counts)[:-1])
+    names = [
+        " ".join(
+            f"{variables[place][0]}={value:.15g}{variables[place][1]}" for place, value in zip(varied, row, strict=True)
+        )
+        for row in values
+    ]
+    return dict(zip(names, members, strict=True))
+
+
+def _pattern(rows: np.ndarray, swept: dict[str, np.ndarray], groups: Groups, options: ImportOptions) -> Pattern:
+    components = [_components(group, rows) for group in groups.values()]
+    if len({part.names for part in components}) > 1:
+        raise InputError("the traces are not all of the same components; report re and im of rETheta and rEPhi")
+    positions = [swept | {axis: np.full(len(rows), value) for axis, value in fixed} for fixed in groups]
+    for axis in "theta", "phi":
+        if not all(axis in position for position in positions):
+            raise InputError(
+                f"the report does not state {axis.title()}; use a theta-phi sphere, and export a data table that has "
+                "all values of Theta and Phi"
+            )
+    theta, phi = (np.concatenate([position[axis] for position in positions]) for axis in ("theta", "phi"))
+    stated = [position["freq"] for position in positions if "freq" in position]
+    if 0 < len(stated) < len(positions):
+        raise InputError("only some traces state their frequency; add Freq to the report's sweeps")
+    hertz = np.concatenate(stated) if stated else np.repeat(given_frequencies(1, options.frequency), len(theta))
+    if not np.isfinite([theta, phi]).all():
+        raise InputError(f"an angle is not a number; {REMEDY}")
+
+    values = np.concatenate([part.values for part in components], axis=1)
+    directions, field, assumptions = field_of(components[0].names, values, theta, phi, hertz)
+    doubts = sorted({part.doubt for part in components if part.doubt})
+    return Pattern(
+        "HFSS report (CSV)",
+        directions,
+        hertz,
+        field,
+        assumptions=(
+            "peak rE, for exp(+jωt)",
+            "axes and origin are those of the far-field sphere",
+            *assumptions,
+            *doubts,
+        ),
+        scale_known=not doubts,
+    )
