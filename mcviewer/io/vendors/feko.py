@@ -11,7 +11,7 @@ from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.units import LIGHT_SPEED
 from mcviewer.io.rows.samples import NO_PHASE
 from mcviewer.io.vendors.bases import spherical
-from mcviewer.io.vendors.horizon import above_ground
+from mcviewer.io.vendors.half_space import without_empty_half
 from mcviewer.io.vendors.number_rows import REMEDY, line_number, numbers_in, parse_rows, read_text
 from mcviewer.io.vendors.pattern import Pattern, choose_part
 from mcviewer.solver.errors import InputError
@@ -112,7 +112,9 @@ def read(path: Path, options: ImportOptions) -> Pattern:
         )
     if chosen[0].is_cartesian:
         assumptions.append("u and v are direction cosines, on the side of the request's +z")
-    return above_ground(Pattern("FEKO far field (.ffe)", directions, hertz, field, tuple(notices), tuple(assumptions)))
+    return without_empty_half(
+        Pattern("FEKO far field (.ffe)", directions, hertz, field, tuple(notices), tuple(assumptions))
+    )
 
 
 def _blocks(text: str) -> list[_Block]:

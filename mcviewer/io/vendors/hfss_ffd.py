@@ -8,7 +8,7 @@ import numpy as np
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.units import read_frequency
 from mcviewer.io.vendors.bases import Basis, choose_reading, spherical
-from mcviewer.io.vendors.horizon import above_ground
+from mcviewer.io.vendors.half_space import without_empty_half
 from mcviewer.io.vendors.number_rows import REMEDY, line_number, numbers_in, parse_rows, read_text
 from mcviewer.io.vendors.pattern import Pattern, choose_part, given_frequencies
 from mcviewer.solver.errors import InputError
@@ -50,7 +50,7 @@ def read(path: Path, options: ImportOptions) -> Pattern:
     theta, phi = (grid.ravel() for grid in np.meshgrid(*axes, indexing="ij"))
     basis = spherical(theta, phi)
     field, notices, assumptions = _field(basis, theta, rows.view(complex).reshape(len(rows), *map(len, axes), 2))
-    return above_ground(
+    return without_empty_half(
         Pattern(
             "HFSS far field (.ffd)",
             np.tile(basis.directions, (len(hertz), 1)),

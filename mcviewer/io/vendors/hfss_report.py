@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from mcviewer.data.import_options import ImportOptions
+from mcviewer.io.vendors.half_space import without_empty_half
 from mcviewer.io.vendors.hfss_components import Components, components_of, field_of
 from mcviewer.io.vendors.hfss_headings import AXES, Trace, axis_factor, is_trace, sweep_of, trace_of
-from mcviewer.io.vendors.horizon import above_ground
 from mcviewer.io.vendors.number_rows import REMEDY, parse_rows, read_text
 from mcviewer.io.vendors.pattern import Pattern, choose_part, given_frequencies
 from mcviewer.solver.errors import InputError
@@ -56,7 +56,7 @@ def read(path: Path, options: ImportOptions) -> Pattern:
         for place, (name, unit) in sweeps.items()
         if name.lower() in AXES
     }
-    return above_ground(_pattern(rows, swept, variations[variation], options))
+    return without_empty_half(_pattern(rows, swept, variations[variation], options))
 
 
 def _rows(text: str, start: int, columns: int, sweeps: int, needed: int) -> np.ndarray:

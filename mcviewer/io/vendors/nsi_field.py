@@ -38,6 +38,9 @@ def field_of(
     theta, phi = _polar_angles(setup, grid, angles)
     is_polar = "eth" in polarization or "thph" in polarization
     basis = _basis(setup, polarization, is_polar, theta, phi)
+    if not (defined := basis.first.any(axis=1)).all():
+        theta, principal, cross = theta[defined], principal[defined], cross[defined]
+        basis = Basis(basis.directions[defined], basis.first[defined], basis.second[defined])
     if setup.tau:
         basis = basis.turned(setup.tau)
     if sense.startswith("lin"):
@@ -70,7 +73,8 @@ def field_of(
             f"Where directions repeat the field differs by {choice.disagreement:.0%} under the best reading of its "
             "signs, so the listing may not be what its header says."
         )
-    if not (grid.startswith("th") and is_polar and sense.startswith("lin") and setup.tau % 90 == 0):
+    is_confirmed = (grid.startswith("th") or grid == "azel") and (is_polar or polarization == "l2azel")
+    if not (is_confirmed and sense.startswith("lin") and setup.tau % 90 == 0):
         notices.append(
             f"The grid {setup.grid} with {setup.sense} {setup.polarization} at Tau = {setup.tau:g}° is read by the "
             f"textbook's definitions, which are not confirmed for NSI2000. To be sure, {_REMEDY}."
@@ -104,11 +108,13 @@ def _basis(setup: Setup, polarization: str, is_polar: bool, theta: np.ndarray, p
     kind = re.search("az(?:over|e)?el|el(?:over|e)?az", polarization)
     if kind is None:
         raise InputError(f"the polarization is {setup.polarization!r}, which mcviewer cannot read; {_REMEDY}")
-    # Ludwig 2 has its poles on y for azimuth over elevation, and on x for the reverse.
+    # Ludwig 2 has its poles on y for azimuth over elevation, and on x for the reverse. Its vectors depend on the
+    # direction alone, however the angles spell it, and are left zero at those poles.
     directions = spherical(theta, phi).directions
     is_about_y = kind[0].startswith("az")
     around = np.cross([0, 1, 0], directions) if is_about_y else np.cross(directions, [1, 0, 0])
-    around /= np.linalg.norm(around, axis=1, keepdims=True).clip(1e-300)
+    length = np.linalg.norm(around, axis=1, keepdims=True)
+    around = np.divide(around, length, out=np.zeros_like(around), where=length > AT_POLE)
     if is_about_y:
         return Basis(directions, around, np.cross(directions, around))
     return Basis(directions, np.cross(around, directions), around)
