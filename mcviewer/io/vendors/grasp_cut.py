@@ -1,6 +1,7 @@
 """TICRA GRASP's cuts (.cut): polar or conical, in one set for each frequency, which the file does not state."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -46,7 +47,7 @@ def recognises(head: str) -> bool:
     lines = [line for line in head[:4000].splitlines() if line.strip()][:6]
     if lines and lines[0].strip().lower() == _TITLE:
         return True
-    for line, following in zip(lines, lines[1:], strict=False):
+    for line, following in pairwise(lines):
         if (cut := _cut_of(line)) is not None:
             return cut.columns in (2, 3) and cut.count > 0 and numbers_in(following, 2 * cut.columns) is not None
     return False

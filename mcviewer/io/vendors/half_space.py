@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from mcviewer.io.vendors.pattern import Pattern
 
 # Directions this close to the plane lie in it.
@@ -19,7 +17,9 @@ def without_empty_half(pattern: Pattern) -> Pattern:
         for sign, side in (1, "<"), (-1, ">"):
             height = sign * pattern.directions[:, axis]
             kept = height >= -IN_PLANE
-            if kept.all() or has_field[~kept].any() or not has_field[height > IN_PLANE].any():
+            # A null on the axis alone is no ground.
+            off_axis = ~kept & (height > IN_PLANE - 1)
+            if not off_axis.any() or has_field[~kept].any() or not has_field[height > IN_PLANE].any():
                 continue
             notice = (
                 f"The field is zero wherever {'xyz'[axis]} {side} 0, as over a ground plane. Only the other half is "
