@@ -53,17 +53,20 @@ def field_of(
         raise InputError(f"the principal polarization is {setup.sense!r}, which mcviewer cannot read; {_REMEDY}")
 
     sine = np.sin(np.radians(theta))
-    readings = {"as listed": straight}
+    at_pole = (np.abs(sine) < AT_POLE) & is_polar
+    signs = {"as listed": np.ones(len(sine))}
     if is_polar and (sine < -AT_POLE).any():
-        readings = {_FOLDED: np.where(sine < AT_POLE, -1, 1)[:, None] * straight, _SIGNED: straight}
-    choice = choose_reading(basis.directions, readings)
-    if not choice.fits and sense.startswith("lin"):
-        # Which way X-pol points is the software's choice, and the poles show it.
-        other = basis.field(principal, -cross)
-        for name in list(readings):
-            signs = np.where((sine < AT_POLE) & (name == _FOLDED), -1, 1)
-            readings[f"{name}, {_NEGATED}"] = signs[:, None] * other
+        signs = {_FOLDED: np.where(sine < 0, -1.0, 1.0), _SIGNED: np.ones(len(sine))}
+    readings, kept = {}, {}
+    for suffix in "", f", {_NEGATED}":
+        for name, sign in signs.items():
+            readings[name + suffix] = sign[:, None] * straight
+            kept[name + suffix] = _settle_poles(basis.directions, readings[name + suffix], at_pole)
         choice = choose_reading(basis.directions, readings)
+        if choice.fits or not sense.startswith("lin"):
+            break
+        # Which way X-pol points is the software's choice, and the poles show it.
+        straight = basis.field(principal, -cross)
 
     notices, assumptions = [], [f"P-pol and X-pol are {setup.sense.lower()} on {setup.polarization}"]
     if len(readings) > 1:
@@ -79,12 +82,10 @@ def field_of(
             f"The grid {setup.grid} with {setup.sense} {setup.polarization} at Tau = {setup.tau:g}° is read by the "
             f"textbook's definitions, which are not confirmed for NSI2000. To be sure, {_REMEDY}."
         )
-    if not is_polar:
-        return basis.directions, choice.field, notices, assumptions
-    kept = _settle_poles(basis.directions, choice.field, np.abs(sine) < AT_POLE)
-    if not kept.all():
+    rows = kept[choice.name]
+    if not rows.all():
         assumptions.append("a pole left out, because its sign cannot be told")
-    return basis.directions[kept], choice.field[kept], notices, assumptions
+    return basis.directions[rows], choice.field[rows], notices, assumptions
 
 
 def _polar_angles(setup: Setup, grid: str, angles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -121,7 +122,7 @@ def _basis(setup: Setup, polarization: str, is_polar: bool, theta: np.ndarray, p
 
 
 def _settle_poles(directions: np.ndarray, field: np.ndarray, at_pole: np.ndarray) -> np.ndarray:
-    """Give each pole, in place, the sign that continues the nearest rows, and return which rows to keep.
+    """Give each row at a pole, in place, the sign that continues the nearest rows, and return which rows to keep.
 
     A pole's rows agree among themselves with either sign, so the repeats cannot tell.
     """
@@ -131,11 +132,9 @@ def _settle_poles(directions: np.ndarray, field: np.ndarray, at_pole: np.ndarray
         if not pole.any() or at_pole.all():
             continue
         ring = ~at_pole & (height >= height[~at_pole].max() - 1e-9)
-        value, near = field[pole].mean(axis=0), field[ring]
-        scale = np.linalg.norm(value) * np.linalg.norm(near) / np.sqrt(len(near))
-        overlap = np.vdot(value, near.mean(axis=0)).real
-        if abs(overlap) < CONTINUOUS * scale:
-            kept[pole] = False
-        elif overlap < 0:
-            field[pole] *= -1
+        values, near = field[pole], field[ring]
+        scale = np.linalg.norm(values, axis=1) * np.linalg.norm(near) / np.sqrt(len(near))
+        overlap = (values.conj() @ near.mean(axis=0)).real
+        kept[pole] = np.abs(overlap) >= CONTINUOUS * scale
+        field[pole] = np.where(overlap[:, None] < 0, -values, values)
     return kept
