@@ -44,12 +44,12 @@ def naming_errors(path: Path) -> Iterator[None]:
         ) from error
 
 
-def check_declared(name: str, shape: tuple[int, ...], item_bytes: int, stored_bytes: int) -> None:
-    """Refuse an array by its declared shape, before any of it is read."""
+def check_declared(name: str, shape: tuple[int, ...], item_bytes: int, stored_bytes: int | None) -> None:
+    """Refuse an array by its declared shape, before any of it is read. `stored_bytes` is None if it sets no bound."""
     elements = math.prod(shape)
     size = " × ".join(map(str, shape))
     if elements > MAX_ELEMENTS:
         raise InputError(f"{name} declares {size} values, more than the {MAX_GRID}³ vectors that can be used")
-    if elements * item_bytes > MAX_PACKING * stored_bytes:
+    if stored_bytes is not None and elements * item_bytes > MAX_PACKING * stored_bytes:
         raise InputError(f"{name} declares {size} values but the file does not hold them; write it again")
     memory.require(elements * (item_bytes + 16), f"reading {name}", "close other programs")

@@ -5,7 +5,7 @@ from typing import Any
 
 from mcviewer.io import toml_tables
 from mcviewer.io.guards import naming_errors
-from mcviewer.solver.errors import LARGEST_CURRENT, Checks, is_number
+from mcviewer.solver.errors import LARGEST_CURRENT, MAX_ORDER, Checks, is_number, shown
 from mcviewer.solver.sources.shapes import Ball, Blob, Box, Dipole, Shape, Source
 
 _KEYS = "polarization", "model", "side", "order", "rank", "f", "g"
@@ -35,7 +35,10 @@ def read(path: Path) -> Source:
         checks.require(not (f and kind == "curl"), 'the curl model has no f; remove [[f]], or set model = "mixed"')
         if "rank" in document:
             checks.whole("the rank", document["rank"], 1, 10_000)
-        if checks.require("polarization" in document, "p is missing; add a line such as polarization = [0, 0, 1]"):
+        has_p = checks.require("polarization" in document, "p is missing; add a line such as polarization = [0, 0, 1]")
+        has_p = has_p and _triple(checks, "the polarization", document["polarization"], positive=False) is not None
+        has_side = checks.positive("the side", side)
+        if checks.whole("the order", document.get("order", 10), 1, MAX_ORDER) and has_side and has_p:
             source = Source(document["polarization"], kind, f, g, side, document.get("order", 10), document.get("rank"))
             with checks.collecting():
                 source.model()
@@ -49,7 +52,7 @@ def _triple(checks: Checks, name: str, value: Any, positive: bool) -> Any:
         isinstance(values, list) and len(values) == 3 and all(is_number(v) and (v > 0 or not positive) for v in values)
     )
     wanted = "a number above 0, or three" if positive else "three numbers"
-    return tuple(values) if checks.require(valid, f"{name} must be {wanted}, not {value!r}") else None
+    return tuple(values) if checks.require(valid, f"{name} must be {wanted}, not {shown(value)}") else None
 
 
 def _shape(checks: Checks, where: str, table: dict[str, Any], side: float) -> Shape:

@@ -25,6 +25,9 @@ def format_of(path: Path) -> str:
         return "mat"
     if head.startswith((b"PK\3\4", b"\x93NUMPY")):
         return "npz" if head.startswith(b"PK") else "npy"
+    if head.startswith((b"# Created by Octave", b"# name: ", b"Octave-1-")) and (b"# type: " in head or b"\0" in head):
+        kind = "text" if head.startswith(b"#") else "binary"
+        raise InputError(f"this is Octave's {kind} format, which is not read; write it with save -v7, or save -hdf5")
     if name := _BINARY_SUFFIXES.get(path.suffix.lower()):
         raise InputError(f"the file is truncated, or is not {name} as its name says; check that it is the right one")
     return "table"

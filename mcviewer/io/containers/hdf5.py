@@ -1,45 +1,49 @@
 """Opening HDF5 files, and reading from them without leaving the file."""
 
-import subprocess
-import sys
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import h5py
+import hdf5plugin  # noqa: F401 (registers Zstd, Blosc and other filters)
 import numpy as np
 
 from mcviewer.data.examples import resource
 from mcviewer.io.atomic import atomic_file
+from mcviewer.io.containers import arrays, hdf5_trial, packing
 from mcviewer.io.guards import check_declared
 from mcviewer.solver.errors import InputError
 
 _MAX_LINK_DEPTH = 16
 # One object of a sound file is read far sooner than this, even from a slow disk.
 STALL_SECONDS = 20.0
+# HDF5's own fill value may be a mere background, such as 0 or 1. One as large as -9999 marks what is missing.
+_SMALLEST_MARKER = 999
+# Deflate, shuffle and the checksum. Other filters can pack by any ratio.
+_BOUNDED_FILTERS = {h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32}
 
 
-@lru_cache(maxsize=64)
-def _survives_probe(path: Path, stamp: tuple[int, ...]) -> bool:
-    """`stamp` changes with the file, so each state of it is tried once."""
-    command = [sys.executable, "-P", str(Path(__file__).with_name("hdf5_probe.py")), str(path), str(STALL_SECONDS)]
-    try:
-        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
-    except OSError:
-        return True
-    return done.returncode == 0
+def _open(path: Path) -> h5py.File:
+    """If this process has the file open already, HDF5 insists on the same kind of locking."""
+    for locking in "best-effort", False:
+        try:
+            return h5py.File(path, "r", locking=locking)
+        except OSError as error:
+            if "don't match" not in str(error):
+                raise
+    return h5py.File(path, "r", locking=True)
 
 
 @contextmanager
 def open_for_reading(path: Path) -> Iterator[h5py.File]:
-    status, whole = path.stat(), path.resolve()
+    whole = path.resolve()
     is_example = whole.parent == resource("").resolve()
-    if not is_example and not _survives_probe(whole, (status.st_mtime_ns, status.st_size, status.st_ino)):
+    if not is_example and hdf5_trial.breaks_library(whole, STALL_SECONDS):
         raise InputError("the file is so damaged that the HDF5 library fails on it; copy or export it again")
     try:
-        file = h5py.File(path, "r", locking="best-effort")
+        file = _open(path)
     except OSError as error:
         text = str(error)
         if "truncated" in text:
@@ -101,6 +105,14 @@ def find(group: h5py.Group, path: str, depth: int = 0) -> h5py.Group | h5py.Data
     return node
 
 
+def find_within(group: h5py.Group, path: str) -> h5py.Group | h5py.Dataset | None:
+    """As `find`, for an object that is not needed: a link that cannot be followed gives None."""
+    try:
+        return find(group, path)
+    except InputError:
+        return None
+
+
 def is_numeric(dtype: np.dtype) -> bool:
     if dtype.names is not None:
         return len(dtype.names) == 2 and _complex_parts(dtype) is not None
@@ -108,30 +120,94 @@ def is_numeric(dtype: np.dtype) -> bool:
 
 
 def _complex_parts(dtype: np.dtype) -> tuple[str, str] | None:
-    names = {name.lower(): name for name in dtype.names or () if dtype[name].kind in "iuf"}
-    pairs = (("real", "imag"), ("re", "im"), ("r", "i"))
+    names = {packing.key_of(name): name for name in dtype.names or () if dtype[name].kind in "iuf"}
+    pairs = (("real", "imag"), ("real", "imaginary"), ("realpart", "imagpart"), ("re", "im"), ("r", "i"))
     return next(((names[a], names[b]) for a, b in pairs if a in names and b in names), None)
 
 
-def read_array(node: h5py.Dataset) -> np.ndarray:
-    """A numeric array. MATLAB's and others' compounds of two parts become complex."""
+def require_own_values(node: h5py.Dataset) -> None:
     if node.is_virtual or node.external:
         raise InputError(f"{node.name} keeps its values in another file; store them in this one")
+
+
+def is_partial(node: h5py.Dataset) -> bool:
+    """Whether some chunks were never written."""
+    if node.chunks is None:
+        return False
+    chunks = math.prod(-(-size // step) for size, step in zip(node.shape, node.chunks, strict=True))
+    return bool(node.id.get_num_chunks() < chunks)
+
+
+def _filters(node: h5py.Dataset) -> dict[int, str]:
+    properties = node.id.get_create_plist()
+    found = map(properties.get_filter, range(properties.get_nfilters()))
+    return {number: name.decode("utf-8", "replace")[:60] for number, _, _, name in found}
+
+
+def _stored_values(node: h5py.Dataset) -> np.ndarray:
+    filters, stored = _filters(node), min(node.id.get_storage_size(), node.file.id.get_filesize())
+    is_unbounded = stored > 0 and (filters.keys() - _BOUNDED_FILTERS or is_partial(node))
+    check_declared(node.name, node.shape, node.dtype.itemsize, None if is_unbounded else stored)
+    try:
+        return np.asarray(node[()])
+    except OSError:
+        for number, name in filters.items():
+            if not h5py.h5z.filter_avail(number):
+                label = f"{number} ({name})" if name else number
+                raise InputError(
+                    f"{node.name} is compressed with HDF5 filter {label}, which is not installed; "
+                    "put its plugin on HDF5_PLUGIN_PATH, or repack the file with gzip"
+                ) from None
+        raise
+
+
+def _complex(values: np.ndarray) -> np.ndarray:
+    if (parts := _complex_parts(values.dtype)) is None:
+        return values
+    joined = values[parts[0]].astype(complex)
+    joined.imag = values[parts[1]]
+    return joined
+
+
+def read_array(node: h5py.Dataset) -> np.ndarray:
+    """A numeric array, unpacked, with NaN for what is missing. Compounds of two parts become complex."""
+    require_own_values(node)
     if node.shape is None or not is_numeric(node.dtype):
         raise InputError(f"{node.name} does not hold numbers")
-    stored = min(node.id.get_storage_size(), node.file.id.get_filesize())
-    check_declared(node.name, node.shape, node.dtype.itemsize, stored)
-    values = np.asarray(node[()])
-    if (parts := _complex_parts(values.dtype)) is not None:
-        joined = values[parts[0]].astype(complex)
-        joined.imag = values[parts[1]]
-        return joined
-    return values
+    values, stated = _complex(_stored_values(node)), attributes(node)
+    if node.dtype.names is None and abs(complex(node.fillvalue)) >= _SMALLEST_MARKER:
+        stated.setdefault("_FillValue", node.fillvalue)
+    return packing.unpack(node.name, values, stated)
+
+
+def read_text(node: h5py.Dataset) -> str:
+    require_own_values(node)
+    if node.shape is None:
+        return ""
+    if node.size > arrays.LARGEST_CELL or node.dtype.itemsize > arrays.LONGEST_TEXT:
+        raise InputError(f"{node.name} holds too much text to be read; shorten it")
+    return arrays.joined(np.ravel(node.asstr("utf-8", "replace")[()]))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        items = [_plain(item) for item in _complex(np.asarray(value)).ravel().tolist()]
+        return items[0] if len(items) == 1 else items
+    return value.decode("utf-8", "replace") if isinstance(value, bytes) else value
 
 
 def attribute(node: h5py.HLObject, name: str) -> Any:
     """An attribute as plain Python, however its writer wrapped it, or None."""
-    value = node.attrs.get(name)
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.item() if value.size == 1 else value.ravel().tolist()
-    return value.decode("utf-8", "replace") if isinstance(value, bytes) else value
+    return _plain(node.attrs.get(name))
+
+
+def attributes(node: h5py.HLObject) -> dict[str, Any]:
+    """All of them. One of a type that h5py cannot read is given as a bare object, so that it is still seen."""
+    found = {}
+    for name in node.attrs:
+        try:
+            value = attribute(node, name)
+        except (OSError, TypeError):
+            value = object()
+        found[name] = "" if isinstance(value, h5py.Empty) else value
+    return found

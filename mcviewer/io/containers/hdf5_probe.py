@@ -12,10 +12,15 @@ from typing import Any
 
 WHOLE_BYTES = 1_000_000
 MOST_OBJECTS = 20_000
+# Printed once the libraries are loaded. Only a failure after that can be the file's.
+READY = "ready"
 
 
 def probe(path: str, seconds: float) -> None:
     import h5py
+    import hdf5plugin  # noqa: F401
+
+    print(f"\n{READY}", flush=True)
 
     def visit(node: Any) -> None:
         faulthandler.dump_traceback_later(seconds, exit=True)

@@ -1,5 +1,6 @@
 """The arrays of NPY and NPZ files. Nothing is ever unpickled."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -8,30 +9,33 @@ from zipfile import ZipFile
 
 from numpy.lib import format as npy
 
-from mcviewer.io.containers.arrays import Entry
+from mcviewer.io.containers.arrays import LARGEST_CELL, LONGEST_TEXT, Entry, joined
 from mcviewer.io.guards import check_declared
 from mcviewer.solver.errors import InputError
-
-_LONGEST_TEXT = 4000
 
 
 def _entry(name: str, opener: Callable[[], IO[bytes]], stored_bytes: int) -> Entry:
     with opener() as stream:
         read_header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
         shape, _, dtype = read_header(stream)
-    is_text = dtype.kind in "SU" and shape in ((), (1,)) and dtype.itemsize <= _LONGEST_TEXT
+    # A few pickled objects may be a statement, which must be refused and not overlooked.
+    is_text = dtype.kind in "SUO" and math.prod(shape) <= LARGEST_CELL and dtype.itemsize <= 4 * LONGEST_TEXT
+    if dtype.hasobject and len(shape) > 1 and math.prod(shape) > 1:
+        is_text = False
 
     def read() -> Any:
         if dtype.hasobject:
-            raise InputError(f"{name} holds pickled objects, which are never loaded; save it as a plain numeric array")
+            raise InputError(f"{name} holds pickled objects, which are never loaded; save it as plain numbers or text")
         if dtype.kind not in "biufc" and not is_text:
             raise InputError(f"{name} does not hold numbers")
         check_declared(name, shape, dtype.itemsize, stored_bytes)
         with opener() as stream:
             values = npy.read_array(stream, allow_pickle=False)
-        return values.astype(str).item() if is_text else values
+        if not is_text:
+            return values
+        return joined(one.decode("utf-8", "replace") if isinstance(one, bytes) else one for one in values.flat)
 
-    return Entry(shape, read, is_text)
+    return Entry(() if is_text else shape, read, is_text)
 
 
 def npy_entries(path: Path) -> dict[str, Entry]:

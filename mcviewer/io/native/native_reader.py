@@ -44,7 +44,10 @@ def read(file: h5py.File, name: str, options: ImportOptions) -> Dataset:
         dataset = Dataset(name, None, volume_side=options.side or side)
     else:
         raise InputError("the group /farfield is missing, and so is /measurements; add one of them")
-    reference = hdf5.find(file, "reference")
+    reference = hdf5.find_within(file, "reference")
+    if links := _broken_links(file):
+        notice = f"Links to other files are not followed, so these were left out: {', '.join(links)}."
+        dataset = replace(dataset, notices=(*dataset.notices, notice))
     if reference is not None and dataset.per_frequency != ("moments" in reference):
         notice = "The file's reference is another kind of current, and was left out."
         dataset, reference = replace(dataset, notices=(*dataset.notices, notice)), None
@@ -55,8 +58,15 @@ def read(file: h5py.File, name: str, options: ImportOptions) -> Dataset:
         wires=nodes.real_array(file, "wires", (None, 2, 3)) if version > 1 and "wires" in file else None,
         description=str(hdf5.attribute(file, "description") or ""),
         session=nodes.json_object(file, "session"),
-        unit=str(hdf5.attribute(file, "unit") or "")[:20],
+        unit=str(hdf5.attribute(file, "unit") or dataset.unit)[:20],
     )
+
+
+def _broken_links(file: h5py.File) -> list[str]:
+    paths = [name for name in ("reference", "results") if file.get(name, getlink=True) is not None]
+    if isinstance(results := hdf5.find_within(file, "results"), h5py.Group):
+        paths += [f"results/{name}" for name in results]
+    return [path for path in paths if hdf5.find_within(file, path) is None]
 
 
 def _read_dipoles(group: h5py.Group, wavenumbers: np.ndarray | None = None) -> DipoleCurrent:
@@ -98,10 +108,10 @@ def _read_field(group: h5py.Group, dataset: Dataset) -> Current:
 
 
 def _read_results(file: h5py.File, dataset: Dataset) -> dict[str, Result]:
-    parent = hdf5.find(file, "results")
+    parent = hdf5.find_within(file, "results")
     results: dict[str, Result] = {}
     for name in parent if isinstance(parent, h5py.Group) else ():
-        if isinstance(group := hdf5.find(parent, name), h5py.Group):
+        if isinstance(group := hdf5.find_within(parent, name), h5py.Group):
             label = free_label(str(hdf5.attribute(group, "label") or name), results)
             results[label] = _read_result(group, label, dataset)
     return results

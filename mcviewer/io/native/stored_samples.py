@@ -8,27 +8,92 @@ import numpy as np
 
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.import_options import CONVENTIONS, ImportOptions
-from mcviewer.io.containers import hdf5
+from mcviewer.data.units import METRES
+from mcviewer.io.containers import arrays, hdf5, hdf5_tree
 from mcviewer.io.native import nodes
-from mcviewer.io.rows import assembly, facts, snapping
+from mcviewer.io.rows import assembly, facts, snapping, statements
 from mcviewer.io.rows.samples import FreeRows, Rows, row_name
+from mcviewer.io.tables import headers
 from mcviewer.solver.errors import Checks, InputError
 from mcviewer.solver.physics.lattice_operator import EPSILON0
 from mcviewer.solver.physics.source_model import PER_FREQUENCY, STATIC
+
+
+def _entries(group: h5py.Group) -> arrays.Entries:
+    """The group's arrays, with its attributes and the file's."""
+    found = {name: hdf5.find_within(group, name) for name in group}
+    return (
+        hdf5_tree.attribute_entries(group.file, "")
+        | hdf5_tree.attribute_entries(group, "samples/")
+        | {
+            f"samples/{name}": hdf5_tree.entry_of(node)
+            for name, node in found.items()
+            if isinstance(node, h5py.Dataset)
+        }
+    )
+
+
+def _held_convention(group: h5py.Group, options: ImportOptions, checks: Checks) -> str:
+    # In a file that mcviewer wrote, any remark is about the original data.
+    held = facts.convention_in(_entries(group), with_prose="imported_convention" not in group.attrs) or "physics"
+    if held in CONVENTIONS:
+        return held
+    checks.require(options.convention, str(held))
+    return options.convention or "physics"
+
+
+def _field(group: h5py.Group, notices: list[str]) -> np.ndarray:
+    entries = _entries(group)
+    unit = statements.unit_of(entries, "samples/H", ())
+    if unit and unit not in headers.FIELD_UNITS:
+        raise InputError(f"{group.name}/H has the unit {unit!r}, which does not suit a complex field; convert it")
+    if entries["samples/H"].is_partial:
+        notices += statements.partial_notices({"H": entries["samples/H"]}, ["H"])
+    values = statements.read(entries, "samples/H")
+    return values * headers.FIELD_UNITS[unit] if unit else values
+
+
+def _wavenumbers(group: h5py.Group, count: int) -> tuple[np.ndarray, str]:
+    """In the file's unit of length, or else in their own; and that unit."""
+    values, own = nodes.real_array(group, "wavenumber", (count,)), hdf5.attribute(group.file, "unit")
+    unit = statements.unit_of(_entries(group), "samples/wavenumber", ())
+    if unit in ("", *headers.NO_UNITS):
+        return values, ""
+    if unit not in headers.WAVENUMBER_UNITS:
+        raise InputError(f"{group.name}/wavenumber has the unit {unit!r}; convert it to radians per unit of length")
+    length = headers.WAVENUMBER_UNITS[unit]
+    return (values * (METRES[own] / METRES[length]), own) if own in METRES else (values, length)
+
+
+def _with_reading(dataset: Dataset, group: h5py.Group, convention: str) -> Dataset:
+    """The dataset, with what was noted when its original was read."""
+    reading = nodes.json_object(group, "reading")
+
+    def texts(key: str) -> tuple[str, ...]:
+        return tuple(map(str, value)) if isinstance(value := reading.get(key), list) else ()
+
+    return replace(
+        dataset,
+        convention=convention,
+        format=str(reading.get("format", "")),
+        notices=tuple(dict.fromkeys([*texts("notices"), *dataset.notices])),
+        assumptions=(*texts("assumptions"), *dataset.assumptions),
+        scale_known=reading.get("scale_known") is not False,
+    )
 
 
 def _facts(group: h5py.Group, options: ImportOptions, checks: Checks) -> tuple[facts.Facts, str]:
     """The facts, whose convention says whether to conjugate H; and the convention that the data came in."""
     stated = {key: value for key in facts.NAMES if (value := hdf5.attribute(group, key)) is not None}
     # H is in the convention `held`, and came from data that were read in the convention `imported`.
-    held = stated.setdefault("convention", "physics")
+    held = stated["convention"] = _held_convention(group, options, checks)
     imported = hdf5.attribute(group, "imported_convention") or held
     checks.choice("imported_convention", imported, CONVENTIONS)
     if options.polarization == "auto" and "polarization" in stated:
         options = replace(options, polarization=None)
     known = facts.merged(stated, replace(options, convention=None), checks)
     wanted = options.convention or imported
-    if hdf5.find(group.file, "results"):
+    if hdf5.find_within(group.file, "results"):
         was = stated.get("current", STATIC)
         # A per-frequency result has a cube of its own.
         same_side = was == PER_FREQUENCY or options.side in (None, stated.get("side"))
@@ -56,40 +121,29 @@ def read_far_field(group: h5py.Group, name: str, options: ImportOptions) -> Data
         stated = key in group.attrs or getattr(options, key) is not None
         checks.require(stated, f"/farfield lacks the attribute {key}; add it")
     known, convention = _facts(group, options, checks)
-    index, values = _three_columns(group, ("index", "H"), checks)
+    index, _ = _three_columns(group, ("index", "H"), checks)
     checks.finish()
-    rows = Rows(hdf5.read_array(index), hdf5.read_array(values), known["side"], EPSILON0, "", [])
-    return replace(assembly.assemble(name, rows, known), convention=convention)
+    notices: list[str] = []
+    rows = Rows(hdf5.read_array(index), _field(group, notices), known["side"], EPSILON0, "", notices)
+    return _with_reading(assembly.assemble(name, rows, known), group, convention)
 
 
 def read_measurements(group: h5py.Group, name: str, options: ImportOptions) -> Dataset:
     checks = Checks()
     known, convention = _facts(group, options, checks)
-    _, node = _three_columns(group, ("direction", "H"), checks)
+    _three_columns(group, ("direction", "H"), checks)
     checks.finish()
-    values = hdf5.read_array(node)
+    notices: list[str] = []
+    values = _field(group, notices)
     directions = nodes.real_array(group, "direction", values.shape)
-    wavenumbers = nodes.real_array(group, "wavenumber", values.shape[:1])
+    wavenumbers, unit = _wavenumbers(group, len(values))
     lengths = np.linalg.norm(directions, axis=1, keepdims=True)
     if not len(values) or (np.abs(lengths - 1) > 1e-3).any() or (wavenumbers <= 0).any():
         raise InputError("/measurements needs samples whose directions are unit vectors, and wavenumbers above 0")
     # A unit vector is left alone, so that saving and loading cannot move its last digit.
     directions /= np.where(np.abs(lengths - 1) > 1e-12, lengths, 1)
-    notices: list[str] = []
-    rows: Rows | FreeRows = FreeRows(directions, wavenumbers, values, "", notices)
+    rows: Rows | FreeRows = FreeRows(directions, wavenumbers, values, unit, notices)
     cycles = directions * wavenumbers[:, None] / (2 * np.pi)
     if (found := snapping.onto_lattice(cycles, None, known, "", notices, row_name)) is not None:
-        rows = Rows(found[0], values, found[1], found[2], "", notices)
-    dataset, reading = assembly.assemble(name, rows, known), nodes.json_object(group, "reading")
-
-    def texts(key: str) -> tuple[str, ...]:
-        return tuple(map(str, value)) if isinstance(value := reading.get(key), list) else ()
-
-    return replace(
-        dataset,
-        convention=convention,
-        format=str(reading.get("format", "")),
-        notices=tuple(dict.fromkeys([*texts("notices"), *dataset.notices])),
-        assumptions=(*texts("assumptions"), *dataset.assumptions),
-        scale_known=reading.get("scale_known") is not False,
-    )
+        rows = Rows(found[0], values, found[1], found[2], unit, notices)
+    return _with_reading(assembly.assemble(name, rows, known), group, convention)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mcviewer.data.dataset import Dataset
-from mcviewer.io.rows import repeats
+from mcviewer.io.rows import conventions, repeats
 from mcviewer.io.rows.facts import Facts, require_p
 from mcviewer.io.rows.samples import FreeRows, Rows, clean_samples, count_of, rows_with_a_field
 from mcviewer.solver.diagnostics import polarization
@@ -83,9 +83,19 @@ def _freed(rows: Rows, facts: Facts) -> FreeRows:
 
 
 def assemble(name: str, rows: Rows | FreeRows, facts: Facts) -> Dataset:
+    scale_known = rows.scale_known
     if facts["convention"] == "engineering":
         rows = replace(rows, values=rows.values.conj())
     if isinstance(rows, Rows) and facts.get("current") == PER_FREQUENCY:
         rows = _freed(rows, facts)
     dataset = _on_lattice(name, rows, facts) if isinstance(rows, Rows) else _off_lattice(name, rows, facts)
-    return replace(dataset, snr_db=facts.get("snr_db"), convention=facts["convention"], unit=rows.unit)
+    return replace(
+        dataset, snr_db=facts.get("snr_db"), convention=facts["convention"], unit=rows.unit, scale_known=scale_known
+    )
+
+
+def noting_convention(dataset: Dataset, is_stated: bool, program: str = "") -> Dataset:
+    """Adds a notice where the default convention is likely to be wrong: for an antenna, or a `program`'s table."""
+    if is_stated or not (program or dataset.per_frequency):
+        return dataset
+    return replace(dataset, notices=(*dataset.notices, conventions.assumed_notice(program)))

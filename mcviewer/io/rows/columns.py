@@ -22,11 +22,13 @@ _FIELDS = [tuple(letter + axis for axis in axes) for letter in "HE" for axes in 
 _LOWEST_PLAIN_HERTZ = 1e5
 
 
-def _known_units(role: Role) -> Collection[str]:
+def known_units(role: Role) -> Collection[str]:
     if role.name in ANGLES or role.part == "phase":
         return headers.ANGLE_UNITS
     if role.part == "db":
         return headers.DECIBEL_UNITS
+    if role.part == "abs":
+        return {*headers.FIELD_UNITS, *headers.POWER_UNITS}
     by_name: dict[str, Collection[str]] = {"frequency": headers.FREQUENCY_UNITS, "wavenumber": headers.WAVENUMBER_UNITS}
     return by_name.get(role.name, headers.FIELD_UNITS)
 
@@ -70,7 +72,7 @@ def select(roles: Mapping[str, Role], checks: Checks, frequency_given: bool = Fa
         )
     chosen = {by_key[key]: roles[by_key[key]] for key in used}
     for name, role in chosen.items():
-        known = not role.unit or role.unit in _known_units(role)
+        known = not role.unit or role.unit in known_units(role)
         checks.require(known, f"{name!r} has the unit {role.unit!r}, which does not suit {role.key}; convert it")
     return chosen
 
@@ -158,18 +160,31 @@ class Columns:
         if directions is None:
             assert given is not None
             directions = _unit_vectors(given)
-        index, epsilon0 = given, EPSILON0
+        index, epsilon0, scale_known = given, EPSILON0, not self._has_powers()
+        if not scale_known:
+            self.notices.append(
+                "The magnitudes are powers, gains or directivities. Their root was taken as the field, so the "
+                "absolute scale is lost, and with it the ratio between frequencies."
+            )
         if cycles is not None:
             found = snapping.onto_lattice(directions * cycles[:, None], given, known, unit, self.notices, self.where)
             if found is None:
                 values = self._magnetic(directions, angles, impedance)
                 if self.only_magnitudes:
                     raise InputError(f"every value is real and none is negative, so {NO_PHASE}")
-                return FreeRows(directions, 2 * np.pi * cycles, values, unit, self.notices)
+                return FreeRows(directions, 2 * np.pi * cycles, values, unit, self.notices, scale_known)
             index, side, epsilon0 = found
         assert index is not None
         values = self._magnetic(_unit_vectors(np.rint(index)), angles, impedance)
-        return Rows(index, values, side, epsilon0, unit, self.notices, self.where)
+        return Rows(index, values, side, epsilon0, unit, self.notices, self.where, scale_known)
+
+    def _has_powers(self) -> bool:
+        sizes = [role for role, _ in self.data.values() if role.part not in ("phase", "im")]
+        sizes = [role for role in sizes if role.name not in headers.POSITION_ROLES]
+        powers = [role.unit in headers.POWER_UNITS or role.unit in headers.POWER_DECIBEL_UNITS for role in sizes]
+        if any(powers) and not all(powers):
+            raise InputError("some components are powers and others are fields; give them all in one unit")
+        return any(powers)
 
     def _magnetic(self, directions: np.ndarray, angles: list[np.ndarray] | None, impedance: float | None) -> np.ndarray:
         values = self._field(directions, angles)
@@ -204,6 +219,10 @@ class Columns:
             role, values = self.data[Role(name, which).key]
             if which == "db":
                 return 10 ** (self._real(role.key) / 20) * headers.DECIBEL_UNITS[role.unit or "db"]
+            if role.unit in headers.POWER_UNITS:
+                power = self._real(role.key) * headers.POWER_UNITS[role.unit]
+                # A negative one keeps its sign, and is refused below.
+                return np.asarray(np.sign(power) * np.sqrt(np.abs(power)))
             return (self._real(role.key) if which else values) * headers.FIELD_UNITS[role.unit or "1"]
 
         first = (_form(self.data, name) or ("",))[0]

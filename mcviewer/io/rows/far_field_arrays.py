@@ -6,9 +6,10 @@ import numpy as np
 
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.import_options import ImportOptions
+from mcviewer.data.units import METRES
 from mcviewer.io.containers import arrays
 from mcviewer.io.containers.arrays import Entries
-from mcviewer.io.rows import assembly, columns, facts
+from mcviewer.io.rows import assembly, columns, facts, statements
 from mcviewer.io.rows.samples import FreeRows, Rows, count_of
 from mcviewer.io.tables import headers
 from mcviewer.io.tables.headers import Role
@@ -57,8 +58,13 @@ def paths_in(entries: Entries, mapping: Mapping[str, str], checks: Checks) -> di
     ignored = {*mapped.values(), *mapping.get("ignore", "").split(",")}
     found: dict[str, str] = {}
     lone: dict[str, str] = {}
+    linked: dict[str, str] = {}
     for path, entry in entries.items():
         if path not in ignored and (role := _role_name(arrays.leaf(path), entry)) and role not in mapped:
+            if entry.is_link and entry.dimensions:
+                if role not in linked or entries[linked[role]].shape == (0, 0):
+                    linked[role] = path
+                continue
             if not entry.dimensions:
                 lone.setdefault(role, path)
                 continue
@@ -67,6 +73,13 @@ def paths_in(entries: Entries, mapping: Mapping[str, str], checks: Checks) -> di
                 other == path, f"{other} and {path} both seem to be {role}; choose one with --map {role}={path}"
             )
     found |= mapped
+    # A link serves only where no array does.
+    has_field = any(role[0] in "HE" for role in found)
+    has_position = any(role.startswith(("index", "l1", "dir", "theta")) for role in found)
+    for role, path in linked.items():
+        leads_out = entries[path].shape == (0, 0)
+        if not leads_out or role == "mask" or not (has_field if role[0] in "HE" else has_position):
+            found.setdefault(role, path)
     # One frequency may serve all rows, where nothing else places them.
     has_direction = any(role.startswith(("dir", "theta")) for role in found)
     return (
@@ -89,8 +102,9 @@ def _lattice_order(name: str, shape: tuple[int, ...]) -> int:
     return shape[0] // 2
 
 
-def _three_columns(path: str, entry: arrays.Entry) -> np.ndarray:
+def _three_columns(entries: Entries, path: str, is_field: bool) -> np.ndarray:
     """(3, M) or (3, n, n, n)."""
+    entry = entries[path]
     shape = entry.dimensions
     if shape in ((3, 3), (3, 3, 3, 3)):
         raise InputError(f"{path} is {' × '.join(map(str, shape))}, so its axes cannot be told apart; use a table")
@@ -98,16 +112,17 @@ def _three_columns(path: str, entry: arrays.Entry) -> np.ndarray:
         raise InputError(f"{path} must be M × 3, 3 × M or a cube of vectors, not {' × '.join(map(str, entry.shape))}")
     if len(shape) == 4:
         _lattice_order(path, shape[1:] if shape[0] == 3 else shape[:3])
-    values = np.reshape(entry.read(), shape if len(shape) > 1 else (3, 1))
+    values = np.reshape(statements.read(entries, path, is_field), shape if len(shape) > 1 else (3, 1))
     return values if len(values) == 3 else np.moveaxis(values, -1, 0)
 
 
 def _mask(entries: Entries, paths: Mapping[str, str], shape: tuple[int, ...]) -> np.ndarray | None:
     if "mask" not in paths:
         return None
-    if (entry := entries[paths["mask"]]).dimensions != shape:
+    entry = entries[paths["mask"]]
+    if entry.dimensions != shape and not (entry.is_link and entry.shape == (0, 0)):
         raise InputError(f"the mask {paths['mask']} has shape {entry.shape}, and the field calls for {shape}")
-    if not np.isin(mask := np.reshape(entry.read(), shape), (0, 1)).all():
+    if not np.isin(mask := np.nan_to_num(np.reshape(entry.read(), shape)), (0, 1)).all():
         raise InputError(f"the mask {paths['mask']} must hold only 0 and 1")
     return mask.astype(bool).ravel()
 
@@ -122,6 +137,12 @@ def _zeros_notice(zeros: np.ndarray) -> list[str]:
     return [f"{count_of(int(zeros.sum()), 'mode')} of exactly zero taken as measured. If they were not, add a mask."]
 
 
+def _blank_rows(data: Mapping[str, tuple[Role, np.ndarray]]) -> np.ndarray:
+    no_position = np.any([np.isnan(values) for key, (_, values) in data.items() if key in headers.POSITION_ROLES], 0)
+    no_field = np.any([np.isnan(values) for key, (_, values) in data.items() if key not in headers.POSITION_ROLES], 0)
+    return np.asarray(no_position & no_field)
+
+
 def _field_rows(
     entries: Entries, paths: Mapping[str, str], known: facts.Facts, checks: Checks
 ) -> Rows | FreeRows | None:
@@ -130,6 +151,7 @@ def _field_rows(
         sources |= {f"{path}[{n}]": (Role(column), path) for n, column in enumerate(TRIPLES.get(text, ()))}
         if text not in (*TRIPLES, *CUBES) and (role := headers.role_of(text)) is not None:
             sources[path] = role, path
+    sources = {name: (statements.with_unit(entries, path, role), path) for name, (role, path) in sources.items()}
     cube = next((entries[path].dimensions for _, path in sources.values() if len(entries[path].dimensions) > 2), None)
     lattice_roles = {key: Role(key) for key in columns.INDEX} if cube else {}
     before = len(checks.problems)
@@ -140,6 +162,8 @@ def _field_rows(
         bool(known["frequency"]),
     )
     if len(checks.problems) > before:
+        if not sources:
+            checks.problems[before:] = ["no array has the name of a far field or of its positions"]
         checks.problems.append(
             f"the file has {arrays.describe(entries)}; say which is which, as in --map index=NAME --map H=NAME"
         )
@@ -150,7 +174,7 @@ def _field_rows(
         facts.require_p(known, checks)
 
     triples = {
-        path: _three_columns(path, entries[path])
+        path: _three_columns(entries, path, role in "HE")
         for role, path in paths.items()
         if role in TRIPLES and f"{path}[0]" in chosen
     }
@@ -158,7 +182,11 @@ def _field_rows(
     for name, role in chosen.items():
         if name in sources:
             path = sources[name][1]
-            data[role.key] = role, triples[path][int(name[-2])] if path in triples else np.squeeze(entries[path].read())
+            if path in triples:
+                data[role.key] = role, triples[path][int(name[-2])]
+            else:
+                is_field = role.name not in headers.POSITION_ROLES
+                data[role.key] = role, np.squeeze(statements.read(entries, path, is_field))
     # One frequency may stand for all rows.
     longest = max((values for _, values in data.values()), key=np.size)
     for key in {"frequency", "wavenumber"} & set(data):
@@ -179,6 +207,10 @@ def _field_rows(
         mask = (True if mask is None else mask) & (modes.any(axis=0) | ~zeros)
         data |= {key: (Role(key), values) for key, values in zip(columns.INDEX, modes, strict=True)}
         known.setdefault("order", shape[0] // 2)
+    elif (blank := _blank_rows(data)).any() and not blank.all():
+        mask = ~blank if mask is None else mask & ~blank
+        notices.append(f"{count_of(int(blank.sum()), 'row')} with neither a position nor a field left out.")
+    notices += statements.partial_notices(entries, [sources[name][1] for name in chosen if name in sources])
     if mask is not None:
         data = {key: (role, values[mask]) for key, (role, values) in data.items()}
         checks.require(mask.any(), "the mask leaves no sample; it must be 1 where there is one")
@@ -198,7 +230,9 @@ def _coefficient_rows(entries: Entries, paths: Mapping[str, str], known: facts.F
     if checks.problems:
         return None
     shape = lattice.cube_shape(order)
-    f, g = (np.reshape(entries[paths[name]].read(), shape) if name in paths else np.zeros(shape) for name in "fg")
+    f, g = (
+        np.reshape(statements.read(entries, paths[name]), shape) if name in paths else np.zeros(shape) for name in "fg"
+    )
     mask, notices = _mask(entries, paths, shape), []
     if mask is None:
         mask, notices = np.ones(f.size, bool), _zeros_notice((f == 0) & (g == 0))
@@ -212,15 +246,30 @@ def _coefficient_rows(entries: Entries, paths: Mapping[str, str], known: facts.F
     return Rows(far_field.index[mask], values[mask], model.side, EPSILON0, "", notices)
 
 
+def _convert_lengths(stated: facts.Facts, entries: Entries, paths: Mapping[str, str], options: ImportOptions) -> None:
+    """Put the side and the centre in the unit of length that the frequencies or wavenumbers imply."""
+    scales = [(role, path) for text, path in paths.items() if _is_scale(text) and (role := headers.role_of(text))]
+    units = {role.name: statements.with_unit(entries, path, role).unit for role, path in scales}
+    is_metres = "frequency" in units or options.frequency
+    wanted = "m" if is_metres else headers.WAVENUMBER_UNITS.get(units.get("wavenumber", ""))
+    for name, path in dict(facts.paths_of(entries, options.map)).items():
+        is_length = name in ("side", "center") and isinstance(stated.get(name), int | float | list)
+        if wanted and is_length and getattr(options, name) is None and (unit := statements.length_unit(entries, path)):
+            stated[name] = np.multiply(stated[name], METRES[unit] / METRES[wanted]).tolist()
+
+
 def read(name: str, entries: Entries, options: ImportOptions) -> Dataset:
     checks = Checks()
     paths = paths_in(entries, options.map, checks)
     readable = not checks.problems
-    known, rows = facts.merged(facts.from_arrays(entries, options.map), options, checks), None
+    stated = facts.from_arrays(entries, options.map)
+    _convert_lengths(stated, entries, paths, options)
+    known, rows = facts.merged(stated, options, checks), None
     only_coefficients = {"f", "g"} & set(paths) and not any(role[0] in "HE" for role in paths)
     if readable:
         with checks.collecting():
             rows = (_coefficient_rows if only_coefficients else _field_rows)(entries, paths, known, checks)
     checks.finish()
     assert rows is not None
-    return assembly.assemble(name, rows, known)
+    is_stated = "convention" in stated or options.convention is not None
+    return assembly.noting_convention(assembly.assemble(name, rows, known), is_stated)

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.import_options import ImportOptions
-from mcviewer.io.rows import assembly, columns, facts
+from mcviewer.io.containers import arrays
+from mcviewer.io.rows import assembly, columns, facts, statements
 from mcviewer.io.rows.samples import NO_PHASE
 from mcviewer.io.tables import headers, table_layout
 from mcviewer.io.tables.headers import Role
@@ -15,6 +17,20 @@ from mcviewer.solver.physics.source_model import STATIC
 
 IGNORE = "ignore"
 _GAIN = re.compile(r"gain|directivity|dbi|power|eirp", re.I)
+# CST names the quantity only in the column of the total, as in Abs(Dir.), and not in those of the components.
+_CST_TOTAL_POWER = re.compile(r"abs\(\s*(dir|gain|grlz|rlzd|realized|p\s*\))", re.I)
+_CST_COMPONENT = re.compile(r"(abs|phase)\(\s*(theta|phi)\s*\)", re.I)
+_PROGRAMS = {"CST": _CST_COMPONENT, "HFSS": re.compile(r"\w+\(rE(theta|phi|[xyz])\)", re.I)}
+
+
+def _as_power(role: Role, heading: str, layout: table_layout.Layout) -> Role:
+    """The role, with a unit of power if the headings show that its magnitude is one."""
+    is_power = _GAIN.search(heading) or (
+        _CST_COMPONENT.match(heading) and any(map(_CST_TOTAL_POWER.match, layout.names))
+    )
+    if is_power and role.part == "abs" and role.unit in ("", *headers.NO_UNITS):
+        return replace(role, unit="power")
+    return replace(role, unit="dbi") if is_power and role.part == "db" and role.unit in ("", "db") else role
 
 
 def roles_in(layout: table_layout.Layout, mapping: Mapping[str, str], checks: Checks) -> dict[int, Role]:
@@ -37,12 +53,16 @@ def roles_in(layout: table_layout.Layout, mapping: Mapping[str, str], checks: Ch
                 unit = role.unit or headers.stated_unit(layout.names[place])
                 mapped[place] = headers.role_of(f"{role.key} [{unit}]") or role
     taken = {role.key for role in mapped.values()}
-    return {place: role for place, role in roles.items() if role.key not in taken} | mapped
+    roles = {place: role for place, role in roles.items() if role.key not in taken} | mapped
+    return {place: _as_power(role, layout.names[place], layout) for place, role in roles.items()}
 
 
 def read(path: Path, options: ImportOptions) -> Dataset:
     layout, checks = table_layout.find_layout(path), Checks()
     roles = roles_in(layout, options.map, checks)
+    notes = {name: arrays.constant(text) for name, text in layout.facts.items()}
+    with checks.collecting():
+        roles = {place: statements.with_unit(notes, role.key, role) for place, role in roles.items()}
     names = {
         place: f"{name} (column {place + 1})" if layout.names.count(name) > 1 else name
         for place, name in enumerate(layout.names)
@@ -64,11 +84,16 @@ def read(path: Path, options: ImportOptions) -> Dataset:
             wanted = [place for place in roles if names[place] in chosen]
             first_field = min(place for place in wanted if roles[place].name not in headers.POSITION_ROLES)
             values, lines = table_layout.read_columns(path, layout, wanted, first_field)
-            data = {roles[place].key: (roles[place], column) for place, column in zip(wanted, values, strict=True)}
+            data = {
+                role.key: (role, statements.unpacked(notes, role.key, column, role.name not in headers.POSITION_ROLES))
+                for role, column in zip((roles[place] for place in wanted), values, strict=True)
+            }
             rows = columns.Columns(data, lambda row: f"line {lines[row]}").rows(known)
             del data, values
     checks.finish()
     if unused := [name for name in names.values() if name not in chosen and not name.startswith("column ")]:
         listed = unused if len(unused) <= 12 else [*unused[:12], "…"]
         rows.notices.append(f"Columns not used: {', '.join(listed)}.")
-    return assembly.assemble(path.name, rows, known)
+    program = next((name for name, heading in _PROGRAMS.items() if any(map(heading.match, chosen))), "")
+    is_stated = "convention" in stated or options.convention is not None
+    return assembly.noting_convention(assembly.assemble(path.name, rows, known), is_stated, program)

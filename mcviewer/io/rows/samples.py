@@ -33,6 +33,7 @@ class Rows:
     unit: str
     notices: list[str]
     where: Callable[[int], str] = row_name
+    scale_known: bool = True
 
 
 @dataclass(eq=False)
@@ -44,6 +45,7 @@ class FreeRows:
     values: np.ndarray
     unit: str
     notices: list[str]
+    scale_known: bool = True
 
 
 def count_of(count: int, noun: str) -> str:

@@ -18,6 +18,8 @@ _HASH = r"#(?!N/A|N[VU]|[A-Z/0]+[!?]|#+[,;\t])"
 _COMMENT = re.compile(rf'[ \t"]*({_HASH}|%|!|//|```)')
 # Brackets around a real number mean a negative one to a spreadsheet, so only complex numbers may have them.
 _BRACKETED_REAL = re.compile(r"\([^ij)]*\)")
+# Fortran leaves out the E of an exponent with three digits.
+_BARE_EXPONENT = re.compile(r"^([-+]?\d*\.\d+)([-+][1-3]\d\d)$")
 
 
 def is_comment(line: str) -> bool:
@@ -40,6 +42,7 @@ def number(cell: str) -> complex | float | None:
     if text.strip() in BLANKS:
         return np.nan
     text = re.sub(r"(?<=[\d.])d(?=[-+]?\d)", "e", text.replace(",", "."))
+    text = _BARE_EXPONENT.sub(r"\1e\2", text)
     if "_" in text or _BRACKETED_REAL.search(text):
         return None
     try:

@@ -9,7 +9,7 @@ PARTS = {
     "re": "re|real|r",
     "im": "im|imag|imaginary|i",
     "abs": "abs|mag|magnitude|amp|ampl|amplitude|mod|modulus",
-    "db": "db",
+    "db": "db|db20",
     "phase": "phase|pha|ph|ang|angle|arg",
 }
 ANGLE_UNITS = {"deg": math.pi / 180, "degree": math.pi / 180, "degrees": math.pi / 180, "rad": 1.0, "radians": 1.0}
@@ -20,13 +20,45 @@ WAVENUMBER_UNITS = {
     for length in ("m", "cm", "mm", "um", "nm")
     for spelling in (f"1/{length}", f"rad/{length}", f"{length}^-1", f"{length}-1")
 }
+NO_UNITS = "a.u", "au", "arb", "lin", "linear", "-", "1"
 FIELD_UNITS = {
     prefix + base: factor
     for prefix, factor in (("", 1.0), ("k", 1e3), ("m", 1e-3), ("u", 1e-6), ("n", 1e-9))
     for base in ("v", "v/m", "a", "a/m")
-} | dict.fromkeys(("a.u", "au", "arb", "lin", "linear", "-", "1"), 1.0)
-DECIBEL_UNITS = {"db" + unit: factor for unit, factor in FIELD_UNITS.items()} | {"db": 1.0}
-UNITS = {*ANGLE_UNITS, *FREQUENCY_UNITS, *WAVENUMBER_UNITS, *FIELD_UNITS, *DECIBEL_UNITS}
+} | dict.fromkeys(NO_UNITS, 1.0)
+# A power, a gain or a directivity is the square of the field, times a factor that the file does not give.
+POWER_UNITS = {"power": 1.0} | {
+    prefix + base: factor
+    for prefix, factor in (("", 1.0), ("k", 1e3), ("m", 1e-3), ("u", 1e-6))
+    for base in ("w", "w/sr", "w/m2", "w/m^2")
+}
+POWER_DECIBEL_UNITS = {"db" + unit: math.sqrt(factor) for unit, factor in POWER_UNITS.items()}
+POWER_DECIBEL_UNITS |= {"dbi": 1.0, "dbd": 1.0, "dbm": POWER_DECIBEL_UNITS["dbmw"]}
+DECIBEL_UNITS = {"db" + unit: factor for unit, factor in FIELD_UNITS.items()} | {"db": 1.0} | POWER_DECIBEL_UNITS
+UNITS = {*ANGLE_UNITS, *FREQUENCY_UNITS, *WAVENUMBER_UNITS, *FIELD_UNITS, *POWER_UNITS, *DECIBEL_UNITS}
+# Units as they are written out, and their symbols.
+_SYMBOLS = {
+    r"^(arc_?)?deg(rees?|s)?(_?(north|east))?$": "deg",
+    r"^radians?": "rad",
+    r"^(arbitrary.*|arb\.?units?|dimensionless|unitless|none|normali[sz]ed)$": "1",
+    r"hertz$|^(1/s|s\^?-1)$": "hz",
+    r"met(er|re)s?": "m",
+    r"volts?": "v",
+    r"amp(ere)?s?\b": "a",
+    r"watts?": "w",
+    r"decibels?": "db",
+    r"microns?$": "um",
+    r"^(mega|milli)": "m",
+    "^kilo": "k",
+    "^giga": "g",
+    "^tera": "t",
+    "^centi": "c",
+    "^micro": "u",
+    "^nano": "n",
+    r"\*\*": "^",
+    r"(?<=[vad])[.*·]?([cmun]?m)\^?-1$": r"/\1",
+    r"(?<=[wa])[.*·]?([cmun]?m)\^?-2$": r"/\1^2",
+}
 
 _POSITIONS = {
     **{f"l{n}": f"(l|ell|index)({n}|{axis})" for n, axis in enumerate("xyz", 1)},
@@ -46,7 +78,7 @@ _BARE_FIELD = re.compile(r"(?P<before>abs|phase)(?P<axis>theta|phi)")
 _LETTERS = str.maketrans(
     {"θ": "theta", "φ": "phi", "κ": "k", "°": " deg", "º": " deg", "μ": "u", "∠": "phase ", "−": "-"}
 )
-_UNIT_WORDS = re.compile(rf"[\s_/,]+(?:in[\s_]+)?({'|'.join([*ANGLE_UNITS, *FREQUENCY_UNITS, 'db'])})$")
+_UNIT_WORDS = re.compile(rf"[\s_/,]+(?:in[\s_]+)?({'|'.join([*ANGLE_UNITS, *FREQUENCY_UNITS, 'db', 'dbi', 'dbm'])})$")
 
 
 @dataclass(frozen=True)
@@ -71,7 +103,10 @@ def plain(text: str) -> str:
 
 
 def unit_in(text: str) -> str:
-    return re.sub(r"[\s()\[\]]", "", plain(text)).rstrip(".")
+    unit = re.sub(r"[\s()\[\]]", "", plain(text)).rstrip(".")
+    for spelling, symbol in _SYMBOLS.items():
+        unit = re.sub(spelling, symbol, unit)
+    return unit
 
 
 def _split_unit(text: str) -> tuple[str, str]:
@@ -80,12 +115,12 @@ def _split_unit(text: str) -> tuple[str, str]:
     if (found := re.search(r"\(([^()]*)\)$", text)) and unit_in(found[1]) in UNITS and _role(text, "") is None:
         return text[: found.start()], unit_in(found[1])
     if (found := _UNIT_WORDS.search(text)) and _role(text, "") is None:
-        return text[: found.start()], found[1]
+        return text[: found.start()], unit_in(found[1])
     return text, ""
 
 
 def _role(text: str, unit: str) -> Role | None:
-    if found := re.fullmatch(r"(?:ang|phase|arg)_?(deg|rad)(\(.*\))", text.strip()):
+    if found := re.fullmatch(r"(?:c?ang|phase|arg)_?(deg|rad)(?:_val)?(\(.*\))", text.strip()):
         text, unit = "phase" + found[2], unit or found[1]
     squashed = re.sub(r"[^a-z0-9]", "", re.sub(r"^\s*\|(.*)\|", r"abs\1", text))
     for name, pattern in _POSITIONS.items():
@@ -98,6 +133,8 @@ def _role(text: str, unit: str) -> Role | None:
     parts = {part for part, spellings in PARTS.items() if set(words) & set(spellings.split("|"))}
     if (unit.startswith("db") or "db" in parts) and parts <= {"abs", "db"}:
         parts = {"db"}
+    if unit in POWER_UNITS and not parts:
+        parts = {"abs"}
     if unit in ANGLE_UNITS and not parts:
         parts = {"phase"}
     axis = {"th": "theta", "ph": "phi"}.get(groups["axis"], groups["axis"])

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from mcviewer.io import text
+from mcviewer.io.rows import conventions
 from mcviewer.io.tables import cells, headers
 from mcviewer.io.tables.cells import Delimiter
 from mcviewer.solver.errors import InputError
@@ -17,11 +18,14 @@ DELIMITERS: tuple[Delimiter, ...] = "\t", ";", ",", "|", None
 HEAD_LINES = 300
 BLOCK_LINES = 20_000
 PREVIEW_ROWS = 8
+_TAIL_BYTES = 4096
 # Code pages are hard to tell apart by a few letters, so the one that gives the most known headings wins.
 _CODE_PAGES = "cp1252", "cp1253", "cp437", "mac_roman"
 _MARKS = "#%!/ \ufeff"
-_FACT = re.compile(
-    r"\W*(side|order|polarization|model|snr_db|convention|impedance|current|center)\s*[=:]\s*(.*?)[\s,;\"]*", re.I
+_FACT = re.compile(r"\W*(\w[\w -]{0,40}?)\s*[=:]\s*(.*?)[\s,;\"]*")
+# A heading, with the unit in brackets that follows it.
+_SPACED_HEADING = re.compile(
+    r'"[^"]*"|(?:\[[^\]]*\]|\([^)]*\)|\S)+(?:(?<!\]) +\[[^\]]*\]| \([^)]*\)|(?<![\])]) +\([^)]*\))?'
 )
 
 
@@ -41,8 +45,7 @@ class Layout:
 def _headings(line: str, delimiter: Delimiter) -> list[str]:
     line = line.strip("\n").lstrip(_MARKS)
     if delimiter is None:
-        # A unit in brackets belongs to the word before it.
-        return re.findall(r'"[^"]*"|(?:\[[^\]]*\]|\([^)]*\)|\S)+(?: ?\[[^\]]*\]| \([^)]*\))?', line)
+        return _SPACED_HEADING.findall(line)
     return cells.split(line, delimiter)
 
 
@@ -62,7 +65,21 @@ def _row_delimiter(line: str) -> tuple[Delimiter] | None:
     return None
 
 
-def _layout(lines: list[str], encoding: str) -> Layout:
+def _facts(above: list[str], below: list[str], column: list[str]) -> dict[str, str]:
+    """A convention counts wherever it stands: `above` the rows, in a comment `below` the first, or in a `column`."""
+
+    def labelled(lines: list[str]) -> list[tuple[str, str]]:
+        return [(fact[1].lower(), fact[2]) for line in lines if (fact := _FACT.fullmatch(line)) and fact[2]]
+
+    remarks = above + [line for line in below if cells.is_comment(line)]
+    statements = [value for name, value in labelled(remarks) if conventions.is_name(name)]
+    facts = dict(labelled(above))
+    if (convention := conventions.stated(statements + column, remarks)) is not None:
+        facts["convention"] = convention
+    return facts
+
+
+def _layout(lines: list[str], tail: list[str], encoding: str) -> Layout:
     # The header is the line, under some delimiter, with the most known headings. The first of equals wins.
     candidates = [
         (place, _headings(line, delimiter), delimiter) for place, line in enumerate(lines) for delimiter in DELIMITERS
@@ -99,26 +116,31 @@ def _layout(lines: list[str], encoding: str) -> Layout:
         header = next((line for line in reversed(lines[:start]) if line.strip()), "")
         if len(names := _headings(header, delimiter)) != width:
             header, names = "", [""] * width
-    shown = [line for line in lines[start:] if not cells.is_comment(line)][:PREVIEW_ROWS]
+    shown = [tuple(cells.split(line, delimiter)) for line in lines[start:] if not cells.is_comment(line)][:PREVIEW_ROWS]
+    column = [cell for name, cell in zip(names, shown[0], strict=False) if conventions.is_name(name)]
     return Layout(
         encoding,
         delimiter,
         tuple(name.strip('"') or f"column {place}" for place, name in enumerate(names, 1)),
         start,
         header,
-        {fact[1].lower(): fact[2] for line in lines[:start] if (fact := _FACT.fullmatch(line)) and fact[2]},
-        tuple(tuple(cells.split(line, delimiter)) for line in shown),
+        _facts(lines[:start], lines[start:] + tail, column),
+        tuple(shown),
     )
 
 
 def find_layout(path: Path) -> Layout:
     with path.open("rb") as stream:
         head = stream.read(text.SAMPLE_BYTES)
+        # A multiple of four bytes is the start of a character in UTF-16 and UTF-32 too.
+        stream.seek(max(0, path.stat().st_size - _TAIL_BYTES) // 4 * 4)
+        end = stream.read()
     guess = text.encoding_of(head)
     layouts = []
     for encoding in (guess,) if guess.startswith("utf") else (guess, *_CODE_PAGES):
+        tail = (head[:4] + end).decode(encoding, "replace").splitlines()[1:]
         with path.open(encoding=encoding, errors="replace") as lines:
-            layouts.append(_layout([line[:10_000] for line in islice(lines, HEAD_LINES)], encoding))
+            layouts.append(_layout([line[:10_000] for line in islice(lines, HEAD_LINES)], tail, encoding))
     return max(layouts, key=lambda layout: _known(layout.names))
 
 
