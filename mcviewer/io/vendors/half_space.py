@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from mcviewer.io.vendors.pattern import Pattern
 
 # Directions this close to the plane lie in it.
@@ -10,7 +12,7 @@ IN_PLANE = 1e-6
 
 def without_empty_half(pattern: Pattern) -> Pattern:
     """Such zeros are no samples of a field in free space, so they are dropped."""
-    has_field = pattern.field.any(axis=1)
+    has_field = np.asarray(pattern.field.any(axis=1))
     if has_field.all():
         return pattern
     for axis in 2, 0, 1:
