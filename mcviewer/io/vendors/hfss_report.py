@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -14,23 +15,30 @@ from mcviewer.io.vendors.number_rows import REMEDY, parse_rows, read_text
 from mcviewer.io.vendors.pattern import Pattern, choose_part, given_frequencies
 from mcviewer.solver.errors import InputError
 
-_HEADINGS = re.compile(r'\s*("[^\r\n]*)[\r\n]?')
+MOST_TITLE_LINES = 20
+_LINE = re.compile(r"[^\r\n]+[\r\n]?")
+# A table that states facts of its own is the user's, and is read as any other table.
+_STATEMENT = re.compile(r"^\s*[#%!]|convention", re.IGNORECASE)
 _QUOTED = re.compile(r'"([^"]*)"')
-_BLANK_CELL = re.compile(r",(?=,|\n)")
+_BLANK_CELL = re.compile(r",(?:nan)?(?=,|\n)", re.IGNORECASE)
 # The columns of one variation, by the θ, φ and frequency that their headings fix.
 Groups = dict[tuple[tuple[str, float], ...], list[tuple[Trace, int]]]
 
 
 def _headings(text: str) -> tuple[list[str], int]:
-    """The quoted headings of the first line, and where the rows start."""
-    found = _HEADINGS.match(text)
-    if found is None or _QUOTED.sub("", found[1]).partition('"')[0].strip(",;\t "):
-        return [], 0
-    return [heading.strip() for heading in _QUOTED.findall(found[1])], found.end()
+    """The quoted headings, which a title may precede, and where the rows start."""
+    for line in islice(_LINE.finditer(text), MOST_TITLE_LINES):
+        headings = [heading.strip() for heading in _QUOTED.findall(line[0])]
+        is_all_quoted = not _QUOTED.sub("", line[0]).partition('"')[0].strip(",;\t \r\n")
+        if is_all_quoted and any(is_trace(heading) for heading in headings):
+            return headings, line.end()
+        if _STATEMENT.search(line[0]):
+            break
+    return [], 0
 
 
 def recognises(head: str) -> bool:
-    return any(is_trace(heading) for heading in _headings(head)[0])
+    return bool(_headings(head)[0])
 
 
 def read(path: Path, options: ImportOptions) -> Pattern:
@@ -38,7 +46,7 @@ def read(path: Path, options: ImportOptions) -> Pattern:
     headings, start = _headings(text)
     traces = {place: trace for place, heading in enumerate(headings) if (trace := trace_of(heading))}
     if not traces:
-        raise InputError(f"the first line names no far-field trace; {REMEDY}")
+        raise InputError(f"the headings name no far-field trace; {REMEDY}")
     # Sweeps stand before the traces. A bare name after them is an output variable.
     sweeps = {place: sweep for place, heading in enumerate(headings) if (sweep := sweep_of(heading))}
     sweeps = {place: sweep for place, sweep in sweeps.items() if place < min(traces) or sweep[0].lower() in AXES}

@@ -18,7 +18,7 @@ _TABLE_MARK = "Data starts on next line"
 _TITLE = "Far-field amplitude"
 _NUMBER = r"([-+]?\d+(?:[.,]\d*)?)"
 _BEAM = re.compile(rf"^[ \t]*\d+[ \t]+{_NUMBER}[ \t]*([kMG]?Hz)", re.MULTILINE)
-_FIRST_ANGLE = re.compile(r"\s*(?:theta|az|alpha)", re.IGNORECASE)
+_ANGLES = re.compile(r"(theta|az|alpha)|phi|el|epsilon", re.IGNORECASE)
 # The angles have three decimals.
 ANGLE_ROUNDING = 1e-3
 MAX_DECIBELS = 500.0
@@ -124,7 +124,10 @@ def _beam(text: str, principal: _Table, cross: _Table, hertz: float) -> Pattern:
         raise InputError(f"the P-pol and X-pol tables have different angles; {REMEDY}")
     if max(first[:, 2].max(), second[:, 2].max()) > MAX_DECIBELS:
         raise InputError(f"an amplitude is too large to be in dB; {REMEDY}")
-    angles = first[:, :2] if _FIRST_ANGLE.match(principal.heading) else first[:, 1::-1]
+    leading = _ANGLES.search(principal.heading)
+    if leading is None:
+        raise InputError("the table's heading names no angle; export it with the coordinate system Th-Phi")
+    angles = first[:, :2] if leading[1] else first[:, 1::-1]
     components = [np.exp(np.log(10) / 20 * rows[:, 2] + 1j * np.radians(rows[:, 3])) for rows in (first, second)]
 
     setup = nsi_field.Setup(
@@ -155,7 +158,7 @@ def _is_scanned(header: str, directions: np.ndarray) -> np.ndarray:
         low, high = sorted(ends)
         theta = np.degrees(np.arccos(z.clip(-1, 1)))
         spellings = np.stack([theta, -theta, 360 - theta])
-        return ((spellings >= low - ANGLE_ROUNDING) & (spellings <= high + ANGLE_ROUNDING)).any(axis=0)
+        return np.logical_or.reduce((spellings >= low - ANGLE_ROUNDING) & (spellings <= high + ANGLE_ROUNDING))
     limits = _values("Max Far-field angles:# *deg,#", measured)
     if not limits or "Spherical" in measured:
         return np.ones(len(directions), bool)

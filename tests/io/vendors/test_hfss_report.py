@@ -77,6 +77,10 @@ def test_the_wide_layout(tmp_path):
     assert error_of(dataset) < 1e-7
 
 
+def test_a_title_may_stand_above_the_headings(tmp_path):
+    assert error_of(load(tmp_path, "sep=,\nHorn, second run\n\n" + csv(long()))) < 1e-7
+
+
 def test_a_blank_cell_is_unobserved(tmp_path):
     rows = wide().split("\n")
     rows[2] = rows[2].rpartition(",")[0] + ","
