@@ -55,7 +55,7 @@ def test_a_full_disk_leaves_the_earlier_file(tmp_path):
 def test_a_killed_process_leaves_the_earlier_file(tmp_path):
     (path := tmp_path / "old.h5").write_text("earlier")
     code = (
-        "import os, sys, mcviewer; from mcviewer.io import native_writer as w\n"
+        "import os, sys, mcviewer; from mcviewer.io.native import native_writer as w\n"
         "w._write_spectrum = lambda *_: os.kill(os.getpid(), 9)\n"
         "mcviewer.save(mcviewer.load('J1'), sys.argv[1], overwrite=True)"
     )
