@@ -57,8 +57,9 @@ def _row_delimiter(line: str) -> tuple[Delimiter] | None:
     """The delimiter under which a line is a row of numbers, if there is one."""
     for delimiter in DELIMITERS:
         filled = [cell for cell in cells.split(line, delimiter) if cell]
-        if "-" in filled and all(cell != "1" and headers.unit_in(cell) in headers.UNITS for cell in filled):
-            # A row of units, with a dash for each column that has none.
+        units = {headers.unit_in(cell) for cell in line.split(delimiter)} - {"", "-"}
+        if units and units <= headers.UNITS - {"1"}:
+            # In a row of units, a blank or a dash is no missing number.
             continue
         numbers = sum(cells.number(cell) is not None for cell in filled)
         # Spaces between numbers with decimal commas would pass for a row split at the commas.
