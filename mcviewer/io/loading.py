@@ -36,7 +36,7 @@ def _volume_alone(path: Path, entries: arrays.Entries, name: str | None, options
     side = options.side or found.side or facts.merged(stated, ImportOptions(), checks).get("side")
     checks.finish()
     notices = found.notices if side else (*found.notices, "The side is not stated, and was taken as 1.")
-    dataset = Dataset(path.name, None, volume_side=side or 1.0, notices=notices)
+    dataset = Dataset(path.name, None, volume_side=side or 1.0, notices=notices, unit=found.unit)
     label = volume_reader.label_for(path, volume_reader.candidates(entries), found.label)
     return dataset.adding(imported_result(label, found.volume))
 

@@ -14,7 +14,7 @@ from mcviewer.solver.errors import InputError
 def with_volume(dataset: Dataset, source: str, axes: str | None, as_reference: bool) -> Dataset:
     if dataset.per_frequency:
         raise InputError("a volume is real and has no frequency, so it cannot be compared with a per-frequency current")
-    found = volume_reader.load(source, axes, dataset.side)
+    found = volume_reader.load(source, axes, dataset.side, dataset.unit)
     dataset = replace(dataset, notices=(*dataset.notices, *found.notices))
     if as_reference:
         return scoring.with_reference(dataset, found.volume)

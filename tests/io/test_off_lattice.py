@@ -84,3 +84,11 @@ def test_rows_that_nearly_fit_a_lattice_get_a_notice(tmp_path):
     with pytest.raises(mcviewer.InputError, match="polarization"):
         mcviewer.load(tmp_path / "a.npz")
     assert mcviewer.load(tmp_path / "a.npz", current="per-frequency").per_frequency
+
+
+def test_a_solvers_report_that_a_spreadsheet_saved_again_keeps_its_convention(tmp_path):
+    theta, phi, hertz, a, b = dipole_pattern()
+    heading = "A title\nTheta [deg],Phi [deg],Freq [Hz],re(rETheta) [V],im(rETheta) [V],re(rEPhi) [V],im(rEPhi) [V]"
+    check_field(
+        mcviewer.load(write_columns(tmp_path / "a.csv", heading, theta, phi, hertz, a.real, a.imag, b.real, b.imag))
+    )

@@ -163,7 +163,9 @@ class ImportDialog(QDialog):
         kinds = {name: f"{name}: {meaning}" for name, meaning in CURRENTS.items()}
         self.current = choice("current", {None: "as the data suggest", **kinds})
         self.frequency = line("frequency", "only for a file that states none, such as 2.4GHz")
-        self.convention = choice("convention", {name: f"{name}: {form}" for name, form in CONVENTIONS.items()})
+        self.convention = choice(
+            "convention", {None: "not chosen", **{name: f"{name}: {form}" for name, form in CONVENTIONS.items()}}
+        )
         self.convention.setToolTip(
             widgets.tooltip("The wrong one mirrors the source, and nothing in the data shows it.")
         )

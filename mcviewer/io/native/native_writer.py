@@ -58,6 +58,11 @@ def group_name(label: str) -> str:
     return name.replace(".", "%2E") if name in (".", "..") else name
 
 
+def _reading(dataset: Dataset) -> str:
+    """What was learnt of the original file."""
+    return json.dumps({name: getattr(dataset, name) for name in ("format", "notices", "assumptions", "scale_known")})
+
+
 def _write_far_field(group: h5py.Group, far_field: FarField, dataset: Dataset) -> None:
     model = far_field.model
     facts = {
@@ -69,6 +74,7 @@ def _write_far_field(group: h5py.Group, far_field: FarField, dataset: Dataset) -
         "snr_db": dataset.snr_db,
         "rank": dataset.rank,
         "imported_convention": dataset.convention,
+        "reading": None if dataset.scale_known else _reading(dataset),
     }
     group.attrs.update({name: value for name, value in facts.items() if value is not None})
     group["index"] = far_field.index.astype(np.int32)
@@ -77,7 +83,6 @@ def _write_far_field(group: h5py.Group, far_field: FarField, dataset: Dataset) -
 
 def _write_measurements(group: h5py.Group, dataset: Dataset) -> None:
     source, domain, measurements = dataset.source, dataset.domain, dataset.measurements
-    reading = {name: getattr(dataset, name) for name in ("format", "notices", "assumptions", "scale_known")}
     facts = {
         "current": source.current,
         "model": source.kind,
@@ -87,7 +92,7 @@ def _write_measurements(group: h5py.Group, dataset: Dataset) -> None:
         "order": domain.order,
         "snr_db": dataset.snr_db,
         "imported_convention": dataset.convention,
-        "reading": json.dumps(reading),
+        "reading": _reading(dataset),
     }
     group.attrs.update({name: value for name, value in facts.items() if value is not None})
     group["direction"], group["wavenumber"] = measurements.directions, measurements.wavenumbers

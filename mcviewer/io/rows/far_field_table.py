@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from mcviewer.data.dataset import Dataset
-from mcviewer.data.import_options import ImportOptions
+from mcviewer.data.import_options import CONVENTIONS, ImportOptions
 from mcviewer.io.containers import arrays
 from mcviewer.io.rows import assembly, columns, facts, statements
-from mcviewer.io.rows.samples import NO_PHASE
+from mcviewer.io.rows.samples import NO_PHASE, FreeRows
 from mcviewer.io.tables import headers, table_layout
 from mcviewer.io.tables.headers import Role
 from mcviewer.solver.errors import Checks, InputError
@@ -96,4 +96,8 @@ def read(path: Path, options: ImportOptions) -> Dataset:
         rows.notices.append(f"Columns not used: {', '.join(listed)}.")
     program = next((name for name, heading in _PROGRAMS.items() if any(map(heading.match, chosen))), "")
     is_stated = "convention" in stated or options.convention is not None
+    if program and not is_stated and isinstance(rows, FreeRows):
+        # A spreadsheet may have saved the program's file again, and it is then no longer told as the program's own.
+        rows.notices.append(f"The headings are {program}'s, so the phases were read as {CONVENTIONS['engineering']}.")
+        known["convention"], is_stated = "engineering", True
     return assembly.noting_convention(assembly.assemble(path.name, rows, known), is_stated, program)
