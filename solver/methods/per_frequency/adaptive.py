@@ -7,7 +7,7 @@ import numpy as np
 
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.methods.per_frequency import noise
+from mcviewer.solver.methods.per_frequency import echoes, noise, priors
 from mcviewer.solver.methods.per_frequency.learning import Learner
 from mcviewer.solver.methods.per_frequency.priors import SMOOTH, WIRES
 from mcviewer.solver.methods.per_frequency.problem import POWER, Problem
@@ -15,17 +15,19 @@ from mcviewer.solver.physics.dipoles import Dipoles
 
 # The least noise, as a share of the samples' energy, on the coarsest points and on all others but the finest.
 COARSE_FLOOR, MIDDLE_FLOOR = 2e-5, 1e-6
-# Rounds without the held-out samples: on the coarsest points for both priors, then for each alone, then on finer ones.
-SHARED_ROUNDS, SMOOTH_ROUNDS, COARSE_ROUNDS, SPLIT_ROUNDS = 2, 3, 1, 6
+# Rounds without the held-out samples: on the coarsest points, on finer ones, and then for each of the two priors.
+COARSE_ROUNDS, SPLIT_ROUNDS, RIVAL_ROUNDS = 3, 6, 3
 # Rounds with all the samples: at each spacing but the finest, and at that.
 MIDDLE_ROUNDS, FINAL_ROUNDS = 2, {WIRES: 10, SMOOTH: 5}
 # The residual is searched for dropped sources at most this many times.
 REVIVALS = 2
-# The smooth prior must cut the held-out error to this share: it ruins a wire, while the other only roughens a sheet.
+# The smooth prior must cut the held-out error to this share: it blurs a wire, while the other only roughens a sheet.
 # Errors well under the second figure come from the floors above, and tell nothing of the priors.
 LEAD, LEAST_ERROR = 0.98, 0.015
 # The lead must also exceed what chance gives, which is this over the root of the number of held-out values.
 CHANCE = 2.5
+# Echoes hide the priors' difference. A current then counts as a sheet if it is this broad within these wavelengths.
+SHEET_BREADTH, SHEET_REACH = 0.33, 0.4
 # Within a round, a step is yielded after about this many multiplications. A clock would make the steps unrepeatable.
 WORK_PER_STEP = 5e9
 
@@ -40,7 +42,7 @@ def solve(problem: Problem, parameters: Parameters) -> Iterator[Iterate[Dipoles]
         yield from search.follow(learner, learner.advance(0.0))
         if not problem.noise_is_stated:
             learner.learn_noise()
-        yield Iterate(number, total, learner.snapshot, details=_details(problem, learner, errors))
+        yield Iterate(number, total, learner.snapshot, details=_details(problem, learner, errors, search.echo))
 
 
 class _Search:
@@ -49,31 +51,40 @@ class _Search:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._stage, self._rounds, self._work = "weighing priors", 0, 0.0
-        self._total = SHARED_ROUNDS + SMOOTH_ROUNDS + COARSE_ROUNDS + SPLIT_ROUNDS + 1
+        self.echo = 0.0
+        self._total = COARSE_ROUNDS + SPLIT_ROUNDS + 1
         self._total += MIDDLE_ROUNDS * (len(problem.spacings) - 1)
 
     def choose_prior(self) -> Generator[Iterate[Dipoles], None, tuple[Learner, dict[str, float]]]:
         """The learner that predicts the held-out samples better, and each one's relative error on them."""
         wires = Learner(self._problem, WIRES)
         yield from self.follow(wires, wires.start(COARSE_FLOOR))
-        yield from self._learn(wires, SHARED_ROUNDS, COARSE_FLOOR)
-        smooth = wires.branch(SMOOTH)
-        can_compare = any(frequency.held.energy for frequency in self._problem.frequencies)
-        if can_compare:
-            yield from self._learn(smooth, SMOOTH_ROUNDS, MIDDLE_FLOOR)
         yield from self._learn(wires, COARSE_ROUNDS, COARSE_FLOOR)
         for spacing in self._problem.spacings[1:2]:
             yield from self.follow(wires, wires.split(spacing, MIDDLE_FLOOR))
         yield from self._learn(wires, SPLIT_ROUNDS, MIDDLE_FLOOR)
 
-        if not can_compare:
+        frequencies = self._problem.frequencies
+        energy, count = sum(part.held.energy for part in frequencies), sum(part.held.count for part in frequencies)
+        if not energy:
             return wires, {}
+        error, lead = wires.held_out_error(), LEAD - CHANCE / np.sqrt(count)
+        self.echo = echoes.share_of_power(self._problem, wires, error**2 * energy / count / POWER)
+        noise_error = np.sqrt(sum(part.variance * part.held.count for part in frequencies) / energy)
+        if not self.echo and not _beats(noise_error, error, lead):
+            return wires, {WIRES.name: error}
+
+        wires.echo_floor = echoes.CAUTION * self.echo / wires.freedom()
+        smooth = wires.branch(SMOOTH)
+        self._total += 2 * RIVAL_ROUNDS
+        for learner in wires, smooth:
+            yield from self._learn(learner, RIVAL_ROUNDS, MIDDLE_FLOOR)
         errors = {learner.prior.name: learner.held_out_error() for learner in (wires, smooth)}
-        count = sum(frequency.held.count for frequency in self._problem.frequencies)
-        lead = LEAD - CHANCE / np.sqrt(count)
-        if np.hypot(errors[SMOOTH.name], LEAST_ERROR) < lead * np.hypot(errors[WIRES.name], LEAST_ERROR):
-            return smooth, errors
-        return wires, errors
+        if self.echo and not _beats(errors[WIRES.name], errors[SMOOTH.name], lead):
+            breadth = priors.breadth(wires.points, wires.moments, SHEET_REACH * self._problem.wavelength)
+            if breadth > SHEET_BREADTH:
+                return smooth, errors
+        return smooth if _beats(errors[SMOOTH.name], errors[WIRES.name], lead) else wires, errors
 
     def split_to_finest(self, learner: Learner) -> Iterator[Iterate[Dipoles]]:
         self._stage = "refining the points"
@@ -118,13 +129,18 @@ class _Search:
         return Iterate(max(self._rounds, 1), self._total, learner.snapshot, stage=self._stage)
 
 
-def _details(problem: Problem, learner: Learner, errors: dict[str, float]) -> dict[str, Any]:
+def _beats(error: float, rival: float, lead: float) -> bool:
+    return bool(np.hypot(error, LEAST_ERROR) < lead * np.hypot(rival, LEAST_ERROR))
+
+
+def _details(problem: Problem, learner: Learner, errors: dict[str, float], echo: float) -> dict[str, Any]:
     levels = problem.snr_db.copy()
     if not problem.noise_is_stated:
         for frequency, variance in zip(problem.frequencies, learner.variances, strict=True):
             levels[frequency.place] = noise.snr_db_at(POWER, variance)
     return {
         "snr_db_by_frequency": levels.tolist(),
+        "echo_db": float(10 * np.log10(echo)) if echo else None,
         "spacing": learner.spacing,
         "prior": learner.prior.name,
         "held_out_error_by_prior": errors,

@@ -39,7 +39,7 @@ class Equations:
     def within(self, span: np.ndarray) -> "Equations":
         """The equations for c′, where c = `span` c′ and `span` is real."""
         if np.iscomplexobj(self.gram):
-            gram = _unpack(span.T @ (self.gram.real + self.gram.imag) @ span)
+            gram = unpack(span.T @ (self.gram.real + self.gram.imag) @ span)
         else:
             gram = span.T @ self.gram @ span
         return Equations(gram, times(span.T, self.projection), self.energy, self.count)
@@ -82,10 +82,10 @@ def reduce(basis: Basis, directions: np.ndarray, values: np.ndarray) -> Equation
 
     sums = _lattice_sums(phase_step * directions, weights[:, 1:], [np.arange(size) - (size - 1) / 2 for size in shape])
     projection = times(basis.mixing, sums[*basis.cells.T, basis.axes])
-    return Equations((gram + gram.T) / 2 if is_real else _unpack(gram), projection, energy, 2 * count)
+    return Equations((gram + gram.T) / 2 if is_real else unpack(gram), projection, energy, 2 * count)
 
 
-def _unpack(packed: np.ndarray) -> np.ndarray:
+def unpack(packed: np.ndarray) -> np.ndarray:
     """A Hermitian matrix from the sum of its real and imaginary parts, a form that real congruences keep."""
     return (packed + packed.T) / 2 + 0.5j * (packed - packed.T)
 

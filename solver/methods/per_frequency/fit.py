@@ -18,7 +18,10 @@ JITTER = 2e-6
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """`pull` (V, 3) is AᴴC⁻¹y, so that the moments are Γ times it. `freedom` (V,) is the trace of Γ AᴴC⁻¹A."""
+    """`pull` (V, 3) is AᴴC⁻¹y, so that the moments are Γ times it. `freedom` (V,) is the trace of Γ AᴴC⁻¹A.
+
+    `coefficients` give the field, in the terms of the fit that found them.
+    """
 
     pull: np.ndarray
     freedom: np.ndarray
@@ -44,6 +47,10 @@ class Fit:
             len(patterns), 3, -1
         )
         self.use(equations, variance)
+
+    @property
+    def size(self) -> int:
+        return self.span.shape[1]
 
     def use(self, equations: Equations, variance: float) -> None:
         """Fit these samples from now on."""
@@ -79,6 +86,13 @@ class Fit:
             coefficients,
             self.equations.residual(coefficients),
         )
+
+    def residual_on(self, equations: Equations, posterior: Posterior) -> float:
+        return equations.residual(times(self.span, posterior.coefficients))
+
+    def unexplained(self, equations: Equations, posterior: Posterior) -> np.ndarray:
+        """The product of the residual with each pattern of the basis."""
+        return equations.projection - times(equations.gram, times(self.span, posterior.coefficients))
 
 
 def hermitian_inverse(matrix: np.ndarray) -> np.ndarray:

@@ -5,14 +5,15 @@ The long operations are generators. They pause after each piece of work, and yie
 
 from collections.abc import Generator, Iterator
 from copy import copy
+from typing import Any
 
 import numpy as np
 
 from mcviewer.solver.methods.per_frequency import noise, points, priors
-from mcviewer.solver.methods.per_frequency.equations import times
 from mcviewer.solver.methods.per_frequency.fit import Fit, Posterior, covariance_of
 from mcviewer.solver.methods.per_frequency.priors import Prior
-from mcviewer.solver.methods.per_frequency.problem import Problem
+from mcviewer.solver.methods.per_frequency.problem import Problem, SampledFrequency
+from mcviewer.solver.methods.per_frequency.samples import SampleFit
 from mcviewer.solver.physics.dipoles import Dipoles
 
 # Points under the first share of the largest are dropped, and those over the second are split.
@@ -38,6 +39,7 @@ class Learner:
 
     It starts on the coarsest points, and without the held-out samples. Wherever a `floor` is given, the noise counts as
     at least that share of the samples' energy: coarse points cannot match the data closely, and must not be made to.
+    `echo_floor` is such a share that always holds.
     """
 
     def __init__(self, problem: Problem, prior: Prior) -> None:
@@ -49,8 +51,10 @@ class Learner:
         self.gains = np.ones(len(frequencies))
         self.moments = np.zeros((len(frequencies), count, 3), complex)
         self.variances = np.array([frequency.variance for frequency in frequencies])
-        self._equations = [frequency.fitted for frequency in frequencies]
-        self._fits: list[Fit] = []
+        self.echo_floor = 0.0
+        # Each frequency has `Equations` with a `Fit`, or `Samples` with a `SampleFit`.
+        self._equations: list[Any] = [frequency.fitted for frequency in frequencies]
+        self._fits: list[Any] = []
         self._fitted_points = count
         self._revived = np.empty((0, 3))
         self._posteriors: list[Posterior] = []
@@ -69,6 +73,9 @@ class Learner:
         roots, variances = self._roots(), self._variances(floor)
         self._fits, self._fitted_points = [], len(roots)
         for number, frequency in enumerate(self._problem.frequencies):
+            if isinstance(frequency, SampledFrequency):
+                self._fits.append(SampleFit(self._equations[number], self.points, variances[number]))
+                continue
             size = len(frequency.basis)
             patterns, covariance = np.empty((len(roots), 3, size), np.float32), np.zeros((size, size))
             for rows in frequency.basis.batches(len(roots)):
@@ -82,15 +89,14 @@ class Learner:
         self._equations = [frequency.whole for frequency in self._problem.frequencies]
         for fit, equations, variance in zip(self._fits, self._equations, self._variances(floor), strict=False):
             fit.use(equations, variance)
-            yield 8 * len(fit.span) ** 3
+            yield 8 * fit.size**3
 
     def advance(self, floor: float) -> Iterator[float]:
         """Find the moments under the present covariances, then learn new covariances from them."""
         roots, posteriors = self._roots(), []
         for fit, variance, gain in zip(self._fits, self._variances(floor), self.gains, strict=True):
             posteriors.append(fit.solve(np.sqrt(gain) * roots, variance))
-            size = fit.span.shape[1]
-            yield (3 * len(roots) + 3 * size) * size**2
+            yield (3 * len(roots) + 3 * fit.size) * fit.size**2
         self._posteriors = posteriors
         pulls = np.array([posterior.pull for posterior in posteriors], complex)
         freedom = np.array([posterior.freedom for posterior in posteriors], float)
@@ -117,7 +123,7 @@ class Learner:
             for number, variance in enumerate(self._variances(floor)):
                 fit = self._fits[number]
                 self._fits[number] = fit.narrowed(np.sqrt(self.gains[number]) * roots, variance)
-                yield 10 * fit.span.shape[1] ** 3
+                yield 10 * fit.size**3
 
     def learn_noise(self) -> None:
         """The residual of the last step, over the number of values that the current leaves unexplained."""
@@ -127,11 +133,15 @@ class Learner:
             variances.append(posterior.residual / left)
         self.variances = np.array(variances)
 
+    def freedom(self) -> float:
+        """The number of values that the last step's current explains, as a mean over the frequencies."""
+        return float(np.mean([posterior.freedom.sum() for posterior in self._posteriors]))
+
     def held_out_error(self) -> float:
         """The last step's relative error on the held-out samples, with each frequency scaled to unit power."""
         errors = []
         for frequency, fit, posterior in zip(self._problem.frequencies, self._fits, self._posteriors, strict=True):
-            errors.append(frequency.held.residual(times(fit.span, posterior.coefficients)))
+            errors.append(fit.residual_on(frequency.held, posterior))
         return float(np.sqrt(sum(errors) / sum(frequency.held.energy for frequency in self._problem.frequencies)))
 
     def split(self, spacing: float, floor: float) -> Iterator[float]:
@@ -158,14 +168,10 @@ class Learner:
         places = points.everywhere(problem.domain, problem.spacings[0])
         scores, sizes = np.zeros((2, len(places)))
         for number, variance in enumerate(self._variances(floor)):
-            basis, equations = problem.frequencies[number].basis, self._equations[number]
-            coefficients = times(self._fits[number].span, self._posteriors[number].coefficients)
-            residual = equations.projection - times(equations.gram, coefficients)
-            for rows in basis.batches(len(places)):
-                powers = np.sum(np.abs(basis.project(places[rows], residual)) ** 2, axis=1) / equations.count
-                scores[rows] += powers / variance / len(self.gains)
-                sizes[rows] += 4 * powers / equations.count / self.gains[number] / len(self.gains)
-                yield 300 * len(powers) * len(basis)
+            count = self._equations[number].count
+            powers = np.sum(np.abs((yield from self._back_projection(number, places))) ** 2, axis=1) / count
+            scores += powers / variance / len(self.gains)
+            sizes += 4 * powers / count / self.gains[number] / len(self.gains)
         is_peak = scores >= priors.largest_nearby(places, scores, PEAK_REACH * problem.spacings[0])
         peaks = np.flatnonzero(is_peak & (scores > SIGNIFICANT))
         peaks = peaks[np.argsort(-scores[peaks])[:MOST_REVIVED]]
@@ -183,6 +189,17 @@ class Learner:
         yield from self.start(floor)
         return True
 
+    def _back_projection(self, number: int, places: np.ndarray) -> Generator[float, None, np.ndarray]:
+        """The product of one frequency's residual with the patterns of dipoles at `places`: (V, 3)."""
+        frequency, fit, posterior = self._problem.frequencies[number], self._fits[number], self._posteriors[number]
+        if isinstance(frequency, SampledFrequency):
+            return fit.back_projection(places, posterior)
+        residual, parts = fit.unexplained(self._equations[number], posterior), []
+        for rows in frequency.basis.batches(len(places)):
+            parts.append(frequency.basis.project(places[rows], residual))
+            yield 100 * parts[-1].size * frequency.size
+        return np.concatenate(parts)
+
     def _matters(self, least: float) -> np.ndarray:
         """Whether each point has the share `least` of the largest size, or belongs to a weak source."""
         sizes = priors.traces(self.covariances)
@@ -199,5 +216,6 @@ class Learner:
         return np.linalg.cholesky(self.covariances).mT
 
     def _variances(self, floor: float) -> list[float]:
+        floor = max(floor, self.echo_floor)
         pairs = zip(self.variances, self._equations, strict=True)
         return [max(variance, floor * part.energy, noise.least_variance(part)) for variance, part in pairs]

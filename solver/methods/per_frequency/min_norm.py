@@ -10,7 +10,7 @@ from mcviewer.solver.methods.parameters import Parameters
 from mcviewer.solver.methods.per_frequency import noise, points
 from mcviewer.solver.methods.per_frequency.basis import pivoted_cholesky
 from mcviewer.solver.methods.per_frequency.equations import times
-from mcviewer.solver.methods.per_frequency.problem import Frequency, Problem
+from mcviewer.solver.methods.per_frequency.problem import Frequency, Problem, SampledFrequency
 from mcviewer.solver.physics.dipoles import Dipoles
 
 # This current is smooth and fills the cube, so it takes the finest of the spacings that gives no more points than this,
@@ -24,7 +24,11 @@ def solve(problem: Problem, parameters: Parameters) -> Iterator[Iterate[Dipoles]
     spacing, places = _points(problem)
     moments = np.zeros((len(problem.frequencies), len(places), 3), complex)
     details = {"spacing": spacing}
-    parts = [frequency.basis.batches(len(places)) for frequency in problem.frequencies]
+    frequencies = [
+        frequency.in_basis(problem.domain) if isinstance(frequency, SampledFrequency) else frequency
+        for frequency in problem.frequencies
+    ]
+    parts = [frequency.basis.batches(len(places)) for frequency in frequencies]
     number, total = 0, 2 * sum(map(len, parts))
 
     def progress() -> Iterate[Dipoles]:
@@ -32,7 +36,7 @@ def solve(problem: Problem, parameters: Parameters) -> Iterator[Iterate[Dipoles]
         number += 1
         return Iterate(number, total, lambda: problem.dipoles(places, moments), stage="solving each frequency")
 
-    for frequency, rows_of_parts, found in zip(problem.frequencies, parts, moments, strict=True):
+    for frequency, rows_of_parts, found in zip(frequencies, parts, moments, strict=True):
         covariance = np.zeros_like(frequency.basis.mixing)
         for rows in rows_of_parts:
             patterns = frequency.basis.coefficients(places[rows]).reshape(-1, len(covariance))

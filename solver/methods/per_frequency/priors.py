@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 # Each covariance keeps this share in all directions, so that its current can still turn.
 ISOTROPY = 0.05
@@ -12,32 +13,37 @@ ISOTROPY = 0.05
 WIDEST, REACH = 1.6, 2.2
 # A size's step is raised to this power, within these factors, which takes fewer rounds to the same end.
 EXPONENT, LEAST_STEP, LARGEST_STEP = 1.4, 0.1, 3.0
+# The outline of the current about a point is judged over this many of the first spacings, from this many points.
+OUTLINE_WIDTH, OUTLINE_POINTS = 1.5, 600
 
 
 @dataclass(frozen=True)
 class Prior:
     """A point shares what it learns with its neighbours: `along` its own current, and `across` it.
 
-    Both are standard deviations, in units of the first points' spacing. The prior may use `share_of_points` of
-    the points that the problem can afford.
+    With `follows_outline`, it shares along the line, sheet or lump that the current around it forms instead. Both
+    widths are standard deviations, in units of the first points' spacing. The prior may use `share_of_points` of the
+    points that the problem can afford.
     """
 
     name: str
     along: float
     across: float
     share_of_points: float
+    follows_outline: bool
 
 
-WIRES = Prior("wires", along=0.36, across=0.036, share_of_points=1.0)
-SMOOTH = Prior("smooth", along=0.0, across=0.5, share_of_points=0.4)
+WIRES = Prior("wires", along=0.36, across=0.036, share_of_points=1.0, follows_outline=False)
+SMOOTH = Prior("smooth", along=0.7, across=0.036, share_of_points=0.4, follows_outline=True)
 
 
 def pooling(prior: Prior, points: np.ndarray, scatter: np.ndarray, unit: float, spacing: float) -> csr_array:
     """The share of each column's point that goes to each row's."""
+    outlines = _outlines(points, traces(scatter), OUTLINE_WIDTH * unit) if prior.follows_outline else _shapes(scatter)
     unit = min(unit, WIDEST * spacing / max(prior.along, prior.across))
     along, across = prior.along * unit, prior.across * unit
     rows, columns, _ = _pairs(points, points, REACH * max(along, across))
-    inverses = np.linalg.inv(along**2 * _shapes(scatter) + across**2 * np.eye(3))
+    inverses = np.linalg.inv(along**2 * outlines + across**2 * np.eye(3))
     offsets = points[rows] - points[columns]
     squares = np.einsum("pi,pi->p", np.einsum("pij,pj->pi", inverses[columns], offsets), offsets)
     return _shares(squares, rows, columns, (len(points), len(points)))
@@ -57,6 +63,17 @@ def update(covariances: np.ndarray, scatter: np.ndarray, freedom: np.ndarray) ->
     return np.maximum(sizes, 1e-20)[:, None, None] * shapes
 
 
+def breadth(points: np.ndarray, moments: np.ndarray, reach: float) -> float:
+    """How much of the current's coherent extent lies across its own direction: 0 on a wire, and ½ on an even sheet."""
+    rows, columns, distances = _pairs(points, points, reach)
+    offsets = points[rows] - points[columns]
+    shapes = _shapes(np.einsum("fvi,fvj->vij", moments, moments.conj()).real)
+    along = np.einsum("pi,pij,pj->p", offsets, shapes[columns], offsets)
+    products = sum(np.vecdot(part[rows], part[columns]).real for part in moments)
+    across = max(float(np.sum(products * (distances**2 - along))), 0.0)
+    return across / max(across + abs(float(np.sum(products * along))), 1e-300)
+
+
 def largest_nearby(points: np.ndarray, sizes: np.ndarray, reach: float) -> np.ndarray:
     rows, columns, _ = _pairs(points, points, reach)
     largest = sizes.copy()
@@ -70,6 +87,20 @@ def traces(tensors: np.ndarray) -> np.ndarray:
 
 def spread(shares: csr_array, tensors: np.ndarray) -> np.ndarray:
     return (shares @ tensors.reshape(-1, 9)).reshape(-1, 3, 3)
+
+
+def _outlines(points: np.ndarray, powers: np.ndarray, width: float) -> np.ndarray:
+    """For each point, a tensor that is near 1 along the directions in which the current extends, and 0 across them."""
+    strongest = np.argsort(-powers, kind="stable")[:OUTLINE_POINTS]
+    places = points[strongest] / width
+    squares = cdist(points / width, places, "sqeuclidean")
+    weights = np.exp((squares.min(axis=1, keepdims=True) - squares) / 2) * np.maximum(powers[strongest], 1e-100)
+    weights /= weights.sum(axis=1, keepdims=True)
+    means = weights @ places
+    moments = (weights @ (places[:, :, None] * places[:, None]).reshape(-1, 9)).reshape(-1, 3, 3)
+    spreads, axes = np.linalg.eigh(moments - means[:, :, None] * means[:, None])
+    extents = (spreads / np.maximum(spreads[:, 2:], 1e-12)).clip(0, 1) ** 2
+    return (axes * extents[:, None]) @ axes.mT
 
 
 def _shapes(tensors: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods.per_frequency import basis, noise, points
 from mcviewer.solver.methods.per_frequency.basis import Basis
 from mcviewer.solver.methods.per_frequency.equations import Equations, reduce
+from mcviewer.solver.methods.per_frequency.samples import Samples
 from mcviewer.solver.physics.dipoles import Dipoles
 from mcviewer.solver.physics.domain import Domain, Plane
 from mcviewer.solver.physics.measurements import Measurements
@@ -31,6 +32,8 @@ FEWEST_SAMPLES = 300
 POWER = 0.5
 # A pattern of the basis is dropped when a current that fills the cube would give it this share of the noise.
 NEGLIGIBLE = 1e-3
+# Values that number less than this share of the basis' patterns are fitted as they are.
+FEW_VALUES = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +51,29 @@ class Frequency:
     def whole(self) -> Equations:
         return self.fitted + self.held
 
+    @property
+    def size(self) -> int:
+        return len(self.basis)
+
+
+@dataclass(frozen=True, eq=False)
+class SampledFrequency:
+    """A `Frequency` with so few samples that a basis, of about `size` patterns, would only add work."""
+
+    place: int
+    scale: float
+    size: int
+    fitted: Samples
+    held: Samples
+    variance: float
+
+    @property
+    def whole(self) -> Samples:
+        return self.fitted + self.held
+
+    def in_basis(self, domain: Domain) -> Frequency:
+        return _in_basis(self.place, self.scale, self.fitted, self.held, domain, self.variance)
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -58,7 +84,7 @@ class Problem:
     snr_db: np.ndarray
     noise_is_stated: bool
     spacing_is_stated: bool
-    frequencies: tuple[Frequency, ...]
+    frequencies: tuple[Frequency | SampledFrequency, ...]
 
     @property
     def wavelength(self) -> float:
@@ -71,7 +97,7 @@ class Problem:
 
     @property
     def most_points(self) -> int:
-        return _most_points([len(frequency.basis) for frequency in self.frequencies])
+        return _most_points([frequency.size for frequency in self.frequencies])
 
     def dipoles(self, places: np.ndarray, moments: np.ndarray) -> Dipoles:
         """In the user's frame and units, from points about the centre and the scaled moments of `frequencies`."""
@@ -107,7 +133,7 @@ def prepare(measurements: Measurements, stated: Domain, snr_db: float | None, se
 
 def memory(problem: Problem) -> int:
     """About the most bytes that either method holds, with the problem itself."""
-    sizes = [len(frequency.basis) for frequency in problem.frequencies]
+    sizes = [frequency.size for frequency in problem.frequencies]
     return _memory(sizes) + 100 * len(problem.measurements)
 
 
@@ -174,7 +200,7 @@ def _held_out(measurements: Measurements, side: float, seed: int) -> np.ndarray:
 
 def _reduce(
     place: int, samples: Measurements, is_held: np.ndarray, domain: Domain, snr_db: float | None
-) -> Frequency | None:
+) -> Frequency | SampledFrequency | None:
     cube, wavenumber, directions = domain.cube, float(samples.wavenumbers[0]), samples.directions
     center, normal = np.array(cube.center), _normal(domain)
     values = 4j * np.pi / wavenumber * np.cross(directions, samples.about(center).values)
@@ -186,10 +212,25 @@ def _reduce(
     if is_held.mean() > 0.5:
         is_held = np.zeros_like(is_held)
 
-    full = basis.build(wavenumber, cube.side, normal)
-    fitted, held = (reduce(full, directions[rows], values[rows]) for rows in (~is_held, is_held))
+    fitted, held = (Samples(wavenumber, directions[rows], values[rows]) for rows in (~is_held, is_held))
+    variance = None if snr_db is None else noise.variance_at(POWER, snr_db)
+    size = basis.expected_size(wavenumber, cube.side, normal)
+    if fitted.count + held.count >= FEW_VALUES * size:
+        return _in_basis(place, scale, fitted, held, domain, variance)
+    if variance is None:
+        equations = (fitted + held).in_box(cube.side * (np.arange(3) != normal))
+        variance = noise.find_variance(equations, np.ones(equations.count))
+    return SampledFrequency(place, scale, size, fitted, held, variance)
+
+
+def _in_basis(
+    place: int, scale: float, to_fit: Samples, to_hold: Samples, domain: Domain, variance: float | None
+) -> Frequency:
+    full = basis.build(to_fit.wavenumber, domain.cube.side, _normal(domain))
+    fitted, held = (reduce(full, part.directions, part.values) for part in (to_fit, to_hold))
     whole = fitted + held
-    variance = noise.find_variance(whole, full.powers) if snr_db is None else noise.variance_at(POWER, snr_db)
+    if variance is None:
+        variance = noise.find_variance(whole, full.powers)
     matters = full.powers * whole.energy > NEGLIGIBLE * variance
     size = int(np.flatnonzero(matters).max(initial=2)) + 1
     return Frequency(place, scale, full.first(size), fitted.first(size), held.first(size), variance)

@@ -10,7 +10,7 @@ from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods.iterate import last
 from mcviewer.solver.methods.parameters import Parameters
 from mcviewer.solver.methods.per_frequency import adaptive, basis, equations, min_norm
-from mcviewer.solver.methods.per_frequency.problem import prepare
+from mcviewer.solver.methods.per_frequency.problem import SampledFrequency, prepare
 from mcviewer.solver.physics.dipoles import Dipoles
 from mcviewer.solver.physics.domain import Domain, Plane, Surface
 from mcviewer.solver.physics.measurements import Measurements
@@ -160,3 +160,48 @@ def test_the_current_stays_on_its_support_at_the_stated_spacing(method, kind):
 def test_a_job_past_the_limit_is_refused(vee, domain, remedy):
     with pytest.raises(InputError, match=remedy):
         prepare(vee.measurements, domain, None, 0)
+
+
+def with_echoes(measurements, level):
+    """Adds the field of scatterers from 1.5 to 5 wavelengths away, with `level` times the amplitude."""
+    random = np.random.default_rng(0)
+    places = random.normal(size=(60, 3))
+    places *= random.uniform(1.5, 5, (60, 1)) / np.linalg.norm(places, axis=1, keepdims=True)
+    scatterers = Dipoles(measurements.distinct_wavenumbers, places, random.normal(size=(1, 60, 6)).view(complex))
+    echo = nec.radiate(scatterers, measurements)
+    echo *= level * np.linalg.norm(measurements.values) / np.linalg.norm(echo)
+    return replace(measurements, values=measurements.values + echo)
+
+
+def test_a_smooth_aperture_among_echoes_is_smooth():
+    x, y = np.reshape(np.meshgrid(np.linspace(-0.9, 0.9, 19), np.linspace(-0.7, 0.7, 15)), (2, -1))
+    taper = np.cos(np.pi * x / 1.9) * np.exp(1j * (0.6 * x**2 + 0.8 * y**2 + 0.5 * x))
+    points = np.column_stack([x, y, np.full_like(x, 0.07)])
+    truth = Dipoles(np.array([2 * np.pi]), points, np.outer(taper, [0, 1, 0])[None])
+    found, details = run(with_echoes(sample(truth, 2000), 0.1), Domain())
+    assert details["prior"] == "smooth"
+    assert details["echo_db"] == pytest.approx(-20, abs=3)
+    assert current_errors(found, truth).max() < 0.13
+
+
+def test_wires_among_echoes_stay_wires():
+    truth = nec.solve(nec.yagi(5, megahertz=(300.0,))).truth
+    found, details = run(with_echoes(sample(truth, 2000), 0.1), Domain())
+    assert details["prior"] == "wires"
+    assert current_errors(found, truth).max() < 0.13
+
+
+def test_independent_noise_is_no_echo(vee):
+    assert run(add_noise(vee.measurements, 15, 0))[1]["echo_db"] is None
+
+
+@both_methods
+@pytest.mark.parametrize("snr_db", [30, 100])
+def test_far_fewer_values_than_patterns(method, snr_db):
+    truth = nec.solve(nec.inverted_v(offset=CENTER)).truth
+    given, domain = add_noise(sample(truth, 70), snr_db, 0), Domain(CENTER, 1.3)
+    assert all(isinstance(part, SampledFrequency) for part in prepare(given, domain, None, 0).frequencies)
+    found = run(given, domain, method)[0]
+    assert pattern_error(found, given) < 0.1
+    if method is adaptive:
+        assert current_errors(found, truth).max() < 0.05
