@@ -18,7 +18,7 @@ COARSE_FLOOR, MIDDLE_FLOOR = 2e-5, 1e-6
 # Rounds without the held-out samples: on the coarsest points, on finer ones, and then for each of the two priors.
 COARSE_ROUNDS, SPLIT_ROUNDS, RIVAL_ROUNDS = 3, 6, 3
 # Rounds with all the samples: at each spacing but the finest, and at that.
-MIDDLE_ROUNDS, FINAL_ROUNDS = 2, {WIRES: 10, SMOOTH: 5}
+MIDDLE_ROUNDS, FINAL_ROUNDS = 2, {WIRES: 6, SMOOTH: 5}
 # The residual is searched for dropped sources at most this many times.
 REVIVALS = 2
 # The smooth prior must cut the held-out error to this share: it blurs a wire, while the other only roughens a sheet.
@@ -69,7 +69,7 @@ class _Search:
         if not energy:
             return wires, {}
         error, lead = wires.held_out_error(), LEAD - CHANCE / np.sqrt(count)
-        self.echo = echoes.share_of_power(self._problem, wires, error**2 * energy / count / POWER)
+        self.echo = echoes.share_of_power(self._problem, wires, error)
         noise_error = np.sqrt(sum(part.variance * part.held.count for part in frequencies) / energy)
         if not self.echo and not _beats(noise_error, error, lead):
             return wires, {WIRES.name: error}

@@ -133,8 +133,10 @@ def _bessel_terms(squares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     zeroth = np.sin(distances) / distances
     first = (zeroth - np.cos(distances)) / safe
     second = (3 * first - zeroth) / safe
-    for order, values in enumerate((zeroth, first, second)):
-        values[near] = _series(order, squares[near])
+    if near.any():
+        small = squares[near]
+        for order, values in enumerate((zeroth, first, second)):
+            values[near] = _series(order, small)
     return zeroth - first, second
 
 

@@ -83,10 +83,10 @@ class SampleFit:
         angles = samples.angles(self._points).astype(precision)
         self._waves = np.stack([np.cos(angles), np.sin(angles)], axis=1)
         # What each of the six entries of a symmetric tensor gives between two components.
-        axes = samples.bases.reshape(-1, 3).T.astype(precision)
+        axes: np.ndarray = samples.bases.reshape(-1, 3).T.astype(precision)
         couplings = axes[ROWS, :, None] * axes[COLUMNS, None]
         couplings[ROWS != COLUMNS] += couplings[ROWS != COLUMNS].mT
-        self._couplings = couplings.reshape(6, 2, len(samples.values), 2, -1)
+        self._couplings: np.ndarray = couplings.reshape(6, 2, len(samples.values), 2, -1)
 
     def narrowed(self, roots: np.ndarray, variance: float) -> "SampleFit":
         return self
