@@ -7,6 +7,8 @@ from mcviewer.solver.physics.measurements import Measurements
 
 # A smaller misfit than this changes no picture.
 HARMLESS_MISFIT = 0.03
+# A good chamber's echoes stay below this. They are smooth, so only a stated noise level can count them.
+USUAL_ECHOES = 0.1
 # The misfit is far above the noise from this factor on.
 FAR_ABOVE = 2.0
 # From here on the current explains less than three quarters of the power.
@@ -44,7 +46,7 @@ def misfit_warning(measured: Measurements, predicted: np.ndarray, stated_snr_db:
         "The cube or the support may miss part of the source: check --side, --center and --support. "
         "Otherwise the data hold echoes, drift, or components that are mixed up."
     )
-    if found > max(HARMLESS_MISFIT, FAR_ABOVE * noise):
+    if found > max(USUAL_ECHOES if stated_snr_db is None else HARMLESS_MISFIT, FAR_ABOVE * noise):
         return f"The misfit is {found:.0%}, far above the noise of {noise:.1%}. {remedy}"
     if found > HOPELESS_MISFIT and stated_snr_db is None:
         return f"The misfit is {found:.0%}, so most of the picture rests on little. {remedy}"
