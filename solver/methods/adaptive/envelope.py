@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcviewer.solver.methods.adaptive.terms import POWER_FLOOR, Term
+from mcviewer.solver.methods.adaptive.radial_power import POWER_FLOOR
+from mcviewer.solver.methods.adaptive.terms import Term
 from mcviewer.solver.physics import lattice
 from mcviewer.solver.physics.transform import Transform, half, unfold
 

@@ -1,14 +1,13 @@
 """adaptive: f and g under several learnt priors, blended by how well each predicts held-out samples."""
 
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.optimize import nnls
 
 from mcviewer.solver.diagnostics import noise
 from mcviewer.solver.methods.adaptive import terms
+from mcviewer.solver.methods.adaptive.blending import FEWEST_PAIRS, NEGLIGIBLE, Candidate, choose, describe
 from mcviewer.solver.methods.adaptive.envelope import ROUNDS, Fit, Prior, Scratch, grid_size
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
@@ -20,21 +19,6 @@ from mcviewer.solver.sources import sampling
 PRIORS = Prior(1.0, 1.2, 4), Prior(0.7, 0.7, 2), Prior(0.0, 0.75, 2), Prior(0.0, 0.38, 0)
 # Exact data from a few voxels of the lattice's own n³ grid, as an FFT makes them, call for that very grid.
 VOXELS = Prior(0.0, 0.15, 0)
-# A term this much smaller than the current is rounding error of the other.
-NEGLIGIBLE = 1e-12
-# The pull towards equal weights is as strong as this many held-out values.
-RIDGE = 8.0
-SMALLEST_WEIGHT = 0.02
-# With fewer pairs than this none can be spared, and the candidates count equally.
-FEWEST_PAIRS = 40
-
-
-@dataclass(eq=False)
-class _Candidate:
-    prior: Prior
-    variance: float
-    rounds: int = ROUNDS
-    weight: float = 0.0
 
 
 class _Blend:
@@ -47,13 +31,13 @@ class _Blend:
         if variance is None:
             # The data cannot show their noise, so both readings of them compete.
             self._powers[0.0] = terms.fit_power(term, 0.0)[0]
-        self.candidates = [_Candidate(prior, level) for level in self._powers for prior in PRIORS]
+        self.candidates = [Candidate(prior, level, ROUNDS) for level in self._powers for prior in PRIORS]
         if clean:
-            self.candidates.append(_Candidate(VOXELS, level))
-        self._fits: list[tuple[_Candidate, Fit]] = []
+            self.candidates.append(Candidate(VOXELS, level, ROUNDS))
+        self._fits: list[tuple[Candidate, Fit]] = []
         self.estimate = term.values
 
-    def _fit(self, candidate: _Candidate, term: terms.Term) -> Fit:
+    def _fit(self, candidate: Candidate, term: terms.Term) -> Fit:
         scratch = self._own if candidate.prior is VOXELS else self._fine
         return Fit(term, self._powers[candidate.variance], candidate.variance, candidate.prior, scratch)
 
@@ -81,16 +65,7 @@ class _Blend:
         # That prior is either right or far off, so it has a say only where it beats the others by far.
         if self.candidates[-1].prior is VOXELS and least[-1] >= min(least[:-1]) / 10:
             del self.candidates[-1], paths[-1], least[-1]
-        # Errors count as they do in J, but a sample whose noise exceeds the typical error counts for less.
-        trust = 1 / np.sqrt(spread + max(min(least), 1e-300))
-        best = []
-        for candidate, errors in zip(self.candidates, paths, strict=True):
-            losses = np.sum(np.abs(errors * trust) ** 2, axis=1)
-            # Stop annealing early only where going on is clearly worse.
-            candidate.rounds = int(np.flatnonzero(losses <= 1.02 * losses.min())[-1]) + 1
-            best.append(errors[candidate.rounds - 1] * trust)
-        for candidate, weight in zip(self.candidates, _mixture(np.array(best).view(float)), strict=True):
-            candidate.weight = float(weight)
+        choose(self.candidates, paths, spread)
 
     def advance(self) -> None:
         """One round, on all the samples, of each candidate that has a say."""
@@ -102,16 +77,6 @@ class _Blend:
 
     def cube(self) -> np.ndarray:
         return self.estimate * self._term.scale
-
-
-def _mixture(errors: np.ndarray) -> np.ndarray:
-    """Weights ≥ 0 of sum 1 that make the rows of `errors` smallest, spread out where the rows cannot tell."""
-    count, length = errors.shape
-    errors = errors / max(np.linalg.norm(errors, axis=1).min(), 1e-150)
-    ridge = np.sqrt(RIDGE / length) * np.eye(count)
-    weights = nnls(np.vstack([errors.T, ridge, np.ones(count)]), np.r_[np.zeros(length + count), 1])[0]
-    weights[weights < SMALLEST_WEIGHT * weights.sum()] = 0
-    return weights / weights.sum()
 
 
 def _held_out(observation: Observation, seed: int) -> np.ndarray:
@@ -144,12 +109,7 @@ def solve(observation: Observation, parameters: Parameters) -> Generator[Iterate
             number += 1
             yield Iterate(number, total, snapshot, stage=f"weighing priors for {name}")
 
-    details: dict[str, Any] = {
-        "priors": {
-            name: [vars(c.prior) | {"rounds": c.rounds, "weight": c.weight} for c in blend.candidates if c.weight > 0]
-            for name, blend in blends.items()
-        }
-    }
+    details: dict[str, Any] = {"priors": {name: describe(blend.candidates) for name, blend in blends.items()}}
     for number in range(1, ROUNDS + 1):
         for blend in blends.values():
             blend.advance()

@@ -3,13 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import minimize
 
+from mcviewer.solver.methods.adaptive.radial_power import RadialPower
 from mcviewer.solver.physics import lattice
 from mcviewer.solver.physics.far_field import Observation
-
-# No fit looks at powers below this share of the largest: single precision could not follow them.
-POWER_FLOOR = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,29 +47,9 @@ def split(observation: Observation) -> tuple[Term, Term]:
     return term(f, f_gain, np.ones_like(f_gain)), term(observation.g, g_gain, model.curl_gain)
 
 
-def _features(order: int) -> np.ndarray:
-    squares = lattice.radii(order) ** 2
-    return np.stack([np.ones_like(squares), -squares / order**2, -np.log1p(squares / 4)], axis=-1)
-
-
 def fit_power(term: Term, variance: float | None) -> tuple[np.ndarray, float]:
-    """The likeliest smooth power spectrum, a Gaussian times a power law, at every mode; and the noise.
-
-    A `variance` of None is fitted along with it.
-    """
-    order = lattice.order_of(term.values)
-    features = _features(order)
-    rows, power, noise = features[term.observed], np.abs(term.values[term.observed]) ** 2, term.noise[term.observed]
-    ceiling = float(np.mean(power / noise))
-
-    def cost(point: np.ndarray) -> tuple[float, np.ndarray]:
-        signal = np.exp(rows @ point[:3])
-        unknown = noise * (ceiling * np.exp(point[3]) if variance is None else 0)
-        total = signal + unknown + noise * (variance or 0) + POWER_FLOOR
-        slope = (1 - power / total) / total / len(total)
-        return float(np.mean(np.log(total) + power / total)), np.append((signal * slope) @ rows, unknown @ slope)
-
-    bounds = (-30, 10), (0, 2 * order**2), (0, 6), (-30, 0)
-    best = minimize(cost, [0, 1, 1, -2], jac=True, method="L-BFGS-B", bounds=bounds).x
-    fitted = np.exp(np.maximum(features @ best[:3], -200))
-    return fitted, ceiling * float(np.exp(best[3])) if variance is None else variance
+    """The likeliest smooth power spectrum at every mode, and the noise. A `variance` of None is fitted along with it."""
+    order, seen = lattice.order_of(term.values), term.observed
+    radii = lattice.radii(order)
+    power, variance = RadialPower.fit(radii[seen], np.abs(term.values[seen]) ** 2, term.noise[seen], variance, order)
+    return power.at(radii), variance

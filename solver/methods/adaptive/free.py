@@ -1,0 +1,23 @@
+"""adaptive for a free current: three real components, with a 3 × 3 covariance at each point."""
+
+from collections.abc import Iterator
+
+from mcviewer.solver.methods.adaptive import least_squares, scattered_blend
+from mcviewer.solver.methods.adaptive.envelope import Prior
+from mcviewer.solver.methods.adaptive.scattered_fit import Schedule
+from mcviewer.solver.methods.iterate import Iterate
+from mcviewer.solver.methods.parameters import Parameters
+from mcviewer.solver.physics.off_lattice import OffLatticeObservation
+
+# From smooth bumps of one width, through mixed widths and edges, to points.
+PRIORS = Prior(1.0, 1.2, 4), Prior(0.7, 0.7, 2), Prior(0.0, 0.75, 2), Prior(0.0, 0.38, 0)
+SCHEDULE = Schedule(rounds=10, steps=25, first=0.1, last=1e-5, nugget=0.5)
+
+
+def solve(observation: OffLatticeObservation, parameters: Parameters) -> Iterator[Iterate]:
+    return scattered_blend.solve(observation.far_field, parameters.seed, PRIORS, SCHEDULE)
+
+
+def memory(order: int, parameters: Parameters, samples: int) -> int:
+    # Each prior may be fitted under two readings of the noise.
+    return least_squares.memory(order, samples, components=3, fits=2 * len(PRIORS))

@@ -1,0 +1,66 @@
+"""min-norm off the lattice: the real current in the cube that has the least norm and fits the data to their noise."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from mcviewer.solver.diagnostics import off_lattice_noise
+from mcviewer.solver.methods.adaptive import least_squares, scattered_terms
+from mcviewer.solver.methods.adaptive.least_squares import DataTerm, Sampling
+from mcviewer.solver.methods.adaptive.scattered_terms import ScatteredTerm
+from mcviewer.solver.methods.iterate import Iterate
+from mcviewer.solver.methods.parameters import Parameters
+from mcviewer.solver.physics import lattice
+from mcviewer.solver.physics.lattice_model import LatticeModel
+from mcviewer.solver.physics.off_lattice import OffLatticeObservation
+
+# Even clean data are fitted only to this share of the current's mean power, which keeps the system well conditioned.
+RIDGE = 1e-4
+CG_STEPS, CG_TOLERANCE = 200, 1e-5
+
+
+def solve(observation: OffLatticeObservation, parameters: Parameters) -> Iterator[Iterate]:
+    model, samples = observation.model, scattered_terms.within_reach(observation.far_field)
+    if observation.snr_db is None:
+        variance = off_lattice_noise.variance(samples) or 0.0
+    else:
+        variance = float(np.mean(np.abs(observation.far_field.values) ** 2)) / (1 + 10 ** (observation.snr_db / 10))
+    terms = scattered_terms.split(samples)
+    spectrum = np.zeros((3, *lattice.cube_shape(model.order)), complex)
+    for number, (name, term) in enumerate(terms.items()):
+        yield Iterate(number + 1, len(terms), spectrum.copy, stage=f"solving for {name}")
+        axes, components = _as_current(name, term, model)
+        spectrum += np.tensordot(axes.T, _least_norm(components, variance, model.order), 1)
+    beyond = len(observation.far_field) - len(samples)
+    details = {"samples_beyond_order": beyond} if beyond else {}
+    yield Iterate(1, 1, model.project(spectrum).copy, details=details)
+
+
+def _as_current(name: str, term: ScatteredTerm, model: LatticeModel) -> tuple[np.ndarray, ScatteredTerm]:
+    """Some axes (C, 3), and the term as the components of J along them, since the norm is that of J."""
+    if name == "J":
+        return np.eye(3), term
+    if name == "f":
+        return model.p[None], term
+    axes = model.frame()[1:]
+    b = 1j * np.cross(model.p, term.positions) @ axes.T
+    noise = term.noise * np.sum(np.abs(b) ** 2, axis=1) / 2
+    return axes, replace(term, values=term.values * b, noise=noise, scale=term.scale * 2 * np.pi / model.side)
+
+
+def _least_norm(term: ScatteredTerm, variance: float, order: int) -> np.ndarray:
+    """The cubes (C, n, n, n). The norm's weight is that of a white current with the power that the samples show."""
+    radii = lattice.radii(order)
+    shown = term.fit_power(variance, order)[0].at(radii.clip(term.radii.min()))
+    power = float(shown[radii <= term.radii.max()].mean())
+    sampling = Sampling(term, order)
+    data = DataTerm(sampling, term.values / np.sqrt(power))
+    data.weigh(1 / (variance * term.noise / power + RIDGE * term.crowding))
+    fields = np.zeros((term.values.shape[1], *(sampling.grid.size,) * 3), np.float32)
+    data.descend(fields, np.copy, np.copy, CG_STEPS, CG_TOLERANCE)
+    return sampling.grid.spectrum(fields, order) * (np.sqrt(power) * term.scale)
+
+
+def memory(order: int, parameters: Parameters, samples: int) -> int:
+    return least_squares.memory(order, samples, components=3, fits=1)
