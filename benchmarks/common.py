@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from mcviewer.pipeline.lattice_trial import LatticeTrial
+from mcviewer.pipeline.static_trial import StaticTrial
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.methods import METHODS
 from mcviewer.solver.methods.iterate import last
@@ -30,7 +30,7 @@ def timings(jobs: Mapping[K, Callable[[], object]], repeats: int) -> dict[K, flo
 
 
 @one_blas_thread()
-def solve(trial: LatticeTrial, method: str) -> np.ndarray:
+def solve(trial: StaticTrial, method: str) -> np.ndarray:
     return last(METHODS[method].load().solve(trial.observation, trial.parameters)).snapshot()
 
 

@@ -7,12 +7,12 @@ from functools import partial
 import mcviewer
 from benchmarks.common import print_table, solve, timings
 from mcviewer.data.settings import Settings
-from mcviewer.pipeline.lattice_trial import LatticeTrial
+from mcviewer.pipeline.static_trial import StaticTrial
 from mcviewer.solver.methods import METHODS
 
 
-def trial_at(order: int) -> LatticeTrial:
-    return LatticeTrial(mcviewer.simulate("J2", order=order), Settings(rate=0.3), [])
+def trial_at(order: int) -> StaticTrial:
+    return StaticTrial(mcviewer.simulate("J2", order=order), Settings(rate=0.3), [])
 
 
 def rows() -> Iterator[list[object]]:

@@ -11,7 +11,7 @@ import numpy as np
 import mcviewer
 from benchmarks.common import print_table, solve, timings
 from mcviewer.data.settings import Settings
-from mcviewer.pipeline.lattice_trial import LatticeTrial
+from mcviewer.pipeline.static_trial import StaticTrial
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.methods import LATTICE, mc_hankel, methods_for
 from mcviewer.solver.thread_pool import pool_size
@@ -21,14 +21,14 @@ from tests.support import relative
 REPEATS = 7
 
 
-def on_one_thread(trial: LatticeTrial) -> None:
+def on_one_thread(trial: StaticTrial) -> None:
     with patch.dict(os.environ, MCVIEWER_THREADS="1"):
         solve(trial, "mc-hankel")
 
 
 def case(source: str, noise: float | None) -> dict[str, str]:
     dataset, settings = mcviewer.load(source), Settings(rate=0.3, add_noise=noise)
-    trial, double = (LatticeTrial(dataset, replace(settings, precision=p), []) for p in ("float32", "float64"))
+    trial, double = (StaticTrial(dataset, replace(settings, precision=p), []) for p in ("float32", "float64"))
     seen = trial.observation
     project, alpha = projector(seen.model.p, seen.model.kind, 10), mc_hankel.data_weight(noise)
     plain = partial(plain_loop, seen.spectrum, seen.observed, dataset.rank, project, alpha=alpha)
@@ -55,7 +55,7 @@ def case(source: str, noise: float | None) -> dict[str, str]:
 
 def inner_loop() -> Iterator[tuple[str, str]]:
     """J2's iteration is three products of 9261 × 81 × 30 each."""
-    short, long = (LatticeTrial(mcviewer.load("J2"), Settings(rate=0.3, iterations=count), []) for count in (1, 101))
+    short, long = (StaticTrial(mcviewer.load("J2"), Settings(rate=0.3, iterations=count), []) for count in (1, 101))
     square = np.ones((1500, 1500), np.float32)
     seconds = timings(
         {

@@ -8,7 +8,7 @@ import numpy as np
 import mcviewer
 from benchmarks.common import on_all_cores, print_table
 from mcviewer.data.settings import Settings
-from mcviewer.pipeline.lattice_trial import LatticeTrial
+from mcviewer.pipeline.static_trial import StaticTrial
 
 SOURCES = "J1", "J2", "blobs", "shapes", "dipoles"
 SEEDS = range(100, 105)
@@ -25,12 +25,12 @@ def ranking(source: str, noise: float | None, seed: int) -> tuple[float, bool]:
 
 def snr_error(source: str, snr_db: float, seed: int) -> float:
     data = replace(mcviewer.simulate(source, rate=0.3, add_noise=snr_db, seed=seed), snr_db=None)
-    return abs(LatticeTrial(data, Settings(), []).findings.details["estimated_snr_db"] - snr_db)
+    return abs(StaticTrial(data, Settings(), []).findings.details["estimated_snr_db"] - snr_db)
 
 
 def degrees_off(seed: int) -> float:
     data = mcviewer.load("J1")
-    found = LatticeTrial(data, Settings(rate=0.3, add_noise=10, seed=seed, polarization="auto"), []).observation.model.p
+    found = StaticTrial(data, Settings(rate=0.3, add_noise=10, seed=seed, polarization="auto"), []).observation.model.p
     return float(np.degrees(np.arccos(min(1, abs(found @ data.far_field.model.p)))))
 
 

@@ -9,14 +9,16 @@ from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.import_options import CONVENTIONS, ImportOptions
 from mcviewer.data.settings import Settings
 from mcviewer.exporting import dispatch
+from mcviewer.io.atomic import check_target
 from mcviewer.io.native import native_writer
 from mcviewer.io.writers import plan as plans
-from mcviewer.pipeline import joining, simulation
+from mcviewer.pipeline import joining, planning, simulation
 from mcviewer.pipeline.solve import Progress, Solve, begin_trial
 from mcviewer.scene.view import dataset_view
 from mcviewer.solver.errors import Checks, InputError
 from mcviewer.solver.methods import methods_for
-from mcviewer.solver.physics.lattice_model import LatticeModel
+from mcviewer.solver.physics.domain import Domain
+from mcviewer.solver.physics.source_model import STATIC, SourceModel
 
 __all__ = ["Dataset", "InputError", "Result", "export", "load", "plan", "reconstruct", "save", "simulate"]
 
@@ -63,7 +65,7 @@ def reconstruct(
     chosen = Settings.from_keywords({name: value for name, value in settings.items() if name not in for_reading})
     chosen.check(names or ())
     dataset = data if isinstance(data, Dataset) else load(data, **options)
-    names = methods_for(dataset.problem) if names is None else names
+    names = methods_for(dataset.problem(chosen.model)) if names is None else names
     trial = begin_trial(dataset, chosen, names)
     for name in names:
         solve = Solve(trial, name)
@@ -86,41 +88,59 @@ def simulate(
     """The far field of a known source, which is also its reference.
 
     `source` is "J1", "J2", a family such as "blobs", a TOML file, or a file with volumes f and g. `options` are
-    `order`, `polarization` and `model`, and for volumes also `side`, `axes` and `map`.
+    `order`, `polarization` and `model`, and for volumes also `side`, `axes` and `map`. Any of `directions`, `sweep`,
+    `band_start` and `theta_max` replaces the lattice by a sweep of frequencies in each of some directions.
     """
     settings = Settings.from_keywords({"rate": rate, "add_noise": add_noise, "seed": seed, "mask": mask})
-    return simulation.simulate(fspath(source), ImportOptions.from_keywords(options), settings)
+    sweep = simulation.take_sweep(options)
+    return simulation.simulate(fspath(source), ImportOptions.from_keywords(options), settings, sweep)
 
 
 def plan(
     path: FilePath,
     *,
-    side: float,
-    order: int,
-    rate: float,
+    side: float | None = None,
+    order: int | None = None,
+    rate: float | None = None,
     seed: int = 0,
     field: str = "H",
     polarization: tuple[float, float, float] | None = None,
     model: str | None = None,
     convention: str | None = None,
     overwrite: bool = False,
+    after: Dataset | FilePath | None = None,
+    add: int | None = None,
+    **sweep: Any,
 ) -> int:
     """Write the directions and frequencies to measure as a table, and return their number.
 
     `field` is "H" for Cartesian columns or "E" for theta and phi. The facts after it are noted in the table.
+
+    The samples are a share of the lattice, or a `sweep` as `simulate` takes it. With `after`, a dataset that has a
+    result, they are the `add` samples that are most worth measuring next.
     """
     checks = Checks()
     checks.choice("the field", field, plans.FIELD_COLUMNS)
     checks.choice("the convention", convention or "physics", CONVENTIONS)
-    with checks.collecting():
-        Settings(rate=rate, seed=seed).check()
-    with checks.collecting():
-        known = LatticeModel((0, 0, 1) if polarization is None else polarization, model or "mixed", side, order)
+    chosen = simulation.take_sweep(sweep)
+    checks.require(not sweep, f"unknown option {next(iter(sweep), '')!r}")
+    if after is None:
+        checks.require(add is None, "--add needs the result to go on from; give it with --from")
+    else:
+        unused = (side, order, rate, polarization, model, chosen)
+        checks.require(
+            all(value is None for value in unused), "--from takes the cube, the model and the sampling from its file"
+        )
     checks.finish()
-    p = None if polarization is None else " ".join(map(str, known.polarization))
-    notes = {name: text for name, text in (("polarization", p), ("model", model), ("convention", convention)) if text}
-    samples = plans.samples(known, rate, seed)
-    plans.write(samples, Path(path), field, notes, overwrite)
+    check_target(Path(path), overwrite)
+    if after is None:
+        source, domain = SourceModel(STATIC, model, polarization), Domain(side=side, order=order)
+        samples, notes = planning.first_plan(source, domain, rate, seed, chosen)
+    else:
+        dataset = after if isinstance(after, Dataset) else load(after)
+        samples, notes = planning.next_plan(dataset, add, seed)
+        convention = convention or dataset.convention
+    plans.write(samples, Path(path), field, notes | ({"convention": convention} if convention else {}), overwrite)
     return len(samples)
 
 

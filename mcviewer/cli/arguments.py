@@ -71,6 +71,16 @@ def _add_sampling(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, metavar="S", help="the seed of the mask and the noise (default: 0)")
 
 
+def _add_sweep(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "in place of the lattice, the same frequencies in each of some directions"
+    ).add_argument
+    add("--directions", type=int, metavar="D", help="how many directions (default: 100)")
+    add("--sweep", type=int, metavar="F", help="how many frequencies, up to that of the order (default: 12)")
+    add("--band-start", type=float, metavar="B", help="leave out the band below this share of its end (default: 0)")
+    add("--theta-max", type=float, metavar="DEG", help="the largest angle from the z axis (default: 180)")
+
+
 def _add_solving(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("methods").add_argument
     add(
@@ -96,6 +106,8 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
 
     add("--support", metavar="z=0.15|FILE.stl", help="a per-frequency current flows only on this plane or surface")
     add("--spacing", type=float, metavar="D", help="the distance between its points (default: from the wavelength)")
+    add("--calibrate", action="store_true", help="find and remove a cable's phase and delay, for a static current")
+    add("--uncertainty", action="store_true", help="also estimate each result's error, and map it")
     add("--held-out", action="store_true", help="also measure how well each method predicts samples left out")
     add(
         "--snr",
@@ -105,7 +117,7 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_facts(parser: argparse.ArgumentParser, *only: str, required: tuple[str, ...] = ()) -> None:
+def _add_facts(parser: argparse.ArgumentParser, *only: str) -> None:
     """The options that tell what a file does not; or `only` some of them."""
     options: dict[str, dict[str, Any]] = {
         "side": {"type": float, "metavar": "A", "help": "the cube's edge; in metres where frequencies are in hertz"},
@@ -118,9 +130,9 @@ def _add_facts(parser: argparse.ArgumentParser, *only: str, required: tuple[str,
         "polarization": {
             "type": _or_words(_triple, "three numbers X,Y,Z", "auto"),
             "metavar": "X,Y,Z|auto",
-            "help": "p; auto estimates it, under the curl model",
+            "help": "p; auto estimates it",
         },
-        "model": {"choices": KINDS, "help": "curl where the source has no f term"},
+        "model": {"choices": KINDS, "help": "curl where the source has no f term; free needs no p"},
         "convention": {"choices": CONVENTIONS, "help": "physics is exp(-iwt), the default; engineering is exp(+jwt)"},
         "impedance": {"type": float, "metavar": "Z", "help": "turns E into H (default: 376.73 with hertz, else 1)"},
         "axes": {"metavar": "zyx", "help": "the order of a volume's axes, where its file does not tell"},
@@ -135,7 +147,7 @@ def _add_facts(parser: argparse.ArgumentParser, *only: str, required: tuple[str,
     }
     group = parser.add_argument_group("facts of the data, where the file lacks them or is wrong")
     for name in only or options:
-        group.add_argument(f"--{name}", required=name in required, **options[name])
+        group.add_argument(f"--{name}", **options[name])
 
 
 def _commands() -> tuple[Parser, list[str]]:
@@ -168,16 +180,20 @@ def _commands() -> tuple[Parser, list[str]]:
     _add_output(simulate, "OUT.h5")
     _add_json(simulate)
     _add_sampling(simulate)
+    _add_sweep(simulate)
     _add_facts(simulate, "order", "side", "polarization", "model", "axes", "map")
 
     plan = command("plan", "list the directions and frequencies to measure")
     _add_output(plan, "PLAN.csv")
-    plan.add_argument("--rate", type=float, required=True, metavar="R", help="the share of the lattice, such as 0.3")
+    plan.add_argument("--rate", type=float, metavar="R", help="the share of the lattice, such as 0.3")
     plan.add_argument("--seed", type=int, default=0, metavar="S", help="the seed of the mask (default: 0)")
     plan.add_argument(
         "--field", choices=("H", "E"), default="H", help="the columns to fill: Hx, Hy, Hz or Etheta, Ephi"
     )
-    _add_facts(plan, "side", "order", "polarization", "model", "convention", required=("side", "order"))
+    _add_facts(plan, "side", "order", "polarization", "model", "convention")
+    _add_sweep(plan)
+    plan.add_argument("--from", dest="after", metavar="RESULT.h5", help="go on from this result")
+    plan.add_argument("--add", type=int, metavar="K", help="with the K samples that are most worth measuring next")
 
     info = command("info", "describe a file")
     info.add_argument("input", nargs="+", metavar="FILE", help=INPUT_HELP)

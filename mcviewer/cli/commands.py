@@ -8,6 +8,7 @@ from mcviewer.cli.arguments import given
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.settings import Settings
 from mcviewer.io.atomic import check_target
+from mcviewer.solver.sources.sweeps import Sweep
 
 
 def reconstruct(options: Namespace) -> None:
@@ -21,14 +22,16 @@ def reconstruct(options: Namespace) -> None:
 
 def simulate(options: Namespace) -> None:
     check_target(options.output, options.overwrite)
-    dataset = api.simulate(options.source, **given(options, Settings) | given(options, ImportOptions))
+    dataset = api.simulate(
+        options.source, **given(options, Settings) | given(options, ImportOptions) | given(options, Sweep)
+    )
     api.save(dataset, options.output, overwrite=options.overwrite)
     terminal.report(dataset, options.json, options.output)
 
 
 def plan(options: Namespace) -> None:
-    choices = {name: getattr(options, name) for name in ("rate", "seed", "field", "overwrite")}
-    count = api.plan(options.output, **choices, **given(options, ImportOptions))
+    choices = {name: getattr(options, name) for name in ("rate", "seed", "field", "overwrite", "after", "add")}
+    count = api.plan(options.output, **choices, **given(options, ImportOptions), **given(options, Sweep))
     print(f"Wrote {options.output}: {count:,} samples to measure. The frequencies take the side to be in metres.")
 
 

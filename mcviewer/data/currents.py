@@ -1,4 +1,4 @@
-"""A current: it gives its volume at a frequency, and views, metrics and exports ask little more of it."""
+"""A current: it gives its volume at a frequency, and the far field that it radiates."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,8 +8,12 @@ import numpy as np
 from mcviewer.data.settings import DEFAULT_BLUR
 from mcviewer.solver.physics import synthesis
 from mcviewer.solver.physics.blur import blurred
+from mcviewer.solver.physics.dipole_operator import radiate
 from mcviewer.solver.physics.dipoles import Dipoles
 from mcviewer.solver.physics.domain import Cube
+from mcviewer.solver.physics.lattice import order_of
+from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.physics.off_lattice import SincOperator
 
 # A volume reaches this many blurs beyond the cubes of its dipoles.
 MARGIN = 1.5
@@ -66,6 +70,11 @@ class SpectralCurrent:
         """(z, y, x)."""
         return synthesis.magnitude(self.current(grid, dtype))
 
+    def far_field(self, at: Measurements, cube: Cube) -> np.ndarray:
+        """H∞ (M, 3) at the directions and wavenumbers of some samples, for a current that fills this cube."""
+        values = SincOperator(at.wavevectors, cube.side, order_of(self.coefficients)).apply(self.coefficients)
+        return values * np.exp(-1j * at.wavevectors @ cube.center)[:, None]
+
 
 @dataclass(frozen=True, eq=False)
 class DipoleCurrent:
@@ -98,6 +107,10 @@ class DipoleCurrent:
 
     def magnitude(self, grid: Grid | int, dtype: type = np.float64) -> np.ndarray:
         return synthesis.magnitude(self.current(grid, np.float32)).astype(dtype, copy=False)
+
+    def far_field(self, at: Measurements, cube: Cube) -> np.ndarray:
+        """The dipoles have their own places, so the cube plays no part."""
+        return radiate(self.dipoles, at)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,17 +11,22 @@ from mcviewer.data.currents import Current, DipoleCurrent, Grid, SampledCurrent,
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.replay import Replay
 from mcviewer.data.settings import DEFAULT_BLUR, DEFAULT_GRID, MAX_GRID, MIN_GRID
+from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.methods import LATTICE
+from mcviewer.solver.methods import LATTICE, OFF_LATTICE
 from mcviewer.solver.physics.domain import ORIGIN, Cube, Domain
 from mcviewer.solver.physics.far_field import FarField
+from mcviewer.solver.physics.lattice_model import LatticeModel
 from mcviewer.solver.physics.measurements import Measurements
-from mcviewer.solver.physics.source_model import PER_FREQUENCY, SourceModel
+from mcviewer.solver.physics.off_lattice import OffLattice
+from mcviewer.solver.physics.source_model import FREE, PER_FREQUENCY, SourceModel
 from mcviewer.version import __version__
 
 REFERENCE = "reference"
 # The method of another program's volume.
 IMPORTED = "imported"
+# The modes say nothing of a sample that lies more than this many steps beyond the last of them.
+BEYOND_ORDER = 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +35,8 @@ class Result:
 
     `observed` (n, n, n) marks the modes that the method saw. `parameters` are the settings that reproduce
     it, and `details` what the solve found out, such as the rank. `history` holds the curves, against
-    its "iteration". `seconds` is the solve alone. `replay` holds earlier iterates.
+    its "iteration". `seconds` is the solve alone. `replay` holds earlier iterates, and `uncertainty` an
+    estimate of the error at each point.
     """
 
     label: str
@@ -43,6 +50,7 @@ class Result:
     details: Mapping[str, Any]
     version: str = __version__
     replay: Replay | None = None
+    uncertainty: Uncertainty | None = None
 
     @property
     def coefficients(self) -> np.ndarray | None:
@@ -88,6 +96,12 @@ class Result:
         """J, indexed [z, y, x, component]. A per-frequency current is complex, for exp(−iωt)."""
         return np.moveaxis(self.field.current(self._grid(grid, wavenumber, blur)), 0, -1)
 
+    def deviation(
+        self, grid: int | None = None, *, wavenumber: float | None = None, blur: float | None = None
+    ) -> np.ndarray | None:
+        """One standard deviation of J, indexed [z, y, x], if the error was estimated."""
+        return None if self.uncertainty is None else self.uncertainty.deviation(self._grid(grid, wavenumber, blur))
+
     def axes(self, grid: int | None = None, *, blur: float | None = None) -> np.ndarray | None:
         """x, y and z (3, grid) of a per-frequency current's volumes, which reach a little beyond its cube."""
         own = self._grid(grid, None, blur)
@@ -107,7 +121,8 @@ class Dataset:
     of length, if known. A dataset of volumes alone has no far field, and its side is `volume_side`.
     `session` is the window's view when it saved the file.
 
-    `source` and `domain` are what is stated of the current and its cube; samples on a lattice carry their own.
+    `source` and `domain` are what is stated of the current and its cube; samples on a lattice carry their own,
+    and have their phases about the cube's centre.
     `format` names the file's format, `assumptions` say what its reader had to settle, and `scale_known` whether
     the field is in physical units. `wires` (S, 2, 3) are a model's segments, which no method sees.
     `more_origins` are the other files, where several were opened as one.
@@ -138,7 +153,7 @@ class Dataset:
     def __post_init__(self) -> None:
         if self.lattice is not None:
             object.__setattr__(self, "source", self.lattice.model.source)
-            object.__setattr__(self, "domain", self.lattice.model.domain)
+            object.__setattr__(self, "domain", replace(self.lattice.model.domain, center=self.domain.center or ORIGIN))
 
     @property
     def lattice(self) -> FarField | None:
@@ -149,15 +164,37 @@ class Dataset:
     def per_frequency(self) -> bool:
         return self.source.current == PER_FREQUENCY
 
-    @property
-    def problem(self) -> str:
-        """What a method must be able to take."""
-        return PER_FREQUENCY if self.per_frequency else LATTICE
+    def problem(self, model: str | None = None) -> str:
+        """What a method must be able to take. `model` stands in for the dataset's own."""
+        if self.per_frequency:
+            return PER_FREQUENCY
+        if (model or self.source.kind) == FREE:
+            return FREE
+        return OFF_LATTICE if isinstance(self.far_field, Measurements) else LATTICE
+
+    @cached_property
+    def static_samples(self) -> FarField | OffLattice:
+        """The samples of a static current, bound to its model and with phases about its cube's centre."""
+        far_field, source, domain = self.required_far_field(), self.source, self.domain
+        if isinstance(far_field, FarField):
+            return far_field
+        model = LatticeModel(source.polarization, source.kind or "mixed", domain.cube.side, domain.order or 0)
+        within = np.abs(far_field.wavevectors).max(axis=1) * model.side / (2 * np.pi) <= model.order + BEYOND_ORDER
+        return OffLattice.of(far_field.select(within).about(domain.cube.center), model)
 
     @property
     def measurements(self) -> Measurements:
         far_field = self.required_far_field()
-        return far_field.measurements if isinstance(far_field, FarField) else far_field
+        if not isinstance(far_field, FarField):
+            return far_field
+        center = self.domain.cube.center
+        return far_field.measurements.about(np.negative(center)) if any(center) else far_field.measurements
+
+    def with_values(self, values: np.ndarray) -> "Dataset":
+        """With another field at the samples of `measurements`. Such data are in no file."""
+        if self.lattice is not None:
+            values = replace(self.measurements, values=values).about(self.domain.cube.center).values
+        return replace(self, far_field=replace(self.required_far_field(), values=values), origin="")
 
     @property
     def wavenumbers(self) -> np.ndarray:

@@ -17,7 +17,7 @@ MIN_BLUR, DEFAULT_BLUR, MAX_BLUR = 0.02, 0.1, 1.0
 SNR_RANGE = -40.0, 300.0
 METHOD_PARAMETERS = tuple(field.name for field in fields(Parameters) if field.name != "seed")
 # The settings that bear on one kind of problem only.
-STATIC_ONLY = "polarization", "model"
+STATIC_ONLY = "polarization", "model", "calibrate"
 PER_FREQUENCY_ONLY = "center", "side", "spacing", "support", "frequencies"
 
 
@@ -46,6 +46,8 @@ class Settings:
     spacing: float | None = None
     support: str | None = None
     frequencies: tuple[float, float] | None = None
+    calibrate: bool = False
+    uncertainty: bool = False
 
     @classmethod
     def from_keywords(cls, keywords: dict[str, Any]) -> "Settings":
@@ -76,7 +78,10 @@ class Settings:
             checks.number("the added noise (an SNR in dB)", self.add_noise, *SNR_RANGE)
         if self.snr not in (None, "auto", "clean"):
             checks.number("the SNR in dB, if not auto or clean,", self.snr, *SNR_RANGE)
-        checks.require(isinstance(self.held_out, bool), f"held_out must be True or False, not {self.held_out!r}")
+        for name in "held_out", "calibrate", "uncertainty":
+            checks.require(
+                isinstance(value := getattr(self, name), bool), f"{name} must be True or False, not {value!r}"
+            )
         checks.whole("the grid", self.grid, MIN_GRID, MAX_GRID)
         check_cube_and_band(checks, self.center, self.side, self.frequencies)
         if self.spacing is not None:

@@ -73,6 +73,7 @@ class Menus:
         examples = menu.addMenu("&Examples")
         for name in EXAMPLES:
             add(examples, name, partial(window.opener.open, name, window.run_example))
+        add(menu, "Si&mulate or plan a measurement…", window.opener.simulate)
         menu.addSeparator()
         add(menu, "Add a volume as the re&ference…", partial(window.opener.choose_volume, True), "", self._is_idle)
         add(menu, "Add a &volume as a result…", partial(window.opener.choose_volume, False), "", self._is_idle)

@@ -73,8 +73,6 @@ def read(source: str, options: ImportOptions) -> Dataset:
     path, array, example = locate(source)
     with naming_errors(path):
         dataset = read_file(path, array, options)
-        if dataset.lattice is not None and any(options.center or ()):
-            raise InputError("a lattice lies about the origin; leave out the center")
         if options.frequencies is not None:
             dataset = in_band(dataset, options.frequencies)
     if example is not None:

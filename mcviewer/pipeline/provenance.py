@@ -17,7 +17,7 @@ from mcviewer.solver.methods import METHODS
 _NAMES = {"add_noise": "noise", "gamma": "γ", "alpha": "α", "mu": "μ", "polarization": "p", "snr": "data SNR"}
 _UNSET = {"add_noise": "none", "support": "none", "frequencies": "all"}
 # These change what is reported of a result, and not the result.
-_REPORTING = ("held_out",)
+_REPORTING = "held_out", "uncertainty"
 
 
 def _text(name: str, value: Any) -> str:
@@ -42,8 +42,8 @@ def departures(dataset: Dataset, result: Result, settings: Settings) -> set[str]
     """The settings in which a result differs from what Run would now give."""
     if result.method not in METHODS or dataset.far_field is None:
         return set()
-    now = resolve(dataset, settings).record(result.method, dataset.problem)
-    return _differing(now, Settings().record(result.method, dataset.problem) | dict(result.parameters))
+    now = resolve(dataset, settings).record(result.method, dataset.problem())
+    return _differing(now, Settings().record(result.method, dataset.problem()) | dict(result.parameters))
 
 
 def distinctions(dataset: Dataset, result: Result, settings: Settings) -> str:
@@ -62,7 +62,7 @@ def _flag(name: str, value: Any) -> list[str]:
 
 
 def command(dataset: Dataset, result: Result) -> str:
-    usual = resolve(dataset, Settings()).record(result.method, dataset.problem)
+    usual = resolve(dataset, Settings()).record(result.method, dataset.problem())
     options = {
         name: value for name, value in asdict(dataset.options).items() if value and name not in ("map", "compare")
     }

@@ -24,10 +24,11 @@ PATTERN_DIRECTIONS = 1000
 
 
 class Scorer:
-    """Missing values of a sampled volume count as zero."""
+    """Missing values of a sampled volume count as zero. If a calibration left the sign open, the better counts."""
 
-    def __init__(self, reference: Current | None, grid: int) -> None:
+    def __init__(self, reference: Current | None, grid: int, sign_is_open: bool = False) -> None:
         self._reference, self._grid = reference, grid
+        self._signs = (1, -1) if sign_is_open else (1,)
 
     @cached_property
     def _magnitude(self) -> np.ndarray:
@@ -39,7 +40,7 @@ class Scorer:
         truth = None if self._reference is None else self._reference.coefficients
         if spectrum is None or truth is None or not truth.any():
             return None
-        return lattice.relative(spectrum - truth, truth)
+        return min(lattice.relative(sign * spectrum - truth, truth) for sign in self._signs)
 
     def current_error(self, dipoles: Dipoles) -> float | None:
         """The root mean square over the frequencies."""
@@ -81,8 +82,7 @@ class Scorer:
             found["vector_error"] = error
         elif found and field.is_vector and reference.is_vector:
             ours, truth = (np.nan_to_num(one.current(self._grid), copy=False) for one in (field, reference))
-            ours -= truth
-            found["vector_error"] = lattice.relative(ours, truth)
+            found["vector_error"] = min(lattice.relative(sign * ours - truth, truth) for sign in self._signs)
         return found
 
 
@@ -90,7 +90,11 @@ def scored(result: Result, reference: Current | None) -> Result:
     memory.require(2 * memory.volume_bytes(result.grid), f"scoring a grid of {result.grid}", "close other programs")
     kept = {name: value for name, value in result.metrics.items() if name not in ACCURACY}
     history = {name: values for name, values in result.history.items() if name != "error"}
-    return replace(result, metrics=Scorer(reference, result.grid).accuracy(result.field) | kept, history=history)
+    return replace(
+        result,
+        metrics=Scorer(reference, result.grid, bool(result.details.get("sign_is_open"))).accuracy(result.field) | kept,
+        history=history,
+    )
 
 
 def with_reference(dataset: Dataset, reference: Current) -> Dataset:

@@ -9,9 +9,9 @@ import numpy as np
 
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.replay import Recorder
-from mcviewer.data.settings import Settings
-from mcviewer.pipeline.lattice_trial import LatticeTrial
+from mcviewer.data.settings import STATIC_ONLY, Settings
 from mcviewer.pipeline.per_frequency_trial import PerFrequencyTrial
+from mcviewer.pipeline.static_trial import StaticTrial
 from mcviewer.pipeline.trial import Trial
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import Checks
@@ -34,19 +34,17 @@ def check_fit(dataset: Dataset, settings: Settings, methods: Sequence[str]) -> N
     dataset.required_far_field()
     settings.check(methods)
     checks = Checks()
-    checks.problems += filter(None, (METHODS[name].obstacle(dataset.problem) for name in methods))
-    other, names = (
-        (STATIC, ("polarization", "model")) if dataset.per_frequency else (PER_FREQUENCY, ("spacing", "support"))
-    )
+    checks.problems += filter(None, (METHODS[name].obstacle(dataset.problem(settings.model)) for name in methods))
+    other, names = (STATIC, STATIC_ONLY) if dataset.per_frequency else (PER_FREQUENCY, ("spacing", "support"))
     for name in names:
         remedy = f"leave it out, or read the file with --current {other}"
-        checks.require(getattr(settings, name) is None, f"the {name} is for a {other} current; {remedy}")
+        checks.require(getattr(settings, name) in (None, False), f"{name} is for a {other} current; {remedy}")
     checks.finish()
 
 
 def begin_trial(dataset: Dataset, settings: Settings, methods: Sequence[str]) -> Trial:
     check_fit(dataset, settings, methods)
-    return PerFrequencyTrial(dataset, settings) if dataset.per_frequency else LatticeTrial(dataset, settings, methods)
+    return PerFrequencyTrial(dataset, settings) if dataset.per_frequency else StaticTrial(dataset, settings, methods)
 
 
 class Solve:
@@ -54,7 +52,7 @@ class Solve:
 
     def __init__(self, trial: Trial, method: str, curves: bool = True) -> None:
         self._trial, self._method, self._curves = trial, method, curves
-        self._solve = METHODS[method].load(trial.dataset.problem).solve
+        self._solve = METHODS[method].load(trial.problem).solve
         self._history: dict[str, list[float]] = defaultdict(list)
         self._iterate: Iterate | None = None
         self._recorder = Recorder()
@@ -102,7 +100,7 @@ class Solve:
             method=self._method,
             field=trial.current_of(self._iterate),
             observed=trial.observed,
-            parameters=trial.settings.record(self._method, trial.dataset.problem),
+            parameters=trial.settings.record(self._method, trial.problem),
             metrics={},
             seconds=self._seconds,
             history={name: np.array(values) for name, values in self._history.items()},

@@ -13,6 +13,7 @@ from mcviewer.pipeline.scoring import Scorer
 from mcviewer.pipeline.trust import Findings
 from mcviewer.solver.errors import LARGEST_CURRENT, InputError
 from mcviewer.solver.methods.iterate import Iterate
+from mcviewer.solver.physics.source_model import FREE
 
 
 def resolve(dataset: Dataset, settings: Settings) -> Settings:
@@ -24,7 +25,9 @@ def resolve(dataset: Dataset, settings: Settings) -> Settings:
     if dataset.per_frequency:
         stated |= {"center": dataset.domain.center, "side": dataset.domain.side}
     else:
-        stated |= {"polarization": dataset.source.polarization, "model": dataset.source.kind}
+        # Data with no p were read in order to estimate it, or for the free model, which has none.
+        unknown = None if dataset.problem(settings.model) == FREE else "auto"
+        stated |= {"polarization": dataset.source.polarization or unknown, "model": dataset.source.kind}
     return replace(settings, **{name: value for name, value in stated.items() if getattr(settings, name) is None})
 
 
@@ -37,6 +40,7 @@ class Trial(ABC):
     def __init__(self, dataset: Dataset, settings: Settings) -> None:
         self.dataset = dataset
         self.settings = resolve(dataset, settings)
+        self.problem = dataset.problem(settings.model)
         self.parameters = self.settings.parameters()
         self.findings, self.scorer = Findings(), Scorer(dataset.reference, self.settings.grid)
 

@@ -15,11 +15,12 @@ from mcviewer.scene.comparison import (
     baseline_label,
     color_of,
     common_grid,
+    is_rough,
     variants,
 )
 from mcviewer.scene.quantities import compare, less, part_of, project, strongest_instant, values_of, with_peak
 from mcviewer.scene.summary import density_unit, setting_text, title_of
-from mcviewer.scene.view import PHASES, View, quantities_of
+from mcviewer.scene.view import PHASES, UNCERTAINTY, View, quantities_of
 from mcviewer.solver.blas import one_blas_thread
 
 VECTOR_GRID = 49
@@ -73,6 +74,12 @@ class SceneBuilder:
         names = quantities_of(dataset)
         quantity = view.quantity if view.quantity in names else "magnitude"
         subtract = view.difference and shown != [baseline] and bool(shown)
+        if quantity == UNCERTAINTY:
+            # The map is no volume to compare, and only the results that have one are shown.
+            mapped = [label for label, result in dataset.results.items() if result.uncertainty]
+            shown, subtract = [label for label in mapped if label in shown], False
+            fine = [label for label in shown if not is_rough(dataset.results[label])]
+            baseline = (fine or shown or mapped)[-1]
         maker = _LayerMaker(self._memo, dataset, view, grid, quantity, subtract)
         base = maker.layer(baseline, None)
         layers = tuple(maker.layer(label, base) for label in shown if not (subtract and label == baseline))
@@ -153,12 +160,15 @@ class _LayerMaker:
         if label in view.stale:
             title += STALE_MARK
 
-        samples = own = self._values(field, self.quantity)
+        uncertainty, deviation = None if result is None else result.uncertainty, None
+        if uncertainty is not None and (view.wants_bands or self.quantity == UNCERTAINTY):
+            deviation = memo((uncertainty, self.grid), lambda: with_peak(uncertainty.deviation(self.grid, np.float32)))
+        samples = own = deviation if deviation and self.quantity == UNCERTAINTY else self._values(field, self.quantity)
         strength = self._values(field, "magnitude") if is_phase else None
         vectors = difference = maxima = None
         if view.wants_vectors and field.is_vector:
             vectors = self._vectors(field, field if base is None else base.field)
-        if base is not None and field is not base.field:
+        if base is not None and field is not base.field and self.quantity != UNCERTAINTY:
             theirs = base.samples
             # A scalar volume has no components, so there is nothing to compare.
             if self.quantity == "magnitude" or (field.is_vector and base.field.is_vector):
@@ -185,4 +195,5 @@ class _LayerMaker:
             until,
             strength,
             maxima,
+            deviation,
         )

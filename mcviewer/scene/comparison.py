@@ -63,6 +63,7 @@ class Layer:
 
     `vectors` are on a coarser grid, and only there on request. `until` is the iteration being replayed.
     `strength` is |J| where the samples are a phase, and `maxima` are the samples' projections, on request.
+    So is the `deviation` of a result whose error was estimated.
     """
 
     label: str
@@ -77,6 +78,7 @@ class Layer:
     until: int | None = None
     strength: GridValues | None = None
     maxima: Projections | None = None
+    deviation: GridValues | None = None
 
     @property
     def values(self) -> np.ndarray:
@@ -89,7 +91,7 @@ class Layer:
 
     @property
     def rough(self) -> bool:
-        return self.result is not None and self.result.method in METHODS and METHODS[self.result.method].rough
+        return self.result is not None and is_rough(self.result)
 
     def slice(self, axis: int, index: int) -> np.ndarray:
         return plane_of(self.values, axis, index)
@@ -190,6 +192,10 @@ class Scene:
         sign, colors = ("±", ", red is positive") if self.signed else ("", "")
         values = " and ".join(f"{sign}{level * self.peak:.3g}" for level in view.levels)
         return f"{percents} of {self.peak_title}: {self.solid_quantity} = {values} {self.value_unit}".strip() + colors
+
+
+def is_rough(result: Result) -> bool:
+    return result.method in METHODS and METHODS[result.method].rough
 
 
 def color_of(result: Result | None) -> str:

@@ -8,10 +8,11 @@ import numpy as np
 
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.settings import METHOD_PARAMETERS, Settings
-from mcviewer.pipeline.lattice_trial import LatticeTrial
+from mcviewer.pipeline.static_trial import StaticTrial
 from mcviewer.scene.builder import Memo
 from mcviewer.scene.comparison import Layer, Scene
 from mcviewer.scene.quantities import part_of
+from mcviewer.scene.view import quantities_of
 from mcviewer.solver.errors import InputError, is_number
 from mcviewer.solver.methods.hankel import completion
 from mcviewer.solver.methods.parameters import Parameters
@@ -58,9 +59,10 @@ def _by_shell(sizes: np.ndarray) -> np.ndarray:
 
 def _observe(dataset: Dataset, settings: Mapping[str, Any]) -> Observation | None:
     try:
-        return LatticeTrial(dataset, Settings.recalled([settings, {"rank": "auto", "patch": 2}]), []).observation
+        seen = StaticTrial(dataset, Settings.recalled([settings, {"rank": "auto", "patch": 2}]), []).observation
     except InputError:
         return None
+    return seen if isinstance(seen, Observation) else None
 
 
 class SpectrumBuilder:
@@ -100,6 +102,7 @@ class SpectrumBuilder:
 
     def build(self, dataset: Dataset, scene: Scene, quantity: str) -> list[Spectrum]:
         self._memo.begin()
+        quantity = quantity if quantity in quantities_of(dataset) else "magnitude"
         base = None if scene.base is None else scene.base.field.coefficients
         layers = [layer for layer in scene.layers if layer.field.coefficients is not None]
         found = [self._spectrum(dataset, layer, base, quantity) for layer in layers]

@@ -10,7 +10,7 @@ from mcviewer.data.dataset import IMPORTED, Dataset, Result
 from mcviewer.data.import_options import CONVENTIONS
 from mcviewer.data.units import METRES, frequency_text, length_text, to_hertz
 from mcviewer.solver.errors import is_number
-from mcviewer.solver.physics.far_field import FarField
+from mcviewer.solver.physics.source_model import FREE
 
 RESIDUAL_CAVEAT = (
     "Every far field fits the mixed model for every p, so a tiny model residual does not show that p is right."
@@ -85,7 +85,7 @@ def vector_text(vector: Iterable[float]) -> str:
 
 
 def caveat(dataset: Dataset) -> str:
-    return SIMPLEST_CAVEAT if dataset.per_frequency else RESIDUAL_CAVEAT
+    return SIMPLEST_CAVEAT if dataset.per_frequency or dataset.source.kind == FREE else RESIDUAL_CAVEAT
 
 
 def no_reference_note(dataset: Dataset) -> str:
@@ -151,14 +151,28 @@ def notices(dataset: Dataset) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _lattice_facts(dataset: Dataset, far_field: FarField) -> dict[str, str]:
-    model = far_field.model
-    return {
-        "Samples": f"{len(far_field):,} ({far_field.rate:.0%} of the lattice)",
-        "Lattice": f"order {model.order}, side {length_text(model.side, dataset.unit, 6)}",
-        "Model": model.kind,
-        "p": vector_text(model.polarization),
+def _static_facts(dataset: Dataset) -> dict[str, str]:
+    source, domain = dataset.source, dataset.domain
+    cube = f"order {domain.order}, side {length_text(dataset.side, dataset.unit, 6)}"
+    if any(domain.cube.center):
+        cube += f", about {point_text(domain.cube.center, dataset.unit, dataset.side)}"
+    if dataset.lattice is None:
+        known = {
+            "Samples": f"{len(dataset.measurements):,}, off the lattice",
+            "Frequencies": band_text(dataset),
+            "Cube": cube,
+        }
+    else:
+        known = {"Samples": f"{len(dataset.lattice):,} ({dataset.lattice.rate:.0%} of the lattice)", "Lattice": cube}
+    known["Model"] = str(source.kind)
+    if source.kind != FREE:
+        known["p"] = "to be estimated" if source.polarization is None else vector_text(source.polarization)
+    reading = {
+        "Format": dataset.format,
+        "Scale": "" if dataset.scale_known else "not known",
+        "Assumed": "; ".join(dataset.assumptions),
     }
+    return known | {name: text for name, text in reading.items() if text}
 
 
 def _per_frequency_facts(dataset: Dataset) -> dict[str, str]:
@@ -185,7 +199,7 @@ def facts(dataset: Dataset) -> list[tuple[str, str]]:
             ("Side", length_text(dataset.side, dataset.unit, 6)),
             ("Reference", reference),
         ]
-    known = _per_frequency_facts(dataset) if dataset.lattice is None else _lattice_facts(dataset, dataset.lattice)
+    known = _per_frequency_facts(dataset) if dataset.per_frequency else _static_facts(dataset)
     noise = "not stated" if dataset.snr_db is None else f"{dataset.snr_db:.3g} dB SNR"
     if used := found_facts(dataset).get("snr"):
         noise = f"{used} in the last run"

@@ -10,7 +10,8 @@ from mcviewer.solver.errors import is_number
 
 QUANTITIES = {"magnitude": "|J|", "x": "Jx", "y": "Jy", "z": "Jz", "te": "|J_TE|", "tm": "|J_TM|"}
 PHASES = {f"phase_{axis}": f"phase of J{axis}" for axis in "xyz"}
-QUANTITIES |= PHASES
+UNCERTAINTY = "uncertainty"
+QUANTITIES |= PHASES | {UNCERTAINTY: "σ(J)"}
 CUTS = {"slices": "slices", "projections": "maximum projections", "both": "slices and projections"}
 COLORMAPS = "viridis", "cividis", "magma", "inferno", "plasma", "gray"
 BODIES = "isosurfaces", "volume", "none"
@@ -81,7 +82,12 @@ class View:
             self.frequency,
             self.blur,
             self.cut == "slices",
+            self.wants_bands,
         )
+
+    @property
+    def wants_bands(self) -> bool:
+        return "Profile" in (self.page, self.beside)
 
     @property
     def frequency_place(self) -> int | None:
@@ -130,9 +136,13 @@ class View:
 def quantities_of(dataset: Dataset) -> dict[str, str]:
     """What can be shown of a dataset's currents, with the names."""
     if dataset.per_frequency:
-        return {"magnitude": "|J|"} | {axis: f"|J{axis}|" for axis in "xyz"} | PHASES
-    left_out = (*PHASES, "te", "tm") if dataset.source.polarization is None else PHASES
-    return {name: title for name, title in QUANTITIES.items() if name not in left_out}
+        names = {"magnitude": "|J|"} | {axis: f"|J{axis}|" for axis in "xyz"} | PHASES
+    else:
+        parts = ("magnitude", *"xyz") if dataset.source.polarization is None else ("magnitude", *"xyz", "te", "tm")
+        names = {name: QUANTITIES[name] for name in parts}
+    if any(result.uncertainty for result in dataset.results.values()):
+        names[UNCERTAINTY] = QUANTITIES[UNCERTAINTY]
+    return names
 
 
 def dataset_view(dataset: Dataset, **preferences: Any) -> View:

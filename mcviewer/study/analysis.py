@@ -22,9 +22,18 @@ COMPARED = (
     "dice55",
     "vector_error",
     "pattern_error",
+    "estimated_error",
     "held_out_error",
 )
-AXIS_TITLES = {"rate": "rate (%)", "p_error": "error in p (degrees)", "f_term": "f term (% of the far field)"}
+AXIS_TITLES = {
+    "rate": "rate (%)",
+    "p_error": "error in p (degrees)",
+    "f_term": "f term (% of the far field)",
+    "phase": "phase error (degrees)",
+    "delay": "delay (% of the side)",
+    "drift": "gain drift (%)",
+    "pointing": "pointing error (degrees)",
+}
 LOGARITHMIC = "current_error", "model_residual", "held_out_error"
 _PROPOSED = "mc-hankel", "adaptive"
 
@@ -76,7 +85,7 @@ class Series:
 
 def axes_of(study: Study) -> list[str]:
     """The factors that have several numerical values, or else the rate."""
-    counts = {"rate": study.rates, "p_error": study.p_errors, "f_term": study.f_terms}
+    counts = {"rate": study.rates, "p_error": study.p_errors, "f_term": study.f_terms, **study.faults}
     return [axis for axis, values in counts.items() if len(values) > 1] or ["rate"]
 
 
@@ -95,7 +104,7 @@ def series(outcomes: Outcomes, group: Case, axis: str, metric: str) -> list[Seri
     for variant in study.variants:
         cases = sorted((c for c in along if outcomes.values(c, variant.label, metric)), key=lambda c: getattr(c, axis))
         if values := [outcomes.values(case, variant.label, metric) for case in cases]:
-            x = np.array([getattr(case, axis) * (1 if axis == "p_error" else 100) for case in cases])
+            x = np.array([getattr(case, axis) * (100 if "%" in AXIS_TITLES[axis] else 1) for case in cases])
             widths = np.array([statistics.t_interval(one) for one in values], float)
             found.append(Series(variant, cases, x, np.array([np.mean(one) for one in values]), widths))
     return found

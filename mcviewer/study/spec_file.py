@@ -1,11 +1,12 @@
 """Reading a study from TOML, and naming every mistake before any work starts. docs/studies.md has the format."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
 
+from mcviewer.data.currents import SpectralCurrent
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.examples import find_example, resource
 from mcviewer.data.import_options import ImportOptions
@@ -15,16 +16,17 @@ from mcviewer.io.guards import naming_errors
 from mcviewer.pipeline import joining, simulation
 from mcviewer.pipeline.solve import check_fit
 from mcviewer.pipeline.trial import resolve
-from mcviewer.solver.diagnostics.polarization import MIXED_NEEDS_P
-from mcviewer.solver.errors import Checks, InputError
-from mcviewer.solver.methods import LATTICE, METHODS
+from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
+from mcviewer.solver.methods import LATTICE, METHODS, OFF_LATTICE, methods_for
 from mcviewer.solver.methods.parameters import MASKS
+from mcviewer.solver.physics.source_model import KINDS
 from mcviewer.solver.sources.families import FAMILIES
-from mcviewer.solver.sources.shapes import Source
-from mcviewer.study.spec import MAX_TRIALS, Study, Variant
+from mcviewer.study.spec import FAULTS, MAX_TRIALS, Case, Study, Variant
+from mcviewer.study.tasks import Task
 
-_KEYS = "name", "sources", "methods", "rates", "noise", "masks", "p_error", "f_term", "trials", "seed", "grid"
-_FOR_ANY_METHOD = "snr", "model", "polarization", "held_out", "side", "spacing", "support"
+_KEYS = *FAULTS, "name", "sources", "methods", "rates", "noise", "masks", "p_error", "f_term", "trials", "seed", "grid"
+_FOR_ANY_METHOD = "snr", "model", "polarization", "held_out", "calibrate", "uncertainty", "side", "spacing", "support"
+_FAULT_RANGES = {"phase": (-360, 360), "delay": (-100, 100), "drift": (-1, 1), "pointing": (0, 20)}
 
 
 def _listed(value: Any) -> list[Any]:
@@ -39,21 +41,35 @@ def _factor(checks: Checks, document: dict[str, Any], key: str, default: Any, te
     return tuple(valid)
 
 
-def _source(entry: Any, folder: Path) -> tuple[str, Dataset | None]:
+def _fault(checks: Checks, document: dict[str, Any], name: str) -> list[float]:
+    low, high = _FAULT_RANGES[name]
+    return list(_factor(checks, document, name, 0, lambda value: checks.number(name, value, low, high)))
+
+
+def _source(entry: Any, folder: Path, swept_families: dict[str, Any]) -> tuple[str, Dataset | None]:
+    """A source's label and its data. A family that is sampled by a sweep goes into `swept_families`."""
     table = dict(entry) if isinstance(entry, dict) else {"file": entry}
     name, label = table.pop("file", None), table.pop("name", None)
     if not isinstance(name, str):
         raise InputError(f'a source is a name, or a table such as {{file = "data.csv", side = 1}}, not {entry!r}')
+    sweep = simulation.take_sweep(table)
+    if sweep is not None and label is None:
+        label = f"{name} {sweep.directions}×{sweep.sweep}"
+    if name in FAMILIES and not table and sweep is not None:
+        swept_families[str(label)] = {"family": name, **asdict(sweep)}
+        return str(label), None
     if name in FAMILIES and not table and label is None:
         return name, None
     if isinstance(table.get("reference"), str):
         table["reference"] = str(folder / table["reference"])
     options, is_file = ImportOptions.from_keywords(table), (folder / name).is_file()
     where = str(folder / name) if is_file or Path(name).suffix else name
-    if name.lower().endswith(".toml") or not (
-        is_file or Path(name).suffix or (find_example(name) and options.order is None)
+    if (
+        sweep
+        or name.lower().endswith(".toml")
+        or not (is_file or Path(name).suffix or (find_example(name) and options.order is None))
     ):
-        dataset = simulation.simulate(where, options, Settings())
+        dataset = simulation.simulate(where, options, Settings(), sweep)
     else:
         dataset = joining.load(where, options)
     dataset.required_far_field()
@@ -77,37 +93,48 @@ def _variants(checks: Checks, entry: Any) -> list[Variant]:
     return [Variant(" ".join([method, *(f"{k}={v}" for k, v in one.items())]), method, one) for one in settings]
 
 
-def _check_per_frequency(checks: Checks, study: Study, label: str, dataset: Dataset) -> None:
+def _problem(dataset: Dataset | None, swept: bool) -> str:
+    if dataset is None:
+        return OFF_LATTICE if swept else LATTICE
+    return dataset.problem()
+
+
+def _check_source(checks: Checks, study: Study, label: str) -> None:
+    """Of a family, the first trial's source stands for all."""
+    clean = Case(label, None, "uniform", 0, 0, 1)
+    dataset = Task.of(study, clean, 1).dataset()
+    on_lattice = dataset.lattice is not None
     checks.require(
-        not any(study.p_errors + study.f_terms), f"p_error and f_term need a static source, and {label} is none"
+        on_lattice or "low-frequency" not in study.masks,
+        f"the low-frequency mask needs a lattice, and {label} has none",
     )
-    checks.require("low-frequency" not in study.masks, f"the low-frequency mask needs a lattice, and {label} has none")
-    for variant in study.variants:
-        with checks.collecting():
-            check_fit(dataset, Settings.from_keywords(dict(variant.settings)), [variant.method])
-
-
-def _check_together(checks: Checks, study: Study) -> None:
-    for label, dataset in study.sources.items():
-        if dataset is not None and dataset.per_frequency:
-            _check_per_frequency(checks, study, label, dataset)
-            continue
-        model = Source((0, 0, 1), "mixed", (), ()).model() if dataset is None else dataset.lattice.model  # type: ignore[union-attr]
+    if dataset.per_frequency:
+        static = any(study.p_errors + study.f_terms) or study.faults
         checks.require(
-            model.kind == "curl" or not any(study.f_terms), f"f_term needs a curl source, and {label} is mixed"
+            not static, f"p_error, f_term and an instrument's faults need a static source, and {label} is none"
         )
-        if dataset is not None and dataset.reference is not None and dataset.reference.coefficients is None:
+    else:
+        checks.require(
+            dataset.source.kind == "curl" or not any(study.f_terms),
+            f"f_term needs a curl source, and {label} is {dataset.source.kind}",
+        )
+        checks.require(
+            dataset.source.polarization or not any(study.p_errors), f"p_error needs a p, and {label} has none"
+        )
+        is_spectral = isinstance(dataset.reference, SpectralCurrent)
+        if dataset.reference is not None and not is_spectral:
             checks.require(not any(study.f_terms), f"f_term cannot be added to the sampled reference of {label}")
-        for variant in study.variants:
-            settings = Settings.from_keywords(dict(variant.settings))
-            checks.problems += filter(None, [METHODS[variant.method].obstacle(LATTICE)])
-            try:
-                (settings if dataset is None else resolve(dataset, settings)).check(order=model.order)
-            except InputError as error:
-                checks.problems += [f"{variant.label}: {problem}" for problem in error.problems]
-            if settings.model is not None:
-                checks.choice(f"{variant.label}: the model", settings.model, ("curl", "mixed"))
-            checks.require(settings.polarization != "auto" or (settings.model or model.kind) == "curl", MIXED_NEEDS_P)
+        pointing = any(study.faults.get("pointing", ()))
+        checks.require(is_spectral or not pointing, f"a pointing error needs the true spectrum, and {label} has none")
+    for variant in study.variants:
+        settings = Settings.from_keywords(dict(variant.settings))
+        try:
+            resolve(dataset, settings).check(order=dataset.domain.order or MAX_ORDER)
+            check_fit(dataset, settings, [variant.method])
+        except InputError as error:
+            checks.problems += [f"{variant.label}: {problem}" for problem in error.problems]
+        if settings.model is not None:
+            checks.choice(f"{variant.label}: the model", settings.model, KINDS)
 
 
 def read(name: str) -> Study:
@@ -120,14 +147,16 @@ def read(name: str) -> Study:
         document, checks = toml_tables.parse(path), Checks()
         toml_tables.check_keys(checks, "the study", document, _KEYS)
         sources: dict[str, Dataset | None] = {}
+        swept_families: dict[str, Any] = {}
         checks.require(document.get("sources"), 'sources is missing; add a line such as sources = ["J1"]')
         for entry in _listed(document.get("sources", [])):
             with checks.collecting():
-                label, dataset = _source(entry, path.parent)
+                label, dataset = _source(entry, path.parent, swept_families)
                 checks.require(label not in sources, f"the source {label} is there twice; give one a name")
                 sources[label] = dataset
-        problems = {LATTICE if dataset is None else dataset.problem for dataset in sources.values()}
-        entries = _listed(document.get("methods", [name for name in METHODS if problems <= set(METHODS[name].modules)]))
+        problems = {_problem(dataset, label in swept_families) for label, dataset in sources.items()}
+        usual = [name for name in METHODS if all(name in methods_for(problem) for problem in problems)]
+        entries = _listed(document.get("methods", usual))
         checks.require(entries, "methods is empty; name at least one")
         variants = sorted(
             (v for e in entries for v in _variants(checks, e)), key=lambda v: list(METHODS).index(v.method)
@@ -155,11 +184,14 @@ def read(name: str) -> Study:
             grid=document.get("grid", Settings.grid),
             trials=document.get("trials", 5),
             is_paper=is_paper,
+            faults={name: _fault(checks, document, name) for name in FAULTS if name in document},
+            swept_families=swept_families,
         )
         checks.whole("the seed", study.seed, 0, 2**31)
         checks.whole("the grid", study.grid, MIN_GRID, MAX_GRID)
         checks.whole("trials", study.trials, 1, MAX_TRIALS)
-        _check_together(checks, study)
+        for label in sources:
+            _check_source(checks, replace(study, seed=0), label)
         checks.problems = list(dict.fromkeys(checks.problems))
         checks.finish()
         return study

@@ -21,12 +21,12 @@ from mcviewer.solver.errors import Checks, InputError
 from mcviewer.solver.physics.far_field import FarField
 from mcviewer.study.spec import MAX_TRIALS, Row, Study, Variant
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "study.json"
 REPORT = "report.html"
 _FIRST_COLUMNS = "source", "snr_db", "rate", "mask", "p_error", "f_term", "trial", "seed", "method", "psnr"
 # These do not change a trial's outcome.
-_FREE = "name", "trials"
+_FREE = "name", "trials", "format_version"
 
 Key = tuple[int, int]
 
@@ -38,7 +38,7 @@ def _digest(dataset: Dataset | None) -> str | None:
     if isinstance(far_field, FarField):
         model = far_field.model
         facts: object = model.kind, model.order, dataset.rank
-        arrays = [[model.side, *model.polarization, far_field.epsilon0, dataset.snr_db or 0], far_field.index]
+        arrays = [[model.side, *(model.polarization or ()), far_field.epsilon0, dataset.snr_db or 0], far_field.index]
     else:
         facts = dataset.source.current, dataset.source.kind, dataset.domain.order
         numbers = [dataset.domain.side or 0, *(dataset.domain.center or ()), *(dataset.source.polarization or ())]
@@ -63,7 +63,13 @@ def _manifest(study: Study) -> dict[str, Any]:
         }
         for label, data in study.sources.items()
     ]
-    return dict(json.loads(json.dumps({"format_version": FORMAT_VERSION, **study.settings(), "sources": sources})))
+    # A study that needs nothing beyond version 1 is marked so, and the first release resumes it.
+    is_new = study.faults or study.swept_families or any(data and not data.lattice for data in study.sources.values())
+    return dict(
+        json.loads(
+            json.dumps({"format_version": FORMAT_VERSION if is_new else 1, **study.settings(), "sources": sources})
+        )
+    )
 
 
 class Store:
@@ -85,7 +91,7 @@ class Store:
         wanted, known = _manifest(study), (self.folder / MANIFEST).exists()
         if known:
             found = self._read_manifest()
-            if differing := [key for key in wanted if key not in _FREE and wanted[key] != found.get(key)]:
+            if differing := [key for key in wanted | found if key not in _FREE and wanted.get(key) != found.get(key)]:
                 raise InputError(
                     f"{self.folder} holds a study with other {', '.join(differing)}; choose another folder"
                 )

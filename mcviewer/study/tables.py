@@ -21,7 +21,8 @@ def configuration(study: Study) -> Table:
 
     def source(label: str) -> str:
         if (data := study.sources[label]) is None:
-            return f"{label} (drawn afresh for each trial)"
+            sweep = ", ".join(f"{name} {value}" for name, value in study.swept_families.get(label, {}).items())
+            return f"{label} (drawn afresh for each trial{'; ' if sweep else ''}{sweep})"
         if data.lattice is None:
             return f"{label} ({data.source.current}, {len(data.measurements):,} samples, {band_text(data)})"
         model = data.lattice.model
@@ -34,6 +35,10 @@ def configuration(study: Study) -> Table:
         "Added noise": ", ".join("none" if level is None else f"{level:g} dB" for level in study.noise),
         "Error in p": listed(study.p_errors, 1, "°"),
         "f term": listed(study.f_terms, 100, "%"),
+        **{
+            analysis.AXIS_TITLES[name].partition(" (")[0].capitalize(): listed(tuple(values))
+            for name, values in study.faults.items()
+        },
         "Methods": ", ".join(variant.label for variant in study.variants),
         "Hankel defaults": f"patch {Settings.patch}, μ = {Settings.mu:g}, {Settings.iterations} iterations, γ = 1",
         "Trials": f"{study.trials}, with seeds {study.seed} to {study.seed_of(study.trials)}, paired across methods",

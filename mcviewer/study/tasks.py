@@ -1,7 +1,12 @@
 """One trial of one case. A task carries all that it needs, so a worker needs no files."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
 
 from mcviewer.data.currents import SpectralCurrent
 from mcviewer.data.dataset import Dataset, Result
@@ -23,35 +28,48 @@ class Task:
     grid: int
     variants: tuple[Variant, ...]
     data: Dataset | None
+    swept_family: Mapping[str, Any] | None = None
 
     @classmethod
     def of(cls, study: Study, case: Case, trial: int) -> "Task":
-        return cls(case, trial, study.seed_of(trial), study.grid, study.variants, study.sources[case.source])
+        return cls(
+            case,
+            trial,
+            study.seed_of(trial),
+            study.grid,
+            study.variants,
+            study.sources[case.source],
+            study.swept_families.get(case.source),
+        )
+
+    def _drawn(self) -> Dataset:
+        keywords = dict(self.swept_family or {"family": self.case.source})
+        family = keywords.pop("family")
+        return simulation.simulate(family, ImportOptions(), Settings(seed=self.seed), simulation.take_sweep(keywords))
 
     @one_blas_thread()
     def dataset(self) -> Dataset:
-        dataset = self.data or simulation.simulate(self.case.source, ImportOptions(), Settings(seed=self.seed))
-        if self.case.f_term:
-            far_field, truth = dataset.lattice, dataset.reference
-            assert far_field is not None
-            extra = mismatch.f_term(far_field, self.case.f_term)
-            dataset = replace(
-                dataset,
-                far_field=replace(far_field, values=far_field.values + far_field.predict(extra)),
-                reference=None
-                if truth is None or truth.coefficients is None
-                else SpectralCurrent(truth.coefficients + extra),
-                origin="",
+        dataset, case = self.data or self._drawn(), self.case
+        if case.f_term:
+            truth, extra = dataset.reference, SpectralCurrent(mismatch.f_term(dataset.static_samples, case.f_term))
+            whole = (
+                SpectralCurrent(truth.coefficients + extra.coefficients) if isinstance(truth, SpectralCurrent) else None
+            )
+            dataset = replace(dataset, reference=whole)
+            dataset = dataset.with_values(dataset.measurements.values + _radiated(extra, dataset))
+        if case.pointing:
+            assert isinstance(dataset.reference, SpectralCurrent)
+            radiate = partial(dataset.reference.far_field, cube=dataset.domain.cube)
+            dataset = dataset.with_values(mismatch.mispointed(dataset.measurements, case.pointing, self.seed, radiate))
+        if case.phase or case.delay or case.drift:
+            dataset = dataset.with_values(
+                mismatch.miscalibrated(dataset.measurements, dataset.side, case.phase, case.delay, case.drift)
             )
         return dataset
 
     def solve(self, dataset: Dataset, variant: Variant, curves: bool) -> Result:
         case = self.case
-        p = (
-            mismatch.tilted(dataset.lattice.model, case.p_error, self.seed)
-            if case.p_error and dataset.lattice
-            else None
-        )
+        p = mismatch.tilted(dataset.static_samples.model, case.p_error, self.seed) if case.p_error else None
         common = Settings(case.rate, case.snr_db, self.seed, mask=case.mask, grid=self.grid, polarization=p)
         # With no reference, the held-out error is all that can rank the methods.
         settings = replace(common, **{"held_out": dataset.reference is None, **variant.settings})
@@ -72,6 +90,13 @@ class Task:
 
     def failed(self, error: BaseException | str) -> list[Row]:
         return [self.row(variant) | {"error": describe(error)} for variant in self.variants]
+
+
+def _radiated(current: SpectralCurrent, dataset: Dataset) -> np.ndarray:
+    if dataset.lattice is not None:
+        about_center = replace(dataset.lattice.measurements, values=dataset.lattice.predict(current.coefficients))
+        return about_center.about(np.negative(dataset.domain.cube.center)).values
+    return current.far_field(dataset.measurements, dataset.domain.cube)
 
 
 def describe(error: BaseException | str) -> str:

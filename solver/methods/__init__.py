@@ -1,7 +1,8 @@
 """The table of methods. It imports no numerics, so that `--help` can list it.
 
 For each problem that it takes, a method has a module with `solve(observation, parameters)`, a generator of
-iterates. On the lattice the module also has `memory(order, parameters)`, its peak bytes.
+iterates. For a static current the module also has `memory(order, parameters)`, its peak bytes, which off the lattice
+takes the number of samples too.
 """
 
 from collections.abc import Mapping
@@ -9,13 +10,14 @@ from dataclasses import dataclass
 from importlib import import_module
 from types import ModuleType
 
-from mcviewer.solver.physics.source_model import PER_FREQUENCY
+from mcviewer.solver.physics.source_model import FREE, PER_FREQUENCY
 
-# The problems: a static current from samples on its lattice, and a per-frequency current from any.
-LATTICE = "lattice"
+# The problems are a static current from samples on its lattice or off it, a FREE one, and a PER_FREQUENCY one.
+LATTICE, OFF_LATTICE = "lattice", "off-lattice"
 _HANKEL = ("rank", "patch", "mu", "iterations", "precision")
 _OBSTACLES = {
-    LATTICE: "{} is for other samples: on the lattice, the current of least norm is what zero-fill gives.",
+    OFF_LATTICE: "{} needs samples on the lattice, each of which gives one mode.",
+    FREE: "{} needs a polarization p, and the free model has none.",
     PER_FREQUENCY: "{} completes the spectrum of one real current, but here each frequency has a current of its own "
     "and sees only a sphere of its spectrum.",
 }
@@ -59,26 +61,44 @@ METHODS = {
             "min-norm",
             "The current of least norm that fits the data to their noise.",
             "#96703C",
-            {PER_FREQUENCY: "per_frequency.min_norm"},
+            {
+                LATTICE: "min_norm_on_lattice",
+                OFF_LATTICE: "min_norm",
+                FREE: "min_norm",
+                PER_FREQUENCY: "per_frequency.min_norm",
+            },
             rough=True,
         ),
-        Method("aloha", "Low-rank completion of the joint Hankel matrix.", "#2B8CD6", {LATTICE: "aloha"}, _HANKEL),
+        Method(
+            "aloha",
+            "Low-rank completion of the joint Hankel matrix.",
+            "#2B8CD6",
+            {LATTICE: "aloha", OFF_LATTICE: "hankel.off_lattice_aloha"},
+            _HANKEL,
+        ),
         Method(
             "mc-hankel",
             "Hankel completion, projected on the source model at each step (Khan and Wahab).",
             "#D55E00",
-            {LATTICE: "mc_hankel"},
+            {LATTICE: "mc_hankel", OFF_LATTICE: "hankel.off_lattice_mc_hankel"},
             (*_HANKEL, "gamma", "alpha"),
         ),
         Method(
             "adaptive",
             "Learns where the source lies and how smooth it is. It has nothing to tune.",
             "#009E73",
-            {LATTICE: "adaptive.on_lattice", PER_FREQUENCY: "per_frequency.adaptive"},
+            {
+                LATTICE: "adaptive.on_lattice",
+                OFF_LATTICE: "adaptive.off_lattice",
+                FREE: "adaptive.free",
+                PER_FREQUENCY: "per_frequency.adaptive",
+            },
         ),
     )
 }
 
 
 def methods_for(problem: str) -> list[str]:
-    return [name for name, method in METHODS.items() if problem in method.modules]
+    """Those that run unless the user names some. On the lattice, min-norm would all but repeat zero-fill."""
+    suitable = [name for name, method in METHODS.items() if problem in method.modules]
+    return [name for name in suitable if (name, problem) != ("min-norm", LATTICE)]

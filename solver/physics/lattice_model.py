@@ -8,7 +8,7 @@ import numpy as np
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
 from mcviewer.solver.physics import lattice
 from mcviewer.solver.physics.domain import ORIGIN, Domain
-from mcviewer.solver.physics.source_model import KINDS, STATIC, SourceModel
+from mcviewer.solver.physics.source_model import FREE, KINDS, STATIC, SourceModel
 
 # A mode this close to parallel with p (the sine of the angle) radiates nothing that can be inverted.
 PARALLEL = 1e-6
@@ -34,11 +34,11 @@ def unit_polarization(polarization: object) -> tuple[float, float, float]:
 class LatticeModel:
     """A static source model, laid on the lattice of a domain.
 
-    `polarization` is p, normalised on construction. `kind` is "mixed", or "curl" where f = 0.
+    `polarization` is p, normalised on construction, or None. `kind` is that of the source model.
     `side` is the cube's edge, in the user's unit of length. Spectra are (3, n, n, n), n = 2 `order` + 1.
     """
 
-    polarization: tuple[float, float, float]
+    polarization: tuple[float, float, float] | None
     kind: str
     side: float
     order: int
@@ -50,7 +50,8 @@ class LatticeModel:
             checks.number("the side", self.side, 1e-15, 1e15)
         checks.whole("the order", self.order, 1, MAX_ORDER)
         with checks.collecting():
-            object.__setattr__(self, "polarization", unit_polarization(self.polarization))
+            known = self.polarization is not None and self.kind != FREE
+            object.__setattr__(self, "polarization", unit_polarization(self.polarization) if known else None)
         checks.finish()
 
     @property
@@ -63,7 +64,8 @@ class LatticeModel:
 
     @property
     def p(self) -> np.ndarray:
-        return np.array(self.polarization)
+        """While p is not known, the z axis stands in for it."""
+        return np.array(self.polarization or (0.0, 0.0, 1.0))
 
     @cached_property
     def _cross(self) -> np.ndarray:
@@ -98,6 +100,8 @@ class LatticeModel:
         return np.tensordot(self.p, spectrum, 1), -1j * along_b / np.where(self.curl_gain > 0, self.curl_gain, 1)
 
     def project(self, spectrum: np.ndarray) -> np.ndarray:
+        if self.kind == FREE:
+            return spectrum
         projected = self.curl_direction * (self.curl_direction * spectrum).sum(axis=0)
         if self.kind == "mixed":
             projected += self.p[:, None, None, None] * np.tensordot(self.p, spectrum, 1)

@@ -4,12 +4,16 @@ from dataclasses import dataclass
 
 STATIC, PER_FREQUENCY = "static", "per-frequency"
 CURRENTS = {STATIC: "one real current for all frequencies", PER_FREQUENCY: "a complex current at each frequency"}
-KINDS = "curl", "mixed"
+FREE = "free"
+KINDS = "curl", "mixed", FREE
 
 
 @dataclass(frozen=True)
 class SourceModel:
-    """A static current is J = f p + p × ∇g, with p its `polarization`. Its `kind` is "mixed", or "curl" where f = 0."""
+    """A static current of the `kind` "mixed" is J = f p + p × ∇g, with p its `polarization` where that is known.
+
+    The kind "curl" has f = 0, and a "free" current is any real one.
+    """
 
     current: str = STATIC
     kind: str | None = None

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.physics.measurements import Measurements, transverse_bases
+from mcviewer.solver.physics.measurements import Measurements, number_directions, transverse_bases
 from mcviewer.solver.sources.sampling import HELD_OUT_SHARE, Stream, generator
 
 
@@ -39,14 +39,25 @@ def at_most(measurements: Measurements, count: int) -> Measurements:
     )
 
 
-def hold_out(measurements: Measurements, random: np.random.Generator) -> tuple[Measurements, Measurements]:
-    """Split into samples to fit and samples to predict. Every frequency keeps some to fit."""
+def held_rows(measurements: Measurements, random: np.random.Generator, static: bool = False) -> np.ndarray:
+    """The rows of some directions, at all their frequencies. For a `static` current, opposite ones go together."""
     numbers, frequencies = measurements.direction_numbers, measurements.frequency_numbers
+    if static:
+        both = number_directions(np.concatenate([measurements.directions, -measurements.directions]))
+        numbers = np.unique(both.reshape(2, -1).min(axis=0), return_inverse=True)[1]
     count = numbers.max() + 1
     held = np.isin(numbers, random.permutation(count)[: max(1, round(HELD_OUT_SHARE * count))])
-    held &= np.isin(frequencies, frequencies[~held])
-    if not held.any():
+    if not static:
+        # Each frequency has a current of its own, and must keep some rows to fit.
+        held &= np.isin(frequencies, frequencies[~held])
+    if held.all() or not held.any():
         raise InputError("there are too few directions to hold any out; use more samples")
+    return held
+
+
+def hold_out(measurements: Measurements, random: np.random.Generator) -> tuple[Measurements, Measurements]:
+    """Split into samples to fit and samples to predict."""
+    held = held_rows(measurements, random)
     return measurements.select(~held), measurements.select(held)
 
 
@@ -61,8 +72,8 @@ def add_noise(measurements: Measurements, snr_db: float, seed: int) -> Measureme
     return replace(measurements, values=measurements.values + noise)
 
 
-def spread_evenly(count: int) -> np.ndarray:
-    """Directions along a golden spiral, each with the same share of the sphere: (count, 3)."""
-    z = 1 - (2 * np.arange(count) + 1) / count
+def spread_evenly(count: int, lowest: float = -1.0) -> np.ndarray:
+    """Directions along a golden spiral, each with the same share of the sphere above z = `lowest`: (count, 3)."""
+    z = 1 - (1 - lowest) * (np.arange(count) + 0.5) / count
     azimuths = np.pi * (3 - np.sqrt(5)) * np.arange(count)
     return np.stack([np.sqrt(1 - z**2) * np.cos(azimuths), np.sqrt(1 - z**2) * np.sin(azimuths), z], axis=1)

@@ -21,6 +21,8 @@ class Stream(IntEnum):
     SOURCE = 3
     VALIDATION = 4
     TILT = 5
+    POINTING = 6
+    REFITS = 7
 
 
 def generator(seed: int, stream: Stream) -> np.random.Generator:

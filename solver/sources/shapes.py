@@ -10,11 +10,15 @@ from mcviewer.solver.physics import lattice
 from mcviewer.solver.physics.lattice_model import LatticeModel
 
 Triple = tuple[float, float, float]
+ROWS_AT_ONCE = 10_000
 
 
 class Shape(Protocol):
     def coefficients(self, order: int, side: float) -> np.ndarray:
         """(1/a³) ∫ shape(x) exp(−i k·x) dx over the cube: (n, n, n)."""
+
+    def transform(self, wavevectors: np.ndarray, side: float) -> np.ndarray:
+        """∫ shape(x) exp(−i k·x) dx over the cube, at any k (M, 3)."""
 
 
 def wavenumbers(order: int, side: float) -> np.ndarray:
@@ -34,17 +38,23 @@ class Blob:
     alpha: Triple
     powers: tuple[int, int, int] = (0, 0, 0)
 
-    def coefficients(self, order: int, side: float) -> np.ndarray:
+    def _along(self, axis: int, wavenumbers: np.ndarray, side: float, order: int) -> np.ndarray:
+        """(1/a) ∫ of one axis's factor times exp(−ikx), with enough nodes for wavenumbers up to an order's."""
         nodes, weights = roots_legendre(96 + 4 * order)
-        factors = []
-        for center, alpha, power in zip(self.center, self.alpha, self.powers, strict=True):
-            reach = 7 / np.sqrt(alpha)
-            low, high = np.clip([center - reach, center + reach], -side / 2, side / 2)
-            x = (low + high) / 2 + nodes * (high - low) / 2
-            profile = (x - center) ** power * np.exp(-alpha * (x - center) ** 2)
-            waves = np.exp(-1j * np.outer(wavenumbers(order, side), x))
-            factors.append(waves @ (profile * weights) * (high - low) / (2 * side))
-        return self.amplitude * outer(factors)
+        center, alpha, power = self.center[axis], self.alpha[axis], self.powers[axis]
+        reach = 7 / np.sqrt(alpha)
+        low, high = np.clip([center - reach, center + reach], -side / 2, side / 2)
+        x = (low + high) / 2 + nodes * (high - low) / 2
+        profile = (x - center) ** power * np.exp(-alpha * (x - center) ** 2)
+        return np.exp(-1j * np.outer(wavenumbers, x)) @ (profile * weights) * (high - low) / (2 * side)
+
+    def coefficients(self, order: int, side: float) -> np.ndarray:
+        return self.amplitude * outer([self._along(axis, wavenumbers(order, side), side, order) for axis in range(3)])
+
+    def transform(self, wavevectors: np.ndarray, side: float) -> np.ndarray:
+        order = int(np.abs(wavevectors).max() * side / (2 * np.pi)) + 1
+        factors = [self._along(axis, wavevectors[:, axis], side, order) for axis in range(3)]
+        return self.amplitude * side**3 * np.prod(factors, axis=0)
 
 
 def _shift(center: Triple, order: int, side: float) -> np.ndarray:
@@ -62,6 +72,11 @@ class Ball:
         profile = 4 * np.pi * (self.radius / side) ** 3 * spherical_jn(1, phase) / phase
         return self.amplitude * profile * _shift(self.center, order, side)
 
+    def transform(self, wavevectors: np.ndarray, side: float) -> np.ndarray:
+        phase = np.maximum(self.radius * np.linalg.norm(wavevectors, axis=1), 1e-9)
+        profile = 4 * np.pi * self.radius**3 * spherical_jn(1, phase) / phase
+        return self.amplitude * profile * np.exp(-1j * wavevectors @ self.center)
+
 
 @dataclass(frozen=True)
 class Box:
@@ -75,6 +90,10 @@ class Box:
         profile = outer([edge / side * np.sinc(np.arange(-order, order + 1) * edge / side) for edge in self.size])
         return self.amplitude * profile * _shift(self.center, order, side)
 
+    def transform(self, wavevectors: np.ndarray, side: float) -> np.ndarray:
+        profile = np.prod(np.multiply(self.size, np.sinc(wavevectors * self.size / (2 * np.pi))), axis=1)
+        return self.amplitude * profile * np.exp(-1j * wavevectors @ self.center)
+
 
 @dataclass(frozen=True)
 class Dipole:
@@ -86,6 +105,9 @@ class Dipole:
     def coefficients(self, order: int, side: float) -> np.ndarray:
         return self.amplitude / side**3 * _shift(self.center, order, side)
 
+    def transform(self, wavevectors: np.ndarray, side: float) -> np.ndarray:
+        return self.amplitude * np.exp(-1j * wavevectors @ self.center)
+
 
 @dataclass(frozen=True, eq=False)
 class Sampled:
@@ -93,12 +115,20 @@ class Sampled:
 
     values: np.ndarray
 
-    def coefficients(self, order: int, side: float) -> np.ndarray:
-        def waves(size: int) -> np.ndarray:
-            weights = np.r_[0.5, np.ones(size - 2), 0.5] / (size - 1)
-            return np.exp(-1j * np.outer(wavenumbers(order, 1), np.linspace(-0.5, 0.5, size))) * weights
+    @staticmethod
+    def _waves(phases: np.ndarray, size: int) -> np.ndarray:
+        """The trapezoidal rule's terms, for some k × side."""
+        weights = np.r_[0.5, np.ones(size - 2), 0.5] / (size - 1)
+        return np.exp(-1j * np.outer(phases, np.linspace(-0.5, 0.5, size))) * weights
 
-        return np.einsum("kz,jy,ix,zyx->ijk", *map(waves, self.values.shape), self.values, optimize=True)
+    def coefficients(self, order: int, side: float) -> np.ndarray:
+        waves = (self._waves(wavenumbers(order, 1), size) for size in self.values.shape)
+        return np.einsum("kz,jy,ix,zyx->ijk", *waves, self.values, optimize=True)
+
+    def transform(self, wavevectors: np.ndarray, side: float) -> np.ndarray:
+        z, y, x = map(self._waves, side * wavevectors.T[::-1], self.values.shape)
+        planes = [((y @ plane) * x).sum(axis=1) for plane in self.values]
+        return side**3 * (z.T * planes).sum(axis=0)
 
 
 @dataclass(frozen=True)
@@ -123,6 +153,17 @@ class Source:
             sum((shape.coefficients(self.order, self.side) for shape in shapes), zero) for shapes in (self.f, self.g)
         )
         return model.compose(f, g)
+
+    def far_field(self, wavevectors: np.ndarray) -> np.ndarray:
+        """H∞ (M, 3) at any κ x̂, from the shapes' closed forms and not from a spectrum of any order."""
+        p, values = self.model().p, []
+        for k in np.array_split(wavevectors, len(wavevectors) // ROWS_AT_ONCE + 1):
+            f, g = (
+                sum((shape.transform(k, self.side) for shape in shapes), np.zeros(len(k)))
+                for shapes in (self.f, self.g)
+            )
+            values.append(1j / (4 * np.pi) * np.cross(k, f[:, None] * p + 1j * g[:, None] * np.cross(p, k)))
+        return np.concatenate(values)
 
 
 _CENTER = (0.0, 0.0, 0.0)

@@ -157,12 +157,16 @@ def test_the_engineering_convention_is_converted_shown_and_stored(load, tmp_path
 
 
 @pytest.mark.parametrize("options", [{}, {"side": SIDE}])
-def test_rows_off_the_lattice_are_counted_and_shown(load, options):
+def test_rows_that_nearly_fit_a_lattice_are_counted(load, options):
     wavenumbers = KAPPA.copy()
-    wavenumbers[[0, 40]] *= 1.05
-    message = r"2 rows of 342 off.*line 2, is at ℓ = \(-3.150, -3.150, -3.150\).*point is \(-3, -3, -3\)"
-    with pytest.raises(mcviewer.InputError, match=message):
-        load(text_of(DIRECTION | {"wavenumber": wavenumbers} | H), **options)
+    wavenumbers[[0, 40]] *= 0.95
+    text = text_of(DIRECTION | {"wavenumber": wavenumbers} | H)
+    if options.get("side"):
+        dataset = load(text, **options)
+        assert dataset.lattice is None and "All but 2 rows lie on the lattice of side 0.35" in dataset.notices[0]
+    else:
+        with pytest.raises(mcviewer.InputError, match=r"All but 2 rows lie on the lattice of side 0.35.*--side"):
+            load(text, **options)
 
 
 def test_repeats_are_averaged_and_nan_is_unobserved(load):

@@ -46,9 +46,9 @@ class Files(QObject):
 
     def ask_target(self, title: str, tail: str, formats: dict[str, str]) -> tuple[Path, bool] | None:
         """A path with one of the suffixes in `formats`, and whether the user agreed to replace it."""
-        assert self._document.dataset is not None
+        stem = "mcviewer" if self._document.dataset is None else Path(self._document.dataset.name).stem
         filters = {f"{name} (*{suffix})": suffix for suffix, name in formats.items()}
-        suggestion = self._folder / f"{Path(self._document.dataset.name).stem.removesuffix(tail)}{tail}"
+        suggestion = self._folder / f"{stem.removesuffix(tail)}{tail}"
         first = next(iter(formats))
         name, chosen = QFileDialog.getSaveFileName(
             self._window, title, f"{suggestion}{first if len(formats) == 1 else ''}", ";;".join(filters)

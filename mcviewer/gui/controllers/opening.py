@@ -4,10 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
+from mcviewer import api
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.examples import find_example
 from mcviewer.data.import_options import ImportOptions
@@ -16,6 +18,7 @@ from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.controllers.files import Files, Next
 from mcviewer.gui.dialogs.importing import ImportDialog, Read
 from mcviewer.gui.dialogs.questions import QuestionDialog
+from mcviewer.gui.dialogs.simulating import SimulateDialog
 from mcviewer.io.formats import VENDORS
 from mcviewer.io.preview import Preview, Question, is_foreign, preview, question_of
 from mcviewer.pipeline import joining
@@ -74,6 +77,16 @@ class Opener(QObject):
 
         self._files.status.emit(f"Opening {', '.join(sources)}…")
         self._files.jobs.submit(work, take)
+
+    def simulate(self) -> None:
+        def open_source(name: str, **sampling: Any) -> None:
+            self._files.jobs.submit(partial(api.simulate, name, **sampling), self._files.adopt)
+
+        def save_plan(**sampling: Any) -> None:
+            if target := self._files.ask_target("Save the plan", "-plan", {".csv": "CSV"}):
+                self._files.write(target[0], partial(api.plan, target[0], overwrite=target[1], **sampling))
+
+        SimulateDialog(self._window, open_source, save_plan).open()
 
     def choose_volume(self, as_reference: bool) -> None:
         title = "Choose the reference" if as_reference else "Choose another program's result"

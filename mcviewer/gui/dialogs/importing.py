@@ -157,9 +157,17 @@ class ImportDialog(QDialog):
             return box
 
         self.side = line("side", "the cube's edge; inferred where the wavenumbers show it")
-        self.polarization = line("polarization", "for a static current: X, Y, Z; or auto, under the curl model")
+        self.polarization = line("polarization", "for a static current: X, Y, Z, or auto")
         self.impedance = line("impedance", "for E only: 376.73 with frequencies, else 1")
-        self.model = choice("model", {None: "mixed, if static", "mixed": "mixed: f p + p × ∇g", "curl": "curl: p × ∇g"})
+        self.model = choice(
+            "model",
+            {
+                None: "mixed, if static",
+                "mixed": "mixed: f p + p × ∇g",
+                "curl": "curl: p × ∇g",
+                "free": "free: any real current, no p",
+            },
+        )
         kinds = {name: f"{name}: {meaning}" for name, meaning in CURRENTS.items()}
         self.current = choice("current", {None: "as the data suggest", **kinds})
         self.frequency = line("frequency", "only for a file that states none, such as 2.4GHz")

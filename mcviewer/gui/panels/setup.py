@@ -16,9 +16,8 @@ from mcviewer.gui.panels.cube import CubeForm
 from mcviewer.gui.panels.facts import FactsPanel
 from mcviewer.gui.panels.setup_tips import TIPS
 from mcviewer.scene import summary
-from mcviewer.solver.methods import METHODS, obstacle_text
+from mcviewer.solver.methods import LATTICE, METHODS, methods_for, obstacle_text
 from mcviewer.solver.methods.parameters import MASKS, MAX_ITERATIONS, MAX_PATCH, PRECISIONS
-from mcviewer.solver.physics.source_model import PER_FREQUENCY
 
 PAPER_RATE = 0.3
 PAPER_SNR = 10.0
@@ -37,7 +36,8 @@ class SetupPanel(QWidget):
         self._showers: list[Callable[[], object]] = []
         self.controls: dict[str, Any] = {}
         self._rows: dict[str, tuple[QFormLayout, QWidget]] = {}
-        self._unticked: set[str] = set()
+        # The user's own choices, which hold from one dataset to the next.
+        self._ticked: dict[str, bool] = {}
         self.facts = FactsPanel(document)
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(10, 8, 8, 4)
@@ -58,7 +58,7 @@ class SetupPanel(QWidget):
     def preset(self, settings: Settings, methods: Sequence[str] | None) -> None:
         """Settings for the first dataset to be opened."""
         self._preset = settings
-        self._unticked = set() if methods is None else set(METHODS) - set(methods)
+        self._ticked = {} if methods is None else {name: name in methods for name in METHODS}
 
     def show_off(self) -> None:
         """With all its samples an example has nothing to complete, so thin it out as the paper does."""
@@ -67,6 +67,8 @@ class SetupPanel(QWidget):
 
     def change(self, **changes: Any) -> None:
         old, self.settings = self.settings, replace(self.settings, **changes)
+        if self.settings.model != old.model and self._document.dataset is not None:
+            self._offer(self._document.dataset)
         self._show()
         if self.settings != old:
             self.changed.emit()
@@ -86,12 +88,17 @@ class SetupPanel(QWidget):
 
     def _offer(self, dataset: Dataset) -> None:
         """Grey out the methods, and hide the settings, that are for another kind of data."""
-        obstacles = {name: method.obstacle(dataset.problem) for name, method in METHODS.items()}
+        problem = dataset.problem(self.settings.model)
+        obstacles = {name: method.obstacle(problem) for name, method in METHODS.items()}
         for name, box in self.method_boxes.items():
             box.setEnabled(obstacles[name] is None)
             box.setToolTip(widgets.tooltip(obstacles[name] or METHODS[name].summary))
-            widgets.quietly(box.setChecked, obstacles[name] is None and name not in self._unticked)
-        self.why_greyed.setVisible(dataset.per_frequency)
+            widgets.quietly(
+                box.setChecked, obstacles[name] is None and self._ticked.get(name, name in methods_for(problem))
+            )
+        self.why_greyed.setVisible(problem != LATTICE)
+        if problem != LATTICE:
+            self.why_greyed.setText(obstacle_text("Each greyed method", problem))
         for name in *METHOD_PARAMETERS, *STATIC_ONLY:
             form, widget = self._rows[name]
             form.setRowVisible(widget, not dataset.per_frequency)
@@ -100,7 +107,7 @@ class SetupPanel(QWidget):
         self.controls["mask"].offer({name: name for name in MASKS if name != "low-frequency" or dataset.lattice})
 
     def _tick(self, name: str, ticked: bool) -> None:
-        (self._unticked.discard if ticked else self._unticked.add)(name)
+        self._ticked[name] = ticked
         self._show()
         self.changed.emit()
 
@@ -202,7 +209,7 @@ class SetupPanel(QWidget):
             grid.addWidget(box, *divmod(place, 2))
         form = self._form("Methods")
         form.addRow(boxes)
-        self.why_greyed = widgets.hint(obstacle_text("Each of the paper's methods", PER_FREQUENCY))
+        self.why_greyed = widgets.hint()
         form.addRow(self.why_greyed)
         rank = widgets.whole_box(0, 3 * MAX_PATCH**3, "auto")
         self._add(form, "Rank", "rank", self._bind("rank", rank, lambda value: value or "auto", self._rank))
@@ -211,10 +218,18 @@ class SetupPanel(QWidget):
         gamma = self._bind("gamma", widgets.number_box(0, 1, 2, 0.1))
         self.controls["gamma"] = widgets.row(self._slider("gamma", 0), gamma)
         self._add(form, "γ", "gamma", self.controls["gamma"])
-        held_out = widgets.check_box("Held-out error", TIPS["held_out"], lambda on: self.change(held_out=on))
-        self.controls["held_out"] = held_out
-        self._showers.append(lambda: widgets.quietly(held_out.setChecked, self.settings.held_out))
-        form.addRow(held_out)
+        for name, title in (
+            ("held_out", "Held-out error"),
+            ("uncertainty", "Estimate the error"),
+            ("calibrate", "Calibrate the cable"),
+        ):
+            self._add_check_box(form, name, title)
+
+    def _add_check_box(self, form: QFormLayout, name: str, title: str) -> None:
+        box = self.controls[name] = widgets.check_box(title, TIPS[name], lambda on: self.change(**{name: on}))
+        self._showers.append(lambda: widgets.quietly(box.setChecked, getattr(self.settings, name)))
+        self._rows[name] = form, box
+        form.addRow(box)
 
     def _build_more(self) -> None:
         self.more = QToolButton(text="More settings", checkable=True, autoRaise=True)
@@ -240,7 +255,7 @@ class SetupPanel(QWidget):
         )
         self._add(form, "Precision", "precision", self._bind_choice("precision", {p: p for p in PRECISIONS}))
         self._add(form, "Grid", "grid", self._bind("grid", widgets.whole_box(MIN_GRID, MAX_GRID)))
-        models = {None: "as in the file", "mixed": "mixed", "curl": "curl"}
+        models = {None: "as in the file", "mixed": "mixed", "curl": "curl", "free": "free"}
         self._add(form, "Model", "model", self._bind_choice("model", models))
         self._build_polarization(form)
         self._build_snr(form)

@@ -15,10 +15,12 @@ TIPS = {
     "gamma": "How far mc-hankel projects on the source model: 1 fully, 0 not at all. The paper uses 1.",
     "alpha": "mc-hankel's weight on the data. As in the paper, auto takes it from the noise, and is 1 for clean data.",
     "snr": "The noise that the data already carry. Where the file does not say, it is estimated.",
-    "polarization": "p as X, Y, Z. Leave it empty for the file's, or type auto to estimate it under the curl model.",
+    "polarization": "p as X, Y, Z. Leave it empty for the file's, or type auto to estimate it.",
     "held_out": "Solve again without 12% of the samples, and report how well each method predicts them. "
     "That ranks methods where there is no reference, and doubles the time.",
-    "model": "Mixed is J = f p + p × ∇g. Curl has no f.",
+    "model": "Mixed is J = f p + p × ∇g. Curl has no f. Free is any real current, and needs no p.",
+    "uncertainty": "Estimate and map each result's error, from refits to parts of the samples. It needs no reference.",
+    "calibrate": "Find and remove a constant phase and a delay, such as a cable adds. The sign of J stays open.",
     "precision": "The arithmetic inside the Hankel loop. The last step is always float64.",
     "grid": "Points along each axis of the volumes. The paper uses 101.",
 }

@@ -10,7 +10,7 @@ from mcviewer.gui.views.image_grid import Cell, ImageGrid
 from mcviewer.gui.views.spectral import SpectralPage
 from mcviewer.scene.comparison import PLANES, plane_of
 from mcviewer.scene.scales import Scale
-from mcviewer.scene.view import QUANTITIES
+from mcviewer.scene.view import UNCERTAINTY
 from mcviewer.solver.physics import lattice
 
 SPAN = 1e-6
@@ -55,7 +55,9 @@ class SpectrumPage(SpectralPage):
                 self.grid.show_window(place, 0, 0, 0.5 + 0.25 / order)
         peak = spectra[0].peak
         scale = Scale(SPAN * peak, peak, view.colormap, log=True)
-        self.grid.show_scale(scale, f"spectrum of {QUANTITIES[view.quantity].strip('|')}")
+        self.grid.show_scale(
+            scale, f"spectrum of {'J' if view.quantity == UNCERTAINTY else scene.quantity.strip('Δ|')}"
+        )
         for panel, cube in zip(self.grid.panels, (cube for row in rows.values() for cube in row), strict=False):
             blank = np.full((2 * order + 1,) * 2, np.nan)
             panel.show_values(blank if cube is None else plane_of(cube, axis, index + order), scale)

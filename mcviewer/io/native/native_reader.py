@@ -153,7 +153,7 @@ def _read_result(group: h5py.Group, label: str, dataset: Dataset) -> Result:
         method=str(hdf5.attribute(group, "method") or label),
         field=field,
         observed=None
-        if field.coefficients is None
+        if field.coefficients is None or hdf5.find(group, "observed") is None
         else nodes.array(group, "observed", lattice.cube_shape(dataset.domain.order or 0)).astype(bool),
         parameters=parameters,
         metrics={name: value for name, value in nodes.json_object(group, "metrics").items() if is_number(value)},

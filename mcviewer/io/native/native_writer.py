@@ -15,6 +15,7 @@ from mcviewer.io.containers import hdf5
 from mcviewer.io.native.native_reader import FORMAT, FORMAT_VERSION
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.physics import lattice, synthesis
+from mcviewer.solver.physics.domain import ORIGIN
 from mcviewer.solver.physics.far_field import FarField
 from mcviewer.solver.physics.measurements import Measurements
 
@@ -25,7 +26,7 @@ POINTS_PER_BLUR = 1.5
 def write(dataset: Dataset, path: Path, overwrite: bool) -> None:
     with hdf5.open_for_writing(path, overwrite) as file:
         # What version 1 can hold is marked so, and the first release opens it.
-        is_new = isinstance(dataset.far_field, Measurements)
+        is_new = dataset.far_field is not None and not _fits_version_1(dataset)
         file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION if is_new else 1)
         file.attrs.update({name: text for name in ("description", "unit") if (text := getattr(dataset, name))})
         if dataset.session:
@@ -52,6 +53,11 @@ def write(dataset: Dataset, path: Path, overwrite: bool) -> None:
             entry.attrs.update(NX_class="NXentry", default=group_name(list(dataset.results)[-1]))
 
 
+def _fits_version_1(dataset: Dataset) -> bool:
+    on_lattice = all(result.observed is not None or result.coefficients is None for result in dataset.results.values())
+    return dataset.lattice is not None and dataset.source.polarization is not None and on_lattice
+
+
 def group_name(label: str) -> str:
     """A label as one HDF5 name. Slashes would nest groups, and "." is the group itself."""
     name = label.replace("%", "%25").replace("/", "%2F")
@@ -68,7 +74,8 @@ def _write_far_field(group: h5py.Group, far_field: FarField, dataset: Dataset) -
     facts = {
         "side": float(model.side),
         "order": model.order,
-        "polarization": model.p,
+        "polarization": model.polarization,
+        "cube_center": dataset.domain.center if any(dataset.domain.cube.center) else None,
         "model": model.kind,
         "epsilon0": far_field.epsilon0,
         "snr_db": dataset.snr_db,
@@ -90,6 +97,7 @@ def _write_measurements(group: h5py.Group, dataset: Dataset) -> None:
         "side": domain.side,
         "center": domain.center,
         "order": domain.order,
+        "rank": dataset.rank,
         "snr_db": dataset.snr_db,
         "imported_convention": dataset.convention,
         "reading": _reading(dataset),
@@ -159,8 +167,10 @@ def _write_volumes(group: h5py.Group, field: Current, grid: int, dataset: Datase
     else:
         memory.require(memory.volume_bytes(grid), f"saving a grid of {grid}", "close other programs")
         values = field.current(grid, np.float32)
+    center = (dataset.domain.center or ORIGIN)[::-1]
     space = {
-        axis: synthesis.axis_points(dataset.side, size) for axis, size in zip("zyx", values.shape[1:], strict=True)
+        axis: at + synthesis.axis_points(dataset.side, size)
+        for axis, at, size in zip("zyx", center, values.shape[1:], strict=True)
     }
     _add(group, "magnitude", synthesis.magnitude(values) if field.is_vector else values[0], space)
     if field.is_vector:

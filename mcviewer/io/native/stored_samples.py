@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 
 from mcviewer.data.dataset import Dataset
-from mcviewer.data.import_options import CONVENTIONS, ImportOptions
+from mcviewer.data.import_options import CONVENTIONS, ImportOptions, is_point
 from mcviewer.data.units import METRES
 from mcviewer.io.containers import arrays, hdf5, hdf5_tree
 from mcviewer.io.native import nodes
@@ -15,8 +15,9 @@ from mcviewer.io.rows import assembly, facts, snapping, statements
 from mcviewer.io.rows.samples import FreeRows, Rows, row_name
 from mcviewer.io.tables import headers
 from mcviewer.solver.errors import Checks, InputError
+from mcviewer.solver.physics.domain import ORIGIN
 from mcviewer.solver.physics.lattice_operator import EPSILON0
-from mcviewer.solver.physics.source_model import PER_FREQUENCY, STATIC
+from mcviewer.solver.physics.source_model import FREE, PER_FREQUENCY, STATIC
 
 
 def _entries(group: h5py.Group) -> arrays.Entries:
@@ -91,15 +92,25 @@ def _facts(group: h5py.Group, options: ImportOptions, checks: Checks) -> tuple[f
     checks.choice("imported_convention", imported, CONVENTIONS)
     if options.polarization == "auto" and "polarization" in stated:
         options = replace(options, polarization=None)
-    known = facts.merged(stated, replace(options, convention=None), checks)
+    if "current" in stated or hdf5.attribute(group.file, "format_version") != 1:
+        # Since version 2 a static current may have no p, which is then estimated.
+        stated.setdefault(
+            "polarization", "auto" if stated.get("current") != PER_FREQUENCY or options.current == STATIC else None
+        )
+    known = facts.merged(
+        {name: value for name, value in stated.items() if value is not None}, replace(options, convention=None), checks
+    )
     wanted = options.convention or imported
     if hdf5.find_within(group.file, "results"):
         was = stated.get("current", STATIC)
         # A per-frequency result has a cube of its own.
-        same_side = was == PER_FREQUENCY or options.side in (None, stated.get("side"))
+        center = tuple(stated.get("center") or hdf5.attribute(group, "cube_center") or ORIGIN)
+        same_side = was == PER_FREQUENCY or (
+            options.side in (None, stated.get("side")) and options.center in (None, center)
+        )
         checks.require(
             wanted == imported and same_side and known.get("current", was) == was,
-            "its results were made with another side, convention or kind of current; change that in the original data",
+            "its results were made with another side, centre, convention or current; change that in the original data",
         )
     checks.require(not options.frequency, "the file states its own frequencies; leave out --frequency")
     known["convention"] = "engineering" if (held == "engineering") != (wanted != imported) else "physics"
@@ -117,10 +128,14 @@ def _three_columns(group: h5py.Group, names: tuple[str, ...], checks: Checks) ->
 
 def read_far_field(group: h5py.Group, name: str, options: ImportOptions) -> Dataset:
     checks = Checks()
-    for key in "polarization", "model", "side", "order":
+    is_first_version = hdf5.attribute(group.file, "format_version") == 1 and options.model != FREE
+    for key in ("polarization", "model", "side", "order") if is_first_version else ("model", "side", "order"):
         stated = key in group.attrs or getattr(options, key) is not None
         checks.require(stated, f"/farfield lacks the attribute {key}; add it")
     known, convention = _facts(group, options, checks)
+    if (center := hdf5.attribute(group, "cube_center")) is not None:
+        checks.require(is_point(center), f"cube_center must be three numbers, not {center!r}")
+        known["held_center"] = center
     index, _ = _three_columns(group, ("index", "H"), checks)
     checks.finish()
     notices: list[str] = []

@@ -4,23 +4,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcviewer.data.dataset import Dataset
+from mcviewer.data.dataset import BEYOND_ORDER, Dataset
 from mcviewer.io.rows import conventions, repeats
 from mcviewer.io.rows.facts import Facts, require_p
-from mcviewer.io.rows.samples import FreeRows, Rows, clean_samples, count_of, rows_with_a_field
+from mcviewer.io.rows.samples import TOLERANCE, FreeRows, Rows, clean_samples, count_of, rows_with_a_field
 from mcviewer.solver.diagnostics import polarization
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
 from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.domain import Domain
+from mcviewer.solver.physics.domain import ORIGIN, Domain
 from mcviewer.solver.physics.far_field import FarField, lattice_measurements
 from mcviewer.solver.physics.lattice_model import LatticeModel
 from mcviewer.solver.physics.lattice_operator import LatticeOperator
-from mcviewer.solver.physics.source_model import PER_FREQUENCY, SourceModel
+from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.physics.source_model import PER_FREQUENCY, STATIC, SourceModel
 
 # Noise alone puts 0.58 of the field along its direction, and a field at 10 dB SNR has 0.17 there.
 SUSPICIOUS_RADIAL_SHARE = 0.3
 # Repeats that differ by more than this share of the field are no longer just noisy.
 SUSPICIOUS_DISAGREEMENT = 0.4
+NO_STATIC_SIDE = "the side is not given, and the wavenumbers do not single one out; give it with --side"
 
 
 def _radial_notices(directions: np.ndarray, values: np.ndarray) -> list[str]:
@@ -38,18 +40,46 @@ def _order(rows: Rows, facts: Facts) -> int:
     return facts.get("order") or int(np.clip(largest.round(), 1, MAX_ORDER))
 
 
+def _stated_p(facts: Facts) -> tuple[float, float, float] | None:
+    return None if facts.get("polarization") == "auto" else facts.get("polarization")
+
+
+def _static(measurements: Measurements, facts: Facts, notices: list[str]) -> tuple[SourceModel, Domain]:
+    """Unless it is stated, the order is the least whose modes reach all the samples."""
+    checks = Checks()
+    require_p(facts, checks)
+    checks.require("side" in facts, " ".join([*(n for n in notices if "lattice of side" in n), NO_STATIC_SIDE]))
+    checks.finish()
+    reach = np.abs(measurements.wavevectors).max(axis=1) * facts["side"] / (2 * np.pi)
+    order = facts.get("order") or max(1, int(np.ceil(reach.max() - TOLERANCE)))
+    if order > MAX_ORDER:
+        raise InputError(
+            f"a side of {facts['side']:g} calls for order {order}, and the limit is {MAX_ORDER}; "
+            "check the side and its unit, or give --order or --frequencies"
+        )
+    if (beyond := reach > order + BEYOND_ORDER).all():
+        raise InputError(f"every sample lies beyond order {order}; check the side and the order")
+    if beyond.any():
+        notices.append(f"{count_of(int(beyond.sum()), 'sample')} beyond order {order} will not be used.")
+    model = LatticeModel(_stated_p(facts), facts["model"], facts["side"], order)
+    return model.source, replace(model.domain, center=tuple(facts.get("center", ORIGIN)))
+
+
 def _on_lattice(name: str, rows: Rows, facts: Facts) -> Dataset:
     checks, order = Checks(), _order(rows, facts)
     require_p(facts, checks)
     checks.finish()
     index, values, notices = clean_samples(rows.index, rows.values, order, rows.where)
-    estimated = facts["polarization"] == "auto"
-    model = LatticeModel((0, 0, 1) if estimated else facts["polarization"], facts["model"], rows.side or 0, order)
+    model = LatticeModel(_stated_p(facts), facts["model"], rows.side or 0, order)
     far_field = FarField(index, values, model, facts.get("epsilon0", rows.epsilon0))
-    if estimated:
+    held = tuple(facts.get("held_center", ORIGIN))
+    center = tuple(facts.get("lattice_center") or held)
+    if center != held:
+        far_field = replace(far_field, values=far_field.measurements.about(np.subtract(center, held)).values)
+    if model.kind == "curl" and model.polarization is None:
         far_field = replace(far_field, model=replace(model, polarization=polarization.estimate(far_field)))
     notices += _radial_notices(index / np.maximum(np.linalg.norm(index, axis=1, keepdims=True), 1), values)
-    return Dataset(name, far_field, rank=facts.get("rank"), notices=(*rows.notices, *notices))
+    return Dataset(name, far_field, rank=facts.get("rank"), notices=(*rows.notices, *notices), domain=Domain(center))
 
 
 def _off_lattice(name: str, rows: FreeRows, facts: Facts) -> Dataset:
@@ -62,13 +92,22 @@ def _off_lattice(name: str, rows: FreeRows, facts: Facts) -> Dataset:
             "Unless that is noise, the components, signs or angles are not what they seem, or sources are mixed."
         )
     notices += _radial_notices(merged.measurements.directions, merged.measurements.values)
-    center = facts.get("center")
+    notices = rows.notices + notices
+    if facts.get("current") == STATIC:
+        source, domain = _static(merged.measurements, facts, notices)
+    else:
+        center = facts.get("center")
+        source, domain = (
+            SourceModel(PER_FREQUENCY),
+            Domain(None if center is None else tuple(center), facts.get("side")),
+        )
     return Dataset(
         name,
         merged.measurements,
-        notices=(*rows.notices, *notices),
-        source=SourceModel(PER_FREQUENCY),
-        domain=Domain(None if center is None else tuple(center), facts.get("side")),
+        rank=facts.get("rank"),
+        notices=tuple(notices),
+        source=source,
+        domain=domain,
         assumptions=(f"{count_of(merged.repeats, 'repeated direction')} merged",) if merged.repeats else (),
     )
 

@@ -13,10 +13,9 @@ from mcviewer.io.containers import arrays
 from mcviewer.io.rows import conventions
 from mcviewer.io.rows.conventions import Unreadable
 from mcviewer.io.tables import cells, headers
-from mcviewer.solver.diagnostics import polarization
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
 from mcviewer.solver.physics.lattice_model import unit_polarization
-from mcviewer.solver.physics.source_model import CURRENTS, KINDS, PER_FREQUENCY, STATIC
+from mcviewer.solver.physics.source_model import CURRENTS, FREE, KINDS, PER_FREQUENCY, STATIC
 
 _NUMBERS = "side", "order", "snr_db", "rank", "epsilon0", "impedance"
 _WORDS = "model", "convention", "current"
@@ -102,6 +101,8 @@ def value_of(name: str, entry: arrays.Entry) -> Any:
         return None if name == "current" else Unreadable(error)
     if name in _WORDS:
         return text if text in CURRENTS or (name == "model" and text) else None
+    if name == "polarization" and text == "auto":
+        return text
     if not re.search(r"\d", text):
         return None
     value = read_vector(text.replace(";", " ")) if name in _VECTORS else cells.number(text)
@@ -168,17 +169,20 @@ def merged(stated: Facts, options: ImportOptions, checks: Checks) -> Facts:
     p = facts.pop("polarization", None)
     facts = {name: value for name, value in facts.items() if tests.get(name, checks.positive)(f"the {name}", value)}
     if isinstance(p, str) and p == "auto":
-        checks.require(facts.get("model") == "curl", polarization.MIXED_NEEDS_P)
         facts["polarization"] = p
     elif p is not None:
         with checks.collecting():
             facts["polarization"] = unit_polarization(p)
     if facts.get("current") == PER_FREQUENCY and (static := [name for name in _STATIC_FACTS if name in given]):
         checks.problems.append(f"the {static[0]} is for a static current; leave it out, or --current")
-    return facts | {"frequency": options.frequency}
+    # A lattice's phases are about its cube's centre, unless the user or a file that names its current says otherwise.
+    lattice_center = facts.get("center") if "center" in given or "current" in stated else None
+    return facts | {"frequency": options.frequency, "lattice_center": lattice_center}
 
 
 def require_p(facts: Facts, checks: Checks) -> None:
-    """A static current needs p. One that was stated wrongly has its own problem already."""
-    if facts.get("current") != PER_FREQUENCY and not any("polarization" in problem for problem in checks.problems):
-        checks.require("polarization" in facts, "the polarization p is not stated; give it with --polarization X,Y,Z")
+    """A static current needs p, unless it is free. One that was stated wrongly has its own problem already."""
+    needed = facts.get("current") != PER_FREQUENCY and facts.get("model") != FREE
+    if needed and not any("polarization" in problem for problem in checks.problems):
+        remedy = "give it with --polarization X,Y,Z or auto, or use --model free"
+        checks.require("polarization" in facts, f"the polarization p is not stated; {remedy}")

@@ -223,7 +223,10 @@ def _coefficient_rows(entries: Entries, paths: Mapping[str, str], known: facts.F
     checks.require(
         known.get("convention") != "engineering", "f and g coefficients have no time convention; leave it out"
     )
-    checks.require(known.get("polarization") != "auto", "f and g coefficients do not show p; give it as X,Y,Z")
+    checks.require(
+        known.get("polarization") != "auto" and known.get("model") != "free",
+        "f and g coefficients do not show p; give it as X,Y,Z",
+    )
     shapes = {name: entries[paths[name]].dimensions for name in "fg" if name in paths}
     order = max(_lattice_order(paths[name], shape) for name, shape in shapes.items())
     checks.require(len(set(shapes.values())) == 1, "f and g differ in size; give cubes over the same lattice")

@@ -8,7 +8,7 @@ import numpy as np
 from mcviewer.io.rows.samples import TOLERANCE, count_of
 from mcviewer.solver.errors import MAX_ORDER, InputError
 from mcviewer.solver.physics.lattice_operator import EPSILON0
-from mcviewer.solver.physics.source_model import PER_FREQUENCY, STATIC
+from mcviewer.solver.physics.source_model import PER_FREQUENCY
 
 # A row along +x this far below the first mode is the origin sample.
 LARGEST_EPSILON0 = 0.1
@@ -118,9 +118,6 @@ def onto_lattice(
         return None
     if given is not None and given.any():
         side = stated or refined_side(cycles, given)
-    elif known.get("current") == STATIC:
-        if (side := stated or infer_side(cycles)) is None:
-            raise InputError("the side is not given, and the wavenumbers do not single one out; give it with --side")
     elif (side := lattice_side(cycles, stated, notices)) is None:
         return None
     if stated is None:

@@ -12,13 +12,13 @@ from mcviewer.io.rows import assembly, facts
 from mcviewer.io.rows.samples import FreeRows
 from mcviewer.io.vendors.pattern import Pattern
 from mcviewer.solver.errors import Checks
+from mcviewer.solver.physics.source_model import STATIC
 
 
 def dataset_of(name: str, pattern: Pattern, options: ImportOptions) -> Dataset:
     checks = Checks()
     known = facts.merged({"convention": "engineering"}, options, checks)
     checks.require(not options.map, f"a {pattern.format} file says which column is which; leave out --map")
-    checks.require(known.get("current") != "static", "a static current needs samples on its lattice")
     checks.require(np.isfinite(pattern.directions).all(), "an angle is not a number; export the file again")
     checks.require(
         ((pattern.hertz > 0) & (pattern.hertz < 1e30)).all(), "a frequency is not above 0; export the file again"
@@ -32,6 +32,8 @@ def dataset_of(name: str, pattern: Pattern, options: ImportOptions) -> Dataset:
     values = np.cross(pattern.directions, pattern.field) / known.get("impedance", FREE_SPACE_IMPEDANCE)
     rows = FreeRows(pattern.directions, 2 * np.pi / LIGHT_SPEED * pattern.hertz, values, "m", list(pattern.notices))
     reference = None if pattern.reference is None else DipoleCurrent.of(pattern.reference)
+    if known.get("current") == STATIC:
+        reference = None
     if known["convention"] != "engineering":
         reference = None
         rows.notices.append(f"This format is for {CONVENTIONS['engineering']}. Read otherwise, the source is mirrored.")

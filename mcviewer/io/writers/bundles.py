@@ -35,13 +35,17 @@ def _samples(dataset: Dataset) -> dict[str, Any]:
             "order": float(model.order),
             "side": float(model.side),
         }
-        return samples | {"polarization": model.p, "model": model.kind, "epsilon0": far_field.epsilon0} | stated
+        return (
+            samples
+            | {"polarization": model.polarization or "auto", "model": model.kind, "epsilon0": far_field.epsilon0}
+            | stated
+        )
     if dataset.far_field is None:
         return {"side": float(dataset.side)}
     measurements, source, domain = dataset.measurements, dataset.source, dataset.domain
     known = {
         "model": source.kind,
-        "polarization": source.polarization,
+        "polarization": source.polarization or (None if dataset.per_frequency else "auto"),
         "side": domain.side,
         "center": domain.center,
         "order": domain.order,

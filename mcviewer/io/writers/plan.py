@@ -9,9 +9,10 @@ from mcviewer.io.atomic import atomic_file
 from mcviewer.solver.physics import lattice
 from mcviewer.solver.physics.far_field import FarField
 from mcviewer.solver.physics.lattice_model import LatticeModel
+from mcviewer.solver.physics.measurements import Measurements
 from mcviewer.solver.sources import sampling
 
-_POSITIONS = "l1,l2,l3,dir_x,dir_y,dir_z,theta [deg],phi [deg],wavenumber,frequency [Hz]"
+_POSITIONS = "dir_x,dir_y,dir_z,theta [deg],phi [deg],wavenumber,frequency [Hz]"
 FIELD_COLUMNS = {
     "H": ",Hx_re,Hx_im,Hy_re,Hy_im,Hz_re,Hz_im",
     "E": ",Etheta_re,Etheta_im,Ephi_re,Ephi_im",
@@ -24,15 +25,17 @@ def samples(model: LatticeModel, rate: float, seed: int) -> FarField:
     return sampling.thin(FarField(index, np.empty((len(index), 0)), model), rate, seed)
 
 
-def write(plan: FarField, path: Path, field: str, notes: dict[str, str], overwrite: bool) -> None:
-    wavenumbers = np.linalg.norm(plan.wavevectors, axis=1)
-    x, y, z = plan.wavevectors.T / wavenumbers
+def write(plan: FarField | Measurements, path: Path, field: str, notes: dict[str, str], overwrite: bool) -> None:
+    """By frequency, since a sweep costs more to change than a direction."""
+    measurements = plan.measurements if isinstance(plan, FarField) else plan
+    wavenumbers, (x, y, z) = measurements.wavenumbers, measurements.directions.T
     theta, phi = np.degrees(np.arccos(z.clip(-1, 1))), np.degrees(np.arctan2(y, x)) % 360
-    rows = np.column_stack([plan.index, x, y, z, theta, phi, wavenumbers, wavenumbers * LIGHT_SPEED / (2 * np.pi)])
-    head = "".join(f"# {name} = {value}\n" for name, value in notes.items()) + _POSITIONS + FIELD_COLUMNS[field]
+    rows = np.column_stack([x, y, z, theta, phi, wavenumbers, wavenumbers * LIGHT_SPEED / (2 * np.pi)])
+    heading = _POSITIONS + FIELD_COLUMNS[field]
+    if isinstance(plan, FarField):
+        rows, heading = np.column_stack([plan.index, rows]), f"l1,l2,l3,{heading}"
+    head = "".join(f"# {name} = {value}\n" for name, value in notes.items()) + heading
     blanks = "," * FIELD_COLUMNS[field].count(",")
     with atomic_file(path, overwrite) as stream:
-        # By frequency, since a sweep costs more to change than a direction.
-        ordered = rows[np.argsort((plan.index.astype(int) ** 2).sum(axis=1), kind="stable")]
         stream.write(f"{head}\n".encode())
-        np.savetxt(stream, ordered, "%.12g", ",", blanks + "\n")
+        np.savetxt(stream, rows[np.argsort(wavenumbers, kind="stable")], "%.12g", ",", blanks + "\n")
