@@ -1,5 +1,6 @@
 """A trial of a per-frequency current, from samples in any directions. Nothing of the reference reaches its cube."""
 
+from collections.abc import Generator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +12,8 @@ from mcviewer.data.currents import DipoleCurrent, middle
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.settings import Settings
 from mcviewer.io.support import read_support
+from mcviewer.pipeline import per_frequency_error
+from mcviewer.pipeline.error_bars import ErrorBars, Step
 from mcviewer.pipeline.trial import Trial
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.diagnostics import coverage, misfit
@@ -123,3 +126,14 @@ class PerFrequencyTrial(Trial):
     def held_out_error(self, current: DipoleCurrent) -> float:
         held = self._split[1]
         return misfit.misfit(held, radiate(current.dipoles, held))
+
+    def is_small(self) -> bool:
+        return per_frequency_error.is_small(self.observation)
+
+    def _error_bars(
+        self, anchor: DipoleCurrent, details: Mapping[str, Any], random: np.random.Generator, quick: bool
+    ) -> Generator[Step, None, ErrorBars]:
+        has_echoes = details.get("echo_db") is not None
+        return per_frequency_error.error_bars(
+            self.observation, self._snr_db, anchor, has_echoes, self._refit, random, quick
+        )

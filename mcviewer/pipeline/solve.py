@@ -1,16 +1,16 @@
 """Running methods on a dataset. The window, the command line, the API and studies all solve through here."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from time import perf_counter
 
 import numpy as np
 
 from mcviewer.data.dataset import Dataset, Result
-from mcviewer.data.replay import Recorder
 from mcviewer.data.settings import STATIC_ONLY, Settings
+from mcviewer.pipeline.error_bars import ANCHOR, STAGE, Step
 from mcviewer.pipeline.per_frequency_trial import PerFrequencyTrial
+from mcviewer.pipeline.run import Progress, Run
 from mcviewer.pipeline.static_trial import StaticTrial
 from mcviewer.pipeline.trial import Trial
 from mcviewer.solver.blas import one_blas_thread
@@ -19,14 +19,7 @@ from mcviewer.solver.methods import METHODS
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.physics.source_model import PER_FREQUENCY, STATIC
 
-
-@dataclass(frozen=True)
-class Progress:
-    method: str
-    iteration: int
-    total: int
-    stage: str
-    seconds: float
+__all__ = ["Progress", "Solve", "begin_trial", "check_fit"]
 
 
 def check_fit(dataset: Dataset, settings: Settings, methods: Sequence[str]) -> None:
@@ -44,7 +37,15 @@ def check_fit(dataset: Dataset, settings: Settings, methods: Sequence[str]) -> N
 
 def begin_trial(dataset: Dataset, settings: Settings, methods: Sequence[str]) -> Trial:
     check_fit(dataset, settings, methods)
-    return PerFrequencyTrial(dataset, settings) if dataset.per_frequency else StaticTrial(dataset, settings, methods)
+    trial: Trial
+    if dataset.per_frequency:
+        trial = PerFrequencyTrial(dataset, settings)
+    else:
+        trial = StaticTrial(dataset, settings, [*methods, ANCHOR] if settings.uncertainty else methods)
+    # With no reference, a quick estimate is what ranks the methods.
+    needs_ranking = dataset.reference is None and ANCHOR in methods and len(methods) > 1
+    trial.estimates_errors = settings.uncertainty or (needs_ranking and trial.is_small())
+    return trial
 
 
 class Solve:
@@ -53,57 +54,74 @@ class Solve:
     def __init__(self, trial: Trial, method: str, curves: bool = True) -> None:
         self._trial, self._method, self._curves = trial, method, curves
         self._solve = METHODS[method].load(trial.problem).solve
-        self._history: dict[str, list[float]] = defaultdict(list)
-        self._iterate: Iterate | None = None
-        self._recorder = Recorder()
-        self._seconds = 0.0
-        self._finished = False
+        self._run = trial.anchor_run if method == ANCHOR and trial.anchor_run is not None else Run()
         self._extra: dict[str, float] = {}
 
     def __iter__(self) -> Iterator[Progress]:
-        trial = self._trial
+        trial, run = self._trial, self._run
         with one_blas_thread():
-            started = perf_counter()
-            for iterate in self._solve(trial.observation, trial.parameters):
-                self._seconds += perf_counter() - started
-                self._iterate = iterate
-                if self._curves and not iterate.stage:
-                    self._record(iterate)
-                yield Progress(self._method, iterate.number, iterate.total, iterate.stage, self._seconds)
-                started = perf_counter()
-            self._finished = True
+            if run.finished and run.iterate is not None:
+                yield Progress(self._method, run.iterate.number, run.iterate.total, "", run.seconds)
+            else:
+                yield from self._advance()
             if trial.settings.held_out:
                 yield from self._hold_out()
+            if trial.estimates_errors and trial.anchor_run is None:
+                for step in self._estimate_errors():
+                    yield Progress(self._method, *step, STAGE, run.seconds)
+
+    def _advance(self) -> Iterator[Progress]:
+        run, started = self._run, perf_counter()
+        for iterate in self._solve(self._trial.observation, self._trial.parameters):
+            run.seconds += perf_counter() - started
+            run.iterate = iterate
+            if self._curves and not iterate.stage:
+                self._record(iterate)
+            yield Progress(self._method, iterate.number, iterate.total, iterate.stage, run.seconds)
+            started = perf_counter()
+        run.finished = True
+
+    def _estimate_errors(self) -> Iterator[Step]:
+        """Once for the trial. If adaptive has to be solved early for it, its own turn takes up that run."""
+        trial = self._trial
+        anchor = self if self._method == ANCHOR else Solve(trial, ANCHOR, self._curves)
+        if anchor is not self:
+            for _ in anchor._advance():
+                yield 0, 1
+        iterate = anchor._run.iterate
+        assert iterate is not None
+        yield from trial.find_error_bars(trial.current_of(iterate), iterate.details, not trial.settings.uncertainty)
+        trial.anchor_run = anchor._run
 
     def _hold_out(self) -> Iterator[Progress]:
         """Solve again without some samples, and see how well that predicts them."""
         trial = self._trial
         for step in self._solve(trial.without_held_out(), trial.parameters):
-            yield Progress(self._method, step.number, step.total, "measuring the held-out error", self._seconds)
+            yield Progress(self._method, step.number, step.total, "measuring the held-out error", self._run.seconds)
         self._extra["held_out_error"] = trial.held_out_error(trial.current_of(step))
 
     def _record(self, iterate: Iterate) -> None:
         current = self._trial.current_of(iterate)
-        self._recorder.offer(iterate.number, current)
+        self._run.recorder.offer(iterate.number, current)
         for name, value in ({"iteration": iterate.number} | self._trial.curves(iterate, current)).items():
-            self._history[name].append(value)
+            self._run.history[name].append(value)
 
     def preview(self) -> Result:
         """The current iterate without metrics. It shares no memory with the solve."""
-        assert self._iterate is not None, "a solve has no result before its first step"
+        assert self._run.iterate is not None, "a solve has no result before its first step"
         trial = self._trial
-        details = trial.details(self._iterate) | {"convention": trial.dataset.convention} | trial.findings.details
+        details = trial.details(self._run.iterate) | {"convention": trial.dataset.convention} | trial.findings.details
         if trial.findings.warnings:
             details["warnings"] = list(trial.findings.warnings)
         return Result(
             label=self._method,
             method=self._method,
-            field=trial.current_of(self._iterate),
+            field=trial.current_of(self._run.iterate),
             observed=trial.observed,
             parameters=trial.settings.record(self._method, trial.problem),
             metrics={},
-            seconds=self._seconds,
-            history={name: np.array(values) for name, values in self._history.items()},
+            seconds=self._run.seconds,
+            history={name: np.array(values) for name, values in self._run.history.items()},
             details=details,
         )
 
@@ -111,18 +129,19 @@ class Solve:
     def result(self) -> Result:
         started = perf_counter()
         result = self.preview()
-        seconds = self._seconds + perf_counter() - started
+        seconds = self._run.seconds + perf_counter() - started
         metrics, warnings = self._trial.assess(self._method, result.field)
-        details, iterate = dict(result.details), self._iterate
-        if iterate is not None and not self._finished and (iterate.stage or iterate.number < iterate.total):
+        details, iterate = dict(result.details), self._run.iterate
+        if iterate is not None and not self._run.finished and (iterate.stage or iterate.number < iterate.total):
             details["stopped"] = iterate.stage or f"iteration {iterate.number} of {iterate.total}"
         elif warnings:
             # An iterate that was stopped early would get them for no fault of the data's.
             details["warnings"] = [*details.get("warnings", ()), *warnings]
-        return replace(
+        result = replace(
             result,
             metrics=metrics | self._trial.findings.metrics | self._extra,
             seconds=seconds,
             details=details,
-            replay=self._recorder.finish(int(max(self._history.get("iteration", [0])))),
+            replay=self._run.recorder.finish(int(max(self._run.history.get("iteration", [0])))),
         )
+        return result if self._trial.error_bars is None else self._trial.error_bars.given_to(result)

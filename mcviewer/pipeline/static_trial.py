@@ -1,6 +1,6 @@
 """A trial of a static current, from samples on its lattice or off it."""
 
-from collections.abc import Sequence
+from collections.abc import Generator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,10 +10,13 @@ from mcviewer.data import memory
 from mcviewer.data.currents import SpectralCurrent
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.settings import Settings
+from mcviewer.pipeline import static_error
 from mcviewer.pipeline.conditioning import condition
+from mcviewer.pipeline.error_bars import ErrorBars, Step
 from mcviewer.pipeline.scoring import Scorer
 from mcviewer.pipeline.trial import Trial
 from mcviewer.solver.blas import one_blas_thread
+from mcviewer.solver.diagnostics.current_misfit import current_misfit
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods import LATTICE, METHODS
 from mcviewer.solver.methods.iterate import Iterate
@@ -86,4 +89,12 @@ class StaticTrial(Trial):
         return static_samples.observe(self._split[0], self.observation.snr_db)
 
     def held_out_error(self, current: SpectralCurrent) -> float:
-        return self._split[1].misfit(current.coefficients)
+        return current_misfit(self._split[1], current.coefficients)
+
+    def is_small(self) -> bool:
+        return static_error.is_small(self.samples)
+
+    def _error_bars(
+        self, anchor: SpectralCurrent, details: Mapping[str, Any], random: np.random.Generator, quick: bool
+    ) -> Generator[Step, None, ErrorBars]:
+        return static_error.error_bars(self.samples, self.observation.snr_db, anchor, self._refit, random, quick)

@@ -1,6 +1,7 @@
 """One mask and one noise, which every method then gets alike. Each kind of problem has its own subclass."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Generator, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,11 +10,15 @@ import numpy as np
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.replay import Frame
 from mcviewer.data.settings import Settings
+from mcviewer.pipeline.error_bars import ANCHOR, ErrorBars, Step, is_zero
+from mcviewer.pipeline.run import Run
 from mcviewer.pipeline.scoring import Scorer
 from mcviewer.pipeline.trust import Findings
 from mcviewer.solver.errors import LARGEST_CURRENT, InputError
+from mcviewer.solver.methods import METHODS
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.physics.source_model import FREE
+from mcviewer.solver.sources.sampling import Stream, generator
 
 
 def resolve(dataset: Dataset, settings: Settings) -> Settings:
@@ -32,10 +37,16 @@ def resolve(dataset: Dataset, settings: Settings) -> Settings:
 
 
 class Trial(ABC):
-    """`observation` is all that a method may see, and `observed` marks its modes where it has any."""
+    """`observation` is all that a method may see, and `observed` marks its modes where it has any.
+
+    If it `estimates_errors`, the first solve leaves the `error_bars`, and the `anchor_run` on which they rest.
+    """
 
     observation: Any
     observed: np.ndarray | None = None
+    estimates_errors = False
+    anchor_run: Run | None = None
+    error_bars: ErrorBars | None = None
 
     def __init__(self, dataset: Dataset, settings: Settings) -> None:
         self.dataset = dataset
@@ -53,6 +64,27 @@ class Trial(ABC):
                 f"the data imply a current of size {peak:.3g}, outside {1 / LARGEST_CURRENT:g} to "
                 f"{LARGEST_CURRENT:g}; check the side and the unit of the field"
             )
+
+    def find_error_bars(self, anchor: Frame, details: Mapping[str, Any], quick: bool) -> Iterator[Step]:
+        """From adaptive's result and its details. A zero current has no relative error, and gets none."""
+        if not is_zero(anchor):
+            random = generator(self.settings.seed, Stream.REFITS)
+            self.error_bars = yield from self._error_bars(anchor, details, random, quick)
+
+    def _refit(self, observation: Any, step: Step) -> Generator[Step, None, Any]:
+        for iterate in METHODS[ANCHOR].load(self.problem).solve(observation, self.parameters):  # noqa: B007
+            yield step
+        return iterate.snapshot()
+
+    @abstractmethod
+    def _error_bars(
+        self, anchor: Any, details: Mapping[str, Any], random: np.random.Generator, quick: bool
+    ) -> Generator[Step, None, ErrorBars]:
+        """Do the refits."""
+
+    @abstractmethod
+    def is_small(self) -> bool:
+        """Whether a refit that nobody asked for is short enough."""
 
     @abstractmethod
     def current_of(self, iterate: Iterate) -> Frame:

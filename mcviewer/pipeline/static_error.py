@@ -1,0 +1,51 @@
+"""adaptive's error on a static current, from how well it recovers its own result from replicas of the samples."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from mcviewer.data.currents import SpectralCurrent
+from mcviewer.data.uncertainty import Uncertainty
+from mcviewer.pipeline.error_bars import ErrorBars, Refit, Step
+from mcviewer.solver.diagnostics import band_edges, replicas
+from mcviewer.solver.physics import lattice
+from mcviewer.solver.sources.static_samples import Samples, observe
+
+REPLICAS = 5
+# So few replicas can all be near zero at a point by chance. The map has this share of the cube's rms error as a floor.
+FLOOR = 0.7
+# A job past either of these gets no estimate unless the user asks for one.
+QUICK_ORDER, QUICK_SAMPLES = 16, 40_000
+
+
+def is_small(samples: Samples) -> bool:
+    return samples.model.order <= QUICK_ORDER and len(samples) <= QUICK_SAMPLES
+
+
+def error_bars(
+    samples: Samples,
+    snr_db: float | None,
+    anchor: SpectralCurrent,
+    refit: Refit,
+    random: np.random.Generator,
+    quick: bool,
+) -> Generator[Step, None, ErrorBars]:
+    spectrum, count = anchor.coefficients, 1 if quick else REPLICAS
+    narrow_samples, edges = (samples, []) if quick else band_edges.narrowed(samples)
+    total = count + 1 if edges else count
+    variance = replicas.noise_variance(samples, spectrum, snr_db)
+    deviations = []
+    for number in range(1, count + 1):
+        found = yield from refit(
+            observe(replicas.replica(samples, spectrum, variance, random), snr_db), (number, total)
+        )
+        deviations.append((found - spectrum) / np.sqrt(count))
+    if edges:
+        narrow = yield from refit(observe(narrow_samples, snr_db), (total, total))
+        beyond = [edge.deviation(spectrum, narrow, deviations) for edge in edges]
+        deviations += [deviation for deviation in beyond if deviation.any()]
+
+    # By Parseval's theorem this is also the root mean square over the cube.
+    size = lattice.norm(np.array(deviations))
+    uncertainty = None if quick else Uncertainty(tuple(map(SpectralCurrent, deviations)), FLOOR * size)
+    return ErrorBars(anchor, size / lattice.norm(spectrum), total, uncertainty)
