@@ -163,12 +163,23 @@ def _choose_rank(
         observation.far_field, sampling.generator(parameters.seed, sampling.Stream.HOLD_OUT)
     )
     completion = Completion(constrain(invert(fitted, observation.snr_db)), parameters)
+    ranks = ladder(parameters.patch, completion.columns, observation.model.order)
+    return (yield from try_ranks(ranks, completion.run, held.misfit))
+
+
+def ladder(patch: int, columns: int, order: int) -> list[int]:
     # At full rank nothing is completed, so the ladder stops short of it.
-    highest = min(completion.columns, observation.observed.size) - 1
-    ranks = sorted({min(highest, max(1, round(step * parameters.patch**3 / 27))) for step in LADDER})
+    highest = min(columns, (2 * order + 1) ** 3) - 1
+    return sorted({min(highest, max(1, round(step * patch**3 / 27))) for step in LADDER})
+
+
+def try_ranks(
+    ranks: list[int], run: Callable[[int], Iterator[Iterate]], error: Callable[[np.ndarray], float]
+) -> Generator[Iterate, None, dict[str, Any]]:
+    """Solve at each rank, and return the details of the one whose spectrum has the least error."""
     errors = []
     for place, rank in enumerate(ranks):
-        for iterate in completion.run(rank):
+        for iterate in run(rank):
             yield replace(
                 iterate,
                 number=place * iterate.total + iterate.number,
@@ -176,7 +187,7 @@ def _choose_rank(
                 stage=f"trying rank {rank}",
                 details={"rank": rank},
             )
-        errors.append(held.misfit(iterate.snapshot()))
+        errors.append(error(iterate.snapshot()))
     return {"rank": ranks[int(np.argmin(errors))], "ladder": ranks, "ladder_errors": errors}
 
 

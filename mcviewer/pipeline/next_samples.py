@@ -1,0 +1,66 @@
+"""The samples most worth measuring next, judged from a dataset's result and never from its reference."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mcviewer.data.dataset import Dataset, Result
+from mcviewer.data.settings import Settings
+from mcviewer.solver.blas import one_blas_thread
+from mcviewer.solver.diagnostics import next_samples as planner
+from mcviewer.solver.diagnostics import reach
+from mcviewer.solver.errors import InputError
+from mcviewer.solver.methods import METHODS
+from mcviewer.solver.physics.far_field import FarField
+from mcviewer.solver.physics.lattice_model import LatticeModel
+from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.sources import directions, sampling
+from mcviewer.solver.sources.static_samples import degrade
+
+
+def guiding_result(dataset: Dataset) -> Result:
+    """That of least estimated error if all have one. Otherwise the latest, of adaptive or else of no rough method."""
+    results = [result for result in reversed(list(dataset.results.values())) if result.method in METHODS]
+    if not results:
+        raise InputError(
+            f"{dataset.name} holds no reconstruction to plan from; make one with `mcviewer reconstruct`, "
+            "and give its file to --from"
+        )
+    if all("estimated_error" in result.metrics for result in results):
+        return min(results, key=lambda result: result.metrics["estimated_error"])
+    return min(results, key=lambda one: ("stopped" in one.details, one.method != "adaptive", METHODS[one.method].rough))
+
+
+def _model_of(result: Result, stated: LatticeModel) -> LatticeModel:
+    """With the kind and the p under which the result was found."""
+    p = result.details.get("estimated_polarization", result.parameters.get("polarization"))
+    if p is None or isinstance(p, str):
+        p = stated.polarization
+    return replace(stated, polarization=p, kind=result.parameters.get("model") or stated.kind)
+
+
+@one_blas_thread()
+def next_samples(dataset: Dataset, count: int, seed: int) -> FarField | Measurements:
+    """`count` samples with no field yet. Those on a lattice come as its rows."""
+    dataset.required_far_field()
+    result = guiding_result(dataset)
+    used = Settings.recalled([result.parameters])
+    random = sampling.generator(seed, sampling.Stream.MASK)
+    if dataset.per_frequency:
+        measured = dataset.measurements
+        solved = np.isin(measured.wavenumbers, np.asarray(result.wavenumbers))
+        return reach.fill_gaps(directions.thin(measured.select(solved), used.rate, used.seed, used.mask), count, random)
+
+    spectrum, snr_db = result.coefficients, result.details.get("snr_db")
+    if spectrum is None or not spectrum.any():
+        raise InputError(
+            f"the result {result.label!r} is zero, so it cannot guide a plan; check the data and solve again"
+        )
+    given = dataset.static_samples
+    given = replace(given, model=_model_of(result, given.model))
+    if isinstance(given, FarField) and result.observed is not None:
+        return planner.on_lattice(given.select(result.observed.flat[given.positions]), spectrum, snr_db, count)
+    seen = degrade(given, used.rate, None, used.seed, used.mask)
+    if isinstance(seen, FarField):
+        return planner.on_lattice(seen, spectrum, snr_db, count)
+    return planner.off_lattice(seen, spectrum, snr_db, count, random)

@@ -1,0 +1,75 @@
+"""The data step off the lattice: the spectrum nearest to a proposal that also fits the weighted samples.
+
+It minimises ‖X − Z‖² + Σ w |AX − Ĵ|² over the samples and their mirror images. On the lattice A picks modes, and this
+is the blend α Ĵ + (1 − α) Z with α = w / (1 + w).
+
+The spectrum of a real current is held as the one real cube Re + Im, on which all the operators here act alike.
+"""
+
+import numpy as np
+
+from mcviewer.solver.methods.hankel.sample_weights import WeightedSamples
+from mcviewer.solver.methods.hankel.sinc_normal import SincNormal
+from mcviewer.solver.physics import lattice
+from mcviewer.solver.physics.lattice_model import LatticeModel
+from mcviewer.solver.physics.off_lattice import SincOperator
+
+# Steps of conjugate gradients for the start, and for each iteration, which goes on from the last one's answer.
+FIRST_STEPS, STEPS = 40, 3
+
+
+def pack(spectrum: np.ndarray) -> np.ndarray:
+    return spectrum.real + spectrum.imag
+
+
+def unpack(cubes: np.ndarray) -> np.ndarray:
+    mirrored = lattice.mirror(cubes)
+    return (cubes + mirrored) / 2 + 0.5j * (cubes - mirrored)
+
+
+class DataStep:
+    """Cubes are packed, in the model's frame and in units of `scale`. `gamma` draws them to the model."""
+
+    def __init__(self, samples: WeightedSamples, model: LatticeModel, gamma: float, dtype: np.dtype) -> None:
+        self._gamma, self._mixed = gamma, model.kind == "mixed"
+        self._direction = np.tensordot(model.frame()[1:], model.curl_direction, 1).astype(dtype)
+        self._normal = SincNormal(samples.points, samples.weights.T, model.order, dtype)
+        self._preconditioner = 1 / (1 + self._normal.diagonal)
+        spread = SincOperator(samples.points, 2 * np.pi, model.order).spread(samples.weights * samples.values)
+        data = pack(2 * lattice.symmetrize(spread))
+        rough = float(np.abs(data * self._preconditioner).max()) or 1.0
+        self._data = (data / rough).astype(dtype)
+        nothing = np.zeros_like(self._data)
+        start, _ = self.solve(nothing, nothing, FIRST_STEPS)
+        peak = float(np.abs(unpack(start)).max()) or 1.0
+        self._data /= peak
+        self.scale, self.start = rough * peak, start / peak
+
+    def relax(self, cubes: np.ndarray) -> np.ndarray:
+        """R = (1 − γ) I + γ P, with P the projector on the model."""
+        if self._gamma == 0:
+            return cubes
+        projected = np.zeros_like(cubes)
+        if self._mixed:
+            projected[0] = cubes[0]
+        projected[1:] = self._direction * (self._direction * cubes[1:]).sum(axis=0)
+        return projected if self._gamma == 1 else (1 - self._gamma) * cubes + self._gamma * projected
+
+    def _apply(self, change: np.ndarray) -> np.ndarray:
+        return change + self.relax(self._normal.apply(self.relax(change)))
+
+    def solve(self, proposal: np.ndarray, change: np.ndarray, steps: int) -> tuple[np.ndarray, np.ndarray]:
+        """X = R (Z + δ), and δ. The search for δ starts from `change`."""
+        residual = self.relax(self._data - self._normal.apply(self.relax(proposal + change))) - change
+        search, previous = np.zeros_like(change), 1.0
+        for _ in range(steps):
+            scaled = self._preconditioner * residual
+            size = float(np.vdot(residual, scaled))
+            if size < np.finfo(change.dtype).tiny ** 0.5:
+                break
+            search, previous = scaled + (size / previous) * search, size
+            image = self._apply(search)
+            length = size / float(np.vdot(search, image))
+            change = change + length * search
+            residual -= length * image
+        return self.relax(proposal + change), change
