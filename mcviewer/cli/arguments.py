@@ -215,6 +215,7 @@ def _commands() -> tuple[Parser, list[str]]:
         metavar="F",
         help="the frequency of a per-frequency current's volumes (default: as saved, or the middle)",
     )
+    add("--show", metavar="NAME", help="a figure's quantity: magnitude, x, y, z, te, tm, phase_x, ..., uncertainty")
     add("--blur", type=float, metavar="B", help=f"their blur, in shortest wavelengths (default: {DEFAULT_BLUR})")
     _add_facts(export)
 

@@ -50,6 +50,7 @@ def export(options: Namespace) -> None:
         size=options.size,
         at=options.at,
         blur=options.blur,
+        show=options.show,
         overwrite=options.overwrite,
     )
     print(f"Wrote {options.output}")

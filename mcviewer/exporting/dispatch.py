@@ -15,7 +15,7 @@ from mcviewer.io.writers import bundles, meshes, spreadsheets, vti
 from mcviewer.scene import isosurface, summary
 from mcviewer.scene.builder import SceneBuilder
 from mcviewer.scene.comparison import common_grid
-from mcviewer.scene.view import View
+from mcviewer.scene.view import UNCERTAINTY, View
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import Checks, InputError
 
@@ -23,8 +23,12 @@ _VOLUME_WRITERS = {".vti": vti.write, ".mat": bundles.write_mat, ".npz": bundles
 
 
 def _write_surface(dataset: Dataset, view: View, level: float, path: Path, overwrite: bool) -> None:
-    """The isosurface of |J| of the last volume on show."""
-    scene = SceneBuilder().build(dataset, view.plain())
+    """The isosurface of |J|, or of its estimated error, of the last volume on show."""
+    scene = SceneBuilder().build(
+        dataset, replace(view.plain(), quantity=UNCERTAINTY) if view.quantity == UNCERTAINTY else view.plain()
+    )
+    if not scene.layers:
+        raise InputError("none of the chosen results has an estimate of its error; solve with --uncertainty")
     layer = scene.layers[-1]
     points, faces = isosurface.extract(layer.values, level * scene.peak, scene.side)
     points += scene.center

@@ -45,6 +45,8 @@ def profile(figure: Any, scene: Scene, view: View) -> None:
     for layer in scene.layers:
         style = DASHES[layer.variant % len(DASHES)]
         (entries[layer.title],) = axes.plot(*probes.profile(scene, layer, view), color=layer.color, linestyle=style)
+        if (band := probes.band(scene, layer, view)) is not None:
+            entries[f"{layer.title} ± 2σ"] = axes.fill_between(*band, color=layer.color, alpha=0.2, linewidth=0)
     if common_scale(scene, view).log and not scene.signed:
         axes.set_yscale("log")
     axes.set_xlabel(probes.profile_title(scene, view), parse_math=False)

@@ -103,7 +103,7 @@ def figure_bytes(
 ) -> dict[str, bytes]:
     if name not in FIGURES:
         raise InputError(f"the figure must be one of {', '.join(FIGURES)}, not {name!r}")
-    view = preset_view(name, dataset, view)
+    view = preset_view(name, dataset, replace(view, page="Profile") if name == "profile" else view)
     scene = SceneBuilder().build(dataset, view).flickering(view.flicker)
     if not scene.layers:
         raise InputError("nothing is on show; show a result first")

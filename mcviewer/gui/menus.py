@@ -142,7 +142,7 @@ class Menus:
                 quantities,
                 f"Show {title}",
                 partial(document.look, quantity=name),
-                f"Alt+{number}",
+                f"Alt+{number % 10}",
                 partial(offers, name),
             )
         add(menu, "&Difference on or off", partial(toggle, "difference"), "D", is_open)
@@ -184,6 +184,7 @@ class Menus:
         add(
             menu, "&Run", window.run, "Ctrl+R", lambda: self._is_idle() and self._document.dataset.far_field is not None
         )
+        add(menu, "&Estimate the error", window.estimate, "Ctrl+U", lambda: self._is_idle() and self._has_results())
         add(menu, "&Stop", solver.stop, "Ctrl+.", lambda: solver.running)
         add(menu, "&Cancel", solver.cancel, "Esc", lambda: solver.running)
         menu.addSeparator()

@@ -31,6 +31,7 @@ from mcviewer.gui.panels.setup import SetupPanel
 from mcviewer.gui.views.welcome import Welcome
 from mcviewer.gui.workspace import Workspace
 from mcviewer.scene import summary
+from mcviewer.solver.methods import METHODS
 
 PREFERRED_SIZE = 1600, 950
 LIVE_DELAY_MS = 80
@@ -68,7 +69,7 @@ class MainWindow(QMainWindow):
         self.setup = SetupPanel(document)
         self.run_panel = RunPanel(self.solver, self.run)
         self.side = QTabWidget()
-        self.results = ResultsPanel(document, lambda: self.setup.settings)
+        self.results = ResultsPanel(document, lambda: self.setup.settings, self.estimate)
         self.display = DisplayPanel(document)
         self.side.addTab(_scrolling(self.setup), "Set-up")
         self.side.addTab(self.results, "Results")
@@ -128,6 +129,17 @@ class MainWindow(QMainWindow):
             self.solver.start(self.setup.settings, self.setup.methods(), self.run_panel.live.isChecked())
         else:
             self.complain("No method is ticked. Tick at least one under Set-up.")
+
+    def estimate(self) -> None:
+        """Of the selected results, or else of all that are on show."""
+        if (dataset := self.document.dataset) is None or self.solver.running:
+            return
+        solved = [label for label, result in dataset.results.items() if result.method in METHODS]
+        shown = [label for label in solved if label not in self.document.view.hidden]
+        if labels := [label for label in solved if label in self.document.selection] or shown:
+            self.solver.estimate(labels)
+        else:
+            self.complain("There is no result of mcviewer's own on show. Press Run first.")
 
     def _solve_soon(self) -> None:
         if self.run_panel.live.isChecked():

@@ -13,13 +13,26 @@ ARROWS_ACROSS = 16
 SHORTEST_ARROW = 0.06
 
 
-def profile(scene: Scene, layer: Layer, view: View) -> tuple[np.ndarray, np.ndarray]:
-    """Distances along the view's line, and the layer's values there."""
+def _along_line(scene: Scene, volume: np.ndarray, view: View) -> tuple[np.ndarray, np.ndarray]:
     axis, (start, end) = view.profile_axis, np.reshape(view.profile, (2, 2))
     along = np.linspace(0, 1, PROFILE_POINTS)
     u, v = ((start + np.outer(along, end - start) + 0.5) * (scene.grid - 1)).T
-    values = map_coordinates(layer.slice(axis, scene.indices(view.cursor)[axis]), [v, u], order=1, mode="nearest")
+    values = map_coordinates(plane_of(volume, axis, scene.indices(view.cursor)[axis]), [v, u], order=1, mode="nearest")
     return along * np.linalg.norm(end - start) * scene.side, values
+
+
+def profile(scene: Scene, layer: Layer, view: View) -> tuple[np.ndarray, np.ndarray]:
+    """Distances along the view's line, and the layer's values there."""
+    return _along_line(scene, layer.values, view)
+
+
+def band(scene: Scene, layer: Layer, view: View) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
+    """The distances, and the profile less and plus two deviations, where its error was estimated."""
+    if layer.deviation is None or layer.deviation is layer.samples or scene.is_phase or layer.until is not None:
+        return None
+    distances, values = profile(scene, layer, view)
+    width = 2 * _along_line(scene, layer.deviation.values, view)[1]
+    return distances, values - width if scene.signed else np.maximum(values - width, 0), values + width
 
 
 def profile_title(scene: Scene, view: View) -> str:

@@ -58,6 +58,9 @@ COLUMNS = (
     Column("dice55", "Dice 55%", ".3f", "Overlap of the regions above 55% of the reference's peak", True),
     Column("vector_error", "Vector error", "#.3g", "Relative error of J, direction included", False),
     Column(
+        "estimated_error", "Estimated error", "#.2g", "The relative error of J, as the data alone suggest it", False
+    ),
+    Column(
         "held_out_error", "Held-out error", "#.3g", "Relative error in predicting samples left out of a solve", False
     ),
     Column("model_residual", "Model residual", ".1e", f"Share of J outside the model. {RESIDUAL_CAVEAT}"),
@@ -89,6 +92,8 @@ def caveat(dataset: Dataset) -> str:
 
 
 def no_reference_note(dataset: Dataset) -> str:
+    if any("estimated_error" in result.metrics for result in dataset.results.values()):
+        return "There is no reference. The estimated error comes from the data alone, and ranks the methods."
     if not dataset.per_frequency:
         return NO_REFERENCE
     return (
@@ -144,9 +149,11 @@ def notices(dataset: Dataset) -> list[str]:
     """What the user should hear about the data, and about the results that were made from them."""
     found = list(dataset.notices)
     for result in dataset.results.values():
-        warnings, p = result.details.get("warnings"), result.details.get("estimated_polarization")
-        found += map(str, warnings) if isinstance(warnings, list) else []
-        if isinstance(p, list) and all(map(is_number, p)):
+        for key in "warnings", "notes":
+            texts = result.details.get(key)
+            found += map(str, texts) if isinstance(texts, list) else []
+        p = result.details.get("estimated_polarization")
+        if "notes" not in result.details and isinstance(p, list) and all(map(is_number, p)):
             found.append(f"p was estimated as {vector_text(p)}; its sign is arbitrary.")
     return list(dict.fromkeys(found))
 

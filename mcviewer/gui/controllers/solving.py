@@ -1,7 +1,7 @@
 """Running the methods in a QThread while the window watches."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from threading import Event
 from time import perf_counter
@@ -13,6 +13,8 @@ from mcviewer.data.settings import Settings
 from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.job_queue import JobQueue
 from mcviewer.pipeline.solve import Progress, Solve, begin_trial
+from mcviewer.pipeline.uncertainty import Estimate
+from mcviewer.scene.view import UNCERTAINTY
 
 REPORT_SECONDS = 0.05
 
@@ -75,6 +77,37 @@ class Solver(QObject):
         self.jobs.supersede(partial(self._work, run), partial(self._end, run), partial(self._fail, run))
         self.state_changed.emit()
 
+    def estimate(self, labels: Sequence[str]) -> None:
+        """Estimate the error of results that are there already. Stop and Cancel both leave them as they are."""
+        self.cancel()
+        if (dataset := self._document.dataset) is None:
+            return
+        methods = [dataset.results[label].method for label in labels]
+        run = self._run = _Run(dataset, Settings(), methods, self._document.view.hidden, live=True)
+        self.jobs.supersede(
+            partial(self._estimate, run, labels), partial(self._take_estimates, run), partial(self._fail, run)
+        )
+        self.state_changed.emit()
+
+    def _estimate(self, run: _Run, labels: Sequence[str]) -> Mapping[str, Result]:
+        estimate = Estimate(run.dataset, labels)
+        for step in estimate:
+            if run.cancel.is_set() or run.stop.is_set():
+                return {}
+            if not run.awaited.is_set():
+                run.awaited.set()
+                self._stepped.emit(run, step, None)
+        return estimate.results()
+
+    def _take_estimates(self, run: _Run, estimated: Mapping[str, Result]) -> None:
+        if run is self._run and (dataset := self._document.dataset) is not None:
+            # A result may have been renamed or removed meanwhile, and is known by its current.
+            by_field = {result.field: result for result in estimated.values()}
+            results = (replace(by_field.get(old.field, old), label=label) for label, old in dataset.results.items())
+            self._leave(run, "Done." if estimated else "Stopped.")
+            if estimated:
+                self._document.edit(dataset.with_results(results), quantity=UNCERTAINTY)
+
     def stop(self) -> None:
         """End the run, and keep the current iterate."""
         if self._run is not None:
@@ -114,9 +147,11 @@ class Solver(QObject):
                 break
 
     @Slot(object, object, object)
-    def _take_step(self, run: _Run, step: Progress, preview: Result) -> None:
+    def _take_step(self, run: _Run, step: Progress, preview: Result | None) -> None:
         run.awaited.clear()
-        if run is self._run:
+        if run is self._run and preview is None:
+            self.progressed.emit(step, step.iteration / step.total)
+        elif run is self._run:
             self._document.show_live(preview, self._replaced_by(run, step.method))
             # A method may go through several stages, and the bar should not run backwards.
             share = step.iteration / step.total * (0.7 if step.stage else 1)

@@ -7,9 +7,9 @@ from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
 from mcviewer.scene.builder import STALE_MARK
 from mcviewer.scene.comparison import baseline_label
-from mcviewer.scene.view import QUANTITIES, quantities_of
+from mcviewer.scene.view import QUANTITIES, UNCERTAINTY, quantities_of
 
-_TITLES = {"te": "TE part, f p", "tm": "TM part, p × ∇g"}
+_TITLES = {"te": "TE part, f p", "tm": "TM part, p × ∇g", UNCERTAINTY: "estimated error, σ(J)"}
 
 
 class QuantityBar(QWidget):
@@ -18,7 +18,7 @@ class QuantityBar(QWidget):
         self._document = document
         self._shown: object = None
         self.quantity = widgets.Choice(
-            QUANTITIES, lambda name: document.look(quantity=name), "What every view shows (Alt+1 to 9)"
+            QUANTITIES, lambda name: document.look(quantity=name), "What every view shows (Alt+1 to 0)"
         )
         self.difference = widgets.check_box(
             "Difference",
@@ -56,7 +56,7 @@ class QuantityBar(QWidget):
             self._shown = None
             return
         labels, chosen = list(dataset.fields()), baseline_label(dataset, view)
-        if self._shown == (shown := (dataset.source, labels, chosen, view.scene_key(), view.flicker)):
+        if self._shown == (shown := (quantities_of(dataset), labels, chosen, view.scene_key(), view.flicker)):
             return
         self._shown = shown
         names = quantities_of(dataset)

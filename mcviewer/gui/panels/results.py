@@ -62,7 +62,7 @@ class ResultsPanel(QWidget):
     status = Signal(str)
     failed = Signal(str)
 
-    def __init__(self, document: Document, settings: Callable[[], Settings]) -> None:
+    def __init__(self, document: Document, settings: Callable[[], Settings], estimate: Callable[[], None]) -> None:
         super().__init__()
         self._document, self._settings = document, settings
         self.list = QListWidget(selectionMode=QListWidget.SelectionMode.ExtendedSelection)
@@ -79,6 +79,10 @@ class ResultsPanel(QWidget):
             "Own scale": ("Take the selected panels off the common scale, or put them back", self.toggle_own_scale),
             "Remove": ("Remove the selected results (Del)", self.remove),
             "Undo": ("Bring back what was last removed (Ctrl+Z)", document.undo),
+            "Estimate error": (
+                "Estimate and map the error of the selected results, or of all on show (Ctrl+U)",
+                estimate,
+            ),
             "Copy as command": ("Copy the command line that makes the selected result again", self.copy_command),
         }
         self.buttons = {text: widgets.button(text, tip, action) for text, (tip, action) in commands.items()}
@@ -86,7 +90,7 @@ class ResultsPanel(QWidget):
         grid = QGridLayout()
         grid.setSpacing(4)
         for place, button in enumerate(self.buttons.values()):
-            grid.addWidget(button, *divmod(place, 2), 1, 2 if place == len(commands) - 1 else 1)
+            grid.addWidget(button, *divmod(place, 2))
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 6, 6, 6)
         layout.addWidget(self.list, 1)
@@ -141,6 +145,7 @@ class ResultsPanel(QWidget):
             "Own scale": document.selection,
             "Remove": chosen,
             "Undo": document.can_undo,
+            "Estimate error": document.dataset is not None and document.dataset.results,
             "Copy as command": solved and document.dataset is not None and document.dataset.far_field is not None,
         }.items():
             self.buttons[text].setEnabled(bool(enabled))

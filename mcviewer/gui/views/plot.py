@@ -47,6 +47,7 @@ class Plot(pg.PlotWidget):
         super().__init__(axisItems=axes, enableMenu=False)
         self._horizontal = horizontal
         self.lines: list[pg.PlotDataItem] = []
+        self.bands: list[pg.FillBetweenItem] = []
         self._used = 0
         self._dress: object = None
         for axis in axes.values():
@@ -63,6 +64,8 @@ class Plot(pg.PlotWidget):
         """Start drawing afresh."""
         self._used = 0
         item = self.getPlotItem()
+        while self.bands:
+            item.removeItem(self.bands.pop())
         if self._dress == (dress := (title, horizontal, log_y, theme.paper().name())):
             return
         self._dress = dress
@@ -94,6 +97,13 @@ class Plot(pg.PlotWidget):
         )
         self.lines[self._used].setZValue(len(x) == 1)
         self._used += 1
+
+    def shade(self, x: np.ndarray, low: np.ndarray, high: np.ndarray, color: str) -> None:
+        """A band between two curves. It takes no part in the axes' ranges."""
+        if self.getPlotItem().getAxis("left").logMode:
+            low, high = (np.log10(np.fmax(edge, 1e-12 * np.nanmax(high) + 1e-300)) for edge in (low, high))
+        self.bands.append(pg.FillBetweenItem(pg.PlotCurveItem(x, low), pg.PlotCurveItem(x, high), brush=f"{color}40"))
+        self.getPlotItem().addItem(self.bands[-1], ignoreBounds=True)
 
     def end(self) -> None:
         while len(self.lines) > self._used:

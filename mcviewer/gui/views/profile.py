@@ -39,7 +39,9 @@ class ProfilePage(SpacePage):
             canvas,
             "Plane",
             self.plane,
-            widgets.hint("Drag an end of the line, or its middle. The plane goes through the crosshair."),
+            widgets.hint(
+                "Drag an end of the line, or its middle. The plane goes through the crosshair. A band is ± 2σ."
+            ),
         )
 
     def _grab(self, u: float, v: float) -> None:
@@ -91,5 +93,7 @@ class ProfilePage(SpacePage):
         entries = [(layer.title, pen(layer.color, layer.variant)) for layer in scene.layers]
         for layer, (_, line) in zip(scene.layers, entries, strict=True):
             self.plot.draw(*probes.profile(scene, layer, view), line)
+            if (band := probes.band(scene, layer, view)) is not None:
+                self.plot.shade(*band, layer.color)
         self.plot.end()
         self._plots.legend.show_entries(entries)

@@ -11,6 +11,7 @@ from mcviewer.data.dataset import Dataset, Result, free_label
 from mcviewer.data.import_options import ImportOptions, is_point
 from mcviewer.data.replay import Replay
 from mcviewer.data.settings import MAX_GRID, MIN_GRID
+from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.io.containers import hdf5
 from mcviewer.io.native import nodes, stored_samples
 from mcviewer.io.rows import facts
@@ -134,6 +135,18 @@ def _read_replay(result: h5py.Group, final: Current) -> Replay | None:
     )
 
 
+def _read_uncertainty(result: h5py.Group, dataset: Dataset) -> Uncertainty | None:
+    group = hdf5.find(result, "deviations")
+    if not isinstance(group, h5py.Group):
+        return None
+    members, floor = [hdf5.find(group, name) for name in group], hdf5.attribute(group, "floor") or 0.0
+    currents = [_read_field(member, dataset) for member in members if isinstance(member, h5py.Group)]
+    deviations = tuple(current for current in currents if not isinstance(current, SampledCurrent))
+    if not deviations or not is_number(floor):
+        raise InputError(f"{group.name} has no usable deviations; remove the group")
+    return Uncertainty(deviations, floor)
+
+
 def _read_result(group: h5py.Group, label: str, dataset: Dataset) -> Result:
     parameters, seconds = nodes.json_object(group, "parameters"), hdf5.attribute(group, "seconds")
     checks = Checks()
@@ -162,4 +175,5 @@ def _read_result(group: h5py.Group, label: str, dataset: Dataset) -> Result:
         details=nodes.json_object(group, "details"),
         version=str(hdf5.attribute(group, "version") or ""),
         replay=_read_replay(group, field),
+        uncertainty=_read_uncertainty(group, dataset),
     )

@@ -11,6 +11,7 @@ from mcviewer.data import memory
 from mcviewer.data.currents import Current, DipoleCurrent, SampledCurrent, SpectralCurrent
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.replay import Replay
+from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.io.containers import hdf5
 from mcviewer.io.native.native_reader import FORMAT, FORMAT_VERSION
 from mcviewer.solver.blas import one_blas_thread
@@ -179,6 +180,21 @@ def _write_volumes(group: h5py.Group, field: Current, grid: int, dataset: Datase
         group[axis].attrs["units"] = dataset.unit
 
 
+def _write_uncertainty(group: h5py.Group, uncertainty: Uncertainty, result: Result, dataset: Dataset) -> None:
+    """The deviations, and their map on the axes of the result's own volume."""
+    deviations = group.create_group("deviations")
+    deviations.attrs["floor"] = uncertainty.floor
+    for place, current in enumerate(uncertainty.deviations):
+        if isinstance(current, DipoleCurrent):
+            _write_dipoles(deviations.create_group(str(place)), current)
+        else:
+            _write_spectrum(deviations.create_group(str(place)), current.coefficients)
+    axes = {dimension.label: group[dimension.label][()] for dimension in group["magnitude"].dims}
+    grid = replace(dataset.grid([result.field], result.grid), points=len(axes["x"]))
+    maps = [uncertainty.deviation(replace(grid, wavenumber=one), np.float32) for one in axes.get("wavenumber", [None])]
+    _add(group, "uncertainty", np.reshape(maps, group["magnitude"].shape), axes)
+
+
 def _write_result(group: h5py.Group, result: Result, dataset: Dataset) -> None:
     group.attrs.update(
         label=result.label,
@@ -196,6 +212,8 @@ def _write_result(group: h5py.Group, result: Result, dataset: Dataset) -> None:
         _write_magnitudes(group, result.field, result.grid, dataset)
     else:
         _write_volumes(group, result.field, result.grid, dataset)
+    if result.uncertainty is not None:
+        _write_uncertainty(group, result.uncertainty, result, dataset)
     if result.replay is not None:
         _write_replay(group.create_group("replay"), result.replay)
     history = group.create_group("history")

@@ -79,6 +79,8 @@ def _contents(dataset: Dataset, grid: Grid) -> dict[str, Any]:
         if (result := dataset.results.get(label)) is not None:
             own |= {"method": result.method, "parameters": json.dumps(dict(result.parameters))}
             own |= {"metrics": json.dumps(dict(result.metrics)), "seconds": result.seconds}
+            if result.uncertainty is not None:
+                own["uncertainty"] = result.uncertainty.deviation(grid, np.float32)
             own |= {} if result.observed is None else {"observed_modes": result.observed}
         contents[_identifier(label, contents)] = own
     return contents

@@ -2,32 +2,49 @@
 
 import re
 import struct
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
-from mcviewer.data.currents import Grid
+from mcviewer.data.currents import Current, Grid
 from mcviewer.data.dataset import Dataset
 from mcviewer.io.atomic import atomic_file
+
+COMPONENTS = {"magnitude": 1, "current": 3, "imaginary": 3, "uncertainty": 1}
+
+
+def _arrays(dataset: Dataset, grid: Grid) -> Iterator[tuple[str, str, Callable[[], np.ndarray]]]:
+    """Each array's label and kind, and how to make it. One at a time is in memory."""
+
+    def vectors(field: Current, part: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        return np.moveaxis(part(field.current(grid)), 0, -1)
+
+    for label, field in dataset.fields().items():
+        yield label, "magnitude", partial(field.magnitude, grid)
+        if field.is_vector:
+            yield label, "current", partial(vectors, field, np.real)
+        if dataset.per_frequency:
+            yield label, "imaginary", partial(vectors, field, np.imag)
+        if label in dataset.results and (uncertainty := dataset.results[label].uncertainty):
+            yield label, "uncertainty", partial(uncertainty.deviation, grid)
 
 
 def write(dataset: Dataset, grid: Grid, path: Path, overwrite: bool) -> None:
     """Each volume gives the point arrays "LABEL magnitude" and, unless it is a scalar, "LABEL current".
 
-    That is the real part of a complex current, and "LABEL imaginary" the rest.
+    That is the real part of a complex current, and "LABEL imaginary" the rest. "LABEL uncertainty" is σ(J).
     """
-    kinds = {"magnitude": 1, "current": 3, "imaginary": 3} if dataset.per_frequency else {"magnitude": 1, "current": 3}
+    # XML cannot hold control characters.
     arrays = [
-        # XML cannot hold control characters.
-        (quoteattr(re.sub(r"[\x00-\x1f]", " ", f"{label} {kind}")), field, kind)
-        for label, field in dataset.fields().items()
-        for kind, components in kinds.items()
-        if components == 1 or field.is_vector
+        (quoteattr(re.sub(r"[\x00-\x1f]", " ", f"{label} {kind}")), make, kind)
+        for label, kind, make in _arrays(dataset, grid)
     ]
-    sizes = [4 * kinds[kind] * grid.points**3 for _, _, kind in arrays]
+    sizes = [4 * COMPONENTS[kind] * grid.points**3 for _, _, kind in arrays]
     tags = "".join(
-        f'<DataArray type="Float32" Name={name} NumberOfComponents="{kinds[kind]}" format="appended" '
+        f'<DataArray type="Float32" Name={name} NumberOfComponents="{COMPONENTS[kind]}" format="appended" '
         f'offset="{sum(sizes[:place]) + 8 * place}"/>\n'
         for place, (name, _, kind) in enumerate(arrays)
     )
@@ -46,9 +63,7 @@ def write(dataset: Dataset, grid: Grid, path: Path, overwrite: bool) -> None:
     )
     with atomic_file(path, overwrite) as stream:
         stream.write(head.encode("utf-8"))
-        for (_, field, kind), size in zip(arrays, sizes, strict=True):
-            values = field.magnitude(grid) if kind == "magnitude" else np.moveaxis(field.current(grid), 0, -1)
-            values = values.imag if kind == "imaginary" else values.real
+        for (_, make, _), size in zip(arrays, sizes, strict=True):
             stream.write(struct.pack("<Q", size))
-            stream.write(np.ascontiguousarray(values, "<f4").data)
+            stream.write(np.ascontiguousarray(make(), "<f4").data)
         stream.write(b"\n</AppendedData>\n</VTKFile>\n")
