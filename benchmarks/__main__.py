@@ -1,7 +1,23 @@
 import argparse
 from importlib import import_module
 
-PARTS = "speed", "scaling", "accuracy", "trust", "antennas", "cube", "tables", "window", "workers"
+PARTS = (
+    "speed",
+    "scaling",
+    "accuracy",
+    "trust",
+    "antennas",
+    "cube",
+    "tables",
+    "window",
+    "workers",
+    "faults",
+    "off_lattice",
+    "off_lattice_hankel",
+    "planning",
+    "instrument",
+    "uncertainty",
+)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Each part prints Markdown tables.")
