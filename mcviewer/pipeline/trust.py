@@ -1,16 +1,34 @@
-"""What can be said of data with no reference: their noise, and how well the model fits them."""
+"""What can be said of data with no reference: their noise, their faults, and how well the model fits them."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from mcviewer.solver.diagnostics import noise, polarization, realness
+from mcviewer.solver.diagnostics import calibration, noise, off_lattice_noise, polarization, realness
+from mcviewer.solver.diagnostics.mixed_polarization import Estimate, degrees_between
 from mcviewer.solver.physics.far_field import FarField
-from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.physics.lattice_model import unit_polarization
+from mcviewer.solver.sources.static_samples import Samples
 
 # p to three digits leaves about this much of exact data unexplained.
 HARMLESS_SHARE = 1e-3
+# With a larger error than this, in degrees, p counts as not determined.
+VAGUE_DEGREES = 5.0
+# A note names so many of the samples that were set aside.
+MOST_NAMED = 10
+
+
+def _vector_text(vector: np.ndarray, form: str) -> str:
+    return "(" + ", ".join(format(value + 0, form) for value in vector).replace("-", "−") + ")"
+
+
+def _error_text(found: Estimate) -> str:
+    return f"{max(found.error, 0.001):.2g}°"
+
+
+def _noise_variance(samples: Samples) -> float | None:
+    return noise.variance(samples) if isinstance(samples, FarField) else off_lattice_noise.variance(samples)
 
 
 @dataclass
@@ -21,33 +39,100 @@ class Findings:
     metrics: dict[str, float] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
-    def estimate_snr(self, far_field: FarField) -> float | None:
-        variance = noise.variance(far_field)
+    def note(self, sentence: str) -> None:
+        self.details.setdefault("notes", []).append(sentence)
+
+    def estimate_snr(self, samples: Samples) -> float | None:
+        variance = _noise_variance(samples)
         if variance is None:
+            lack = "±ℓ pairs" if isinstance(samples, FarField) else "close or opposite samples"
             self.warnings.append(
-                "The noise cannot be estimated, since the data have neither ±ℓ pairs nor a radial part. "
+                f"The noise cannot be estimated, since the data have neither {lack} nor a radial part. "
                 "They are taken as clean; state their SNR if they are not."
             )
             return None
-        snr_db = self.details["estimated_snr_db"] = noise.snr_db(far_field, variance)
+        snr_db = noise.snr_db(samples, variance) if isinstance(samples, FarField) else off_lattice_noise.snr_db(samples)
+        self.details["estimated_snr_db"] = snr_db
         return snr_db
 
-    def check_real(self, measurements: Measurements) -> None:
-        if share := realness.unreal_share(measurements):
+    def note_cable(self, cable: calibration.Cable, samples: Samples) -> None:
+        side, degrees = samples.model.side, float(np.degrees(cable.phase))
+        self.details |= {
+            "calibration_phase_deg": degrees,
+            "calibration_delay": cable.delay * side,
+            "sign_is_open": True,
+        }
+        sentence = (
+            f"Calibration removed a phase of {round(degrees, 2) + 0:g}° and a delay of length "
+            f"{round(cable.delay, 5) * side + 0:.5g}. The sign of J stays open."
+        )
+        if period := calibration.delay_period(samples):
+            sentence += f" Frequencies in equal steps give the delay only up to multiples of {period * side:.5g}."
+        self.note(sentence.replace(" -", " −"))
+
+    def note_wild(self, wild: Samples, total: int) -> None:
+        measurements = wild.measurements
+        listed = [
+            {"direction": direction.tolist(), "wavenumber": float(wavenumber)}
+            for direction, wavenumber in zip(measurements.directions, measurements.wavenumbers, strict=True)
+        ]
+        if isinstance(wild, FarField):
+            listed = [entry | {"index": index.tolist()} for entry, index in zip(listed, wild.index, strict=True)]
+            names = [f"ℓ = {_vector_text(index, '.0f')}" for index in wild.index[:MOST_NAMED]]
+        else:
+            places = zip(wild.directions[:MOST_NAMED], wild.wavenumbers, strict=False)
+            names = [f"{_vector_text(direction, '.3f')} at κ = {wavenumber:.4g}" for direction, wavenumber in places]
+        if len(wild) > MOST_NAMED:
+            names.append(f"and {len(wild) - MOST_NAMED} more, which the result's details list")
+        self.details["set_aside"] = listed
+        verb = "was" if len(wild) == 1 else "were"
+        self.note(f"{len(wild)} of {total} samples {verb} set aside as wild: {'; '.join(names)}.")
+
+    def check_real(self, samples: Samples, calibrated: bool) -> bool:
+        """Whether the data can come from a real current."""
+        share = realness.unreal_share(samples)
+        if share:
+            remedy = "Use --calibrate to remove a cable's phase and delay, or"
+            if calibrated:
+                remedy = "The phase and delay of --calibrate do not account for it. Use"
             self.warnings.append(
-                f"The data do not fit a real current: {share:.0%} of the field has phases that none can give. Remove "
-                "the cable's phase and delay, or use --current per-frequency if the source is an antenna."
+                f"The data do not fit a real current: {share:.0%} of the field has phases that none can give. "
+                f"{remedy} --current per-frequency if the source is an antenna."
+            )
+        return not share
+
+    def estimate_polarization(self, samples: Samples) -> tuple[float, float, float]:
+        found = polarization.estimate_with_error(samples)
+        p = unit_polarization(found.p)
+        self.details |= {"estimated_polarization": list(p), "polarization_error_deg": found.error}
+        self.note(
+            f"p was estimated as {_vector_text(found.p, '.4f')}, to about {_error_text(found)}; its sign is arbitrary."
+        )
+        if found.error > VAGUE_DEGREES:
+            self.warnings.append(
+                f"The data do not determine p: it may be {_error_text(found)} off, or more. "
+                "Give the polarization as X,Y,Z, measure more directions, or use --model free."
+            )
+        return p
+
+    def check_polarization(self, samples: Samples, snr_db: float | None) -> None:
+        if found := polarization.better(samples, snr_db):
+            self.details["better_polarization"] = found.p.tolist()
+            self.warnings.append(
+                f"The data contradict the stated p: {_vector_text(found.p, '.4f')}, which is "
+                f"{degrees_between(found.p, samples.model.p):.1f}° away, fits them better. Use --polarization auto, "
+                "or --model free if the current has no one polarization."
             )
 
-    def check_curl(self, far_field: FarField, snr_db: float | None) -> None:
+    def check_curl(self, samples: Samples, snr_db: float | None) -> None:
         """Compare what the curl model cannot explain with what the noise accounts for."""
-        share = self.metrics["unexplained"] = polarization.unexplained(far_field)
-        power = float(np.mean(np.abs(far_field.values) ** 2)) or 1.0
+        share = self.metrics["unexplained"] = polarization.unexplained(samples)
+        power = float(np.mean(np.abs(samples.values) ** 2)) or 1.0
         stated = 0.0 if snr_db is None else 1 / (1 + 10 ** (snr_db / 10))
         expected = self.metrics["unexplained_by_noise"] = (
-            max(stated, (noise.variance(far_field) or 0) / power) / 3
+            max(stated, (_noise_variance(samples) or 0) / power) / 3
         ) ** 0.5
-        if share > HARMLESS_SHARE and share**2 > expected**2 * (1.5 + 6 / len(far_field) ** 0.5):
+        if share > HARMLESS_SHARE and share**2 > expected**2 * (1.5 + 6 / len(samples) ** 0.5):
             self.warnings.append(
                 f"The curl model cannot explain {share:.1%} of the far field, and noise accounts for {expected:.1%}. "
                 "Check p (polarization auto estimates it), or use the mixed model."

@@ -3,12 +3,20 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from mcviewer.solver.diagnostics import calibration
+from mcviewer.solver.diagnostics.compact_fit import Term, free_fit, free_term
+from mcviewer.solver.diagnostics.inner_samples import InnerSamples, inner_samples, modes_of
 from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.sources.static_samples import Samples
 
 # A smaller share of the field than this does little harm. Meep's grid dispersion alone gives a fifth of it.
 HARMLESS_SHARE = 0.05
 # Noise alone stays below this many times its expected power.
 SIGNIFICANT = 6.0
+# With no pairs, another account of the data must raise the logarithm of their evidence by this much.
+DECISIVE = 20.0
+# Only so many of the samples are looked at, those of the lowest frequencies.
+MOST_SAMPLES = 20_000
 
 
 def opposite_pairs(measurements: Measurements) -> tuple[np.ndarray, np.ndarray]:
@@ -19,7 +27,7 @@ def opposite_pairs(measurements: Measurements) -> tuple[np.ndarray, np.ndarray]:
     return first, opposite[first]
 
 
-def unreal_share(measurements: Measurements) -> float | None:
+def share_from_pairs(measurements: Measurements) -> float | None:
     """The share of the field that no real current radiates, and that noise cannot explain.
 
     It is 0 for data that show no such thing, and None for data with no opposite directions.
@@ -42,3 +50,47 @@ def unreal_share(measurements: Measurements) -> float | None:
         return 0.0
     share = float(np.sqrt(np.sum(np.abs(sums) - sums.real) / powers.sum()))
     return share if share > HARMLESS_SHARE else 0.0
+
+
+def _share_from_cable(samples: Samples) -> float:
+    """The share that a cable turns out of phase, if a compact current is decisively likelier behind one."""
+    count, rounds = calibration.QUICK
+    inner = inner_samples(samples, count, merge=False)
+    if inner is None:
+        return 0.0
+    cost, cable = calibration.likeliest(inner, calibration.delay_period(samples), 1)
+    share = float(np.linalg.norm(inner.values * cable.factors(inner.radii).imag) / np.linalg.norm(inner.values))
+    return share if share > HARMLESS_SHARE and cost < free_fit(inner, rounds).cost - DECISIVE else 0.0
+
+
+def _misfit(inner: InnerSamples, term: Term) -> float:
+    for _ in range(calibration.QUICK[1]):
+        term.learn_levels()
+        term.fit(inner.values, np.ones(len(inner)))
+    return float(np.linalg.norm(term.values - term.denoised) / np.linalg.norm(term.values))
+
+
+def _share_from_frequencies(samples: Samples) -> float:
+    """The share that a real current misses, if a complex one at each frequency does decisively better."""
+    inner = inner_samples(samples, calibration.QUICK[0], merge=False, thin=False)
+    if inner is None:
+        return 0.0
+    real, apart = free_term(inner), free_term(inner)
+    # Without the coupling of real and imaginary parts that mirrors a sample, and with none between frequencies.
+    together = np.abs(inner.radii[:, None] - inner.radii) < 1e-6
+    for matrix in apart.envelope.correlation, apart.envelope.even:
+        count = len(inner)
+        matrix[:] = np.kron(np.eye(2), together * (matrix[:count, :count] + matrix[count:, count:]) / 2)
+    missed, left = _misfit(inner, real), _misfit(inner, apart)
+    share = float(np.sqrt(max(missed**2 - left**2, 0)))
+    return share if share > 2 * HARMLESS_SHARE and apart.cost < real.cost - 2 * DECISIVE else 0.0
+
+
+def unreal_share(samples: Samples) -> float:
+    """The share of the field that no real current radiates, or 0 for data that show no such thing."""
+    if len(samples) > MOST_SAMPLES:
+        samples = samples.select(np.argsort(np.linalg.norm(modes_of(samples), axis=1), kind="stable")[:MOST_SAMPLES])
+    share = share_from_pairs(samples.measurements) or 0.0
+    if share or calibration.is_paired(samples):
+        return share
+    return _share_from_cable(samples) or _share_from_frequencies(samples)

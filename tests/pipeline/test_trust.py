@@ -43,9 +43,9 @@ def test_p_is_estimated_within_a_degree(seed):
     assert "warnings" not in result.details
 
 
-def test_the_mixed_model_says_why_p_must_be_given():
-    with pytest.raises(mcviewer.InputError, match="every p fits equally well"):
-        quick("J2", polarization="auto")
+def test_too_few_samples_say_why_p_must_be_given():
+    with pytest.raises(mcviewer.InputError, match="too few or too weak to tell p"):
+        quick("J2", rate=0.002, polarization="auto")
 
 
 def test_a_wrong_model_is_reported_and_the_warning_is_saved(tmp_path):
