@@ -7,7 +7,7 @@ import numpy as np
 
 from mcviewer.solver.diagnostics import off_lattice_noise
 from mcviewer.solver.methods.adaptive import least_squares, scattered_terms
-from mcviewer.solver.methods.adaptive.least_squares import DataTerm, Sampling
+from mcviewer.solver.methods.adaptive.least_squares import DataTerm, Sampling, descend
 from mcviewer.solver.methods.adaptive.scattered_terms import ScatteredTerm
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
@@ -58,7 +58,7 @@ def _least_norm(term: ScatteredTerm, variance: float, order: int) -> np.ndarray:
     data = DataTerm(sampling, term.values / np.sqrt(power))
     data.weigh(1 / (variance * term.noise / power + RIDGE * term.crowding))
     fields = np.zeros((term.values.shape[1], *(sampling.grid.size,) * 3), np.float32)
-    data.descend(fields, np.copy, np.copy, CG_STEPS, CG_TOLERANCE)
+    descend(fields, lambda u: data.hessian(u) + u, data.pull, np.copy, CG_STEPS, CG_TOLERANCE)
     return sampling.grid.spectrum(fields, order) * (np.sqrt(power) * term.scale)
 
 

@@ -62,7 +62,7 @@ class GridSamples:
         return np.array([self._sum(column, offsets, len(offsets)) for column in values.T]) / self.grid.size**1.5
 
     def lags(self, weights: np.ndarray) -> np.ndarray:
-        """Re Aᴴ diag(`weights`) A between two points, by their offset: (2 size − 1)³ values, with zero in the middle."""
+        """Re Aᴴ diag(`weights`) A between two points, by their offset: (2 size − 1)³ values, zero in the middle."""
         size = self.grid.size
         first = self._sum(weights, self._lags, size) / size**3
         return np.concatenate([first, lattice.mirror(first[:-1])])

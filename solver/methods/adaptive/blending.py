@@ -1,6 +1,8 @@
 """Weighing several priors by how well each predicts held-out samples."""
 
 from dataclasses import dataclass
+from math import hypot
+from typing import Any
 
 import numpy as np
 from scipy.optimize import nnls
@@ -24,8 +26,16 @@ class Candidate:
     weight: float = 0.0
 
 
+@dataclass(frozen=True)
+class HeldOut:
+    """The norms of a blend's `error` on the held-out samples and of their own `size`, as parts of the current."""
+
+    error: float = 0.0
+    size: float = 0.0
+
+
 def choose(candidates: list[Candidate], paths: list[np.ndarray], spread: np.ndarray) -> None:
-    """Set each candidate's rounds and weight from its errors (rounds, values), whose noise has the variance `spread`."""
+    """Set each candidate's rounds and weight from its errors (rounds, values), whose noise variance is `spread`."""
     least = min(float(np.mean(np.abs(path) ** 2, axis=1).min()) for path in paths)
     # Errors count as they do in J, but a sample whose noise exceeds the typical error counts for less.
     trust = 1 / np.sqrt(spread + max(least, 1e-300))
@@ -49,6 +59,19 @@ def _mixture(errors: np.ndarray) -> np.ndarray:
     return weights / weights.sum()
 
 
-def describe(candidates: list[Candidate]) -> list[dict[str, float]]:
-    """Those that have a say, for a result's details."""
-    return [vars(c.prior) | {"rounds": c.rounds, "weight": c.weight} for c in candidates if c.weight > 0]
+def blended(candidates: list[Candidate], paths: list[np.ndarray]) -> np.ndarray:
+    """The chosen blend's errors."""
+    return np.sum([c.weight * path[c.rounds - 1] for c, path in zip(candidates, paths, strict=True)], axis=0)
+
+
+def summarize(terms: dict[str, tuple[list[Candidate], HeldOut]]) -> dict[str, Any]:
+    """A result's details: the priors that have a say in each term, and their error on the held-out samples."""
+    details: dict[str, Any] = {
+        "priors": {
+            name: [vars(c.prior) | {"rounds": c.rounds, "weight": c.weight} for c in candidates if c.weight > 0]
+            for name, (candidates, _) in terms.items()
+        }
+    }
+    if size := hypot(*(held.size for _, held in terms.values())):
+        details["held_out_current_error"] = hypot(*(held.error for _, held in terms.values())) / size
+    return details

@@ -70,7 +70,12 @@ class DataTerm:
         """The mean of the Hessian's diagonal."""
         return self._factor * self._diagonal
 
-    def _hessian(self, fields: np.ndarray) -> np.ndarray:
+    @property
+    def pull(self) -> np.ndarray:
+        """The right-hand side of the normal equations."""
+        return self._factor * self._pull
+
+    def hessian(self, fields: np.ndarray) -> np.ndarray:
         convolution = self._sampling.convolution
         modes = convolution.to_modes(fields)
         if self._sampling.term.transverse:
@@ -81,24 +86,25 @@ class DataTerm:
         image *= self._factor
         return image
 
-    def descend(self, fields: np.ndarray, stiffness: Map, precondition: Map, steps: int, tolerance: float) -> None:
-        """Move `fields` u towards the least of this term plus u · stiffness(u), by conjugate gradients."""
-        residual = self._factor * self._pull - self._hessian(fields) - stiffness(fields)
-        direction = precondition(residual)
-        energy = float(np.vdot(residual, direction))
-        goal = max(tolerance**2 * energy, 1e-20)
-        for _ in range(steps):
-            if energy <= goal:
-                return
-            image = self._hessian(direction)
-            image += stiffness(direction)
-            curvature = float(np.vdot(direction, image))
-            if curvature <= 0:
-                # Only rounding error is left.
-                return
-            fields += energy / curvature * direction
-            residual -= energy / curvature * image
-            step = precondition(residual)
-            previous, energy = energy, float(np.vdot(residual, step))
-            direction *= energy / previous
-            direction += step
+
+def descend(
+    fields: np.ndarray, matrix: Map, right: np.ndarray, precondition: Map, steps: int, tolerance: float
+) -> None:
+    """Move `fields` towards matrix(fields) = right by conjugate gradients. SciPy's would not stop at rounding error."""
+    residual = right - matrix(fields)
+    direction = precondition(residual)
+    energy = float(np.vdot(residual, direction))
+    goal = max(tolerance**2 * energy, 1e-20)
+    for _ in range(steps):
+        if energy <= goal:
+            return
+        image = matrix(direction)
+        curvature = float(np.vdot(direction, image))
+        if curvature <= 0:
+            return
+        fields += energy / curvature * direction
+        residual -= energy / curvature * image
+        step = precondition(residual)
+        previous, energy = energy, float(np.vdot(residual, step))
+        direction *= energy / previous
+        direction += step

@@ -10,12 +10,12 @@ from mcviewer.solver.methods.parameters import Parameters
 from mcviewer.solver.physics.off_lattice import OffLatticeObservation
 
 # From smooth bumps of one width, through mixed widths and edges, to points.
-PRIORS = Prior(1.0, 1.2, 4), Prior(0.7, 0.7, 2), Prior(0.0, 0.75, 2), Prior(0.0, 0.38, 0)
-SCHEDULE = Schedule(rounds=10, steps=16, first=0.1, last=1e-5, nugget=0.5)
+PRIORS = Prior(1.0, 0.8, 4), Prior(0.65, 0.9, 4), Prior(0.3, 0.75, 2), Prior(0.3, 0.38, 0)
+SCHEDULE = Schedule(rounds=10, steps=14, first=0.1, last=1e-5, nugget=0.5)
 
 
 def solve(observation: OffLatticeObservation, parameters: Parameters) -> Iterator[Iterate]:
-    return scattered_blend.solve(observation.far_field, parameters.seed, PRIORS, SCHEDULE)
+    return scattered_blend.solve(observation.far_field, parameters.seed, scattered_blend.Recipe(PRIORS, SCHEDULE))
 
 
 def memory(order: int, parameters: Parameters, samples: int) -> int:

@@ -1,13 +1,20 @@
 """adaptive: f and g under several learnt priors, blended by how well each predicts held-out samples."""
 
 from collections.abc import Generator, Iterator
-from typing import Any
 
 import numpy as np
 
 from mcviewer.solver.diagnostics import noise
 from mcviewer.solver.methods.adaptive import terms
-from mcviewer.solver.methods.adaptive.blending import FEWEST_PAIRS, NEGLIGIBLE, Candidate, choose, describe
+from mcviewer.solver.methods.adaptive.blending import (
+    FEWEST_PAIRS,
+    NEGLIGIBLE,
+    Candidate,
+    HeldOut,
+    blended,
+    choose,
+    summarize,
+)
 from mcviewer.solver.methods.adaptive.envelope import ROUNDS, Fit, Prior, Scratch, grid_size
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
@@ -35,7 +42,7 @@ class _Blend:
         if clean:
             self.candidates.append(Candidate(VOXELS, level, ROUNDS))
         self._fits: list[tuple[Candidate, Fit]] = []
-        self.estimate = term.values
+        self.estimate, self.held_out = term.values, HeldOut()
 
     def _fit(self, candidate: Candidate, term: terms.Term) -> Fit:
         scratch = self._own if candidate.prior is VOXELS else self._fine
@@ -64,8 +71,12 @@ class _Blend:
         least = [float(np.mean(np.abs(path) ** 2, axis=1).min()) for path in paths]
         # That prior is either right or far off, so it has a say only where it beats the others by far.
         if self.candidates[-1].prior is VOXELS and least[-1] >= min(least[:-1]) / 10:
-            del self.candidates[-1], paths[-1], least[-1]
+            del self.candidates[-1], paths[-1]
         choose(self.candidates, paths, spread)
+        # Only the J̃ across k counts: near p the rest of f is all noise.
+        across = 1 / (np.sqrt(term.noise[held]) * lattice.radii(lattice.order_of(held))[held].clip(1))
+        errors = blended(self.candidates, paths) / gains
+        self.held_out = HeldOut(lattice.norm(errors * across), lattice.norm(term.values[held] * across))
 
     def advance(self) -> None:
         """One round, on all the samples, of each candidate that has a say."""
@@ -109,7 +120,7 @@ def solve(observation: Observation, parameters: Parameters) -> Generator[Iterate
             number += 1
             yield Iterate(number, total, snapshot, stage=f"weighing priors for {name}")
 
-    details: dict[str, Any] = {"priors": {name: describe(blend.candidates) for name, blend in blends.items()}}
+    details = summarize({name: (blend.candidates, blend.held_out) for name, blend in blends.items()})
     for number in range(1, ROUNDS + 1):
         for blend in blends.values():
             blend.advance()

@@ -5,12 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcviewer.solver.methods.adaptive.envelope import Prior
-from mcviewer.solver.methods.adaptive.least_squares import DataTerm, Map, Sampling
+from mcviewer.solver.methods.adaptive.least_squares import DataTerm, Map, Sampling, descend
 from mcviewer.solver.methods.adaptive.radial_power import POWER_FLOOR, RadialPower
 from mcviewer.solver.physics import lattice
 
-# A vector field's covariance at a point keeps this share of its mean variance in every direction.
-ISOTROPY = 0.01
 CG_TOLERANCE = 1e-2
 
 
@@ -70,26 +68,21 @@ class ScatteredFit:
         profile = (profile / profile.mean()).astype(np.float32)
         return profile[:, None, None] * profile[:, None] * profile
 
-    def _stiffness(self, floor: float) -> tuple[Map, Map]:
-        """The inverse of u's covariance at each point, and a preconditioner."""
-        fields, diagonal = self._fields, self._data.diagonal
-        if self.rounds and len(fields) > 1:
-            covariance = np.empty((3, *fields.shape))
-            for i, j in zip(*np.triu_indices(3), strict=True):
-                covariance[i, j] = covariance[j, i] = self._blur(fields[i] * fields[j])
-            identity = np.eye(3)[:, :, None, None, None]
-            matrices = _inverse(covariance + identity * (floor + ISOTROPY * np.trace(covariance) / 3))
-            return _product(matrices), _product(_inverse(matrices + identity * diagonal))
-        stiffness = 1 / (self._blur(fields[0] ** 2) + floor if self.rounds else self._first_envelope())
-        inverse = 1 / (stiffness + diagonal)
-        return (lambda u: stiffness * u), (lambda u: inverse * u)
+    def _solve(self, floor: float) -> None:
+        data = self._data
+        stiffness = 1 / (self._blur(self._fields[0] ** 2) + floor if self.rounds else self._first_envelope())
+        inverse = 1 / (stiffness + data.diagonal)
+        self._descend(self._fields, lambda u: data.hessian(u) + stiffness * u, data.pull, lambda u: inverse * u)
+
+    def _descend(self, fields: np.ndarray, matrix: Map, right: np.ndarray, precondition: Map) -> None:
+        descend(fields, matrix, right, precondition, self._schedule.steps, CG_TOLERANCE)
 
     def advance(self) -> None:
         schedule = self._schedule
         floor = schedule.floor(self.rounds)
         # Samples in one cell share their departure. So they count as one, and the system stays well conditioned.
         self._data.weigh(1 / (self._noise + schedule.nugget * floor * self._sampling.term.crowding))
-        self._data.descend(self._fields, *self._stiffness(floor), schedule.steps, CG_TOLERANCE)
+        self._solve(floor)
         self.rounds += 1
 
     def predict(self, other: Sampling) -> np.ndarray:
@@ -99,14 +92,3 @@ class ScatteredFit:
     def estimate(self) -> np.ndarray:
         """The cubes (C, n, n, n), in the term's unit."""
         return self._sampling.grid.spectrum(self._fields, self._sampling.order) * self._lattice_kernel
-
-
-def _inverse(matrices: np.ndarray) -> np.ndarray:
-    """Of symmetric matrices (3, 3, ...). By cofactors, since LAPACK takes one small matrix at a time."""
-    cofactors = np.array([np.cross(matrices[i - 2], matrices[i - 1], axis=0) for i in range(3)])
-    return cofactors / (cofactors[0] * matrices[0]).sum(axis=0)
-
-
-def _product(matrices: np.ndarray) -> Map:
-    single = matrices.astype(np.float32)
-    return lambda fields: np.einsum("ij...,j...->i...", single, fields)

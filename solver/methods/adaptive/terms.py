@@ -48,7 +48,7 @@ def split(observation: Observation) -> tuple[Term, Term]:
 
 
 def fit_power(term: Term, variance: float | None) -> tuple[np.ndarray, float]:
-    """The likeliest smooth power spectrum at every mode, and the noise. A `variance` of None is fitted along with it."""
+    """The likeliest smooth power spectrum at every mode, and the noise, which is fitted if `variance` is None."""
     order, seen = lattice.order_of(term.values), term.observed
     radii = lattice.radii(order)
     power, variance = RadialPower.fit(radii[seen], np.abs(term.values[seen]) ** 2, term.noise[seen], variance, order)
