@@ -73,7 +73,8 @@ class GridSamples:
         if len(values) > MOST_SUMMED:
             phases = np.ascontiguousarray(self._positions.T * (2 * np.pi / self.grid.size))
             shifted = values * np.exp(1j * np.array([offsets[planes // 2], *[offsets[count // 2]] * 2]) @ phases)
-            sums = finufft.nufft3d1(*phases, shifted, (planes, count, count), eps=TOLERANCE, isign=1, nthreads=1)
+            x, y, z = phases
+            sums = finufft.nufft3d1(x, y, z, shifted, (planes, count, count), eps=TOLERANCE, isign=1, nthreads=1)
             return sums.real.astype(np.float32)
         x, y, z = self._waves(offsets)
         x = x[:, :planes] * values.conj().astype(np.complex64)[:, None]
