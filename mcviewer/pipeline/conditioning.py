@@ -32,14 +32,17 @@ def _sound(samples: Samples, cable: Cable | None) -> tuple[Samples, np.ndarray]:
 
 def _find_cable(samples: Samples) -> Cable:
     """Most wild samples show only once the cable is known, and they blur it. So it is found again without them."""
-    plainly_wild = wild_samples.find(samples, calibrated=False)
-    cable = calibration.find(_without(samples, plainly_wild))
-    if cable is None:
-        raise InputError("these samples are too few or too weak to calibrate; use more, or leave out --calibrate")
-    wild = _sound(samples, cable)[1]
-    if np.array_equal(wild, plainly_wild):
-        return cable
-    return calibration.find(_without(samples, wild)) or cable
+    wild = wild_samples.find(samples, calibrated=False)
+    for _ in range(wild_samples.PASSES):
+        cable = calibration.find(_without(samples, wild))
+        if cable is None:
+            raise InputError(
+                "these samples are too few or too weak to calibrate; measure more directions, or leave out --calibrate"
+            )
+        before, wild = wild, _sound(samples, cable)[1]
+        if np.array_equal(wild, before):
+            break
+    return cable
 
 
 def condition(given: Samples, resolved: Settings, findings: Findings) -> tuple[Samples, float | None]:

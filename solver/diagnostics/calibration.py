@@ -18,6 +18,8 @@ CANDIDATES = 8
 # Opposite directions settle the matter if this share of the rows has one. The strongest few pairs are enough.
 PAIRED_SHARE = 0.3
 MOST_PAIRS = 2000
+# Directions whose cosines to some axis agree to this share lie on one cone.
+CONE_WIDTH = 0.05
 
 # For some delays, the least cost of each and the phase that gives it.
 Costs = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -53,6 +55,13 @@ def delay_period(samples: Samples) -> float | None:
 
 def is_paired(samples: Samples) -> bool:
     return np.count_nonzero(opposite_rows(samples) >= 0) >= max(2, PAIRED_SHARE * len(samples))
+
+
+def mimics_a_shift(inner: InnerSamples) -> bool:
+    """Whether the directions lie on one cone, along whose axis a moved source looks like a delayed one."""
+    directions = inner.modes / inner.radii[:, None]
+    shift = np.linalg.lstsq(directions, np.ones(len(inner)), rcond=1e-6)[0]
+    return bool(np.mean((directions @ shift - 1) ** 2) < CONE_WIDTH**2)
 
 
 def _by_frequency(radii: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -148,7 +157,7 @@ def _from_pairs(samples: Samples, period: float | None) -> Cable:
 
 
 def find(samples: Samples) -> Cable | None:
-    """The cable, or None if the samples are too few or zero."""
+    """The cable, or None if the samples are too few, zero, or on one cone."""
     radii, period = np.linalg.norm(modes_of(samples), axis=1), delay_period(samples)
     if not samples.values.any():
         return None
@@ -156,7 +165,7 @@ def find(samples: Samples) -> Cable | None:
         cable = _from_pairs(samples, period)
     else:
         few, many = (inner_samples(samples, count, merge=False) for count in (2 * QUICK[0], FINAL[0]))
-        if few is None or many is None:
+        if few is None or many is None or mimics_a_shift(many):
             return None
         cable = refine(many, likeliest(few, period, CANDIDATES)[1], FINAL[1])[1]
     # One frequency shows no delay, and equal steps are given the shortest one.

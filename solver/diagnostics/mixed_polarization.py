@@ -27,6 +27,8 @@ BEATEN = 8.0
 CAUTION = 1.5
 # The error of a guess, in degrees.
 UNKNOWN = 60.0
+# Directions that keep this close to one plane, in radians, cannot show where off it the far field vanishes.
+FLAT = 0.05
 # A stated p is contradicted by an estimate this many degrees away, and this many times its own error.
 # Meep's grid alone moves p by almost half a degree.
 TOLERATED = 0.7
@@ -130,6 +132,8 @@ def estimate(samples: Samples) -> Estimate | None:
     starts = [best, *[rival for rival in rivals if degrees_between(rival.p, best.p) > APART][:1]]
     best, *others = sorted((refine(many, start.p, FINAL[1]) for start in starts), key=lambda found: found.cost)
     doubts = [degrees_between(other.p, best.p) for other in others if other.cost < best.cost + BEATEN]
+    if np.linalg.svd(many.modes / many.radii[:, None], compute_uv=False)[-1] < FLAT * np.sqrt(len(many)):
+        doubts.append(UNKNOWN)
     return Estimate(best.p, max([best.error, *doubts]), best.cost)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mcviewer.solver.diagnostics.compact_fit import Kernel, Term, cube_correlation, free_fit
-from mcviewer.solver.diagnostics.inner_samples import inner_samples, is_lower, modes_of
+from mcviewer.solver.diagnostics.inner_samples import REACH, inner_samples, is_lower, modes_of
 from mcviewer.solver.sources.static_samples import Samples
 
 INNER, ROUNDS = 130, 4
@@ -17,6 +17,8 @@ FLOOR, NUGGET = 0.15, 1e-4
 # An outlier's squared error over the one expected. Noise is Gaussian, but the errors of a sharp source are not.
 OVER_NOISE, OVER_SIGNAL = 16.0, 60.0
 MOST_IN_A_BLOCK = 8
+# However well the inner samples predict each other, their usual score counts as this at least.
+LEAST_USUAL = 0.05
 # A flat face radiates a ridge far above the mean at its frequency. So many neighbours show whether a sample is on one.
 NEAREST = 8
 
@@ -83,20 +85,28 @@ class NeighbourFit:
         return np.maximum((heights[neighbours] * apart).max(axis=1), 1)
 
     def _outliers_among(self, rows: np.ndarray, heights: np.ndarray, least: float) -> list[int]:
-        """The worst goes first, since it spoils the prediction of its neighbours."""
-        precision, found = np.linalg.inv(self._covariance(self._modes[rows])), []
-        for _ in range(MOST_IN_A_BLOCK):
+        """The worst are taken out in turn, since each spoils its neighbours' prediction, and judged by the rest."""
+        precision, suspects = np.linalg.inv(self._covariance(self._modes[rows])), []
+        for _ in range(min(MOST_IN_A_BLOCK, len(rows) // 2)):
             variances = 1 / precision.diagonal().real
             errors = np.sum(np.abs(precision @ self._values[rows]) ** 2, axis=1) * variances**2
             scores = errors / (3 * variances)
             worst = np.argmax(scores * (errors > least**2))
-            noise_share = min(self._noise / variances[worst], 1)
-            height = heights[rows[worst]]
-            limit = OVER_NOISE * noise_share * max(height / 2, 1) + OVER_SIGNAL * (1 - noise_share) * height
-            if errors[worst] <= least**2 or scores[worst] <= limit * max(1, float(np.quantile(scores, 0.7))):
+            if errors[worst] <= least**2:
                 break
-            found.append(int(rows[worst]))
+            suspects.append((int(rows[worst]), scores[worst], min(self._noise / variances[worst], 1)))
             others = np.arange(len(rows)) != worst
             precision = precision - np.outer(precision[:, worst], precision[worst]) * variances[worst]
             precision, rows = precision[np.ix_(others, others)], rows[others]
+        usual, found = float(np.quantile(scores, 0.7)), []
+        for row, score, noise_share in suspects:
+            over_signal = OVER_SIGNAL * heights[row]
+            limit = max(usual, 1) * (
+                OVER_NOISE * max(heights[row] / 2, 1) * noise_share + over_signal * (1 - noise_share)
+            )
+            # A wild inner sample has itself raised the errors that the fit expects.
+            if np.linalg.norm(self._modes[row]) <= REACH:
+                limit = min(limit, over_signal * max(usual, LEAST_USUAL))
+            if score > limit:
+                found.append(row)
         return found

@@ -56,7 +56,7 @@ def _share_from_cable(samples: Samples) -> float:
     """The share that a cable turns out of phase, if a compact current is decisively likelier behind one."""
     count, rounds = calibration.QUICK
     inner = inner_samples(samples, count, merge=False)
-    if inner is None:
+    if inner is None or calibration.mimics_a_shift(inner):
         return 0.0
     cost, cable = calibration.likeliest(inner, calibration.delay_period(samples), 1)
     share = float(np.linalg.norm(inner.values * cable.factors(inner.radii).imag) / np.linalg.norm(inner.values))
