@@ -20,7 +20,7 @@ from tests import nec
 from tests.pipeline.antenna_data import antenna_dataset
 
 FIRST_SEED = 200
-GRID = 31
+GRID, RANK = 31, 24
 # The source's voxels are those above this share of its peak.
 SOURCE_LEVEL = 0.1
 FAMILIES = "blobs", "shapes", "dipoles", "J1", "J2"
@@ -28,7 +28,8 @@ Case = Callable[[int], tuple[Dataset, dict[str, Any]]]
 
 
 def static(source: str, sweep: dict[str, Any], settings: dict[str, Any], seed: int) -> tuple[Dataset, dict[str, Any]]:
-    return mcviewer.load(source) if source == "meep-a" else mcviewer.simulate(source, seed=seed, **sweep), settings
+    dataset = mcviewer.load(source) if source == "meep-a" else mcviewer.simulate(source, seed=seed, **sweep)
+    return dataset, settings | {"rank": RANK}
 
 
 def antenna(name: str, theta: float, settings: dict[str, Any], seed: int) -> tuple[Dataset, dict[str, Any]]:

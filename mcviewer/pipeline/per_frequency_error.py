@@ -5,16 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcviewer.data.currents import DipoleCurrent
+from mcviewer.data.currents import DipoleCurrent, middle
+from mcviewer.data.replay import Frame
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.pipeline.error_bars import ErrorBars, Refit, Step, difference, distance
 from mcviewer.solver.diagnostics import dipole_replicas
+from mcviewer.solver.diagnostics.current_error import BLUR
 from mcviewer.solver.methods.per_frequency.problem import Problem, prepare
 from mcviewer.solver.physics.measurements import Measurements
 
 REPLICAS = 4
 # The prior finds a current of its own making more easily than a real one, by about this factor on wire antennas.
 REALISM = 1.5
+# A real current is smoother than the dipoles, which shows under a fine blur and in no replica. So the map also allows
+# for a displacement that alone would give this many times the error.
+DISPLACEMENT = 1.3
 # A quick estimate takes one in this many frequencies.
 QUICK_STRIDE = 4
 # A job with more patterns at a frequency, or more samples, gets no estimate unless the user asks for one.
@@ -31,6 +36,15 @@ def _few_frequencies(problem: Problem) -> Measurements:
     groups = np.array_split(places, max(1, len(places) // QUICK_STRIDE))
     measured = problem.measurements
     return measured.select(np.isin(measured.frequency_numbers, [group[len(group) // 2] for group in groups]))
+
+
+def _displacements(anchor: DipoleCurrent, error: float) -> list[Frame]:
+    """The change by a step along each axis. A step d changes a dipole, blurred by σ, by d / (σ√2) of its size."""
+    dipoles = anchor.dipoles
+    sigma = BLUR * 2 * np.pi / middle(dipoles.wavenumbers)
+    steps = DISPLACEMENT * error * sigma * np.sqrt(2 / 3) * np.eye(3)
+    displaced = (replace(dipoles, points=dipoles.points + step) for step in steps)
+    return [difference(DipoleCurrent(one, anchor.cube), anchor) for one in displaced]
 
 
 def error_bars(
@@ -56,4 +70,5 @@ def error_bars(
     error = float(factor * np.linalg.norm([distance(current, anchor) for current in refits]))
     if quick:
         return ErrorBars(anchor, error, count, None)
-    return ErrorBars(anchor, error, count, Uncertainty(tuple(difference(one, anchor, factor) for one in refits)))
+    deviations = [difference(current, anchor, factor) for current in refits] + _displacements(anchor, error)
+    return ErrorBars(anchor, error, count, Uncertainty(tuple(deviations)))

@@ -12,8 +12,9 @@ from mcviewer.solver.physics import lattice
 from mcviewer.solver.sources.static_samples import Samples, observe
 
 REPLICAS = 5
-# So few replicas can all be near zero at a point by chance. The map has this share of the cube's rms error as a floor.
-FLOOR = 0.7
+# So few deviations can all be near zero at a point by chance. The map therefore has this share of the error twice
+# more: spread evenly over the cube, and in proportion to the current.
+MARGIN = 0.6
 # A job past either of these gets no estimate unless the user asks for one.
 QUICK_ORDER, QUICK_SAMPLES = 16, 40_000
 
@@ -34,12 +35,15 @@ def error_bars(
     narrow_samples, edges = (samples, []) if quick else band_edges.narrowed(samples)
     total = count + 1 if edges else count
     variance = replicas.noise_variance(samples, spectrum, snr_db)
-    deviations = []
+    errors = []
     for number in range(1, count + 1):
         found = yield from refit(
             observe(replicas.replica(samples, spectrum, variance, random), snr_db), (number, total)
         )
-        deviations.append((found - spectrum) / np.sqrt(count))
+        errors.append(found - spectrum)
+    # On clean data one unlucky layout can outweigh all the others, so each error is given the median size.
+    typical = np.median([lattice.norm(error) for error in errors]) / np.sqrt(count)
+    deviations = [error * (typical / (lattice.norm(error) or 1.0)) for error in errors]
     if edges:
         narrow = yield from refit(observe(narrow_samples, snr_db), (total, total))
         beyond = [edge.deviation(spectrum, narrow, deviations) for edge in edges]
@@ -47,5 +51,8 @@ def error_bars(
 
     # By Parseval's theorem this is also the root mean square over the cube.
     size = lattice.norm(np.array(deviations))
-    uncertainty = None if quick else Uncertainty(tuple(map(SpectralCurrent, deviations)), FLOOR * size)
-    return ErrorBars(anchor, size / lattice.norm(spectrum), total, uncertainty)
+    relative = size / lattice.norm(spectrum)
+    if quick:
+        return ErrorBars(anchor, relative, total, None)
+    deviations.append(MARGIN * relative * spectrum)
+    return ErrorBars(anchor, relative, total, Uncertainty(tuple(map(SpectralCurrent, deviations)), MARGIN * size))

@@ -16,7 +16,7 @@ from mcviewer.pipeline.error_bars import ErrorBars, Step
 from mcviewer.pipeline.scoring import Scorer
 from mcviewer.pipeline.trial import Trial
 from mcviewer.solver.blas import one_blas_thread
-from mcviewer.solver.diagnostics.current_misfit import current_misfit
+from mcviewer.solver.diagnostics import held_out
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods import LATTICE, METHODS
 from mcviewer.solver.methods.iterate import Iterate
@@ -83,13 +83,13 @@ class StaticTrial(Trial):
 
     @cached_property
     def _split(self) -> tuple[Samples, Samples]:
-        return static_samples.hold_out(self.samples, sampling.generator(self.settings.seed, sampling.Stream.VALIDATION))
+        return held_out.split(self.samples, sampling.generator(self.settings.seed, sampling.Stream.VALIDATION))
 
     def without_held_out(self) -> Observation | OffLatticeObservation:
         return static_samples.observe(self._split[0], self.observation.snr_db)
 
     def held_out_error(self, current: SpectralCurrent) -> float:
-        return current_misfit(self._split[1], current.coefficients)
+        return held_out.error(self._split[1], current.coefficients)
 
     def is_small(self) -> bool:
         return static_error.is_small(self.samples)

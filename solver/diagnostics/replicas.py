@@ -17,17 +17,14 @@ from mcviewer.solver.sources.static_samples import Samples
 
 # A turn is of no use if it leaves this share of both the observed and the missing modes as they were.
 UNCHANGED = 0.9
-# The shells of such a mask shrink instead, by a factor in this range.
-SHRINKING = 0.85, 0.95
+# Such a mask moves by this many shells instead, but for the innermost ones, each of which may matter greatly.
+SHELL_STEPS, INNER_RADIUS = (-2, -1, 1, 2), 3.0
 
 
 def noise_variance(samples: Samples, spectrum: np.ndarray, snr_db: float | None) -> float:
     """Of one component of H∞. What a reconstruction leaves unexplained counts as noise too."""
     residual = float(np.mean(np.abs(samples.predict(spectrum) - samples.values) ** 2))
-    if isinstance(samples, FarField):
-        seen = noise.variance(samples)
-    else:
-        seen = off_lattice_noise.variance(samples)
+    seen = noise.variance(samples) if isinstance(samples, FarField) else off_lattice_noise.variance(samples)
     if seen is None and snr_db is not None:
         seen = float(np.mean(np.abs(samples.values) ** 2)) / (1 + 10 ** (snr_db / 10))
     return max(seen or 0.0, residual)
@@ -56,7 +53,7 @@ def _turned_mask(samples: FarField, random: np.random.Generator) -> FarField:
     before, after = _observed(samples), _observed(turned)
     if before.all() or after[before].mean() < UNCHANGED or (~after[~before]).mean() < UNCHANGED:
         return turned
-    return _shrunk_shells(samples, random)
+    return _moved_shells(samples, random)
 
 
 def _observed(samples: FarField) -> np.ndarray:
@@ -65,13 +62,13 @@ def _observed(samples: FarField) -> np.ndarray:
     return observed | lattice.mirror(observed)
 
 
-def _shrunk_shells(samples: FarField, random: np.random.Generator) -> FarField:
-    """Each shell of equal |ℓ| takes the share of samples that a somewhat larger one has."""
+def _moved_shells(samples: FarField, random: np.random.Generator) -> FarField:
+    """Each shell of equal |ℓ| takes the share of samples that a neighbouring one has."""
     order = samples.model.order
     radii, shells = np.unique(lattice.radii(order).ravel(), return_inverse=True)
     shares = np.bincount(shells[samples.positions], minlength=len(radii)) / np.bincount(shells)
-    larger = np.abs(radii[:, None] / random.uniform(*SHRINKING) - radii).argmin(axis=1)
-    kept = random.random(len(shells)) < shares[larger][shells]
+    neighbours = np.arange(len(radii)) + np.where(radii > INNER_RADIUS, random.choice(SHELL_STEPS), 0)
+    kept = random.random(len(shells)) < shares.take(neighbours, mode="clip")[shells]
     index = lattice.modes(order).reshape(3, -1).T[kept]
     if not index.any():
         return samples
