@@ -58,7 +58,9 @@ def false_alarms(layout: str) -> list[object]:
         findings = StaticTrial(data, Settings(), []).findings
         seconds.append(process_time() - started)
         alarms += bool(findings.warnings) or "set_aside" in findings.details
-    solve = adaptive(simulated("blobs", layout, SEEDS[0])).seconds
+    data, started = simulated("blobs", layout, SEEDS[0]), process_time()
+    adaptive(data)
+    solve = process_time() - started - np.median(seconds)
     return [layout, len(seconds), alarms, f"{np.median(seconds) / solve:.0%}"]
 
 

@@ -32,14 +32,14 @@ def _sound(samples: Samples, cable: Cable | None) -> tuple[Samples, np.ndarray]:
 
 def _find_cable(samples: Samples) -> Cable:
     """Most wild samples show only once the cable is known, and they blur it. So it is found again without them."""
-    wild = wild_samples.find(samples, calibrated=False)
+    cable, wild = Cable(), wild_samples.find(samples, calibrated=False)
     for _ in range(wild_samples.PASSES):
-        cable = calibration.find(_without(samples, wild))
-        if cable is None:
+        found = calibration.find(_without(samples, wild))
+        if found is None:
             raise InputError(
                 "these samples are too few or too weak to calibrate; measure more directions, or leave out --calibrate"
             )
-        before, wild = wild, _sound(samples, cable)[1]
+        cable, before, wild = found, wild, _sound(samples, found)[1]
         if np.array_equal(wild, before):
             break
     return cable

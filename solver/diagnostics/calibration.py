@@ -54,7 +54,7 @@ def delay_period(samples: Samples) -> float | None:
 
 
 def is_paired(samples: Samples) -> bool:
-    return np.count_nonzero(opposite_rows(samples) >= 0) >= max(2, PAIRED_SHARE * len(samples))
+    return int(np.count_nonzero(opposite_rows(samples) >= 0)) >= max(2, PAIRED_SHARE * len(samples))
 
 
 def mimics_a_shift(inner: InnerSamples) -> bool:
