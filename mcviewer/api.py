@@ -1,7 +1,6 @@
 """The functions of the public API."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ from mcviewer.io.native import native_writer
 from mcviewer.io.writers import plan as plans
 from mcviewer.pipeline import joining, planning, simulation
 from mcviewer.pipeline.solve import Progress, Solve, begin_trial
-from mcviewer.scene.view import dataset_view, quantities_of
+from mcviewer.scene.view import dataset_view
 from mcviewer.solver.errors import Checks, InputError
 from mcviewer.solver.methods import methods_for
 from mcviewer.solver.physics.domain import Domain
@@ -162,6 +161,7 @@ def export(
     at: float | str | None = None,
     blur: float | None = None,
     show: str | None = None,
+    width: float | None = None,
 ) -> None:
     """Write volumes, a table, an isosurface or a figure, as the suffix of `path` says.
 
@@ -170,14 +170,10 @@ def export(
     `what` names the table or figure, and `results` the labels to include. `level` is an isosurface's, as a
     fraction of the peak. `size` is a PNG's width and height in pixels. A per-frequency current is taken `at` the
     nearest frequency, in hertz or as "2.4GHz", and blurred by `blur` shortest wavelengths. `show` names a
-    figure's quantity, such as "x" or "uncertainty".
+    figure's quantity, such as "x" or "uncertainty". `width` is a figure's in millimetres, such as 89 or 183.
     """
     dataset = data if isinstance(data, Dataset) else load(data)
     labels = [results] if isinstance(results, str) else list(results)
     view = dispatch.tuned(dataset, dataset_view(dataset), at, blur)
-    if show is not None:
-        checks = Checks()
-        checks.choice("the quantity to show", show, quantities_of(dataset))
-        checks.finish()
-        view = replace(view, quantity=show)
+    view = dispatch.for_print(dataset, view, show, width)
     dispatch.export(dataset, view, Path(path), overwrite, what, labels, level, size)

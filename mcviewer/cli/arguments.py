@@ -105,6 +105,7 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
     add("--grid", type=int, metavar="G", help=f"points along each axis of a volume (default: {Settings.grid})")
 
     add("--support", metavar="z=0.15|FILE.stl", help="a per-frequency current flows only on this plane or surface")
+    add("--elements", metavar="FILE.csv", help="it flows only in these boxes: name,x,y,z,size_x,size_y,size_z")
     add("--spacing", type=float, metavar="D", help="the distance between its points (default: from the wavelength)")
     add("--calibrate", action="store_true", help="find and remove a cable's phase and delay, for a static current")
     add("--uncertainty", action="store_true", help="also estimate each result's error, and map it")
@@ -143,6 +144,7 @@ def _add_facts(parser: argparse.ArgumentParser, *only: str) -> None:
             "help": "which array or column is which, such as H=Hfar or 'theta [deg]=2'; repeat it for several",
         },
         "reference": {"metavar": "FILE[:ARRAY]", "help": "a volume to take as the reference"},
+        "geometry": {"metavar": "FILE.stl", "help": "a model to draw with the current; no method sees it"},
         "compare": {"action": "append", "metavar": "FILE[:ARRAY]", "help": "another program's volume, as a result"},
     }
     group = parser.add_argument_group("facts of the data, where the file lacks them or is wrong")
@@ -216,6 +218,7 @@ def _commands() -> tuple[Parser, list[str]]:
         help="the frequency of a per-frequency current's volumes (default: as saved, or the middle)",
     )
     add("--show", metavar="NAME", help="a figure's quantity: magnitude, x, y, z, te, tm, phase_x, ..., uncertainty")
+    add("--width", type=float, metavar="MM", help="a figure's width: 89 is a journal's column, and 183 two")
     add("--blur", type=float, metavar="B", help=f"their blur, in shortest wavelengths (default: {DEFAULT_BLUR})")
     _add_facts(export)
 

@@ -51,6 +51,7 @@ def export(options: Namespace) -> None:
         at=options.at,
         blur=options.blur,
         show=options.show,
+        width=options.width,
         overwrite=options.overwrite,
     )
     print(f"Wrote {options.output}")

@@ -124,7 +124,8 @@ class Dataset:
     `source` and `domain` are what is stated of the current and its cube; samples on a lattice carry their own,
     and have their phases about the cube's centre.
     `format` names the file's format, `assumptions` say what its reader had to settle, and `scale_known` whether
-    the field is in physical units. `wires` (S, 2, 3) are a model's segments, which no method sees.
+    the field is in physical units. `wires` (S, 2, 3) are a model's segments and `triangles` (T, 3, 3) its
+    surface, which no method sees.
     `more_origins` are the other files, where several were opened as one.
     """
 
@@ -149,6 +150,7 @@ class Dataset:
     scale_known: bool = True
     wires: np.ndarray | None = None
     more_origins: tuple[str, ...] = ()
+    triangles: np.ndarray | None = None
 
     def __post_init__(self) -> None:
         if self.lattice is not None:

@@ -16,10 +16,13 @@ def resource(name: str) -> Path:
     return Path(str(files("mcviewer.resources"))) / name
 
 
-def example_file(name: str) -> Path:
+def is_antenna(name: str) -> bool:
     """An antenna is the solver's own printout, and has its deck beside it."""
-    printout = resource(f"{name}.out")
-    return printout if printout.exists() else resource(f"{name}.h5")
+    return resource(f"{name}.out").exists()
+
+
+def example_file(name: str) -> Path:
+    return resource(f"{name}.out" if is_antenna(name) else f"{name}.h5")
 
 
 def find_example(name: str) -> str | None:

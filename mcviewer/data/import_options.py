@@ -69,6 +69,7 @@ class ImportOptions:
     center: tuple[float, float, float] | None = None
     frequency: tuple[float, ...] = ()
     frequencies: tuple[float, float] | None = None
+    geometry: str | None = None
 
     @classmethod
     def names(cls) -> list[str]:
@@ -86,8 +87,7 @@ class ImportOptions:
         )
         if "part" in values:
             values["part"] = str(values["part"])
-        if "reference" in values:
-            values["reference"] = fspath(values["reference"])
+        values |= {name: fspath(values[name]) for name in ("reference", "geometry") if name in values}
         compare = values.get("compare", ())
         values["compare"] = tuple(map(fspath, [compare] if isinstance(compare, str | PathLike) else compare))
         values["map"] = {str(role): str(name) for role, name in dict(values.get("map", {})).items()}

@@ -8,18 +8,25 @@ from mcviewer.data import memory, units
 from mcviewer.data.dataset import REFERENCE, Dataset
 from mcviewer.data.import_options import hertz_of
 from mcviewer.data.settings import MAX_BLUR, MIN_BLUR
-from mcviewer.exporting.formats import FIGURE_SUFFIXES, FORMATS, MAX_PIXELS, TABLES
+from mcviewer.exporting import dipoles, elements, near_field, patterns
+from mcviewer.exporting.formats import FIGURE_SUFFIXES, FORMATS, MAX_PIXELS, PATTERN_SUFFIXES, TABLES
 from mcviewer.io.atomic import check_target
 from mcviewer.io.native import native_writer
 from mcviewer.io.writers import bundles, meshes, spreadsheets, vti
 from mcviewer.scene import isosurface, summary
 from mcviewer.scene.builder import SceneBuilder
 from mcviewer.scene.comparison import common_grid
-from mcviewer.scene.view import UNCERTAINTY, View
+from mcviewer.scene.view import MAX_PRINT_WIDTH, MIN_PRINT_WIDTH, UNCERTAINTY, View, quantities_of
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import Checks, InputError
 
 _VOLUME_WRITERS = {".vti": vti.write, ".mat": bundles.write_mat, ".npz": bundles.write_npz}
+_TABLES_OF_ONE_RESULT = {
+    "pattern": patterns.write,
+    "dipoles": dipoles.write,
+    "elements": elements.write,
+    "near-field": near_field.write,
+}
 
 
 def _write_surface(dataset: Dataset, view: View, level: float, path: Path, overwrite: bool) -> None:
@@ -60,6 +67,17 @@ def tuned(dataset: Dataset, view: View, at: float | str | None, blur: float | No
     return replace(view, frequency=int(abs(wavenumbers - wavenumber).argmin()))
 
 
+def for_print(dataset: Dataset, view: View, show: str | None, width: float | None) -> View:
+    """The view with another quantity, or for a figure of another width."""
+    checks = Checks()
+    if show is not None and checks.choice("the quantity to show", show, quantities_of(dataset)):
+        view = replace(view, quantity=show)
+    if width is not None and checks.number("the width, in millimetres,", width, MIN_PRINT_WIDTH, MAX_PRINT_WIDTH):
+        view = replace(view, print_width=width)
+    checks.finish()
+    return view
+
+
 @one_blas_thread()
 def export(
     dataset: Dataset,
@@ -83,22 +101,30 @@ def export(
             checks.whole(f"the {name}", pixels, 100, MAX_PIXELS)
     if what is not None and suffix == ".csv":
         checks.choice("the table", what, TABLES)
-    elif what is not None:
+    elif what is not None and not (what == "pattern" and suffix in PATTERN_SUFFIXES):
         checks.require(suffix in FIGURE_SUFFIXES, f"a {suffix} file holds one thing, so leave out {what!r}")
-    if suffix not in (".h5", ".mat", ".npz") and not (dataset.results if suffix == ".csv" else fields):
+    if (
+        suffix not in (".h5", ".mat", ".npz")
+        and what != "pattern"
+        and not (dataset.results if suffix == ".csv" else fields)
+    ):
         checks.problems.append(f"{dataset.name} has no results to export; reconstruct first")
     checks.finish()
     check_target(path, overwrite)
 
     if results:
         keep = {*results} if suffix in (".stl", ".ply") else {*results, REFERENCE}
-        view = replace(view, hidden=tuple(label for label in fields if label not in keep))
+        view = replace(view, hidden=tuple(label for label in fields if label not in keep), subject=results[-1])
     elif set(fields) <= set(view.hidden):
         view = replace(view, hidden=())
     if suffix in FIGURE_SUFFIXES:
         from mcviewer.figures.output import write_figure
 
         write_figure(what or "overview", dataset, view, path, overwrite, size)
+    elif suffix in PATTERN_SUFFIXES:
+        patterns.write(dataset, view, path, overwrite)
+    elif suffix == ".csv" and what in _TABLES_OF_ONE_RESULT:
+        _TABLES_OF_ONE_RESULT[what](dataset, view, path, overwrite)
     elif suffix in (".stl", ".ply"):
         _write_surface(dataset, view, level or view.levels[0], path, overwrite)
     else:

@@ -6,6 +6,8 @@ FORMATS = {
     ".mat": "MATLAB",
     ".npz": "NumPy",
     ".csv": "CSV",
+    ".ffe": "FEKO far field",
+    ".ffs": "CST far-field source",
     ".stl": "STL",
     ".ply": "PLY",
     ".png": "PNG",
@@ -13,7 +15,8 @@ FORMATS = {
     ".svg": "SVG",
 }
 FIGURE_SUFFIXES = ".png", ".pdf", ".svg"
-TABLES = "metrics", "curves"
+PATTERN_SUFFIXES = ".ffe", ".ffs"
+TABLES = "metrics", "curves", "pattern", "dipoles", "elements", "near-field"
 FIGURES = (
     "overview",
     "slices",
@@ -21,8 +24,16 @@ FIGURES = (
     "errors",
     "curves",
     "profile",
+    "metrics",
+    "spectrum",
+    "shells",
+    "pattern",
+    "elements",
+    "near-field",
     "paper-slices",
     "paper-isosurfaces",
     "paper-errors",
 )
+# Millimetres, as most journals set their columns.
+COLUMN_WIDTHS = {"one column": 89.0, "two columns": 183.0}
 MAX_PIXELS = 8192

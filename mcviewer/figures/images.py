@@ -1,52 +1,34 @@
 """Slices and error projections."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from mcviewer.figures import panels
+from mcviewer.figures.sheet import FigureKind, Sheet
 from mcviewer.figures.style import WARNING, color_bar
 from mcviewer.scene import cuts, probes
 from mcviewer.scene.comparison import AXES, PLANES, Layer, Scene
-from mcviewer.scene.scales import Scale, common_scale, error_scale, number_text, own_scale, own_scale_text
+from mcviewer.scene.scales import Scale, common_scale, error_scale, number_text, own_scale, own_scale_text, ticks
 from mcviewer.scene.view import View
 from mcviewer.solver.errors import InputError
 
 Plane = tuple[int, int, int]
-MISSING_COLOR = "#808080"
-
-
-def _panels(figure: Any, rows: int, columns: int, title_lines: int) -> tuple[list[list[Any]], Any]:
-    """Square axes and one for the colour bar. Matplotlib's own layouts clip labels around fixed aspects."""
-    width, height = figure.bbox.size / figure.dpi
-    left, right, gap, below, above = 0.8, 0.85, 0.08, 0.4, 0.1 + 0.15 * title_lines
-    size = min((width - left - right - gap * (columns - 1)) / columns, (height - above) / rows - below)
-    across, down = columns * (size + gap) - gap, rows * (size + below) - below
-    x, y = left + (width - left - right - across) / 2, below + (height - above - below - down) / 2
-
-    def place(x: float, y: float, wide: float, high: float) -> Any:
-        return figure.add_axes((x / width, y / height, wide / width, high / height))
-
-    grid = [
-        [place(x + column * (size + gap), y + row * (size + below), size, size) for column in range(columns)]
-        for row in reversed(range(rows))
-    ]
-    for row in grid:
-        for axes in row[1:]:
-            axes.tick_params(labelleft=False)
-    return grid, place(x + across + 0.1, y, 0.11, down)
 
 
 def _image(axes: Any, values: np.ndarray, scale: Scale, plane: Plane, scene: Scene, view: View) -> None:
     edge = scene.side / 2 * scene.grid / (scene.grid - 1)
     extent = [scene.center[axis] + sign * edge for axis in plane[:2] for sign in (-1, 1)]
-    clipped = np.clip(values, scale.low, scale.high)
-    axes.set_facecolor(MISSING_COLOR)
-    axes.imshow(clipped, scale.colormap, scale.norm(), origin="lower", extent=extent, interpolation="none")
+    panels.show(axes, values, scale, extent)
     for limit, axis in zip((axes.set_xlim, axes.set_ylim), plane, strict=False):
         limit(*(scene.position(axis, view.center[axis] + sign * 0.5 / view.zoom) for sign in (-1, 1)))
     axes.set_xlabel(scene.axis_title(plane[0]), labelpad=1)
-    axes.locator_params(nbins=4, prune="both")
+    for axis, (low, high) in (axes.xaxis, axes.get_xlim()), (axes.yaxis, axes.get_ylim()):
+        # A label at the very edge would run into its neighbour's.
+        inset, most = 0.1 * (high - low), 2.5 if axes.bbox.width / axes.figure.dpi < 1.1 else 4
+        axis.set_ticks(*zip(*ticks(low + inset, high - inset, most), strict=True))
 
 
 def _mark(axes: Any, own: Scale | None) -> None:
@@ -64,38 +46,82 @@ def _arrows(axes: Any, scene: Scene, layer: Layer, view: View, across: int) -> N
     axes.quiver(*middles, *vectors, color=color, pivot="mid", angles="xy", scale_units="xy", scale=1, width=0.007)
 
 
-def slices(figure: Any, scene: Scene, view: View, planes: Sequence[Plane] = PLANES) -> None:
+def _title(text: str, axes: Any) -> str:
+    """A long label breaks at its commas."""
+    return text.replace(", ", "\n", 1) if len(text) > 15 * axes.bbox.width / axes.figure.dpi else text
+
+
+def _slices_shape(sheet: Sheet, planes: Sequence[Plane]) -> tuple[int, int, int, bool]:
+    """The volumes stand side by side, in as many bands of planes as the width calls for."""
+    columns = cuts.columns_of(sheet.scene, sheet.view)
+    bands, across = sheet.wrap(len(columns), panels.NARROWEST, panels.MARGINS)
+    lines = 1 + any(column.projected for column in columns) + any(", " in column.layer.title for column in columns)
+    return bands * len(planes), across, lines, bands > 1
+
+
+def slices(figure: Any, sheet: Sheet, planes: Sequence[Plane] = PLANES) -> None:
+    scene, view = sheet.scene, sheet.view
     columns = cuts.columns_of(scene, view)
     any_projected = any(column.projected for column in columns)
-    grid, bar = _panels(figure, len(planes), len(columns), 2 if any_projected else 1)
-    scale, at = common_scale(scene, view), scene.indices(view.cursor)
-    for row, plane in zip(grid, planes, strict=True):
+    grid, bar = panels.place(figure, *_slices_shape(sheet, planes))
+    scale, at, width = common_scale(scene, view), scene.indices(view.cursor), len(grid[0])
+    for number, row in enumerate(grid):
+        band, place = divmod(number, len(planes))
+        plane, own_columns = planes[place], columns[band * width : (band + 1) * width]
         across = plane[2]
-        for axes, column in zip(row, columns, strict=True):
+        for axes, column in zip(row, own_columns, strict=False):
             own = own_scale(scene, view, column.layer)
             _image(axes, column.image(across, at[across]), own or scale, plane, scene, view)
             _mark(axes, own)
             if view.arrows and not column.projected:
                 _arrows(axes, scene, column.layer, view, across)
+            if place == 0:
+                kind = "\nmaximum" if column.projected else "\nslice" if any_projected else ""
+                axes.set_title(_title(column.layer.title, axes) + kind, parse_math=False, pad=3)
+        for axes in row[len(own_columns) :]:
+            axes.remove()
         position = number_text(scene.position(across, scene.cursor_at(tuple(at))[across]))
-        where = f"along {AXES[across]}" if columns[0].projected else f"{AXES[across]} = {position}"
-        row[0].set_ylabel(f"{where}\n{scene.axis_title(plane[1])}")
-    for axes, column in zip(grid[0], columns, strict=True):
-        kind = "\nmaximum" if column.projected else "\nslice" if any_projected else ""
-        axes.set_title(column.layer.title + kind, parse_math=False)
+        where = f"along {AXES[across]}" if own_columns[0].projected else f"{AXES[across]} = {position}"
+        row[0].set_ylabel(f"{where}\n{scene.axis_title(plane[1])}", labelpad=1)
     color_bar(bar, scale, scene.scale_title)
 
 
-def projections(figure: Any, scene: Scene, view: View) -> None:
+def _projections_shape(sheet: Sheet) -> tuple[int, int, int, bool]:
+    compared = sheet.scene.projected(sheet.view)
+    lines = 3 if any(", " in layer.title for layer, _ in compared) else 2
+    return *sheet.wrap(len(compared), 1.0, panels.MARGINS), lines, True
+
+
+def projections(figure: Any, sheet: Sheet) -> None:
+    scene, view = sheet.scene, sheet.view
     if not (compared := scene.projected(view)):
         raise InputError("error projections need a result and a reference, or two results; reconstruct first")
-    (row,), bar = _panels(figure, 1, len(compared), 2)
-    axis, scale = view.projection_axis, error_scale(scene, view)
+    grid, bar = panels.place(figure, *_projections_shape(sheet))
+    axis, scale, every = view.projection_axis, error_scale(scene, view), [axes for row in grid for axes in row]
     plane = PLANES[2 - axis]
-    for axes, (layer, difference) in zip(row, compared, strict=True):
+    for axes, (layer, difference) in zip(every, compared, strict=False):
         own = own_scale(scene, view, layer, of_errors=True)
         _image(axes, difference.projections[axis], own or scale, plane, scene, view)
         _mark(axes, own)
-        axes.set_title(f"{layer.title}\n{scene.l2_text(difference)}", parse_math=False)
-    row[0].set_ylabel(scene.axis_title(plane[1]))
+        axes.set_title(f"{_title(layer.title, axes)}\nrel. L2 {difference.rel_l2:#.3g}", parse_math=False, pad=3)
+    for axes in every[len(compared) :]:
+        axes.remove()
+    for row in grid:
+        row[0].set_ylabel(scene.axis_title(plane[1]), labelpad=1)
     color_bar(bar, scale, scene.projection_title(axis))
+
+
+def _slices_of(planes: Sequence[Plane]) -> FigureKind:
+    return FigureKind(
+        partial(slices, planes=planes),
+        lambda sheet: panels.MARGINS + 1.4 * len(cuts.columns_of(sheet.scene, sheet.view)),
+        lambda sheet: panels.height(sheet.width, *_slices_shape(sheet, planes)),
+    )
+
+
+SLICES, CENTRAL_SLICES = _slices_of(PLANES), _slices_of(PLANES[:1])
+ERRORS = FigureKind(
+    projections,
+    lambda sheet: panels.MARGINS + 2.1 * len(sheet.scene.projected(sheet.view)),
+    lambda sheet: panels.height(sheet.width, *_projections_shape(sheet)),
+)

@@ -2,16 +2,32 @@
 
 from typing import Any
 
+from mcviewer.figures.sheet import FigureKind, Sheet
 from mcviewer.figures.style import DASHES, legend
 from mcviewer.scene import probes
-from mcviewer.scene.comparison import Scene
-from mcviewer.scene.curves import PLOTS, curves_of, plot_title
+from mcviewer.scene.comparison import Layer, Scene
+from mcviewer.scene.curves import PLOTS, Curve, curves_of, plot_title
 from mcviewer.scene.scales import common_scale, linear_scale
-from mcviewer.scene.view import View
 from mcviewer.solver.errors import InputError
 
+NARROWEST_PLOT, PLOT_HEIGHT, LEGEND_HEIGHT = 2.0, 2.0, 0.7
 
-def curves(figure: Any, scene: Scene, view: View) -> None:
+
+def plots(figure: Any, sheet: Sheet, count: int) -> list[Any]:
+    """Axes side by side, or one under the other in a narrow figure."""
+    every = list(figure.subplots(*sheet.wrap(count, NARROWEST_PLOT), squeeze=False).flat)
+    for axes in every[count:]:
+        axes.remove()
+    for axes in every[:count]:
+        axes.grid(alpha=0.25, linewidth=0.5)
+    return every[:count]
+
+
+def plots_height(sheet: Sheet, count: int) -> float:
+    return LEGEND_HEIGHT + PLOT_HEIGHT * sheet.wrap(count, NARROWEST_PLOT)[0]
+
+
+def _curves_by_plot(scene: Scene) -> dict[str, list[tuple[Layer, Curve]]]:
     found = {
         name: [
             (layer, curve)
@@ -21,10 +37,15 @@ def curves(figure: Any, scene: Scene, view: View) -> None:
         ]
         for name in PLOTS
     }
-    if not (found := {name: drawn for name, drawn in found.items() if drawn}):
+    return {name: drawn for name, drawn in found.items() if drawn}
+
+
+def curves(figure: Any, sheet: Sheet) -> None:
+    scene = sheet.scene
+    if not (found := _curves_by_plot(scene)):
         raise InputError("there are no curves to draw; reconstruct first")
     entries = {}
-    for axes, (name, drawn) in zip(figure.subplots(1, len(found), squeeze=False)[0], found.items(), strict=True):
+    for axes, (name, drawn) in zip(plots(figure, sheet, len(found)), found.items(), strict=True):
         for layer, curve in drawn:
             (line,) = axes.loglog(
                 curve.iterations,
@@ -36,11 +57,11 @@ def curves(figure: Any, scene: Scene, view: View) -> None:
             )
             entries[curve.titled(layer.title)] = line
         axes.set(title=plot_title(name, scene), xlabel="iteration")
-        axes.grid(alpha=0.25, linewidth=0.5)
     legend(figure, entries)
 
 
-def profile(figure: Any, scene: Scene, view: View) -> None:
+def profile(figure: Any, sheet: Sheet) -> None:
+    scene, view = sheet.scene, sheet.view
     axes, entries = figure.subplots(), {}
     for layer in scene.layers:
         style = DASHES[layer.variant % len(DASHES)]
@@ -49,7 +70,11 @@ def profile(figure: Any, scene: Scene, view: View) -> None:
             entries[f"{layer.title} ± 2σ"] = axes.fill_between(*band, color=layer.color, alpha=0.2, linewidth=0)
     if common_scale(scene, view).log and not scene.signed:
         axes.set_yscale("log")
-    axes.set_xlabel(probes.profile_title(scene, view), parse_math=False)
-    axes.set_ylabel(linear_scale(scene).titled(scene.scale_title), parse_math=False)
+    axes.set_xlabel(probes.profile_title(scene, view).replace(" towards", "\ntowards"), parse_math=False)
+    axes.set_title(linear_scale(scene).titled(scene.scale_title), loc="left", parse_math=False)
     axes.grid(alpha=0.25, linewidth=0.5)
     legend(figure, entries)
+
+
+CURVES = FigureKind(curves, lambda sheet: 7.2, lambda sheet: plots_height(sheet, len(_curves_by_plot(sheet.scene))))
+PROFILE = FigureKind(profile, lambda sheet: 5.5, lambda sheet: LEGEND_HEIGHT + 0.5 * sheet.width)

@@ -1,5 +1,6 @@
 """The table of figures, and writing one to a file."""
 
+import textwrap
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from io import BytesIO
@@ -11,53 +12,62 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from mcviewer.data.dataset import Dataset
-from mcviewer.figures import images, lines, surfaces
-from mcviewer.figures.style import RC
+from mcviewer.figures import elements, images, lines, metrics_table, near_field, pattern, spectral, surfaces
+from mcviewer.figures.sheet import FigureKind, Sheet
+from mcviewer.figures.style import MILLIMETRES_PER_INCH, RC
 from mcviewer.io.atomic import atomic_file
-from mcviewer.scene import cuts
-from mcviewer.scene.builder import SceneBuilder
-from mcviewer.scene.comparison import PLANES, Scene, baseline_label
+from mcviewer.scene.builder import STALE_MARK, SceneBuilder
+from mcviewer.scene.comparison import baseline_label
 from mcviewer.scene.view import View
 from mcviewer.solver.errors import InputError
 
-Draw = Callable[[Any, Scene, View], None]
-DPI = 200
-CAPTION_INCHES = 0.25
+DPI = 600
+# A study's report holds dozens of figures, which are for the screen.
+REPORT_DPI = 200
+# Inches for each line of the notes under a figure, and for one letter of them.
+NOTE_LINE, NOTE_LETTER = 0.13, 0.047
 
 # Matplotlib's settings and font cache belong to the whole process.
 _DRAWING = Lock()
 
 
-def _overview(figure: Any, scene: Scene, view: View) -> None:
-    parts: list[tuple[Draw, float]] = [(images.slices, 2.6), (surfaces.isosurfaces, 1.15)]
-    if scene.projected(view):
-        parts.append((images.projections, 1.5))
+def _overview_parts(sheet: Sheet) -> list[FigureKind]:
+    scene, parts = sheet.scene, [images.SLICES, surfaces.SURFACES]
+    if scene.projected(sheet.view):
+        parts.append(images.ERRORS)
     if any(layer.result and layer.result.history for layer in scene.layers):
-        parts.append((lines.curves, 1.4))
-    rows = figure.subfigures(len(parts), 1, height_ratios=[height for _, height in parts])
-    for row, (draw, _) in zip(rows, parts, strict=True):
-        draw(row, scene, view)
+        parts.append(lines.CURVES)
+    return parts
 
 
-def _central_slices(figure: Any, scene: Scene, view: View) -> None:
-    images.slices(figure, scene, view, PLANES[:1])
+def _overview(figure: Any, sheet: Sheet) -> None:
+    parts = _overview_parts(sheet)
+    rows = figure.subfigures(len(parts), 1, height_ratios=[part.height(sheet) for part in parts])
+    for row, part in zip(rows, parts, strict=True):
+        part.draw(row, sheet)
 
 
-def _across(scene: Scene, view: View) -> float:
-    return 1.6 + 1.4 * len(cuts.columns_of(scene, view))
-
-
-# How each figure is drawn, and its natural width and height in inches.
-FIGURES: dict[str, tuple[Draw, Callable[[Scene, View], tuple[float, float]]]] = {
-    "overview": (_overview, lambda scene, view: (max(7.5, _across(scene, view)), 12.5)),
-    "slices": (images.slices, lambda scene, view: (_across(scene, view), 5.4)),
-    "paper-slices": (_central_slices, lambda scene, view: (_across(scene, view), 2.0)),
-    "profile": (lines.profile, lambda scene, view: (5.5, 3.2)),
-    "isosurfaces": (surfaces.isosurfaces, lambda scene, view: (max(4.5, 1.8 * len(scene.layers)), 2.2)),
-    "errors": (images.projections, lambda scene, view: (1.6 + 2.1 * len(scene.projected(view)), 2.8)),
-    "curves": (lines.curves, lambda scene, view: (8.0, 2.9)),
+FIGURES = {
+    "overview": FigureKind(
+        _overview,
+        lambda sheet: max(7.2, images.SLICES.usual_width(sheet)),
+        lambda sheet: sum(part.height(sheet) for part in _overview_parts(sheet)),
+    ),
+    "slices": images.SLICES,
+    "isosurfaces": surfaces.SURFACES,
+    "errors": images.ERRORS,
+    "curves": lines.CURVES,
+    "profile": lines.PROFILE,
+    "metrics": metrics_table.METRICS,
+    "spectrum": spectral.SPECTRUM,
+    "shells": spectral.SHELLS,
+    "pattern": pattern.PATTERN,
+    "elements": elements.ELEMENTS,
+    "near-field": near_field.NEAR_FIELD,
+    "paper-slices": images.CENTRAL_SLICES,
+    "paper-isosurfaces": surfaces.SURFACES,
+    "paper-errors": images.ERRORS,
 }
-FIGURES |= {"paper-isosurfaces": FIGURES["isosurfaces"], "paper-errors": FIGURES["errors"]}
 
 
 def preset_view(name: str, dataset: Dataset, view: View) -> View:
@@ -70,7 +80,12 @@ def preset_view(name: str, dataset: Dataset, view: View) -> View:
     hidden = (*view.hidden, *(others if only_the_pair else ()))
     # An antenna need not pass through the centre, nor lie in one slice.
     return replace(
-        view.plain(), baseline=baseline, hidden=hidden, cut="projections" if dataset.per_frequency else "slices"
+        view.plain(),
+        baseline=baseline,
+        hidden=hidden,
+        stale=view.stale,
+        print_width=view.print_width,
+        cut="projections" if dataset.per_frequency else "slices",
     )
 
 
@@ -79,9 +94,9 @@ def render(
     inches: tuple[float, float],
     kinds: Iterable[str],
     pixels: tuple[int, int] | None = None,
+    dpi: float = REPORT_DPI,
 ) -> dict[str, bytes]:
     """A figure in each of some formats: "png", "pdf" or "svg". `pixels` sets the exact size."""
-    dpi: float = DPI
     if pixels is not None:
         dpi = min(pixels[0] / inches[0], pixels[1] / inches[1])
         # Matplotlib rounds the size down, so aim at the middle of the last pixel.
@@ -98,34 +113,55 @@ def render(
     return files
 
 
-def figure_bytes(
-    name: str, dataset: Dataset, view: View, kinds: Iterable[str], pixels: tuple[int, int] | None = None
-) -> dict[str, bytes]:
+def write(
+    draw: Callable[[Figure], object],
+    inches: tuple[float, float],
+    path: Path,
+    overwrite: bool,
+    pixels: tuple[int, int] | None = None,
+) -> None:
+    (content,) = render(draw, inches, [path.suffix[1:].lower()], pixels, DPI).values()
+    with atomic_file(path, overwrite) as stream:
+        stream.write(content)
+
+
+def _notes(sheet: Sheet) -> list[str]:
+    """The lines under a figure."""
+    notes = []
+    if sheet.scene.setting:
+        notes.append(f"{sheet.scene.setting}. The simplest current that explains the data.")
+    if any(layer.label in sheet.view.stale for layer in sheet.scene.layers):
+        notes.append(f"{STALE_MARK} Made with other settings.")
+    return textwrap.wrap(" ".join(notes), int(sheet.width / NOTE_LETTER))
+
+
+def drawing(name: str, dataset: Dataset, view: View) -> tuple[Callable[[Figure], object], tuple[float, float]]:
+    """What draws a figure, and its width and height in inches."""
     if name not in FIGURES:
         raise InputError(f"the figure must be one of {', '.join(FIGURES)}, not {name!r}")
     view = preset_view(name, dataset, replace(view, page="Profile") if name == "profile" else view)
     scene = SceneBuilder().build(dataset, view).flickering(view.flicker)
-    if not scene.layers:
+    if not scene.layers and name != "pattern":
         raise InputError("nothing is on show; show a result first")
-    draw, size = FIGURES[name]
-    view = scene.aimed(view)
-    width, height = size(scene, view)
+    kind, sheet = FIGURES[name], Sheet(dataset, scene, scene.aimed(view))
+    sheet = replace(sheet, width=view.print_width / MILLIMETRES_PER_INCH or max(kind.usual_width(sheet), 3.0))
+    height, notes = kind.height(sheet), _notes(sheet)
+    below = NOTE_LINE * (len(notes) + 0.5) if notes else 0.0
 
-    def with_caption(figure: Any) -> None:
-        picture, caption = figure.subfigures(2, 1, height_ratios=[height, CAPTION_INCHES])
-        draw(picture, scene, view)
-        caption.text(
-            0.5, 0.5, f"{scene.setting}. The simplest current that explains the data.", ha="center", va="center", size=7
-        )
+    def draw(figure: Any) -> None:
+        if notes:
+            figure, foot = figure.subfigures(2, 1, height_ratios=[height, below])
+            foot.text(0.5, 0.5, "\n".join(notes), ha="center", va="center", size=6)
+        kind.draw(figure, sheet)
 
-    if scene.setting:
-        return render(with_caption, (width, height + CAPTION_INCHES), kinds, pixels)
-    return render(lambda figure: draw(figure, scene, view), (width, height), kinds, pixels)
+    return draw, (sheet.width, height + below)
+
+
+def figure_bytes(name: str, dataset: Dataset, view: View, kinds: Iterable[str]) -> dict[str, bytes]:
+    return render(*drawing(name, dataset, view), kinds)
 
 
 def write_figure(
     name: str, dataset: Dataset, view: View, path: Path, overwrite: bool, pixels: tuple[int, int] | None = None
 ) -> None:
-    (content,) = figure_bytes(name, dataset, view, [path.suffix[1:].lower()], pixels).values()
-    with atomic_file(path, overwrite) as stream:
-        stream.write(content)
+    write(*drawing(name, dataset, view), path, overwrite, pixels)

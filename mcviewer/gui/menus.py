@@ -9,7 +9,8 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from mcviewer.data.examples import EXAMPLES
-from mcviewer.gui import preferences, theme
+from mcviewer.exporting.formats import COLUMN_WIDTHS
+from mcviewer.gui import preferences, theme, widgets
 from mcviewer.gui.controllers import navigation
 from mcviewer.gui.dialogs import help_dialogs
 from mcviewer.io.writers import desktop_entry
@@ -31,7 +32,7 @@ class Menus:
         self._view(bar.addMenu("&View"))
         self._solve(bar.addMenu("&Solve"))
         self._help(bar.addMenu("&Help"))
-        for signal in self._document.results_changed, window.solver.state_changed, window.workspace.tabs.currentChanged:
+        for signal in self._document.results_changed, window.solver.state_changed, window.workspace.page_changed:
             signal.connect(self._enable)
         for menu in bar.findChildren(QMenu):
             menu.aboutToShow.connect(self._enable)
@@ -41,6 +42,7 @@ class Menus:
         self, menu: QMenu, text: str, do: Callable[[], object], keys: str = "", when: Condition | None = None
     ) -> QAction:
         def act() -> None:
+            widgets.take_typing()
             if isinstance(said := do(), str) and said:
                 self._window.statusBar().showMessage(said)
 
@@ -65,6 +67,9 @@ class Menus:
     def _has_results(self) -> bool:
         return self._is_open() and bool(self._document.dataset.results)
 
+    def _has_dipoles(self) -> bool:
+        return self._has_results() and self._document.dataset.per_frequency
+
     def _file(self, menu: QMenu) -> None:
         add, window = self._add, self._window
         add(menu, "&Open…", window.opener.choose, "Ctrl+O")
@@ -77,8 +82,10 @@ class Menus:
         menu.addSeparator()
         add(menu, "Add a volume as the re&ference…", partial(window.opener.choose_volume, True), "", self._is_idle)
         add(menu, "Add a &volume as a result…", partial(window.opener.choose_volume, False), "", self._is_idle)
+        add(menu, "Add an STL model to &draw…", window.opener.choose_geometry, "", self._is_open)
         menu.addSeparator()
-        add(menu, "&Save…", window.files.save, "Ctrl+S", self._is_open)
+        add(menu, "&Save", window.files.save, "Ctrl+S", self._is_open)
+        add(menu, "Save &as…", window.files.save_as, "Ctrl+Shift+S", self._is_open)
         self._export(menu.addMenu("E&xport"))
         menu.addSeparator()
         add(menu, "&Close", partial(window.files.adopt, None), "Ctrl+W", self._is_open)
@@ -95,11 +102,18 @@ class Menus:
     def _export(self, menu: QMenu) -> None:
         add, exports, workspace = self._add, self._window.exports, self._window.workspace
 
-        def figure() -> str:
-            return workspace.current.figure if self._is_open() else ""
+        def can_print() -> bool:
+            return self._is_open() or workspace.current is workspace.study
 
         add(menu, "This view as &PNG…", lambda: exports.picture(workspace.current), "Ctrl+Shift+E", self._is_open)
-        add(menu, "This view as a &figure for print…", lambda: exports.figure(figure()), "Ctrl+E", figure)
+        add(menu, "This view as a &figure for print…", lambda: exports.view(workspace.current), "Ctrl+E", can_print)
+        widths, group = menu.addMenu("&Width of figures"), QActionGroup(self._window)
+        for width, title in (
+            {0.0: "As it comes"} | {mm: f"{name}, {mm:g} mm" for name, mm in COLUMN_WIDTHS.items()}
+        ).items():
+            action = group.addAction(add(widths, title.capitalize(), partial(self._document.look, print_width=width)))
+            action.setCheckable(True)
+            widths.aboutToShow.connect(lambda a=action, w=width: a.setChecked(self._document.view.print_width == w))
         presets = menu.addMenu("P&reset figures")
         for text, what in (
             ("Overview…", "overview"),
@@ -113,6 +127,10 @@ class Menus:
         add(menu, "&Isosurface…", exports.isosurface, "", self._has_results)
         add(menu, "&Metrics…", partial(exports.table, "metrics"), "", self._has_results)
         add(menu, "&Curves…", partial(exports.table, "curves"), "", self._has_results)
+        add(menu, "Pa&ttern, for FEKO, CST or as CSV…", exports.pattern, "", self._has_results)
+        add(menu, "&Dipoles…", partial(exports.table, "dipoles"), "", self._has_dipoles)
+        add(menu, "&Elements…", partial(exports.table, "elements"), "", self._has_dipoles)
+        add(menu, "&Near field…", partial(exports.table, "near-field"), "", self._has_dipoles)
 
     def _edit(self, menu: QMenu) -> None:
         add, window = self._add, self._window
@@ -121,6 +139,13 @@ class Menus:
         menu.addSeparator()
         add(menu, "&Copy this view", lambda: window.exports.copy(window.workspace.current), "Ctrl+C", self._is_open)
         add(menu, "Copy as co&mmand", window.results.copy_command, "Ctrl+Shift+C", self._has_results)
+
+    def _number_tabs(self) -> None:
+        offered = list(self._window.workspace.offered)
+        keys = {title: f"Ctrl+{digit}" for title, digit in zip(offered, "1234567890", strict=False)}
+        for title in self._window.workspace.pages:
+            self.commands[f"{title} tab"].setVisible(title in offered)
+            self.commands[f"{title} tab"].setShortcut(QKeySequence(keys.get(title, "")))
 
     def _view(self, menu: QMenu) -> None:
         add, document, is_open = self._add, self._document, self._is_open
@@ -135,8 +160,10 @@ class Menus:
             return is_open() and document.dataset.per_frequency
 
         pages, quantities = menu.addMenu("&Tab"), menu.addMenu("&Quantity")
-        for number, title in enumerate(self._window.workspace.pages, 1):
-            add(pages, f"{title} tab", partial(document.look, page=title), f"Ctrl+{number}", is_open)
+        for title in self._window.workspace.pages:
+            add(pages, f"{title} tab", partial(document.look, page=title), "", is_open)
+        document.opened.connect(self._number_tabs)
+        self._number_tabs()
         for number, (name, title) in enumerate(QUANTITIES.items(), 1):
             add(
                 quantities,
@@ -150,6 +177,7 @@ class Menus:
         add(menu, "Deci&bels on or off", partial(toggle, "decibels", log=False), "B", is_open)
         add(menu, "Next frequency", partial(self._window.frequency.step, 1), "]", has_frequencies)
         add(menu, "Previous frequency", partial(self._window.frequency.step, -1), "[", has_frequencies)
+        add(menu, "&Geometry on or off", partial(toggle, "geometry"), "G", is_open)
         add(menu, "&Arrows on or off", partial(toggle, "arrows"), "A", is_open)
         menu.addSeparator()
         add(menu, "&Flicker between two results", partial(navigation.flicker, document), "F", is_open)

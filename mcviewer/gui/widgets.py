@@ -4,9 +4,11 @@ import html
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap, QResizeEvent
 from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QApplication,
     QBoxLayout,
     QCheckBox,
     QComboBox,
@@ -17,6 +19,7 @@ from PySide6.QtWidgets import (
     QMessageBox,
     QPushButton,
     QSizePolicy,
+    QSlider,
     QSpinBox,
     QWidget,
 )
@@ -49,6 +52,8 @@ def tooltip(text: str) -> str:
 
 def button(text: str, tip: str, action: Callable[[], object]) -> QPushButton:
     widget = QPushButton(text, toolTip=tooltip(tip))
+    # On macOS a click on a button does not take the focus.
+    widget.pressed.connect(take_typing)
     widget.clicked.connect(lambda: action())
     return widget
 
@@ -174,3 +179,26 @@ class Banner(QFrame):
         if (text := "\n".join(notices)) != self.text.text():
             self.text.setText(text)
             self.setVisible(bool(notices))
+
+
+def take_typing() -> None:
+    """A box hears of typed digits only on Enter or when it loses the focus, and a shortcut brings neither."""
+    if isinstance(box := QApplication.focusWidget(), QAbstractSpinBox):
+        box.interpretText()
+
+
+class WheelGuard(QObject):
+    """Leaves the wheel to a scrolling panel, so that it changes no field that passes under the pointer."""
+
+    def __init__(self, panel: QWidget) -> None:
+        super().__init__(panel)
+        for kind in QAbstractSpinBox, QComboBox, QSlider:
+            for field in panel.findChildren(kind):
+                field.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+                field.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Wheel:
+            event.ignore()
+            return True
+        return False

@@ -1,7 +1,7 @@
 """The main window, which only puts the parts together."""
 
-from PySide6.QtCore import QByteArray, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QShowEvent
 from PySide6.QtWidgets import (
     QFrame,
     QMainWindow,
@@ -35,12 +35,15 @@ from mcviewer.solver.methods import METHODS
 
 PREFERRED_SIZE = 1600, 950
 LIVE_DELAY_MS = 80
+# Elsewhere a compositor keeps what is covered.
+UNCOVERING_PLATFORMS = "xcb", "windows"
 
 
 def _scrolling(panel: QWidget) -> QScrollArea:
     area = QScrollArea(widgetResizable=True, horizontalScrollBarPolicy=Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setWidget(panel)
+    widgets.WheelGuard(panel)
     area.setMinimumWidth(panel.minimumSizeHint().width() + area.verticalScrollBar().sizeHint().width())
     return area
 
@@ -102,6 +105,7 @@ class MainWindow(QMainWindow):
 
         for queue in self.findChildren(JobQueue):
             queue.failed.connect(self.complain)
+        document.status.connect(self.statusBar().showMessage)
         self.files.status.connect(self.statusBar().showMessage)
         self.results.status.connect(self.statusBar().showMessage)
         self.results.failed.connect(self.complain)
@@ -189,6 +193,16 @@ class MainWindow(QMainWindow):
         self.setWindowModified(self.document.unsaved)
         count = 0 if dataset is None else len(dataset.results)
         self.side.setTabText(self.side.indexOf(self.results), f"Results ({count})" if count else "Results")
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if QGuiApplication.platformName() in UNCOVERING_PLATFORMS:
+            self.windowHandle().installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        # Once the window holds an OpenGL widget, Qt no longer restores what a closed menu or dialog had covered.
+        if event.type() == QEvent.Type.Expose:
+            self.update()
+        return False
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -1,14 +1,17 @@
 """The tabs of views, and a second view beside them."""
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QTabBar, QVBoxLayout, QWidget
 
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.views.curves import CurvesPage
+from mcviewer.gui.views.elements import ElementsPage
 from mcviewer.gui.views.errors import ErrorsPage
 from mcviewer.gui.views.metrics import MetricsPage
+from mcviewer.gui.views.near_field import NearFieldPage
 from mcviewer.gui.views.page import Page
+from mcviewer.gui.views.pattern import PatternPage
 from mcviewer.gui.views.profile import ProfilePage
 from mcviewer.gui.views.ranks import RanksPage
 from mcviewer.gui.views.slices import SlicesPage
@@ -16,11 +19,25 @@ from mcviewer.gui.views.spectrum import SpectrumPage
 from mcviewer.gui.views.study import StudyPage
 from mcviewer.gui.views.surfaces import SurfacesPage
 
-PAGES = SlicesPage, SurfacesPage, ErrorsPage, CurvesPage, MetricsPage, ProfilePage, SpectrumPage, RanksPage
+PAGES = (
+    SlicesPage,
+    SurfacesPage,
+    ErrorsPage,
+    CurvesPage,
+    MetricsPage,
+    ProfilePage,
+    SpectrumPage,
+    RanksPage,
+    PatternPage,
+    ElementsPage,
+    NearFieldPage,
+)
 
 
 class Workspace(QWidget):
     """All pages live in one splitter and are only shown or hidden, since moving the 3D view would cost its context."""
+
+    page_changed = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -49,14 +66,14 @@ class Workspace(QWidget):
         layout.setSpacing(0)
         layout.addLayout(top)
         layout.addWidget(self._splitter, 1)
-        self._offered = dict(self.pages)
+        self.offered = dict(self.pages)
         document.opened.connect(self._offer)
         document.changed.connect(self._follow)
         self._offer()
 
     @property
     def current(self) -> Page:
-        return self._offered.get(self._document.view.page, self.pages[SlicesPage.title])
+        return self.offered.get(self._document.view.page, self.pages[SlicesPage.title])
 
     def show_page(self, title: str) -> Page:
         self._document.look(page=title)
@@ -68,13 +85,13 @@ class Workspace(QWidget):
 
     def _offer(self) -> None:
         dataset = self._document.dataset
-        self._offered = {
+        self.offered = {
             title: page for title, page in self.pages.items() if dataset is None or page.applies_to(dataset)
         }
         with QSignalBlocker(self.tabs):
             for place, title in enumerate(self.pages):
-                self.tabs.setTabVisible(place, title in self._offered)
-        self.beside.offer({"": "nothing", **{title: title for title in self._offered}})
+                self.tabs.setTabVisible(place, title in self.offered)
+        self.beside.offer({"": "nothing", **{title: title for title in self.offered}})
         self._shown = None
         self._follow()
 
@@ -85,14 +102,15 @@ class Workspace(QWidget):
         self._shown = shown
         with QSignalBlocker(self.tabs):
             self.tabs.setCurrentIndex(list(self.pages).index(current.title))
-        self.beside.show_value(view.beside if view.beside in self._offered else "")
-        visible = {current, self._offered.get(view.beside, current)}
+        self.beside.show_value(view.beside if view.beside in self.offered else "")
+        visible = {current, self.offered.get(view.beside, current)}
         for page in sorted(self.pages.values(), key=lambda page: page in visible):
             page.setVisible(page in visible)
         if self._splitter.indexOf(current):
             self._splitter.insertWidget(0, current)
         shares = (view.split if self._splitter.widget(n) is current else 1 - view.split for n in range(len(self.pages)))
         self._splitter.setSizes([round(10_000 * share) for share in shares])
+        self.page_changed.emit()
 
     def shut_down(self) -> None:
         for page in self.pages.values():

@@ -8,6 +8,7 @@ from mcviewer.data.import_options import ImportOptions
 from mcviewer.io import loading, several
 from mcviewer.io.volumes import volume_reader
 from mcviewer.pipeline import scoring
+from mcviewer.pipeline.geometry import with_geometry
 from mcviewer.solver.errors import InputError
 
 
@@ -26,6 +27,8 @@ def load(source: str | Sequence[str], options: ImportOptions) -> Dataset:
     if not sources:
         raise InputError("no file is given")
     dataset = loading.read(sources[0], options) if len(sources) == 1 else several.read(sources, options)
+    if options.geometry is not None:
+        dataset = with_geometry(dataset, options.geometry)
     if options.reference is not None:
         dataset = with_volume(dataset, options.reference, options.axes, as_reference=True)
     for other in options.compare:

@@ -5,6 +5,7 @@ import shlex
 import subprocess
 from collections.abc import Mapping
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from mcviewer.data.dataset import Dataset, Result
@@ -21,7 +22,9 @@ _REPORTING = "held_out", "uncertainty"
 
 
 def _text(name: str, value: Any) -> str:
-    if name == "rate" and isinstance(value, int | float):
+    if name == "support" and isinstance(value, str):
+        value = Path(value).name
+    elif name == "rate" and isinstance(value, int | float):
         value = f"{100 * value:g}%"
     elif name == "frequencies" and isinstance(value, list) and all(map(is_number, value)):
         value = " to ".join(map(hertz_text, value))
@@ -29,6 +32,8 @@ def _text(name: str, value: Any) -> str:
         value = "(" + ", ".join(f"{part:.3g}" if isinstance(part, float) else str(part) for part in value) + ")"
     elif isinstance(value, float):
         value = f"{value:g} dB" if name in ("add_noise", "snr") else f"{value:g}"
+    elif isinstance(value, bool):
+        value = "on" if value else "off"
     elif value is None:
         value = _UNSET.get(name, "auto")
     return f"{_NAMES.get(name, name)} {value}"
@@ -51,6 +56,16 @@ def distinctions(dataset: Dataset, result: Result, settings: Settings) -> str:
     names = departures(dataset, result, settings)
     names.update(*(_differing(result.parameters, other.parameters) for other in dataset.results.values()))
     return ", ".join(_text(name, value) for name, value in result.parameters.items() if name in names)
+
+
+def label_for(dataset: Dataset, result: Result) -> str:
+    """The method, with the settings that set a new result apart from the first of its kind, or else from the first."""
+    earlier = [other for other in dataset.results.values() if other.method in METHODS]
+    first = next((other for other in earlier if other.method == result.method), earlier[0] if earlier else result)
+    names = _differing(result.parameters, first.parameters)
+    return ", ".join(
+        [result.method, *(_text(name, value) for name, value in result.parameters.items() if name in names)]
+    )
 
 
 def _flag(name: str, value: Any) -> list[str]:

@@ -134,7 +134,7 @@ class Scene:
 
     @property
     def scale_title(self) -> str:
-        return f"{self.quantity}, from {self.baseline}" if self.quantity.startswith("Δ") else self.quantity
+        return f"difference from {self.baseline}" if self.quantity.startswith("Δ") else self.quantity
 
     @property
     def solid_quantity(self) -> str:
@@ -179,7 +179,7 @@ class Scene:
         return "error" if self.baseline_is_reference else f"difference from {self.baseline}"
 
     def projection_title(self, axis: int) -> str:
-        return f"max |{self.error_word}| along {AXES[axis]}"
+        return f"largest {self.error_word} along {AXES[axis]}"
 
     def surface_levels(self, layer: Layer, view: View, opacities: tuple[float, ...]) -> list[tuple[float, str, float]]:
         """The value, colour and opacity of each of a layer's isosurfaces."""

@@ -19,6 +19,8 @@ SHADES = 255
 # How far down a log scale reaches, unless the user says.
 LOG_SPAN = 1e-4
 DECIBEL_SPAN = 40
+# As a share of the side.
+OPACITY_DISTANCE = 0.04
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,11 @@ class Scale:
     def fractions(self, values: np.ndarray) -> np.ndarray:
         """Where values lie on the scale, from 0 to 1. NaN stays NaN."""
         return np.ma.filled(self._norm(np.clip(np.asarray(values, float), self.low, self.high)), np.nan)
+
+    def opacities(self, fractions: np.ndarray) -> np.ndarray:
+        """Of a volume rendering, over OPACITY_DISTANCE. Values near zero are clear, and the ends of the scale dense."""
+        strengths = np.abs(2 * fractions - 1) if self.low < 0 else fractions
+        return 0.9 * np.maximum(strengths - 0.04, 0) ** 1.5
 
     def titled(self, title: str) -> str:
         return f"{title} ({self.unit})" if self.unit else title

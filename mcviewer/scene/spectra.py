@@ -1,6 +1,6 @@
 """A scene seen in the Fourier lattice."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,12 +12,18 @@ from mcviewer.pipeline.static_trial import StaticTrial
 from mcviewer.scene.builder import Memo
 from mcviewer.scene.comparison import Layer, Scene
 from mcviewer.scene.quantities import part_of
-from mcviewer.scene.view import quantities_of
+from mcviewer.scene.scales import Scale
+from mcviewer.scene.view import UNCERTAINTY, View, quantities_of
 from mcviewer.solver.errors import InputError, is_number
 from mcviewer.solver.methods.hankel import completion
 from mcviewer.solver.methods.parameters import Parameters
 from mcviewer.solver.physics import lattice
 from mcviewer.solver.physics.far_field import Observation
+
+SPAN = 1e-6
+MODES = "ℓ1", "ℓ2", "ℓ3"
+# Singular values come from the Gram matrix, whose rounding error hides anything smaller.
+SMALLEST_SINGULAR_VALUE = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +102,7 @@ class SpectrumBuilder:
             error,
             _by_shell(sizes(spectrum)),
             None if error is None else _by_shell(error),
-            values / (values[0] or 1),
+            np.fmax(values / (values[0] or 1), SMALLEST_SINGULAR_VALUE),
             float(sizes(spectrum if base is None else base).max()) or 1.0,
         )
 
@@ -108,3 +114,24 @@ class SpectrumBuilder:
         found = [self._spectrum(dataset, layer, base, quantity) for layer in layers]
         self._memo.end()
         return found
+
+
+def lattice_rows(
+    spectra: Sequence[Spectrum], scene: Scene
+) -> tuple[list[Spectrum], dict[str, list[np.ndarray | None]]]:
+    """The spectra that get a column, and each row's name and cubes."""
+    shown = [one for one in spectra if one.layer.result is not None] or list(spectra)
+    cubes: dict[str, list[np.ndarray | None]] = {
+        "measured": [one.measured for one in shown],
+        "completed": [one.completed for one in shown],
+        "error" if scene.baseline_is_reference else "difference": [one.error for one in shown],
+    }
+    return shown, {name: row for name, row in cubes.items() if any(cube is not None for cube in row)}
+
+
+def lattice_scale(spectra: Sequence[Spectrum], view: View) -> Scale:
+    return Scale(SPAN * spectra[0].peak, spectra[0].peak, view.colormap, log=True)
+
+
+def lattice_title(scene: Scene, view: View) -> str:
+    return f"spectrum of {'J' if view.quantity == UNCERTAINTY else scene.quantity.strip('Δ|')}"

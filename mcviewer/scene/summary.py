@@ -36,6 +36,12 @@ class Column:
             return None if result.method == IMPORTED else result.seconds
         return result.metrics.get(self.key, result.details.get(self.key))
 
+    def is_best(self, result: Result, results: Iterable[Result]) -> bool:
+        values = [value for other in results if (value := self.value(other)) is not None]
+        if self.higher_is_better is None or len(values) < 2:
+            return False
+        return self.value(result) == (max if self.higher_is_better else min)(values)
+
     def text(self, result: Result) -> str:
         value = self.value(result)
         return format(value, self.format) if isinstance(value, int | float) else "–"

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
-from mcviewer.data.dataset import Dataset
+from mcviewer.data.dataset import IMPORTED, Dataset, Result
 from mcviewer.data.settings import DEFAULT_BLUR, MAX_BLUR, MIN_BLUR
 from mcviewer.solver.errors import is_number
 
@@ -16,8 +16,27 @@ CUTS = {"slices": "slices", "projections": "maximum projections", "both": "slice
 COLORMAPS = "viridis", "cividis", "magma", "inferno", "plasma", "gray"
 BODIES = "isosurfaces", "volume", "none"
 VECTORS = "none", "glyphs", "streamlines"
+PATTERN_FORMS = {"map": "θ/φ map", "cuts": "polar cuts", "lobe": "3D lobe"}
+PATTERN_PARTS = {
+    "total": "total",
+    "co": "co-polar",
+    "cross": "cross-polar",
+    "co_phase": "co-polar phase",
+    "cross_phase": "cross-polar phase",
+}
+CO_POLAR = {
+    "auto": "the strongest",
+    "x": "Ludwig 3, x",
+    "y": "Ludwig 3, y",
+    "theta": "θ",
+    "phi": "φ",
+    "right": "right-hand circular",
+    "left": "left-hand circular",
+}
+NEAR_FIELDS = "E", "H"
 MAX_ZOOM = 20.0
 MAX_RANGE = 10.0
+MIN_PRINT_WIDTH, MAX_PRINT_WIDTH = 60.0, 500.0
 
 
 @dataclass(frozen=True)
@@ -29,7 +48,12 @@ class View:
     `replay_step` the place of a stored iterate. `stale` labels the results that the current settings would not give.
 
     `frequency` is a place among the data's, or −1 for the middle one, and `blur` is in shortest wavelengths. The
-    crosshair keeps to the baseline's peak while `follow_peak` holds.
+    crosshair keeps to the baseline's peak while `follow_peak` holds. `print_width` is a figure's in millimetres, or 0.
+
+    `subject` labels the result of the views that show only one. `cut_phi` is a pattern cut's azimuth in degrees.
+    `off_box` is the region that `switching_off` leaves out: the low and high x, y and z in the data's own lengths.
+    `phase` is the instant of an animated current in degrees, or −1 for its envelope. `near_place` is where the
+    near field's plane lies along `near_axis`, in wavelengths from the cube's centre.
     """
 
     quantity: str = "magnitude"
@@ -67,6 +91,20 @@ class View:
     decibels: bool = False
     cut: str = "slices"
     follow_peak: bool = False
+    print_width: float = 0.0
+    subject: str = ""
+    pattern_form: str = "map"
+    pattern_part: str = "total"
+    co_polar: str = "auto"
+    cut_phi: float = 0.0
+    switching_off: bool = False
+    off_box: tuple[float, ...] = (0.0,) * 6
+    geometry: bool = True
+    phase: float = -1.0
+    near_field: str = "E"
+    near_part: str = "magnitude"
+    near_axis: int = 2
+    near_place: float = 1.0
 
     def scene_key(self) -> tuple[object, ...]:
         """The choices that call for other volumes, not just for drawing again."""
@@ -110,7 +148,9 @@ class View:
         lists: dict[str, Any] = {
             name: tuple(filter(None, map(one, getattr(self, name)))) for name in ("hidden", "own_scale", "stale")
         }
-        return replace(self, baseline=one(self.baseline), replay=one(self.replay), flicker=(), **lists)
+        return replace(
+            self, baseline=one(self.baseline), replay=one(self.replay), subject=one(self.subject), flicker=(), **lists
+        )
 
     def session(self) -> dict[str, Any]:
         return {
@@ -145,6 +185,16 @@ def quantities_of(dataset: Dataset) -> dict[str, str]:
     return names
 
 
+def subject_of(dataset: Dataset, view: View) -> Result | None:
+    """The result that a view of only one shows: the chosen one, or else the last on show, adaptive's if possible."""
+    solved = [result for result in dataset.results.values() if result.method != IMPORTED]
+    return max(
+        reversed(solved),
+        key=lambda result: (result.label == view.subject, result.label not in view.hidden, result.method == "adaptive"),
+        default=None,
+    )
+
+
 def dataset_view(dataset: Dataset, **preferences: Any) -> View:
     """The view that was saved with a dataset, over the defaults for its kind."""
     # A wire may lie anywhere, and a slice through the centre would miss it.
@@ -170,10 +220,10 @@ def _among(choices: Collection[str]) -> Callable[[Any], bool]:
     return lambda value: value in choices
 
 
-_PASSING = "flicker", "replay", "replay_step", "stale"
+_PASSING = "phase", "flicker", "replay", "replay_step", "stale"
 _VALID: dict[str, Callable[[Any], bool]] = {
     **dict.fromkeys(("cursor", "center", "profile"), _within(-0.5, 0.5)),
-    **dict.fromkeys(("projection_axis", "profile_axis", "lattice_axis"), _within(0, 2)),
+    **dict.fromkeys(("projection_axis", "profile_axis", "lattice_axis", "near_axis"), _within(0, 2)),
     "quantity": _among(QUANTITIES),
     "colormap": _among(COLORMAPS),
     "body": _among(BODIES),
@@ -185,5 +235,13 @@ _VALID: dict[str, Callable[[Any], bool]] = {
     "lattice_index": _within(-64, 64),
     "blur": _within(MIN_BLUR, MAX_BLUR),
     "cut": _among(CUTS),
+    "pattern_form": _among(PATTERN_FORMS),
+    "pattern_part": _among(PATTERN_PARTS),
+    "co_polar": _among(CO_POLAR),
+    "cut_phi": _within(0, 360),
+    "near_field": _among(NEAR_FIELDS),
+    "near_part": _among(("magnitude", *"xyz", *PHASES)),
+    "near_place": _within(-1e3, 1e3),
+    "print_width": lambda value: value == 0 or MIN_PRINT_WIDTH <= value <= MAX_PRINT_WIDTH,
     "split": _within(0.1, 0.9),
 }

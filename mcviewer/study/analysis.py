@@ -35,6 +35,7 @@ AXIS_TITLES = {
     "pointing": "pointing error (degrees)",
 }
 LOGARITHMIC = "current_error", "model_residual", "held_out_error"
+SIGNIFICANT = 0.05
 _PROPOSED = "mc-hankel", "adaptive"
 
 
@@ -108,6 +109,17 @@ def series(outcomes: Outcomes, group: Case, axis: str, metric: str) -> list[Seri
             widths = np.array([statistics.t_interval(one) for one in values], float)
             found.append(Series(variant, cases, x, np.array([np.mean(one) for one in values]), widths))
     return found
+
+
+def lone_value(found: Iterable[Series]) -> float | None:
+    """The factor's value, if it has only one."""
+    values = {float(x) for one in found for x in one.x}
+    return values.pop() if len(values) == 1 else None
+
+
+def trials_to_decide(cases: int) -> int:
+    """The fewest with which a clean sweep, whose exact p is 2^(1 − trials), survives Holm's correction."""
+    return int(np.log2(cases / SIGNIFICANT)) + 2
 
 
 def look_of(study: Study, variant: Variant) -> tuple[str, int]:

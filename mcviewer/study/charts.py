@@ -2,12 +2,13 @@
 
 from dataclasses import asdict
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mcviewer.figures import output
-from mcviewer.figures.style import DASHES, legend
+from mcviewer.figures.style import DASHES, MILLIMETRES_PER_INCH, legend
 from mcviewer.scene.curves import FLOOR
 from mcviewer.study import analysis, published
 from mcviewer.study.analysis import LOGARITHMIC, METRICS, Outcomes
@@ -20,7 +21,10 @@ MOST_PANELS = 24
 
 
 def _panel(axes: Any, outcomes: Outcomes, group: Case, axis: str, metric: str, entries: dict[str, Any]) -> None:
-    for one in analysis.series(outcomes, group, axis, metric):
+    found = analysis.series(outcomes, group, axis, metric)
+    if (lone := analysis.lone_value(found)) is not None:
+        axes.set(xticks=[lone], xlim=(lone - 1, lone + 1))
+    for one in found:
         color, number = analysis.look_of(outcomes.study, one.variant)
         style = {"color": color, "linestyle": DASHES[number % len(DASHES)], "marker": MARKERS[number % len(MARKERS)]}
         mean = np.fmax(one.mean, FLOOR) if metric in LOGARITHMIC else one.mean
@@ -52,6 +56,13 @@ def _draw(outcomes: Outcomes, groups: list[Case], axis: str, metric: str, figure
     if outcomes.study.is_paper:
         (entries["the paper"],) = grid[0, 0].plot([], [], "ko", markerfacecolor="none", markeredgewidth=0.7)
     legend(figure, entries)
+
+
+def write_chart(
+    outcomes: Outcomes, group: Case, axis: str, metric: str, millimetres: float, path: Path, overwrite: bool
+) -> None:
+    width = millimetres / MILLIMETRES_PER_INCH or 5.0
+    output.write(partial(_draw, outcomes, [group], axis, metric), (width, 0.6 + 0.55 * width), path, overwrite)
 
 
 def charts(outcomes: Outcomes) -> list[tuple[str, str, dict[str, bytes]]]:

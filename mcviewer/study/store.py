@@ -2,7 +2,9 @@
 
 import hashlib
 import json
+import re
 from dataclasses import replace
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -162,3 +164,17 @@ class Store:
         for name, content in files.items():
             with atomic_file(self._place(name), overwrite=True) as stream:
                 stream.write(content)
+
+
+def own_folder(chosen: Path, name: str, resume: bool = True) -> Path:
+    """The chosen folder if it is empty, or is a study's and may be resumed; and otherwise such a one inside it."""
+    stem = re.sub(r"\W+", "-", name.lower()).strip("-")[:60] or "study"
+    candidates = chain([chosen, chosen / stem], (chosen / f"{stem}-{number}" for number in count(2)))
+    with explained(chosen):
+        return next(
+            folder
+            for folder in candidates
+            if not folder.exists()
+            or (folder.is_dir() and not any(folder.iterdir()))
+            or (resume and (folder / MANIFEST).exists())
+        )

@@ -151,7 +151,7 @@ def verdicts(study: Study, comparisons: list[Row]) -> Table:
         if own := [
             r for r in comparisons if (r["method"], r["comparator"], r["metric"]) == (method, comparator, metric)
         ]:
-            clear = [sign * row["rank_biserial"] for row in own if row["p_holm"] < 0.05]
+            clear = [sign * row["rank_biserial"] for row in own if row["p_holm"] < analysis.SIGNIFICANT]
             counts = {"ahead": sum(side > 0 for side in clear), "behind": sum(side < 0 for side in clear)}
             mean = float(np.mean([row["mean"] for row in own]))
             rows.append(
@@ -171,6 +171,11 @@ def verdicts(study: Study, comparisons: list[Row]) -> Table:
     }
     columns |= {"Cases ahead": "{ahead}", "Cases behind": "{behind}", "Undecided": "{undecided}"}
     note = "A case is decided where the exact Wilcoxon test gives p < 0.05 after Holm's correction over the cases."
+    if study.trials < (needed := analysis.trials_to_decide(len(study.cases()))):
+        note += (
+            f" There are too few trials to decide any: with {study.trials}, even a method that wins every one "
+            f"cannot reach that. Run at least {needed}."
+        )
     return Table("verdicts", "Who is ahead", columns, rows, note)
 
 

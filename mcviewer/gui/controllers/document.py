@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from mcviewer.data.dataset import REFERENCE, Dataset, Result, free_label
 from mcviewer.gui import preferences
 from mcviewer.gui.job_queue import JobQueue
+from mcviewer.pipeline import provenance
 from mcviewer.scene.builder import SceneBuilder
 from mcviewer.scene.comparison import Scene
 from mcviewer.scene.view import View, dataset_view
@@ -27,6 +28,7 @@ class Document(QObject):
     opened = Signal()
     results_changed = Signal()
     changed = Signal()
+    status = Signal(str)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -140,9 +142,11 @@ class Document(QObject):
         """Bring back the results that were last removed."""
         if self.dataset is not None and self._removed:
             results = list(self.dataset.results.values())
-            for place, result in self._removed.pop():
+            removed = self._removed.pop()
+            for place, result in removed:
                 results.insert(place, replace(result, label=free_label(result.label, [r.label for r in results])))
             self.edit(self.dataset.with_results(results))
+            self.status.emit(f"Brought back {', '.join(result.label for _, result in removed)}.")
 
     def _rebuild(self) -> None:
         if (dataset := self.shown) is not None:
@@ -160,6 +164,7 @@ class Document(QObject):
 
 def _taking(dataset: Dataset, result: Result, instead_of: str | None) -> Dataset:
     if instead_of not in dataset.results:
-        return dataset.adding(result)
-    results = dataset.results.values()
-    return dataset.with_results(replace(result, label=r.label) if r.label == instead_of else r for r in results)
+        return dataset.adding(replace(result, label=provenance.label_for(dataset, result)))
+    others = dataset.with_results(r for r in dataset.results.values() if r.label != instead_of)
+    result = replace(result, label=free_label(provenance.label_for(others, result), others.results))
+    return dataset.with_results(result if r.label == instead_of else r for r in dataset.results.values())

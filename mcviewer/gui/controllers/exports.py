@@ -1,7 +1,6 @@
 """The Export menu's commands."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,12 +10,15 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QInputDialog, QWidget
 
 from mcviewer.exporting import dispatch
-from mcviewer.exporting.formats import FORMATS, MAX_PIXELS
+from mcviewer.exporting.formats import FORMATS, MAX_PIXELS, PATTERN_SUFFIXES
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.controllers.files import Files
 from mcviewer.gui.views.page import Page
+from mcviewer.gui.views.study import StudyPage
 from mcviewer.io.atomic import atomic_file
+
+_FIGURE_SUFFIXES = ".pdf", ".svg", ".png"
 
 
 def _ask_size(parent: QWidget, start: QSize) -> QSize | None:
@@ -49,7 +51,7 @@ class Exports:
         self._window, self._document, self._files = window, document, files
 
     def write(self, title: str, tail: str, suffixes: Sequence[str], **choices: Any) -> None:
-        dataset, view = self._document.dataset, replace(self._document.view, stale=())
+        dataset, view = self._document.dataset, self._document.view
         formats = {suffix: FORMATS[suffix] for suffix in suffixes}
         if dataset is not None and (target := self._files.ask_target(title, tail, formats)):
             self._files.write(target[0], partial(dispatch.export, dataset, view, *target, **choices))
@@ -59,6 +61,9 @@ class Exports:
 
     def table(self, what: str) -> None:
         self.write(f"Export {what}", f"-{what}", (".csv",), what=what)
+
+    def pattern(self) -> None:
+        self.write("Export the pattern", "-pattern", (*PATTERN_SUFFIXES, ".csv"), what="pattern")
 
     def isosurface(self) -> None:
         assert self._document.dataset is not None
@@ -73,7 +78,18 @@ class Exports:
             self.write("Export an isosurface", "-surface", (".stl", ".ply"), results=[label], level=level)
 
     def figure(self, what: str) -> None:
-        self.write("Export a figure", f"-{what}", (".pdf", ".svg", ".png"), what=what)
+        self.write("Export a figure", f"-{what}", _FIGURE_SUFFIXES, what=what)
+
+    def view(self, page: Page) -> None:
+        """A page that has nothing to show has nothing to print."""
+        if (excuse := page.obstacle_to_print()) is not None:
+            self._files.jobs.failed.emit(excuse)
+        elif isinstance(page, StudyPage):
+            formats = {suffix: FORMATS[suffix] for suffix in _FIGURE_SUFFIXES}
+            if target := self._files.ask_target("Export a figure", "-study", formats):
+                self._files.write(target[0], partial(page.figure_writer(), *target))
+        else:
+            self.figure(page.figure)
 
     def copy(self, page: Page) -> None:
         QGuiApplication.clipboard().setImage(page.picture())

@@ -27,6 +27,9 @@ class Files(QObject):
         self._window, self._document = window, document
         self._folder = Path(preferences.recall("folder", ""))
         self.jobs = JobQueue(self)
+        self._target: Path | None = None
+        self._opening = object()
+        document.opened.connect(self._forget_target)
 
     def _visit(self, name: str) -> None:
         self._folder = Path(name).parent
@@ -103,13 +106,28 @@ class Files(QObject):
         question.open()
 
     def save(self, then: Next = None) -> None:
-        if self._document.dataset is None or not (target := self.ask_target("Save", "-results", {".h5": "HDF5"})):
-            return
-        path, overwrite = target
-        dataset = self._document.dataset
+        """To the file that these data were last saved in, and otherwise to one that the user names."""
+        if self._target is None:
+            self.save_as(then)
+        else:
+            self._save_to(self._target, True, then)
+
+    def save_as(self, then: Next = None) -> None:
+        if self._document.dataset is not None and (target := self.ask_target("Save", "-results", {".h5": "HDF5"})):
+            self._save_to(*target, then)
+
+    def _forget_target(self) -> None:
+        self._target, self._opening = None, object()
+
+    def _save_to(self, path: Path, overwrite: bool, then: Next) -> None:
+        dataset, opening = self._document.dataset, self._opening
+        assert dataset is not None
 
         def saved() -> None:
-            self._document.mark_saved(dataset)
+            # Other data may have been opened meanwhile, and must not be saved over these.
+            if opening is self._opening:
+                self._target = path
+                self._document.mark_saved(dataset)
             preferences.add_recent(str(path.resolve()))
             if then is not None:
                 then()

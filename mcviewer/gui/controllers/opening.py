@@ -22,6 +22,7 @@ from mcviewer.gui.dialogs.simulating import SimulateDialog
 from mcviewer.io.formats import VENDORS
 from mcviewer.io.preview import Preview, Question, is_foreign, preview, question_of
 from mcviewer.pipeline import joining
+from mcviewer.pipeline.geometry import with_geometry
 from mcviewer.solver.errors import InputError
 
 _ARRAYS = "*.h5 *.hdf5 *.hdf *.nxs *.mat *.npz *.npy"
@@ -87,6 +88,15 @@ class Opener(QObject):
                 self._files.write(target[0], partial(api.plan, target[0], overwrite=target[1], **sampling))
 
         SimulateDialog(self._window, open_source, save_plan).open()
+
+    def choose_geometry(self) -> None:
+        def take(joined: Dataset) -> None:
+            if (now := self._document.dataset) is not None and now.far_field is joined.far_field:
+                self._document.edit(replace(now, triangles=joined.triangles, notices=joined.notices), geometry=True)
+
+        dataset = self._document.dataset
+        if dataset is not None and (name := self._files.ask_source("Choose a model to draw", "STL (*.stl)")):
+            self._files.jobs.submit(partial(with_geometry, dataset, name), take)
 
     def choose_volume(self, as_reference: bool) -> None:
         title = "Choose the reference" if as_reference else "Choose another program's result"

@@ -29,6 +29,7 @@ class _Run:
     hidden: tuple[str, ...]
     live: bool
     done: float = 0.0
+    making_room: set[str] = field(default_factory=set)
     made: list[object] = field(default_factory=list)
     stop: Event = field(default_factory=Event)
     cancel: Event = field(default_factory=Event)
@@ -74,6 +75,7 @@ class Solver(QObject):
         run = self._run = _Run(document.dataset, settings, methods, document.view.hidden, live)
         if added := [method for method in methods if self._replaced_by(run, method) is None]:
             document.expect(added)
+            run.making_room = set(document.view.hidden) - set(run.hidden)
         self.jobs.supersede(partial(self._work, run), partial(self._end, run), partial(self._fail, run))
         self.state_changed.emit()
 
@@ -170,6 +172,11 @@ class Solver(QObject):
     def _end(self, run: _Run, _: None) -> None:
         if run is self._run:
             self._leave(run, "Stopped. The last iterate is kept." if run.stop.is_set() else "Done.")
+            if run.stop.is_set():
+                # Older results were hidden to make room for some that now will not come.
+                hidden = self._document.view.hidden
+                self._document.look(hidden=tuple(label for label in hidden if label not in run.making_room))
+                self._document.expect(())
 
     def _fail(self, run: _Run, message: str) -> None:
         if run is self._run:

@@ -1,16 +1,23 @@
 """Running or opening a study without blocking the window."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from threading import Event
 
 from PySide6.QtCore import QObject, Signal, Slot
 
+from mcviewer import api
+from mcviewer.data.dataset import Dataset
+from mcviewer.gui.dialogs.new_study import OPEN_DATA
 from mcviewer.gui.job_queue import JobQueue
+from mcviewer.io.atomic import explained
 from mcviewer.study import runner, spec_file
 from mcviewer.study.analysis import Outcomes
 from mcviewer.study.runner import State
-from mcviewer.study.store import Store
+from mcviewer.study.spec import Study
+from mcviewer.study.store import Store, own_folder
 
 
 class Studying(QObject):
@@ -33,17 +40,41 @@ class Studying(QObject):
     def running(self) -> bool:
         return self.jobs.busy
 
-    def start(self, name: str | None, folder: Path, trials: int | None) -> None:
-        """Run "paper" or a study file; or, with None, go on with the study in the folder."""
+    def start(self, name: str, chosen: Path, trials: int | None) -> None:
+        """Run "paper" or a study file, in the chosen folder or in one of its own inside that."""
+        self._run(
+            lambda: (spec_file.read(name), own_folder(chosen, "paper-study" if name == "paper" else Path(name).stem)),
+            trials,
+        )
 
-        def work() -> tuple[State, Outcomes]:
-            study = Store(folder).load() if name is None else spec_file.read(name)
-            return _with_outcomes(
-                runner.run(study, folder, trials, stop=self._stop, show=partial(self._report, folder))
-            )
+    def start_new(self, title: str, toml: str, data: Dataset | None, chosen: Path) -> None:
+        def prepare() -> tuple[Study, Path]:
+            folder = own_folder(chosen, title, resume=False)
+            # It is read in a scratch folder first, so that a mistake leaves nothing behind.
+            with TemporaryDirectory() as scratch:
+                if data is not None:
+                    api.save(data.with_results([]), Path(scratch, OPEN_DATA))
+                Path(scratch, "study.toml").write_text(toml, encoding="utf-8")
+                study = spec_file.read(str(Path(scratch, "study.toml")))
+                with explained(folder):
+                    folder.mkdir(parents=True, exist_ok=True)
+                Store(folder).write({path.name: path.read_bytes() for path in Path(scratch).iterdir()})
+            return study, folder
+
+        self._run(prepare, None)
+
+    def go_on(self, trials: int | None) -> None:
+        if (folder := self.folder) is not None:
+            self._run(lambda: (Store(folder).load(), folder), trials)
+
+    def _run(self, prepare: Callable[[], tuple[Study, Path]], trials: int | None) -> None:
+        def work() -> tuple[Path, tuple[State, Outcomes]]:
+            study, folder = prepare()
+            state = runner.run(study, folder, trials, stop=self._stop, show=partial(self._report, folder))
+            return folder, _with_outcomes(state)
 
         self._stop.clear()
-        self.jobs.submit(work, partial(self._take, folder))
+        self.jobs.submit(work, lambda done: self._take(*done))
 
     def open(self, folder: Path) -> None:
         self.jobs.submit(lambda: _with_outcomes(runner.open_study(folder)), partial(self._take, folder))

@@ -133,6 +133,7 @@ class ImportDialog(QDialog):
             self.table.setItem(row, 0, QTableWidgetItem(item.name))
             self.table.setCellWidget(row, 1, box)
             self.table.setItem(row, 2, QTableWidgetItem(item.preview))
+        widgets.WheelGuard(self.table)
         for column in 0, 1:
             self.table.setColumnWidth(column, 180)
 

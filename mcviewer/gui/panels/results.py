@@ -116,6 +116,8 @@ class ResultsPanel(QWidget):
                 if result is not None and provenance.departures(dataset, result, settings):
                     stale.append(label)
                     detail = f"{STALE_MARK} {detail}"
+                if result is not None and "stopped" in result.details:
+                    detail = f"stopped at {result.details['stopped']}, {detail}".removesuffix(", ")
                 if result is not None and result.method not in label:
                     detail = f"{detail}, {result.method}".removeprefix(", ")
                 flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsUserCheckable

@@ -7,19 +7,12 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 
+from mcviewer.scene import vectors
 from mcviewer.scene.builder import Memo
 from mcviewer.scene.comparison import GridValues, Layer, Scene
 from mcviewer.scene.scales import SHADES, Scale, solid_scale
+from mcviewer.scene.vectors import OPACITIES, VEILED_OPACITIES
 from mcviewer.scene.view import View
-
-OPACITIES = 0.25, 1.0
-# Around vectors, the surfaces must let them be seen.
-VEILED_OPACITIES = 0.08, 0.2
-GLYPH_STRIDE = 3
-GLYPH_LENGTH = 0.11
-# Vectors below this share of the common peak get no glyph, and streamlines end at a fifth of it.
-WEAKEST = 0.15
-SEEDS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,30 +49,22 @@ def _cloud(samples: GridValues, scale: Scale) -> Cloud:
     return Cloud(image_of(shades), scale)
 
 
-def _glyphs(vectors: GridValues, peak: float) -> Any:
-    image = image_of(vectors.values[:, ::GLYPH_STRIDE, ::GLYPH_STRIDE, ::GLYPH_STRIDE] / peak)
-    values = np.asarray(image["values"])
-    sizes = np.linalg.norm(values, axis=1)
-    if not (strong := sizes >= WEAKEST).any():
+def _glyphs(values: GridValues, peak: float) -> Any:
+    tails, arrows = vectors.glyphs(values, peak)
+    if not len(tails):
         return pv.PolyData()
-    points = pv.PolyData(image.points[strong] - values[strong] * GLYPH_LENGTH / 2)
-    points["direction"], points["size"] = values[strong], sizes[strong]
+    points = pv.PolyData(tails)
+    points["direction"], points["size"] = arrows, np.linalg.norm(arrows, axis=1)
     arrow = pv.Arrow(tip_length=0.35, tip_radius=0.14, shaft_radius=0.045, tip_resolution=6, shaft_resolution=5)
-    return points.glyph(orient="direction", scale="size", factor=GLYPH_LENGTH, geom=arrow)
+    return points.glyph(orient="direction", scale="size", geom=arrow)
 
 
-def _seeds(vectors: GridValues) -> Any:
-    """Points drawn where the current is strong, the same each time."""
-    image = image_of(vectors.values / (vectors.peak or 1))
-    weights = np.linalg.norm(image["values"], axis=1).astype(float) ** 2 + 1e-12
-    return pv.PolyData(image.points[np.random.default_rng(0).choice(len(weights), SEEDS, p=weights / weights.sum())])
-
-
-def _streamlines(vectors: GridValues, peak: float, seeds: Any) -> Any:
-    lines = image_of(vectors.values / peak).streamlines_from_source(
-        seeds, vectors="values", max_length=0.6, terminal_speed=WEAKEST / 5, max_steps=200, compute_vorticity=False
-    )
-    return lines.tube(radius=0.0035, n_sides=5) if lines.n_points else pv.PolyData()
+def _streamlines(values: GridValues, peak: float, guide: GridValues) -> Any:
+    paths = vectors.streamlines(values, peak, vectors.seeds(guide))
+    count, length, _ = paths.shape
+    cells = np.column_stack([np.full(count, length), np.arange(count * length).reshape(count, length)])
+    lines = pv.PolyData(paths.reshape(-1, 3), lines=cells.ravel()).clean(lines_to_points=False)
+    return lines.tube(radius=0.0035, n_sides=5) if lines.n_lines else pv.PolyData()
 
 
 class GeometryBuilder:
@@ -112,11 +97,10 @@ class GeometryBuilder:
         ]
 
     def _vectors(self, scene: Scene, view: View, layer: Layer) -> list[Solid | Cloud]:
-        memo, vectors, peak = self._memo, layer.vectors, scene.vector_peak
-        if vectors is None or view.vectors == "none":
+        memo, values, peak = self._memo, layer.vectors, scene.vector_peak
+        if values is None or view.vectors == "none":
             return []
         if view.vectors == "glyphs":
-            return [Solid(memo(("glyphs", vectors, peak), partial(_glyphs, vectors, peak)), layer.color)]
-        guide = next(one.vectors for one in (scene.base, *scene.layers) if one is not None and one.vectors is not None)
-        seeds = memo(("seeds", guide), partial(_seeds, guide))
-        return [Solid(memo((vectors, guide, peak), partial(_streamlines, vectors, peak, seeds)), layer.color)]
+            return [Solid(memo(("glyphs", values, peak), partial(_glyphs, values, peak)), layer.color)]
+        guide = vectors.guide_of(scene)
+        return [Solid(memo((values, guide, peak), partial(_streamlines, values, peak, guide)), layer.color)]

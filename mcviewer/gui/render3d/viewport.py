@@ -25,7 +25,7 @@ from mcviewer.gui import theme
 from mcviewer.gui.render3d.geometry import Cloud, Solid
 from mcviewer.gui.views.panel import lookup_table
 from mcviewer.scene.comparison import Scene
-from mcviewer.scene.scales import SHADES, number_text
+from mcviewer.scene.scales import OPACITY_DISTANCE, SHADES, number_text
 
 # For each axis, a point beside the middle of the edge that carries its labels.
 _LABELLED_EDGES = (0, 0.66, -0.56), (0.66, 0, -0.56), (0.61, -0.61, 0)
@@ -60,20 +60,18 @@ def actor_of(mesh: Any = None) -> vtkActor:
 
 
 def volume_of(cloud: Cloud) -> vtkVolume:
-    """Values near zero are clear, and the ends of the scale dense."""
     colors, opacity = vtkColorTransferFunction(), vtkPiecewiseFunction()
-    fractions = np.linspace(0, 1, SHADES)
-    strengths = np.abs(2 * fractions - 1) if cloud.scale.low < 0 else fractions
-    for shade, (color, strength) in enumerate(zip(lookup_table(cloud.scale.colormap), strengths, strict=False)):
+    opacities = cloud.scale.opacities(np.linspace(0, 1, SHADES))
+    for shade, (color, dense) in enumerate(zip(lookup_table(cloud.scale.colormap), opacities, strict=False)):
         colors.AddRGBPoint(shade, *color / 255)
-        opacity.AddPoint(shade, 0.9 * max(0, strength - 0.04) ** 1.5)
+        opacity.AddPoint(shade, dense)
     volume, mapper = vtkVolume(), volume_rendering.vtkSmartVolumeMapper()
     mapper.SetInputData(cloud.image)
     volume.SetMapper(mapper)
     look = volume.GetProperty()
     look.SetColor(colors)
     look.SetScalarOpacity(opacity)
-    look.SetScalarOpacityUnitDistance(0.04)
+    look.SetScalarOpacityUnitDistance(OPACITY_DISTANCE)
     look.SetInterpolationTypeToLinear()
     return volume
 

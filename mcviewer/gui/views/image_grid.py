@@ -12,11 +12,12 @@ from PySide6.QtWidgets import QGraphicsItem, QGraphicsRectItem, QGraphicsSimpleT
 
 from mcviewer.gui import theme
 from mcviewer.gui.views.panel import Panel
-from mcviewer.scene.scales import SHADES, Scale, ticks
+from mcviewer.scene.scales import SHADES, Scale, number_text, ticks
 
 MARGIN = 8
 GAP = 10
 BAR_WIDTH = 14
+LONGEST_FLAT_TITLE = 12
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,8 @@ class ImageGrid(pg.GraphicsView):
         self._bar = self._add(Panel())
         self._bar.setRange(QRectF(-0.5, -0.5, 1, 1), padding=0)
         self._bar_axis = self._axis("right")
-        self.bar_title = self._add(Text(self.font(), theme.ink(), turned=True))
+        self.bar_title = self._add(Text(self.font(), theme.ink()))
+        self._bar_note = self._add(Text(self._small, theme.ink(), turned=True))
         self.scale: Scale | None = None
         self.setMinimumSize(240, 200)
 
@@ -123,7 +125,8 @@ class ImageGrid(pg.GraphicsView):
             if axis.textPen().color() != theme.faint():
                 axis.setPen(theme.faint())
                 axis.setTextPen(theme.faint())
-        self.bar_title.setBrush(theme.ink())
+        for text in self.bar_title, self._bar_note:
+            text.setBrush(theme.ink())
         self._lay_out()
 
     def retitle(self, titles: Sequence[tuple[str, str]]) -> None:
@@ -135,7 +138,10 @@ class ImageGrid(pg.GraphicsView):
         self.scale = scale
         self._bar.show_values(np.linspace(0, 1, SHADES)[:, None], Scale(0, 1, scale.colormap))
         self._bar_axis.setTicks([[(float(scale.fractions(np.array(at))), text) for at, text in scale.ticks()]])
-        self.bar_title.say(scale.titled(title))
+        # The bars of |J| are illegible on their side, so a short title lies flat above the colours.
+        is_short = len(title) <= LONGEST_FLAT_TITLE
+        self.bar_title.say(scale.titled(title) if is_short else scale.unit, title if is_short else "")
+        self._bar_note.say("" if is_short else title)
 
     def show_window(self, place: int, u: float, v: float, half_width: float) -> None:
         self.panels[place].setRange(QRectF(u - half_width, v - half_width, 2 * half_width, 2 * half_width), padding=0)
@@ -153,7 +159,10 @@ class ImageGrid(pg.GraphicsView):
             most = int(np.clip(panel.width() / (9 * widest + 14), 2.5, 6)) + 0.2
             axis.setRange(low, high)
             marks = ticks(low + inset, high - inset, most)
-            axis.setTicks([[mark for mark in marks if not self._whole_ticks or mark[0] % 1 == 0]])
+            if self._whole_ticks:
+                reach = max(1, int(0.8 * high))
+                marks = [(at, number_text(at)) for at in (-reach, 0, reach)]
+            axis.setTicks([marks])
 
     def _lay_out(self) -> None:
         if not self._cells:
@@ -201,7 +210,8 @@ class ImageGrid(pg.GraphicsView):
         self._bar.setGeometry(QRectF(x, y, BAR_WIDTH, length))
         self._bar_axis.setWidth(bar_digits)
         self._bar_axis.setGeometry(QRectF(x + BAR_WIDTH, y, bar_digits, length))
-        self.bar_title.place(x + BAR_WIDTH + bar_digits, y - above, length + 2 * above)
+        self.bar_title.place(x - GAP, y - 2 * line, right + MARGIN)
+        self._bar_note.place(x + BAR_WIDTH + bar_digits, y, length)
 
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)

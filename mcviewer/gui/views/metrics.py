@@ -11,6 +11,7 @@ from mcviewer.scene import summary
 
 class MetricsPage(Page):
     title = "Metrics"
+    figure = "metrics"
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -47,13 +48,10 @@ class MetricsPage(Page):
             heading = QTableWidgetItem(f" {metric.title} ")
             heading.setToolTip(widgets.tooltip(metric.meaning))
             self.table.setVerticalHeaderItem(row, heading)
-            values = [value for result in results if (value := metric.value(result)) is not None]
-            ranked = metric.higher_is_better is not None and len(values) > 1
-            best = (max if metric.higher_is_better else min)(values) if ranked else None
             for place, result in enumerate(results):
                 item = QTableWidgetItem(f"     {metric.text(result)}")
                 font = item.font()
-                font.setBold(ranked and metric.value(result) == best)
+                font.setBold(metric.is_best(result, results))
                 item.setFont(font)
                 self.table.setItem(row, place, item)
         lead = summary.no_reference_note(dataset) if dataset.reference is None else "The best value of a row is bold."

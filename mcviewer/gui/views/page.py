@@ -29,7 +29,7 @@ def picture_of(widget: QWidget, size: QSize | None) -> QImage:
 
 class Page(QWidget):
     title = ""
-    # The figure for print that shows the same, if there is one.
+    # The figure for print that shows the same.
     figure = ""
 
     def __init__(self, document: Document) -> None:
@@ -87,6 +87,9 @@ class Page(QWidget):
         if self.document.dataset is None:
             return "Nothing is open. The File menu has the examples."
         return None if self.document.scene.layers else NOTHING_YET
+
+    def obstacle_to_print(self) -> str | None:
+        return self.obstacle()
 
     def refresh(self) -> None:
         raise NotImplementedError

@@ -105,6 +105,15 @@ class Plot(pg.PlotWidget):
         self.bands.append(pg.FillBetweenItem(pg.PlotCurveItem(x, low), pg.PlotCurveItem(x, high), brush=f"{color}40"))
         self.getPlotItem().addItem(self.bands[-1], ignoreBounds=True)
 
+    def pin_x(self, value: float | None) -> None:
+        """An axis with a single value has that one tick, and no range to speak of. None frees it again."""
+        item = self.getPlotItem()
+        item.getAxis("bottom").setTicks(None if value is None else [[(value, number_text(value))]])
+        if value is None:
+            item.enableAutoRange(x=True)
+        else:
+            item.setXRange(value - 1, value + 1)
+
     def end(self) -> None:
         while len(self.lines) > self._used:
             self.getPlotItem().removeItem(self.lines.pop())

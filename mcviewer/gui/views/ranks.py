@@ -8,12 +8,10 @@ from mcviewer.gui.views.plot import Plot, Plots, pen
 from mcviewer.gui.views.spectral import SpectralPage
 from mcviewer.scene.curves import FLOOR
 
-# Singular values come from the Gram matrix, whose rounding error hides anything smaller.
-SMALLEST_SINGULAR_VALUE = 1e-8
-
 
 class RanksPage(SpectralPage):
     title = "Shells and rank"
+    figure = "shells"
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -34,7 +32,7 @@ class RanksPage(SpectralPage):
         self.ladder.begin("Held-out error of rank auto")
         entries = []
         for one in self.spectra:
-            layer, values = one.layer, np.fmax(one.singular_values, SMALLEST_SINGULAR_VALUE)
+            layer, values = one.layer, one.singular_values
             line = pen(layer.color, layer.variant)
             entries.append((layer.title, line))
             sizes = one.shells if one.shell_errors is None else one.shell_errors

@@ -9,16 +9,13 @@ from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.views.image_grid import Cell, ImageGrid
 from mcviewer.gui.views.spectral import SpectralPage
 from mcviewer.scene.comparison import PLANES, plane_of
-from mcviewer.scene.scales import Scale
-from mcviewer.scene.view import UNCERTAINTY
+from mcviewer.scene.spectra import MODES, lattice_rows, lattice_scale, lattice_title
 from mcviewer.solver.physics import lattice
-
-SPAN = 1e-6
-MODES = "ℓ1", "ℓ2", "ℓ3"
 
 
 class SpectrumPage(SpectralPage):
     title = "Spectrum"
+    figure = "spectrum"
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -34,15 +31,9 @@ class SpectrumPage(SpectralPage):
         scene, view = self.document.scene, self.document.view
         if not self.is_new("drawn", self.spectra, view.lattice_axis, view.lattice_index, view.colormap):
             return
-        spectra = [one for one in self.spectra if one.layer.result is not None] or self.spectra
+        spectra, rows = lattice_rows(self.spectra, scene)
         order, axis = lattice.order_of(spectra[0].completed), view.lattice_axis
         index = min(order, max(-order, view.lattice_index))
-        cubes: dict[str, list[np.ndarray | None]] = {
-            "measured": [one.measured for one in spectra],
-            "completed": [one.completed for one in spectra],
-            "error" if scene.baseline_is_reference else "difference": [one.error for one in spectra],
-        }
-        rows = {name: row for name, row in cubes.items() if any(cube is not None for cube in row)}
         u, v, _ = PLANES[2 - axis]
         cells = [
             Cell(MODES[u], f"{name}:  {MODES[v]}", *((one.layer.title, one.layer.color) if not number else ("", "")))
@@ -53,11 +44,8 @@ class SpectrumPage(SpectralPage):
             self.grid.configure(cells, 2 * order, len(spectra))
             for place in range(len(cells)):
                 self.grid.show_window(place, 0, 0, 0.5 + 0.25 / order)
-        peak = spectra[0].peak
-        scale = Scale(SPAN * peak, peak, view.colormap, log=True)
-        self.grid.show_scale(
-            scale, f"spectrum of {'J' if view.quantity == UNCERTAINTY else scene.quantity.strip('Δ|')}"
-        )
+        scale = lattice_scale(spectra, view)
+        self.grid.show_scale(scale, lattice_title(scene, view))
         for panel, cube in zip(self.grid.panels, (cube for row in rows.values() for cube in row), strict=False):
             blank = np.full((2 * order + 1,) * 2, np.nan)
             panel.show_values(blank if cube is None else plane_of(cube, axis, index + order), scale)

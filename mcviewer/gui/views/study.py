@@ -1,5 +1,6 @@
 """The Study view: starting or opening a study, watching it fill, and choosing a trial to look at."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,6 +13,7 @@ from PySide6.QtWidgets import QFileDialog, QFrame, QHeaderView, QMenu, QPushButt
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.controllers.studying import Studying
+from mcviewer.gui.dialogs.new_study import NewStudyDialog
 from mcviewer.gui.job_queue import JobQueue
 from mcviewer.gui.views.page import Page
 from mcviewer.gui.views.plot import Plot, Plots, pen
@@ -34,6 +36,7 @@ class StudyPage(Page):
         self.studying, self.jobs = Studying(self), JobQueue(self)
         self.start = QPushButton("Start")
         self.start.setMenu(menu := QMenu(self.start))
+        self.start_new = menu.addAction("A study of your own…", self._start_new)
         self.start_paper = menu.addAction("The paper's study…", partial(self._start, "paper"))
         self.start_file = menu.addAction("A study file…", self._start_file)
         self.open = widgets.button("Open…", "Open a study's folder", self._open)
@@ -85,8 +88,32 @@ class StudyPage(Page):
         return Path(name) if name else None
 
     def _start(self, name: str) -> None:
-        if folder := self._folder("Choose a folder for the study"):
+        if folder := self._folder("Choose where the study's folder goes"):
             self.studying.start(name, folder, self.trials.value() or None)
+
+    def _start_new(self) -> None:
+        dialog = NewStudyDialog(self, self.document.dataset)
+
+        def start() -> None:
+            described = dialog.name.text(), dialog.toml(), dialog.data()
+            if folder := self._folder("Choose where the study's folder goes"):
+                self.studying.start_new(*described, folder)
+
+        dialog.accepted.connect(start)
+        dialog.open()
+
+    def figure_writer(self) -> Callable[[Path, bool], None]:
+        """What writes the plot on show, given a path and whether to replace it."""
+        outcomes, metric, (axis, group) = self.studying.outcomes, self.shown_metric.value(), self.group.value()
+        millimetres = self.document.view.print_width
+
+        def write(path: Path, overwrite: bool) -> None:
+            from mcviewer.study import charts
+
+            assert outcomes is not None
+            charts.write_chart(outcomes, group, axis, metric, millimetres, path, overwrite)
+
+        return write
 
     def _start_file(self) -> None:
         if name := QFileDialog.getOpenFileName(self, "Choose a study file", "", "Studies (*.toml)")[0]:
@@ -97,8 +124,7 @@ class StudyPage(Page):
             self.studying.open(folder)
 
     def _go_on(self) -> None:
-        if self.studying.folder is not None:
-            self.studying.start(None, self.studying.folder, self.trials.value() or None)
+        self.studying.go_on(self.trials.value() or None)
 
     def _open_report(self) -> None:
         if self.studying.folder is not None:
@@ -179,4 +205,5 @@ class StudyPage(Page):
                     np.repeat(one.x, 3), (np.maximum(bars, one.mean[:, None] / 10) if log else bars).ravel(), pen(color)
                 )
         self.plot.end()
+        self.plot.pin_x(analysis.lone_value(found))
         self._plots.legend.show_entries(entries)

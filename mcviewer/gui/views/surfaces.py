@@ -72,6 +72,10 @@ class SurfacesPage(Page):
             return "Starting the 3D view…"
         return super().obstacle()
 
+    def obstacle_to_print(self) -> str | None:
+        """The figure needs no OpenGL."""
+        return super().obstacle()
+
     def _build(self, module: Any) -> None:
         # In a native window of its own, the 3D view does not make Qt send every other view through OpenGL too.
         self._holder.setAttribute(Qt.WidgetAttribute.WA_DontCreateNativeAncestors)

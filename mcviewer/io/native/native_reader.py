@@ -56,6 +56,7 @@ def read(file: h5py.File, name: str, options: ImportOptions) -> Dataset:
         dataset,
         reference=None if reference is None else _read_field(reference, dataset),
         results=_read_results(file, dataset),
+        triangles=nodes.real_array(file, "triangles", (None, 3, 3)) if version > 1 and "triangles" in file else None,
         wires=nodes.real_array(file, "wires", (None, 2, 3)) if version > 1 and "wires" in file else None,
         description=str(hdf5.attribute(file, "description") or ""),
         session=nodes.json_object(file, "session"),

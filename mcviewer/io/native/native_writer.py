@@ -27,7 +27,7 @@ POINTS_PER_BLUR = 1.5
 def write(dataset: Dataset, path: Path, overwrite: bool) -> None:
     with hdf5.open_for_writing(path, overwrite) as file:
         # What version 1 can hold is marked so, and the first release opens it.
-        is_new = dataset.far_field is not None and not _fits_version_1(dataset)
+        is_new = not _fits_version_1(dataset) if dataset.far_field is not None else dataset.triangles is not None
         file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION if is_new else 1)
         file.attrs.update({name: text for name in ("description", "unit") if (text := getattr(dataset, name))})
         if dataset.session:
@@ -40,6 +40,8 @@ def write(dataset: Dataset, path: Path, overwrite: bool) -> None:
             _write_far_field(file.create_group("farfield"), dataset.far_field, dataset)
         if dataset.wires is not None:
             file["wires"] = dataset.wires
+        if dataset.triangles is not None:
+            file["triangles"] = dataset.triangles
         if isinstance(dataset.reference, SampledCurrent):
             _write_volumes(file.create_group("reference"), dataset.reference, 0, dataset)
         elif isinstance(dataset.reference, DipoleCurrent):
@@ -56,7 +58,8 @@ def write(dataset: Dataset, path: Path, overwrite: bool) -> None:
 
 def _fits_version_1(dataset: Dataset) -> bool:
     on_lattice = all(result.observed is not None or result.coefficients is None for result in dataset.results.values())
-    return dataset.lattice is not None and dataset.source.polarization is not None and on_lattice
+    has_model = dataset.lattice is not None and dataset.source.polarization is not None
+    return has_model and on_lattice and dataset.triangles is None
 
 
 def group_name(label: str) -> str:

@@ -1,0 +1,3 @@
+from mcviewer.figures.sheet import FigureKind
+
+NEAR_FIELD = FigureKind(lambda figure, sheet: None, lambda sheet: 7.2, lambda sheet: 3.0)
