@@ -56,6 +56,7 @@ def condition(given: Samples, resolved: Settings, findings: Findings) -> tuple[S
     samples, wild = _sound(measured, cable)
     if wild.any():
         findings.note_wild(measured.select(wild), len(measured))
+    findings.check_band(samples)
     is_real = findings.check_real(samples, calibrated=cable is not None)
 
     p = settings.polarization

@@ -15,6 +15,8 @@ from mcviewer.solver.sources.static_samples import Samples
 HARMLESS_SHARE = 1e-3
 # With a larger error than this, in degrees, p counts as not determined.
 VAGUE_DEGREES = 5.0
+# The widest that the cube may be, in the longest wavelengths, before the band's gap needs a warning.
+LOWEST_STEPS = 3.0
 # A note names so many of the samples that were set aside.
 MOST_NAMED = 10
 
@@ -87,6 +89,15 @@ class Findings:
         self.details["set_aside"] = listed
         verb = "was" if len(wild) == 1 else "were"
         self.note(f"{len(wild)} of {total} samples {verb} set aside as wild: {'; '.join(names)}.")
+
+    def check_band(self, samples: Samples) -> None:
+        steps = float(samples.wavenumbers.min()) * samples.model.side / (2 * np.pi)
+        if not isinstance(samples, FarField) and steps > LOWEST_STEPS:
+            self.warnings.append(
+                f"The band has no low frequencies: at its lowest, the cube is {steps:.2g} wavelengths wide. A smooth "
+                "current has most of its energy below that, so its broad parts come from the prior, and no held-out "
+                "sample can check them. Measure down to one wavelength."
+            )
 
     def check_real(self, samples: Samples, calibrated: bool) -> bool:
         """Whether the data can come from a real current."""

@@ -16,7 +16,7 @@ from mcviewer.solver.sources.static_samples import Samples
 # The samples and the rounds of a quick fit, a closer look, and the final fit.
 QUICK = 150, 6
 CLOSER = 260, 8
-FINAL = 400, 12
+FINAL = 700, 12
 SEARCHED_DIRECTIONS = 200
 STARTS = 4
 LONGEST_STEP = np.radians(6)

@@ -141,4 +141,5 @@ def test_trust_without_a_reference(window):
     window.setup.controls["model"].setCurrentText("mixed")
     QTest.keyClicks(window.setup.controls["polarization"], "auto")
     click(window.run_panel.run)
-    assert "every p fits equally well" in message(window)
+    settle(window)
+    assert "p was estimated as" in window.banner.text.text()

@@ -116,3 +116,10 @@ def test_scant_data_are_checked_or_refused_plainly(directions, sweep, scale):
         assert "too few or too weak" in str(error)
     else:
         assert "do not determine p" in str(found.warnings)
+
+
+@pytest.mark.parametrize(("band_start", "is_warned"), [(0.0, False), (0.5, True)])
+def test_a_band_with_no_low_frequencies_gets_a_warning(band_start, is_warned):
+    data = mcviewer.simulate("blobs", seed=2, directions=40, sweep=10, band_start=band_start)
+    details = mcviewer.reconstruct(data, "min-norm", grid=11).results["min-norm"].details
+    assert ("no low frequencies" in str(details)) == is_warned
