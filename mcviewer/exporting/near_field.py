@@ -1,8 +1,63 @@
+"""The near field on a plane as CSV, and the options that choose the plane."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from mcviewer.data.dataset import Dataset
-from mcviewer.scene.view import View
+from mcviewer.data.units import to_hertz
+from mcviewer.io.support import read_support
+from mcviewer.io.writers.spreadsheets import write_rows
+from mcviewer.scene.comparison import AXES
+from mcviewer.scene.near_field import field_plane
+from mcviewer.scene.view import NEAR_FIELDS, View
+from mcviewer.solver.errors import InputError
+from mcviewer.solver.physics.domain import Plane
+
+
+def placed(view: View, plane: str | None, field: str | None) -> View:
+    """The view on a plane such as "z=0.4", and of a field such as "H", "Ex" or "phase_Ex"."""
+    if plane is not None:
+        found = None
+        with suppress(InputError):
+            found = read_support(str(plane))
+        if not isinstance(found, Plane):
+            raise InputError(f"the plane must be like z=0.4, in the data's lengths, not {plane!r}")
+        view = replace(view, near_axis=found.axis, near_place=found.offset, near_auto=False)
+    if field is not None:
+        named = re.fullmatch(r"(phase_(?=..$))?([eh])([xyz]?)", str(field).lower())
+        if named is None:
+            raise InputError(f"the field must be E, H, a component such as Ex, or its phase_Ex, not {field!r}")
+        view = replace(view, near_field=named[2].upper(), near_part=(named[1] or "") + named[3] or "magnitude")
+    return view
 
 
 def write(dataset: Dataset, view: View, path: Path, overwrite: bool) -> None:
-    raise NotImplementedError
+    """A row for each point. Those too close to trust have empty fields."""
+    plane = field_plane(dataset, view, dtype=np.float64)
+
+    def heading(name: str, unit: str) -> str:
+        return f"{name} ({unit})" if unit else name
+
+    trusted, hertz = plane.fields.trusted.ravel(), to_hertz(plane.fields.wavenumber, dataset.unit)
+    tuning = {"wavenumber": plane.fields.wavenumber} if hertz is None else {"frequency (Hz)": float(f"{hertz:.12g}")}
+    places = [heading(axis, dataset.unit) for axis in AXES]
+    names = [
+        heading(f"{part}_{field}{axis}", plane.field_units[field])
+        for field in NEAR_FIELDS
+        for axis in AXES
+        for part in ("re", "im")
+    ]
+    values = np.concatenate([plane.fields.E, plane.fields.H], axis=-1).view(float).reshape(len(trusted), -1)
+    rows = (
+        dict(zip(places, point, strict=True))
+        | tuning
+        | {"trusted": int(good)}
+        | dict(zip(names, numbers if good else (), strict=False))
+        | {"convention": dataset.convention}
+        for point, good, numbers in zip(plane.points.reshape(-1, 3).tolist(), trusted, values.tolist(), strict=True)
+    )
+    write_rows(rows, path, overwrite, [*places, *tuning, "trusted", *names])

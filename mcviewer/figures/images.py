@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import LineCollection
 
 from mcviewer.figures import panels
 from mcviewer.figures.sheet import FigureKind, Sheet
@@ -18,7 +19,7 @@ from mcviewer.solver.errors import InputError
 Plane = tuple[int, int, int]
 
 
-def _image(axes: Any, values: np.ndarray, scale: Scale, plane: Plane, scene: Scene, view: View) -> None:
+def image(axes: Any, values: np.ndarray, scale: Scale, plane: Plane, scene: Scene, view: View) -> None:
     edge = scene.side / 2 * scene.grid / (scene.grid - 1)
     extent = [scene.center[axis] + sign * edge for axis in plane[:2] for sign in (-1, 1)]
     panels.show(axes, values, scale, extent)
@@ -29,6 +30,14 @@ def _image(axes: Any, values: np.ndarray, scale: Scale, plane: Plane, scene: Sce
         # A label at the very edge would run into its neighbour's.
         inset, most = 0.1 * (high - low), 2.5 if axes.bbox.width / axes.figure.dpi < 1.1 else 4
         axis.set_ticks(*zip(*ticks(low + inset, high - inset, most), strict=True))
+
+
+def outline(axes: Any, lines: np.ndarray | None, plane: Plane, scene: Scene) -> None:
+    """The geometry in white with a dark rim, so that it shows on any colour."""
+    if lines is not None:
+        placed = list(lines * scene.side + np.take(scene.center, plane[:2]))
+        for color, width in ("#303030", 0.6), ("white", 0.3):
+            axes.add_collection(LineCollection(placed, colors=color, linewidths=width, capstyle="round"), autolim=False)
 
 
 def _mark(axes: Any, own: Scale | None) -> None:
@@ -71,7 +80,8 @@ def slices(figure: Any, sheet: Sheet, planes: Sequence[Plane] = PLANES) -> None:
         across = plane[2]
         for axes, column in zip(row, own_columns, strict=False):
             own = own_scale(scene, view, column.layer)
-            _image(axes, column.image(across, at[across]), own or scale, plane, scene, view)
+            image(axes, column.image(across, at[across]), own or scale, plane, scene, view)
+            outline(axes, scene.outline(view, across, None if column.projected else at[across]), plane, scene)
             _mark(axes, own)
             if view.arrows and not column.projected:
                 _arrows(axes, scene, column.layer, view, across)
@@ -101,7 +111,8 @@ def projections(figure: Any, sheet: Sheet) -> None:
     plane = PLANES[2 - axis]
     for axes, (layer, difference) in zip(every, compared, strict=False):
         own = own_scale(scene, view, layer, of_errors=True)
-        _image(axes, difference.projections[axis], own or scale, plane, scene, view)
+        image(axes, difference.projections[axis], own or scale, plane, scene, view)
+        outline(axes, scene.outline(view, axis, None), plane, scene)
         _mark(axes, own)
         axes.set_title(f"{_title(layer.title, axes)}\nrel. L2 {difference.rel_l2:#.3g}", parse_math=False, pad=3)
     for axes in every[len(compared) :]:

@@ -12,6 +12,7 @@ from scipy.ndimage import map_coordinates, zoom
 
 from mcviewer.figures.camera import Camera
 from mcviewer.scene.isosurface import extract
+from mcviewer.scene.meshes import refined
 from mcviewer.scene.scales import OPACITY_DISTANCE, Scale
 
 # A coarser volume is interpolated to about this many points, so that no facet shows.
@@ -20,6 +21,8 @@ SMOOTH_POINTS = 100
 LIGHT = np.array([-0.35, 0.45, 0.82])
 # A volume rendering is smooth, so it is made at this size and enlarged.
 VOLUME_PIXELS, VOLUME_STEPS = 260, 110
+# A model's triangles are split down to this share of the side, while they stay this few.
+LONGEST_EDGE, MOST_FACETS = 0.05, 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +77,15 @@ def isosurfaces(canvas: Canvas, values: np.ndarray, levels: Sequence[tuple[float
         layer = canvas.paint(*map(np.concatenate, zip(*parts, strict=True)))
         picture += opacity * layer[..., 3:] * (layer[..., :3] - picture)
     return picture
+
+
+def facets(canvas: Canvas, triangles: np.ndarray, color: str) -> np.ndarray:
+    """RGBA of a surface whose triangles are flat."""
+    # Large triangles have no one depth to be sorted by.
+    triangles = refined(triangles, LONGEST_EDGE, MOST_FACETS)
+    normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-30)
+    return canvas.paint(triangles, np.repeat(normals[:, None], 3, axis=1), np.tile(to_rgb(color), (len(normals), 1)))
 
 
 def volume(canvas: Canvas, values: np.ndarray, scale: Scale) -> np.ndarray:

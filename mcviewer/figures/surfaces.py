@@ -12,6 +12,7 @@ from mcviewer.figures.sheet import FigureKind, Sheet
 from mcviewer.figures.style import color_bar
 from mcviewer.scene import vectors
 from mcviewer.scene.comparison import Layer
+from mcviewer.scene.geometry import SURFACE_COLOR, SURFACE_OPACITY, WIRE_COLOR
 from mcviewer.scene.scales import number_text, solid_scale
 
 PICTURE_DPI = 600
@@ -65,6 +66,17 @@ def _vectors(axes: Any, sheet: Sheet, layer: Layer, camera: Camera) -> None:
         axes.add_collection(LineCollection(list(camera.project(paths)), colors=layer.color, linewidths=0.4, zorder=3))
 
 
+def _model(axes: Any, sheet: Sheet, canvas: rendering.Canvas, extent: list[float]) -> None:
+    """A veil over the current, with the wires on top."""
+    if (geometry := sheet.scene.shown_geometry(sheet.view)) is None:
+        return
+    if len(geometry.triangles):
+        veil = sheet.shared("model", lambda: rendering.facets(canvas, geometry.triangles, SURFACE_COLOR))
+        axes.imshow(veil, origin="lower", extent=extent, interpolation="none", alpha=SURFACE_OPACITY)
+    wires = list(canvas.camera.project(geometry.rods))
+    axes.add_collection(LineCollection(wires, colors=WIRE_COLOR, linewidths=0.6, capstyle="round", zorder=2.5))
+
+
 def _panel(axes: Any, sheet: Sheet, layer: Layer, inches: float) -> None:
     scene, view, camera = sheet.scene, sheet.view, Camera.of(sheet.view.camera)
     middle, reach = camera.frame(LABEL_MARGIN)
@@ -74,9 +86,10 @@ def _panel(axes: Any, sheet: Sheet, layer: Layer, inches: float) -> None:
         picture = rendering.volume(canvas, layer.solid.values, solid_scale(scene, view))
         axes.imshow(picture, origin="lower", extent=extent, interpolation="bicubic")
     elif view.body == "isosurfaces":
-        opacities = vectors.OPACITIES if view.vectors == "none" else vectors.VEILED_OPACITIES
+        opacities = vectors.opacities(scene, view)
         picture = rendering.isosurfaces(canvas, layer.solid.values, scene.surface_levels(layer, view, opacities))
         axes.imshow(picture.clip(0, 1), origin="lower", extent=extent, interpolation="none")
+    _model(axes, sheet, canvas, extent)
     _vectors(axes, sheet, layer, camera)
     _cube(axes, sheet, camera, reach)
     axes.set(xlim=extent[:2], ylim=extent[2:], aspect="equal")

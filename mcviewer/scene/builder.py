@@ -8,6 +8,7 @@ import numpy as np
 
 from mcviewer.data.currents import Current, Grid
 from mcviewer.data.dataset import REFERENCE, Dataset
+from mcviewer.scene import instants
 from mcviewer.scene.comparison import (
     GridValues,
     Layer,
@@ -18,6 +19,7 @@ from mcviewer.scene.comparison import (
     is_rough,
     variants,
 )
+from mcviewer.scene.geometry import Geometry, Model, has_geometry
 from mcviewer.scene.quantities import compare, less, part_of, project, strongest_instant, values_of, with_peak
 from mcviewer.scene.summary import density_unit, setting_text, title_of
 from mcviewer.scene.view import PHASES, UNCERTAINTY, View, quantities_of
@@ -89,7 +91,7 @@ class SceneBuilder:
         scaling = ([one for one in layers if not one.rough] or list(layers)) if differs else [base]
         negative = not base.field.is_vector and np.fmin.reduce(base.values, axis=None) < -1e-3 * base.samples.peak
         vector_peak = max((one.vectors.peak for one in scaling if one.vectors), default=0)
-        return Scene(
+        scene = Scene(
             grid.cube.side,
             points,
             layers,
@@ -107,7 +109,18 @@ class SceneBuilder:
             peak_cursor=self._memo(("peak", base.solid), lambda: _peak_cursor(base.solid))
             if view.follow_peak
             else None,
+            geometry=self._geometry(dataset, grid),
         )
+        if view.phase >= 0 and dataset.per_frequency and quantity in instants.QUANTITIES:
+            return maker.instant(scene)
+        return scene
+
+    def _geometry(self, dataset: Dataset, grid: Grid) -> Geometry | None:
+        if not has_geometry(dataset):
+            return None
+        # The model holds on to both arrays, so no other can take their ids.
+        model = self._memo(("model", id(dataset.wires), id(dataset.triangles)), lambda: Model.of(dataset))
+        return self._memo((model, grid.cube, grid.blur), lambda: Geometry(model, grid.cube, grid.blur))
 
 
 def _peak_cursor(volume: GridValues) -> tuple[float, ...]:
@@ -148,6 +161,55 @@ class _LayerMaker:
 
     def _less(self, ours: GridValues, theirs: GridValues, is_phase: bool = False) -> GridValues:
         return self.memo(("less", ours, theirs), lambda: with_peak(less(ours.values, theirs.values, is_phase)))
+
+    def _oscillation(self, field: Current) -> instants.Oscillation:
+        return self.memo(
+            ("oscillation", field, self.grid, self.quantity),
+            lambda: instants.Oscillation.of(field.current(self.grid, np.float32), self.quantity),
+        )
+
+    def _phasors(self, field: Current) -> GridValues:
+        grid = replace(self.grid, points=VECTOR_GRID)
+        return self.memo(("phasors", field, grid), lambda: with_peak(field.current(grid, np.float32)))
+
+    def _swing_peak(self, field: Current, baseline: Current) -> float:
+        """No instant of a difference exceeds the difference of the phasors."""
+
+        def make() -> float:
+            gap = field.current(self.grid, np.float32) - baseline.current(self.grid, np.float32)
+            return with_peak(gap if self.quantity == "magnitude" else np.abs(gap["xyz".index(self.quantity)])).peak
+
+        return self.memo(("swing", field, baseline, self.grid, self.quantity), make)
+
+    def instant(self, scene: Scene) -> Scene:
+        """The envelope's scene at the view's phase. No peak depends on the phase, and no frame blurs again."""
+        assert scene.base is not None
+        factor, baseline = instants.turn(self.view.phase, self.grid.convention), scene.base.field
+        signed, layers = self.subtract or self.quantity != "magnitude", []
+        theirs = self._oscillation(baseline).at(factor) if self.subtract else None
+        for layer in scene.layers:
+            samples, vectors = GridValues(self._oscillation(layer.field).at(factor), layer.samples.peak), None
+            if theirs is not None:
+                samples = GridValues(samples.values - theirs, self._swing_peak(layer.field, baseline))
+            if layer.vectors is not None:
+                phasors = self._phasors(layer.field).values
+                if self.subtract:
+                    phasors = phasors - self._phasors(baseline).values
+                vectors = GridValues(np.ascontiguousarray((phasors * factor).real), layer.vectors.peak)
+            maxima = layer.maxima and instants.maxima_of(samples, layer.maxima, signed)
+            layers.append(replace(layer, samples=samples, vectors=vectors, maxima=maxima))
+        if self.subtract:
+            scaling = [one for one in layers if not one.rough] or layers
+            scene = replace(scene, peak=max(one.samples.peak for one in scaling) or 1.0)
+        name = "|J(t)|" if self.quantity == "magnitude" else f"J{self.quantity}(t)"
+        return replace(
+            scene,
+            layers=tuple(layers),
+            quantity=f"Δ{name}" if self.subtract else name,
+            signed=signed,
+            setting=f"{scene.setting}, ωt = {self.view.phase:.0f}°",
+            is_instant=True,
+        )
 
     def layer(self, label: str, base: Layer | None) -> Layer:
         memo, view, is_phase = self.memo, self.view, self.is_phase

@@ -8,6 +8,7 @@ import numpy as np
 from mcviewer.data.currents import Current
 from mcviewer.data.dataset import REFERENCE, Dataset, Result
 from mcviewer.data.settings import DEFAULT_GRID
+from mcviewer.scene.geometry import Geometry
 from mcviewer.scene.view import View
 from mcviewer.solver.methods import METHODS
 from mcviewer.solver.physics.domain import ORIGIN
@@ -104,6 +105,8 @@ class Scene:
     `base` is the baseline's own layer, on show or not. `absent` holds a flicker's other half. `pending` names
     the methods that a run has yet to start. `setting` states a per-frequency current's frequency and blur,
     `value_unit` is that of the current, and `peak_cursor` is where the baseline is strongest.
+
+    In a scene that `is_instant`, the `base` and the layers' differences are still those of the envelope.
     """
 
     side: float = 1.0
@@ -123,6 +126,17 @@ class Scene:
     value_unit: str = ""
     is_phase: bool = False
     peak_cursor: tuple[float, ...] | None = None
+    geometry: Geometry | None = None
+    is_instant: bool = False
+
+    def shown_geometry(self, view: View) -> Geometry | None:
+        return self.geometry if view.geometry else None
+
+    def outline(self, view: View, axis: int, index: int | None) -> np.ndarray | None:
+        """The geometry's lines on the slice at an index, or for None on the projection."""
+        if (geometry := self.shown_geometry(view)) is None:
+            return None
+        return geometry.outline(axis, None if index is None else self.cursor_at([index])[0])
 
     @property
     def baseline(self) -> str:
@@ -179,7 +193,7 @@ class Scene:
         return "error" if self.baseline_is_reference else f"difference from {self.baseline}"
 
     def projection_title(self, axis: int) -> str:
-        return f"largest {self.error_word} along {AXES[axis]}"
+        return f"largest {self.error_word} along {AXES[axis]}" + (", of the envelope" if self.is_instant else "")
 
     def surface_levels(self, layer: Layer, view: View, opacities: tuple[float, ...]) -> list[tuple[float, str, float]]:
         """The value, colour and opacity of each of a layer's isosurfaces."""

@@ -4,16 +4,26 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 
 from mcviewer.scene.comparison import GridValues, Scene
+from mcviewer.scene.view import View
 
 OPACITIES = 0.25, 1.0
 # Around vectors, the surfaces must let them be seen.
 VEILED_OPACITIES = 0.08, 0.2
+# And round a geometry, they must let the metal be seen.
+MODEL_OPACITIES = 0.2, 0.6
 GLYPH_STRIDE = 3
 GLYPH_LENGTH = 0.11
 # Vectors below this share of the common peak get no glyph, and streamlines end at a fifth of it.
 WEAKEST = 0.15
 SEEDS = 60
 STREAM_STEP, STREAM_STEPS = 0.01, 60
+
+
+def opacities(scene: Scene, view: View) -> tuple[float, float]:
+    """Of the outer and the inner isosurface."""
+    if view.vectors != "none":
+        return VEILED_OPACITIES
+    return OPACITIES if scene.shown_geometry(view) is None else MODEL_OPACITIES
 
 
 def _rows(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -8,6 +8,7 @@ from mcviewer.data.currents import middle
 from mcviewer.data.settings import MAX_BLUR, MIN_BLUR
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
+from mcviewer.gui.panels.phase import PhaseControl
 from mcviewer.scene.summary import SIMPLEST_CAVEAT
 
 
@@ -16,7 +17,7 @@ class FrequencyBar(QWidget):
         super().__init__()
         self._document = document
         self.slider = QSlider(Qt.Orientation.Horizontal, pageStep=1)
-        self.slider.setFixedWidth(160)
+        self.slider.setFixedWidth(110)
         self.slider.setToolTip(widgets.tooltip("The frequency that every view shows ( [ and ] )"))
         self.slider.valueChanged.connect(lambda place: document.look(frequency=place))
         self.blur = widgets.number_box(MIN_BLUR, MAX_BLUR, 2, 0.02, " λ")
@@ -24,14 +25,17 @@ class FrequencyBar(QWidget):
             widgets.tooltip("The Gaussian's σ that turns every current into a volume, in shortest wavelengths")
         )
         self.blur.valueChanged.connect(lambda blur: document.look(blur=blur))
+        self.phase = PhaseControl(document)
         self.setting = widgets.label(bold=True)
         self.caveat = widgets.hint("The simplest current that explains the data.")
         self.caveat.setToolTip(widgets.tooltip(SIMPLEST_CAVEAT))
         layout = QHBoxLayout(self)
         layout.setContentsMargins(4, 0, 0, 0)
-        for part in widgets.label("Frequency"), self.slider, widgets.label("  Blur"), self.blur, self.setting:
+        for part in widgets.label("Frequency"), self.slider, widgets.label("  Blur"), self.blur, self.phase:
             layout.addWidget(part)
+        layout.addWidget(self.setting)
         layout.addWidget(self.caveat, 1)
+        layout.addStretch()
         self.hide()
         document.opened.connect(self._opened)
         document.changed.connect(self._refresh)
@@ -54,4 +58,6 @@ class FrequencyBar(QWidget):
         widgets.quietly(self.slider.setValue, usual if view.frequency_place is None else view.frequency_place)
         if self.blur.value() != view.blur:
             widgets.quietly(self.blur.setValue, view.blur)
+        # An instant's controls need the room.
+        self.caveat.setVisible(view.phase < 0)
         self.setting.setText(self._document.scene.setting)

@@ -10,8 +10,8 @@ import pyvista as pv
 from mcviewer.scene import vectors
 from mcviewer.scene.builder import Memo
 from mcviewer.scene.comparison import GridValues, Layer, Scene
+from mcviewer.scene.geometry import SURFACE_COLOR, SURFACE_OPACITY, WIRE_COLOR, Geometry
 from mcviewer.scene.scales import SHADES, Scale, solid_scale
-from mcviewer.scene.vectors import OPACITIES, VEILED_OPACITIES
 from mcviewer.scene.view import View
 
 
@@ -67,6 +67,17 @@ def _streamlines(values: GridValues, peak: float, guide: GridValues) -> Any:
     return lines.tube(radius=0.0035, n_sides=5) if lines.n_lines else pv.PolyData()
 
 
+def _model(geometry: Geometry) -> list[Solid | Cloud]:
+    solids: list[Solid | Cloud] = []
+    if len(rods := geometry.rods):
+        lines = pv.line_segments_from_points(rods.reshape(-1, 3))
+        solids.append(Solid(lines.tube(radius=0.004, n_sides=5), WIRE_COLOR))
+    if len(corners := geometry.triangles.reshape(-1, 3)):
+        surface = pv.PolyData.from_regular_faces(corners, np.arange(len(corners)).reshape(-1, 3))
+        solids.append(Solid(surface, SURFACE_COLOR, SURFACE_OPACITY))
+    return solids
+
+
 class GeometryBuilder:
     """Builds each layer's shapes, and reuses those of the last call."""
 
@@ -75,9 +86,12 @@ class GeometryBuilder:
 
     def build(self, scene: Scene, view: View) -> list[list[Solid | Cloud]]:
         self._memo.begin()
+        geometry = scene.shown_geometry(view)
+        model = [] if geometry is None else self._memo(geometry, partial(_model, geometry))
         # A flicker's other half is built too, so that swapping is instant.
         shapes = [
-            self._body(scene, view, layer) + self._vectors(scene, view, layer) for layer in scene.layers + scene.absent
+            self._body(scene, view, layer) + self._vectors(scene, view, layer) + model
+            for layer in scene.layers + scene.absent
         ]
         self._memo.end()
         return shapes[: len(scene.layers)]
@@ -90,7 +104,7 @@ class GeometryBuilder:
         if view.body == "none":
             return []
         image = memo(samples, partial(image_of, samples.values))
-        levels = scene.surface_levels(layer, view, OPACITIES if view.vectors == "none" else VEILED_OPACITIES)
+        levels = scene.surface_levels(layer, view, vectors.opacities(scene, view))
         return [
             Solid(memo((samples, level), partial(_contour, image, level)), color, opacity)
             for level, color, opacity in levels

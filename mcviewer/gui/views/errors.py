@@ -3,6 +3,7 @@
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers import navigation
 from mcviewer.gui.controllers.document import Document
+from mcviewer.gui.views.geometry_box import GeometryBox
 from mcviewer.gui.views.space import SpacePage
 from mcviewer.scene.comparison import AXES, PLANES
 from mcviewer.scene.scales import error_scale, own_scale
@@ -26,7 +27,8 @@ class ErrorsPage(SpacePage):
             "Move the crosshair to the largest error (E)",
             lambda: navigation.jump_to_largest_error(document),
         )
-        self.arrange(self.grid, "Along", self.axis, self.everything, self.jump, self.note)
+        self.geometry_box = GeometryBox(document)
+        self.arrange(self.grid, "Along", self.axis, self.everything, self.geometry_box, self.jump, self.note)
 
     def obstacle(self) -> str | None:
         scene = self.document.scene
@@ -43,7 +45,11 @@ class ErrorsPage(SpacePage):
         laid_out = self.lay_out([PLANES[2 - axis]] * len(compared), titles, None)
         scale = error_scale(scene, view)
         widgets.quietly(self.everything.setChecked, view.all_errors)
-        if self.is_new("images", [difference for _, difference in compared], scale, view.own_scale) or laid_out:
+        self.geometry_box.follow()
+        for place in range(len(compared)):
+            self.grid.show_outline(place, scene.outline(view, axis, None))
+        name = "the envelope" if scene.is_instant else scene.quantity.removeprefix("Δ")
+        if self.is_new("images", [difference for _, difference in compared], scale, view.own_scale, name) or laid_out:
             self.axis.show_value(axis)
             self.grid.show_scale(scale, scene.projection_title(axis))
             for place, (layer, difference) in enumerate(compared):
@@ -52,7 +58,7 @@ class ErrorsPage(SpacePage):
                 self.grid.panels[place].mark(own)
                 self.grid.captions[place].say(scene.l2_text(difference), f"rel. L2 {difference.rel_l2:.2g}")
             self.note.setText(
-                f"The largest error of {scene.quantity.removeprefix('Δ')} on each line of sight. A click goes to it."
+                f"The largest error of {name} on each line of sight. A click goes to it."
                 if scene.baseline_is_reference
                 else f"These are differences from {scene.baseline}, not errors. They say nothing of accuracy."
             )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetrics
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainterPath
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsRectItem, QGraphicsSimpleTextItem
 
 from mcviewer.gui import theme
@@ -67,6 +67,7 @@ class ImageGrid(pg.GraphicsView):
         super().__init__()
         self._whole_ticks = whole_ticks
         self.panels: list[Panel] = []
+        self._outlines: dict[int, tuple[np.ndarray | None, list[Any]]] = {}
         self.captions: dict[int, Text] = {}
         self.titles: dict[int, Text] = {}
         self._cells: Sequence[Cell] = ()
@@ -143,12 +144,34 @@ class ImageGrid(pg.GraphicsView):
         self.bar_title.say(scale.titled(title) if is_short else scale.unit, title if is_short else "")
         self._bar_note.say("" if is_short else title)
 
+    def show_outline(self, place: int, lines: np.ndarray | None) -> None:
+        """Lines (K, 2, 2) in white with a dark shadow, so that they show on any colour."""
+        shown, items = self._outlines.get(place, (None, []))
+        if lines is shown:
+            return
+        if not items:
+            # Qt draws lines of one pixel many times faster than a wide rim.
+            items = [self.panels[place].add_path(color) for color in (QColor(0, 0, 0, 170), "white")]
+        path = QPainterPath()
+        if lines is not None and len(lines):
+            path = pg.arrayToQPath(*lines.reshape(-1, 2).T, connect="pairs")
+        for item in items:
+            item.setPath(path)
+        self._outlines[place] = lines, items
+        self._cast_shadow(place)
+
+    def _cast_shadow(self, place: int) -> None:
+        if place in self._outlines:
+            pixel = self.panels[place].viewRect().width() / max(1, self.panels[place].width())
+            self._outlines[place][1][0].setPos(pixel, -pixel)
+
     def show_window(self, place: int, u: float, v: float, half_width: float) -> None:
         self.panels[place].setRange(QRectF(u - half_width, v - half_width, 2 * half_width, 2 * half_width), padding=0)
         self._label_axes(place)
 
     def _label_axes(self, place: int) -> None:
         panel = self.panels[place]
+        self._cast_shadow(place)
         for axis, (low, high), middle in zip(
             self._axes[place][:2], panel.viewRange(), self._cells[place].middle, strict=True
         ):

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDoubleSpinBox
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers import navigation
 from mcviewer.gui.controllers.document import Document
+from mcviewer.gui.views.geometry_box import GeometryBox
 from mcviewer.gui.views.space import SpacePage
 from mcviewer.scene import cuts, probes
 from mcviewer.scene.comparison import AXES, PLANES
@@ -31,9 +32,11 @@ class SlicesPage(SpacePage):
         self.cut = widgets.Choice(
             CUTS, lambda name: document.look(cut=name), "A maximum projection shows a wire that a slice would miss"
         )
+        self.geometry_box = GeometryBox(document)
         self.note = widgets.hint()
+        self._outlines: dict[tuple[int, bool], np.ndarray | None] = {}
         self._columns: list[cuts.Column | None] = []
-        self.arrange(self.grid, *self.boxes, self.cut, self.arrows, self.note)
+        self.arrange(self.grid, *self.boxes, self.cut, self.arrows, self.geometry_box, self.note)
 
     def refresh(self) -> None:
         scene, view = self.document.scene, self.document.view
@@ -57,6 +60,11 @@ class SlicesPage(SpacePage):
                 else "Drag moves the crosshair, the wheel zooms, right-drag pans."
             )
         at = scene.indices(view.cursor)
+        self.geometry_box.follow()
+        for axis, index in enumerate(at):
+            if self.is_new(f"outline {axis}", scene.shown_geometry(view), index, scene.grid):
+                self._outlines[axis, False] = scene.outline(view, axis, index)
+                self._outlines[axis, True] = scene.outline(view, axis, None)
         for place, (_, _, across) in enumerate(planes):
             self._draw_panel(place, across, at[across], scale, laid_out)
         for place, column in enumerate(self._columns):
@@ -67,6 +75,7 @@ class SlicesPage(SpacePage):
     def _draw_panel(self, place: int, across: int, index: int, scale: Scale, laid_out: bool) -> None:
         scene, view = self.document.scene, self.document.view
         panel, column = self.grid.panels[place], self._columns[place % len(self._columns)]
+        self.grid.show_outline(place, None if column is None else self._outlines[across, column.projected])
         if column is None:
             if self.is_new(f"image {place}") or laid_out:
                 panel.show_nothing(scale)

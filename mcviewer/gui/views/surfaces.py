@@ -13,8 +13,10 @@ from mcviewer.gui import widgets
 from mcviewer.gui.controllers import navigation
 from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.job_queue import JobQueue
+from mcviewer.gui.panels.phase import SHAPES_QUEUE
 from mcviewer.gui.render3d import opengl
 from mcviewer.gui.views.color_bar import ColorBar
+from mcviewer.gui.views.geometry_box import GeometryBox
 from mcviewer.gui.views.page import Page, picture_of
 from mcviewer.scene.comparison import Scene
 from mcviewer.scene.scales import number_text, solid_scale
@@ -28,6 +30,7 @@ class SurfacesPage(Page):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.jobs = JobQueue(self)
+        self.jobs.setObjectName(SHAPES_QUEUE)
         self.viewports: Any = None
         self._module: Any = None
         self._builder: Any = None
@@ -56,7 +59,8 @@ class SurfacesPage(Page):
         self.slider.setToolTip(widgets.tooltip("The outer and inner level, the same absolute values for all"))
         self.slider.valueChanged.connect(lambda percents: document.look(levels=tuple(p / 100 for p in percents)))
         self.note = widgets.hint()
-        self.arrange(self._holder, self.body, self.vectors, self.planes, self.slider, self.note)
+        self.geometry_box = GeometryBox(document)
+        self.arrange(self._holder, self.body, self.vectors, self.planes, self.geometry_box, self.slider, self.note)
 
     def obstacle(self) -> str | None:
         if cause := opengl.obstacle() or self._failure:
@@ -103,7 +107,7 @@ class SurfacesPage(Page):
     def refresh(self) -> None:
         scene, view = self.document.scene, self.document.view
         scale = solid_scale(scene, view) if view.body == "volume" else None
-        if self.is_new("shapes", scene, view.levels, view.body, view.vectors, scale):
+        if self.is_new("shapes", scene, view.levels, view.body, view.vectors, scale, view.geometry):
             self.jobs.supersede(partial(self._builder.build, scene, view), partial(self._show, self._builder, scene))
             self._show_controls()
         if self.is_new("camera", view.camera):
@@ -114,6 +118,7 @@ class SurfacesPage(Page):
 
     def _show_controls(self) -> None:
         scene, view = self.document.scene, self.document.view
+        self.geometry_box.follow()
         self.body.show_value(view.body)
         self.vectors.show_value(view.vectors)
         widgets.quietly(self.slider.setValue, tuple(round(100 * level) for level in view.levels))
