@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QElapsedTimer, Qt, QTimer
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QHBoxLayout, QSlider, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSlider, QWidget
 
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
@@ -30,6 +30,7 @@ class PhaseControl(QWidget):
         self.envelope = widgets.button("Envelope", "Go back from an instant to the amplitude", self._leave)
         self._timer, self._clock = QTimer(self, interval=FRAME_MS), QElapsedTimer()
         self._timer.timeout.connect(self._advance)
+        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         for part in self.play, self.slider, self.envelope:

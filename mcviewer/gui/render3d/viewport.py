@@ -141,6 +141,11 @@ class Viewport:
     def _show_cloud(self, cloud: Cloud | None) -> None:
         if cloud is self._cloud:
             return
+        if cloud is not None and self._cloud is not None and cloud.scale == self._cloud.scale:
+            # A new volume would compile its shaders again, for every frame of an animation.
+            self._cloud = cloud
+            self._volume.GetMapper().SetInputData(cloud.image)
+            return
         if self._volume is not None:
             self.renderer.RemoveVolume(self._volume)
         self._cloud, self._volume = cloud, None if cloud is None else volume_of(cloud)
