@@ -109,7 +109,7 @@ def test_with_no_reference_no_accuracy_is_claimed(window):
     open_dataset(window, blind)
     window.quantity.baseline.setCurrentText("aloha")
     errors = page(window, "Errors")
-    assert "difference from aloha" in errors.grid.bar_title.full_text and "not errors" in errors.note.text()
+    assert "difference from aloha" in errors.grid.bar_note.full_text and "not errors" in errors.note.text()
     assert page(window, "Slices").grid.scale.high == pytest.approx(blind.results["aloha"].magnitude().max())
     table = page(window, "Metrics").table
     assert not any("PSNR" in table.verticalHeaderItem(row).text() for row in range(table.rowCount()))

@@ -82,7 +82,7 @@ class ImageGrid(pg.GraphicsView):
         self._bar.setRange(QRectF(-0.5, -0.5, 1, 1), padding=0)
         self._bar_axis = self._axis("right")
         self.bar_title = self._add(Text(self.font(), theme.ink()))
-        self._bar_note = self._add(Text(self._small, theme.ink(), turned=True))
+        self.bar_note = self._add(Text(self._small, theme.ink(), turned=True))
         self.scale: Scale | None = None
         self.setMinimumSize(240, 200)
 
@@ -126,7 +126,7 @@ class ImageGrid(pg.GraphicsView):
             if axis.textPen().color() != theme.faint():
                 axis.setPen(theme.faint())
                 axis.setTextPen(theme.faint())
-        for text in self.bar_title, self._bar_note:
+        for text in self.bar_title, self.bar_note:
             text.setBrush(theme.ink())
         self._lay_out()
 
@@ -142,7 +142,7 @@ class ImageGrid(pg.GraphicsView):
         # The bars of |J| are illegible on their side, so a short title lies flat above the colours.
         is_short = len(title) <= LONGEST_FLAT_TITLE
         self.bar_title.say(scale.titled(title) if is_short else scale.unit, title if is_short else "")
-        self._bar_note.say("" if is_short else title)
+        self.bar_note.say("" if is_short else title)
 
     def show_outline(self, place: int, lines: np.ndarray | None) -> None:
         """Lines (K, 2, 2) in white with a dark shadow, so that they show on any colour."""
@@ -234,7 +234,7 @@ class ImageGrid(pg.GraphicsView):
         self._bar_axis.setWidth(bar_digits)
         self._bar_axis.setGeometry(QRectF(x + BAR_WIDTH, y, bar_digits, length))
         self.bar_title.place(x - GAP, y - 2 * line, right + MARGIN)
-        self._bar_note.place(x + BAR_WIDTH + bar_digits, y, length)
+        self.bar_note.place(x + BAR_WIDTH + bar_digits, y, length)
 
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)
