@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -14,7 +15,8 @@ from rich.table import Table
 
 from mcviewer.data.dataset import Dataset
 from mcviewer.pipeline.solve import Progress
-from mcviewer.scene import summary
+from mcviewer.scene import elements, summary
+from mcviewer.scene.view import View
 
 
 def console(stderr: bool = False) -> Console:
@@ -47,7 +49,7 @@ def report(dataset: Dataset, as_json: bool, written: Path | None = None) -> None
     for notice in summary.notices(dataset):
         print(f"mcviewer: note: {notice}", file=sys.stderr)
     if as_json:
-        print(json.dumps(summary.as_json(dataset) | ({"output": str(written)} if written else {}), indent=2))
+        print(json.dumps(_with_elements(dataset) | ({"output": str(written)} if written else {}), indent=2))
         return
     screen = console()
     screen.print(dataset.name + (f": {dataset.description}" if dataset.description else ""), style="bold")
@@ -55,8 +57,30 @@ def report(dataset: Dataset, as_json: bool, written: Path | None = None) -> None
         screen.print(f"  {name:<11} {value}", soft_wrap=True)
     if dataset.results:
         _print_metrics(screen, dataset)
+    if elements.element_result(dataset, View()):
+        _print_elements(screen, dataset)
     if written:
         screen.print(f"Wrote {written}", soft_wrap=True)
+
+
+def _with_elements(dataset: Dataset) -> dict[str, Any]:
+    facts = summary.as_json(dataset)
+    for label, result in dataset.results.items():
+        if found := result.elements():
+            facts["results"][label]["elements"] = {
+                "wavenumber": found.wavenumber,
+                "notes": found.notes,
+                "rows": found.rows(),
+            }
+    return facts
+
+
+def _print_elements(screen: Console, dataset: Dataset) -> None:
+    result, found = elements.diagnosis_of(dataset, View())
+    table = Table(*elements.HEADINGS, box=box.SIMPLE_HEAD)
+    for row, flag in zip(elements.table(found), found.flags, strict=True):
+        table.add_row(*row, style="bold" if flag else None)
+    screen.print(table, f"{result.label}: {elements.verdict(found, dataset.unit)}")
 
 
 def _print_metrics(screen: Console, dataset: Dataset) -> None:

@@ -3,11 +3,12 @@
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mcviewer.data.currents import Current, DipoleCurrent, Grid, SampledCurrent, middle
+from mcviewer.data.elements import Elements
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.replay import Replay
 from mcviewer.data.settings import DEFAULT_BLUR, DEFAULT_GRID, MAX_GRID, MIN_GRID
@@ -21,6 +22,9 @@ from mcviewer.solver.physics.measurements import Measurements
 from mcviewer.solver.physics.off_lattice import OffLattice
 from mcviewer.solver.physics.source_model import FREE, PER_FREQUENCY, SourceModel
 from mcviewer.version import __version__
+
+if TYPE_CHECKING:
+    from mcviewer.data.diagnosis import Diagnosis
 
 REFERENCE = "reference"
 # The method of another program's volume.
@@ -75,6 +79,26 @@ class Result:
     def moments(self) -> np.ndarray | None:
         """(F, V, 3), complex, for exp(−iωt)."""
         return None if self.field.dipoles is None else self.field.dipoles.moments
+
+    @property
+    def has_elements(self) -> bool:
+        return self.field.dipoles is not None and isinstance(self.parameters.get("elements"), Mapping)
+
+    @cached_property
+    def _diagnoses(self) -> dict[int, "Diagnosis"]:
+        return {}
+
+    def elements(self, wavenumber: float | None = None) -> "Diagnosis | None":
+        """Each element's moment and flag at the nearest `wavenumber`, if the current was sought in elements."""
+        from mcviewer.data.diagnosis import diagnose
+
+        if (dipoles := self.field.dipoles) is None or not self.has_elements:
+            return None
+        place = dipoles.place_of(wavenumber or middle(dipoles.wavenumbers))
+        if place not in self._diagnoses:
+            elements = Elements.recalled(self.parameters["elements"])
+            self._diagnoses[place] = diagnose(elements, dipoles, place, self.details.get("convention", "physics"))
+        return self._diagnoses[place]
 
     def _grid(self, points: int | None, wavenumber: float | None, blur: float | None) -> Grid | int:
         if isinstance(self.field, DipoleCurrent):

@@ -1,10 +1,11 @@
 """Everything that, with a dataset and a method, decides a result."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields
 from os import PathLike, fspath
 from typing import Any
 
+from mcviewer.data.elements import Elements
 from mcviewer.data.import_options import band_of, check_cube_and_band
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
 from mcviewer.solver.methods import LATTICE, METHODS
@@ -18,7 +19,7 @@ SNR_RANGE = -40.0, 300.0
 METHOD_PARAMETERS = tuple(field.name for field in fields(Parameters) if field.name != "seed")
 # The settings that bear on one kind of problem only.
 STATIC_ONLY = "polarization", "model", "calibrate"
-PER_FREQUENCY_ONLY = "center", "side", "spacing", "support", "frequencies"
+PER_FREQUENCY_ONLY = "center", "side", "spacing", "support", "frequencies", "elements"
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Settings:
     frequencies: tuple[float, float] | None = None
     calibrate: bool = False
     uncertainty: bool = False
+    elements: Elements | str | None = None
 
     @classmethod
     def from_keywords(cls, keywords: dict[str, Any]) -> "Settings":
@@ -57,8 +59,11 @@ class Settings:
         # NumPy's scalars and arrays become plain values, which JSON can hold.
         plain = {name: value.tolist() if hasattr(value, "tolist") else value for name, value in keywords.items()}
         values: dict[str, Any] = {name: tuple(v) if isinstance(v, list) else v for name, v in plain.items()}
-        if isinstance(values.get("support"), PathLike):
-            values["support"] = fspath(values["support"])
+        for name in "support", "elements":
+            if isinstance(values.get(name), PathLike):
+                values[name] = fspath(values[name])
+        if isinstance(values.get("elements"), Mapping):
+            values["elements"] = Elements.recalled(values["elements"])
         if "frequencies" in values:
             values["frequencies"] = band_of(values["frequencies"])
         return cls(**values)
@@ -89,6 +94,7 @@ class Settings:
         checks.require(
             isinstance(self.support, str | None), f"the support must be text, such as z=0.15, not {self.support!r}"
         )
+        checks.require(isinstance(self.elements, Elements | str | None), "the elements must be a CSV file's name")
         self.parameters().check(checks, order)
         checks.finish()
 
@@ -96,23 +102,25 @@ class Settings:
         """The settings that bear on a method, as JSON holds them."""
         unused = set(METHOD_PARAMETERS) - set(METHODS[method].parameters)
         unused.update(STATIC_ONLY if problem == PER_FREQUENCY else PER_FREQUENCY_ONLY)
-        return {
-            name: list(value) if isinstance(value, tuple) else value
-            for name, value in asdict(self).items()
-            if name not in unused
-        }
+        return {field.name: _plain(getattr(self, field.name)) for field in fields(self) if field.name not in unused}
 
     @classmethod
     def recalled(cls, records: Iterable[Mapping[str, Any]]) -> "Settings":
         """The settings of the latest of some results, or the defaults if theirs cannot be used."""
         known = {field.name for field in fields(cls)}
         merged = {name: value for record in records for name, value in record.items() if name in known}
-        settings = cls.from_keywords(merged)
         try:
+            settings = cls.from_keywords(merged)
             settings.check()
         except InputError:
             return cls()
         return settings
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Elements):
+        return value.record()
+    return list(value) if isinstance(value, tuple) else value
 
 
 def read_vector(text: str) -> tuple[float, float, float] | str | None:

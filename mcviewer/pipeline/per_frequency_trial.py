@@ -22,7 +22,7 @@ from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.per_frequency import problem as problems
 from mcviewer.solver.physics.dipole_operator import radiate
 from mcviewer.solver.physics.dipoles import Dipoles
-from mcviewer.solver.physics.domain import Domain
+from mcviewer.solver.physics.domain import Cube, Domain
 from mcviewer.solver.physics.measurements import Measurements
 from mcviewer.solver.sources import directions, sampling
 
@@ -33,14 +33,13 @@ MISFIT_DIRECTIONS = 5000
 
 
 class PerFrequencyTrial(Trial):
-    observation: problems.Problem
+    cube: Cube
+    misfit_remedy = misfit.CUBE_REMEDY
 
     @one_blas_thread()
     def __init__(self, dataset: Dataset, settings: Settings) -> None:
         super().__init__(dataset, settings)
         settings = self.settings
-        support = None if settings.support is None else read_support(settings.support)
-        self._stated = Domain(settings.center, settings.side, spacing=settings.spacing, support=support)
         self.measurements = measurements = self._degraded(dataset.measurements)
         peak = float(np.abs(measurements.values).max()) * 4 * np.pi / middle(measurements.distinct_wavenumbers)
         if peak == 0:
@@ -53,13 +52,27 @@ class PerFrequencyTrial(Trial):
         elif settings.snr == "clean":
             # No solver's output is exact, and a level that is too low ruins the fit. So it is found all the same.
             self._snr_db = settings.add_noise
-        self.observation = problems.prepare(measurements, self._stated, self._snr_db, settings.seed)
+        self._set_up()
+
+    def _set_up(self) -> None:
+        """Make the observation and the cube."""
+        settings, measurements = self.settings, self.measurements
+        support = None if settings.support is None else read_support(settings.support)
+        self._stated = Domain(settings.center, settings.side, spacing=settings.spacing, support=support)
+        self.observation = self._prepare(measurements, settings.seed)
+        self.cube = self.observation.domain.cube
         memory.require(
             problems.memory(self.observation) + 2 * memory.volume_bytes(settings.grid),
             "a cube of this size in wavelengths",
             "give --support, a smaller --side or fewer --frequencies, or close other programs",
         )
         self.findings.warnings += coverage.sampling_warnings(measurements, self.observation.domain)
+
+    def _prepare(self, measurements: Measurements, seed: int) -> Any:
+        return problems.prepare(measurements, self._stated, self._snr_db, seed)
+
+    def _place_warnings(self, dipoles: Dipoles) -> list[str]:
+        return coverage.face_warnings(dipoles, self.observation.domain)
 
     def _degraded(self, measurements: Measurements) -> Measurements:
         settings = self.settings
@@ -72,7 +85,7 @@ class PerFrequencyTrial(Trial):
         return directions.thin(measurements, settings.rate, settings.seed, settings.mask)
 
     def current_of(self, iterate: Iterate) -> DipoleCurrent:
-        return DipoleCurrent(iterate.snapshot(), self.observation.domain.cube)
+        return DipoleCurrent(iterate.snapshot(), self.cube)
 
     @cached_property
     def _followed(self) -> Measurements:
@@ -105,22 +118,20 @@ class PerFrequencyTrial(Trial):
             raise InputError(f"{method} diverged; state a lower SNR with --snr")
         measured = directions.at_most(self.measurements, MISFIT_DIRECTIONS)
         predicted = radiate(dipoles, measured)
-        warnings = coverage.face_warnings(dipoles, self.observation.domain)
-        if warning := misfit.misfit_warning(measured, predicted, self._snr_db):
+        warnings = self._place_warnings(dipoles)
+        if warning := misfit.misfit_warning(measured, predicted, self._snr_db, self.misfit_remedy):
             warnings.append(warning)
         metrics = self.scorer.accuracy(current) | {"data_misfit": misfit.misfit(measured, predicted)}
         return metrics, [f"{method}: {warning}" for warning in warnings]
 
     @cached_property
-    def _split(self) -> tuple[problems.Problem, Measurements]:
+    def _split(self) -> tuple[Any, Measurements]:
         """The cube and the noise are found again, so that the held-out samples have no say in them."""
         random = sampling.generator(self.settings.seed, sampling.Stream.VALIDATION)
         fitted, held = directions.hold_out(self.measurements, random)
-        return problems.prepare(fitted, self._stated, self._snr_db, self.settings.seed), directions.at_most(
-            held, MISFIT_DIRECTIONS
-        )
+        return self._prepare(fitted, self.settings.seed), directions.at_most(held, MISFIT_DIRECTIONS)
 
-    def without_held_out(self) -> problems.Problem:
+    def without_held_out(self) -> Any:
         return self._split[0]
 
     def held_out_error(self, current: DipoleCurrent) -> float:

@@ -16,13 +16,15 @@ from mcviewer.solver.errors import is_number
 from mcviewer.solver.methods import METHODS
 
 _NAMES = {"add_noise": "noise", "gamma": "γ", "alpha": "α", "mu": "μ", "polarization": "p", "snr": "data SNR"}
-_UNSET = {"add_noise": "none", "support": "none", "frequencies": "all"}
+_UNSET = {"add_noise": "none", "support": "none", "elements": "none", "frequencies": "all"}
 # These change what is reported of a result, and not the result.
 _REPORTING = "held_out", "uncertainty"
 
 
 def _text(name: str, value: Any) -> str:
-    if name == "support" and isinstance(value, str):
+    if name == "elements" and isinstance(value, Mapping):
+        value = Path(str(value.get("file", ""))).name or len(value.get("rows", ()))
+    elif name in ("support", "elements") and isinstance(value, str):
         value = Path(value).name
     elif name == "rate" and isinstance(value, int | float):
         value = f"{100 * value:g}%"
@@ -39,8 +41,17 @@ def _text(name: str, value: Any) -> str:
     return f"{_NAMES.get(name, name)} {value}"
 
 
+def _same(ours: Any, theirs: Any) -> bool:
+    """Elements that were read are a record, and those that are still to be read a file's name."""
+    if isinstance(ours, Mapping) and isinstance(theirs, Mapping):
+        return ours.get("rows") == theirs.get("rows")
+    if isinstance(ours, str) and isinstance(theirs, Mapping):
+        return str(Path(ours)) == theirs.get("file")
+    return bool(ours == theirs)
+
+
 def _differing(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> set[str]:
-    return {name for name in ours if name in theirs and ours[name] != theirs[name] and name not in _REPORTING}
+    return {name for name in ours if name in theirs and not _same(ours[name], theirs[name])} - {*_REPORTING}
 
 
 def departures(dataset: Dataset, result: Result, settings: Settings) -> set[str]:
@@ -72,6 +83,9 @@ def _flag(name: str, value: Any) -> list[str]:
     flag = f"--{name.replace('_', '-')}"
     if isinstance(value, bool):
         return [flag]
+    if isinstance(value, Mapping):
+        # Elements that were made in the window are in no file until they are exported.
+        return [flag, str(value.get("file") or "elements.csv")]
     separator = ":" if name == "frequencies" else ","
     return [flag, separator.join(map(str, value)) if isinstance(value, list | tuple) else str(value)]
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.settings import STATIC_ONLY, Settings
+from mcviewer.pipeline.elements_trial import ElementsTrial
 from mcviewer.pipeline.error_bars import ANCHOR, STAGE, Step
 from mcviewer.pipeline.per_frequency_trial import PerFrequencyTrial
 from mcviewer.pipeline.run import Progress, Run
@@ -28,7 +29,9 @@ def check_fit(dataset: Dataset, settings: Settings, methods: Sequence[str]) -> N
     settings.check(methods)
     checks = Checks()
     checks.problems += filter(None, (METHODS[name].obstacle(dataset.problem(settings.model)) for name in methods))
-    other, names = (STATIC, STATIC_ONLY) if dataset.per_frequency else (PER_FREQUENCY, ("spacing", "support"))
+    other, names = (
+        (STATIC, STATIC_ONLY) if dataset.per_frequency else (PER_FREQUENCY, ("spacing", "support", "elements"))
+    )
     for name in names:
         remedy = f"leave it out, or read the file with --current {other}"
         checks.require(getattr(settings, name) in (None, False), f"{name} is for a {other} current; {remedy}")
@@ -38,7 +41,9 @@ def check_fit(dataset: Dataset, settings: Settings, methods: Sequence[str]) -> N
 def begin_trial(dataset: Dataset, settings: Settings, methods: Sequence[str]) -> Trial:
     check_fit(dataset, settings, methods)
     trial: Trial
-    if dataset.per_frequency:
+    if settings.elements is not None:
+        trial = ElementsTrial(dataset, settings)
+    elif dataset.per_frequency:
         trial = PerFrequencyTrial(dataset, settings)
     else:
         trial = StaticTrial(dataset, settings, [*methods, ANCHOR] if settings.uncertainty else methods)

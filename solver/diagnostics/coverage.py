@@ -46,6 +46,17 @@ def sampling_warnings(measurements: Measurements, domain: Domain) -> list[str]:
     return [warning for warning in warnings if warning]
 
 
+def shape_warnings(measurements: Measurements) -> list[str]:
+    """Those that hold wherever current may flow: that the directions are a few cuts, or a small sector."""
+    directions = np.unique(measurements.directions, axis=0)
+    if len(directions) < FEWEST_DIRECTIONS:
+        return []
+    sample = directions[np.random.default_rng(0).permutation(len(directions))[:SAMPLE]]
+    facing = Plane(int(np.abs(sample.mean(axis=0)).argmax()), 0.0)
+    warning = _cuts_warning(sample) or _sector_warning(sample, Domain(support=facing))
+    return [warning] if warning else []
+
+
 def _cuts_warning(sample: np.ndarray) -> str:
     cuts = _count_cuts(sample)
     if cuts == 1:

@@ -13,6 +13,7 @@ USUAL_ECHOES = 0.1
 FAR_ABOVE = 2.0
 # From here on the current explains less than three quarters of the power.
 HOPELESS_MISFIT = 0.5
+CUBE_REMEDY = "The cube or the support may miss part of the source: check --side, --center and --support."
 
 
 def _relative_power(measured: Measurements, differences: np.ndarray) -> float:
@@ -39,13 +40,12 @@ def scatter(measured: Measurements, predicted: np.ndarray) -> float:
     return _relative_power(measured, steps) ** 0.5
 
 
-def misfit_warning(measured: Measurements, predicted: np.ndarray, stated_snr_db: float | None) -> str | None:
+def misfit_warning(
+    measured: Measurements, predicted: np.ndarray, stated_snr_db: float | None, remedy: str = CUBE_REMEDY
+) -> str | None:
     found = misfit(measured, predicted)
     noise = scatter(measured, predicted) if stated_snr_db is None else (1 + 10 ** (stated_snr_db / 10)) ** -0.5
-    remedy = (
-        "The cube or the support may miss part of the source: check --side, --center and --support. "
-        "Otherwise the data hold echoes, drift, or components that are mixed up."
-    )
+    remedy += " Otherwise the data hold echoes, drift, or components that are mixed up."
     if found > max(USUAL_ECHOES if stated_snr_db is None else HARMLESS_MISFIT, FAR_ABOVE * noise):
         return f"The misfit is {found:.0%}, far above the noise of {noise:.1%}. {remedy}"
     if found > HOPELESS_MISFIT and stated_snr_db is None:

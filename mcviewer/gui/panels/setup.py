@@ -12,6 +12,7 @@ from mcviewer.data.dataset import Dataset
 from mcviewer.data.settings import MAX_GRID, METHOD_PARAMETERS, MIN_GRID, SNR_RANGE, STATIC_ONLY, Settings, read_vector
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
+from mcviewer.gui.dialogs.element_grid import ElementGridDialog
 from mcviewer.gui.panels.cube import CubeForm
 from mcviewer.gui.panels.facts import FactsPanel
 from mcviewer.gui.panels.setup_tips import TIPS
@@ -116,10 +117,28 @@ class SetupPanel(QWidget):
         self._layout.addWidget(heading)
         form = self._form()
         self.cube = CubeForm(form, self._caption, self.change)
+        self.elements = widgets.button("Define…", TIPS["elements"], self._define_elements)
+        self.no_elements = widgets.button(
+            "Clear", "Seek the current in the whole cube", lambda: self.change(elements=None)
+        )
+        form.addRow(self._caption("Elements"), widgets.row(self.elements, self.no_elements))
         self._cube_parts: list[Any] = [heading, form.parentWidget()]
         self._showers.append(self._show_cube)
 
+    def _define_elements(self) -> None:
+        if (dataset := self._document.dataset) is not None:
+            ElementGridDialog(
+                self, dataset, "OK", lambda chosen: self.change(elements=chosen, support=None, spacing=None)
+            ).open()
+
     def _show_cube(self) -> None:
+        chosen = self.settings.elements
+        self.elements.setText(
+            "Define…" if chosen is None else "From a file…" if isinstance(chosen, str) else f"{len(chosen)} boxes…"
+        )
+        self.no_elements.setVisible(chosen is not None)
+        for name in "center", "side":
+            self.cube.lines[name].setEnabled(chosen is None)
         dataset = self._document.dataset
         self.cube.show(self.settings, {} if dataset is None else summary.found_facts(dataset))
 

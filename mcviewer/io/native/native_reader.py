@@ -8,6 +8,7 @@ import numpy as np
 
 from mcviewer.data.currents import Current, DipoleCurrent, SampledCurrent, SpectralCurrent
 from mcviewer.data.dataset import Dataset, Result, free_label
+from mcviewer.data.elements import Elements
 from mcviewer.data.import_options import ImportOptions, is_point
 from mcviewer.data.replay import Replay
 from mcviewer.data.settings import MAX_GRID, MIN_GRID
@@ -161,6 +162,8 @@ def _read_result(group: h5py.Group, label: str, dataset: Dataset) -> Result:
         f"the curves in {group.name}/history are not real lists of one length",
     )
     checks.finish()
+    if isinstance(elements := parameters.get("elements"), dict):
+        Elements.recalled(elements)
     field = _read_field(group, dataset)
     return Result(
         label=label,

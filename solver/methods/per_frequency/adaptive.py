@@ -7,7 +7,7 @@ import numpy as np
 
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.methods.per_frequency import echoes, noise, priors
+from mcviewer.solver.methods.per_frequency import echoes, in_elements, noise, priors
 from mcviewer.solver.methods.per_frequency.learning import Learner
 from mcviewer.solver.methods.per_frequency.priors import SMOOTH, WIRES
 from mcviewer.solver.methods.per_frequency.problem import POWER, Problem
@@ -32,7 +32,13 @@ SHEET_BREADTH, SHEET_REACH = 0.33, 0.4
 WORK_PER_STEP = 5e9
 
 
-def solve(problem: Problem, parameters: Parameters) -> Iterator[Iterate[Dipoles]]:
+def solve(problem: Problem | in_elements.ElementProblem, parameters: Parameters) -> Iterator[Iterate[Dipoles]]:
+    if isinstance(problem, in_elements.ElementProblem):
+        return in_elements.solve(problem, learns_shapes=True)
+    return _solve_in_cube(problem)
+
+
+def _solve_in_cube(problem: Problem) -> Iterator[Iterate[Dipoles]]:
     search = _Search(problem)
     learner, errors = yield from search.choose_prior()
     yield from search.split_to_finest(learner)

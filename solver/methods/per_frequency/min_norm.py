@@ -7,7 +7,7 @@ from scipy.linalg import eigh, solve_triangular
 
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.methods.per_frequency import noise, points
+from mcviewer.solver.methods.per_frequency import in_elements, noise, points
 from mcviewer.solver.methods.per_frequency.basis import pivoted_cholesky
 from mcviewer.solver.methods.per_frequency.equations import times
 from mcviewer.solver.methods.per_frequency.problem import Frequency, Problem, SampledFrequency
@@ -20,7 +20,13 @@ MOST_POINTS, MOST_STATED_POINTS = 6000, 100_000
 RIDGES = np.logspace(2, -10, 121)
 
 
-def solve(problem: Problem, parameters: Parameters) -> Iterator[Iterate[Dipoles]]:
+def solve(problem: Problem | in_elements.ElementProblem, parameters: Parameters) -> Iterator[Iterate[Dipoles]]:
+    if isinstance(problem, in_elements.ElementProblem):
+        return in_elements.solve(problem, learns_shapes=False)
+    return _solve_in_cube(problem)
+
+
+def _solve_in_cube(problem: Problem) -> Iterator[Iterate[Dipoles]]:
     spacing, places = _points(problem)
     moments = np.zeros((len(problem.frequencies), len(places), 3), complex)
     details = {"spacing": spacing}

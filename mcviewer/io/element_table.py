@@ -1,0 +1,137 @@
+"""The table that `--elements` names: name,x,y,z,size_x,size_y,size_z, and perhaps a design's amplitude and phase."""
+
+import csv
+import io
+import math
+import re
+from pathlib import Path
+
+from mcviewer.data.elements import Element, Elements
+from mcviewer.data.units import METRES
+from mcviewer.io import text
+from mcviewer.io.guards import naming_errors
+from mcviewer.io.tables import cells
+from mcviewer.io.writers import spreadsheets
+from mcviewer.solver.errors import InputError
+
+LARGEST_FILE = 2**22
+LENGTHS = Element._fields[1:7]
+_ROLES = {name.replace("_", ""): name for name in Element._fields} | {
+    "element": "name",
+    "id": "name",
+    "label": "name",
+    "amp": "amplitude",
+    "magnitude": "amplitude",
+}
+_UNITS = {"amplitude": ("db", "linear", "v"), "phase": ("deg", "degrees", "°", "rad")}
+_HEADING = re.compile(rf"({'|'.join(sorted(_ROLES, key=len, reverse=True))})(.*)")
+# Each role's column and unit.
+Columns = dict[str, tuple[int, str]]
+
+
+def read_elements(path: Path, unit: str = "") -> Elements:
+    """Lengths are in the data's `unit`, unless a heading such as "x [mm]" names another."""
+    if not path.exists():
+        raise InputError(f"{path}: no such file; give a table of the elements, with name,{','.join(LENGTHS)}")
+    with naming_errors(path):
+        if path.stat().st_size > LARGEST_FILE:
+            raise InputError("this is too large for a table of elements; check that it is the right file")
+        lines = re.split(r"\r\n|\r|\n", text.decode(path.read_bytes()).rstrip("\x1a"))
+        start, delimiter = _find_header(lines)
+        headings = _split(lines[start].lstrip("#% "), delimiter)
+        columns = _columns(headings)
+        rows: list[Element] = []
+        for number, row in _rows(lines, start + 1, delimiter):
+            if any(row[len(headings) :]):
+                raise InputError(
+                    f"line {number} has {len(row)} cells and the header has {len(headings)}; check that no decimal "
+                    "comma splits a number"
+                )
+            if row != headings:
+                rows.append(_element(row + [""] * len(headings), columns, unit, number, len(rows) + 1))
+        elements = Elements(tuple(rows), str(path))
+        elements.check()
+        return elements
+
+
+def write_elements(elements: Elements, path: Path, overwrite: bool) -> None:
+    rows = ({name: value for name, value in row._asdict().items() if value is not None} for row in elements.rows)
+    spreadsheets.write_rows(rows, path, overwrite)
+
+
+def _split(line: str, delimiter: str | None) -> list[str]:
+    return [cell.strip("\ufeff\u200b\xa0 ") for cell in cells.split(line, delimiter)]
+
+
+def _rows(lines: list[str], start: int, delimiter: str | None) -> list[tuple[int, list[str]]]:
+    """With their line numbers. A quoted cell may span lines, and a name such as #3 is no comment."""
+    if delimiter is None:
+        found = [(number, line.split()) for number, line in enumerate(lines[start:], start + 1)]
+    else:
+        reader = csv.reader(io.StringIO("\n".join(lines[start:])), delimiter=delimiter, skipinitialspace=True)
+        found = [(start + reader.line_num, [cell.strip() for cell in row]) for row in reader]
+    return [(n, row) for n, row in found if re.match(r"#\d", "".join(row[:1])) or not cells.is_comment(",".join(row))]
+
+
+def _role(heading: str) -> tuple[str, str] | None:
+    """The role and the unit that a heading names."""
+    found = _HEADING.fullmatch(re.sub(r"[\s_\-()\[\]/]", "", heading.lower()).replace("µ", "u").replace("μ", "u"))
+    if found is None:
+        return None
+    role, unit = _ROLES[found[1]], found[2]
+    if not unit or unit in (METRES if role in LENGTHS else _UNITS.get(role, ())):
+        return role, unit
+    if role != "name" and re.fullmatch(r"[\w ]+[(\[].*[)\]]", heading):
+        known = METRES if role in LENGTHS else _UNITS[role]
+        raise InputError(f"the heading {heading!r} has an unknown unit; use one of {', '.join(known)}")
+    return None
+
+
+def _find_header(lines: list[str]) -> tuple[int, str | None]:
+    for place, line in enumerate(lines):
+        for delimiter in "\t", ";", ",", "|", None:
+            roles = {found[0] for cell in _split(line.lstrip("#% "), delimiter) if (found := _role(cell))}
+            if len(roles & {*LENGTHS}) >= 3:
+                return place, delimiter
+    raise InputError(f"no line names the columns; begin the table with name,{','.join(LENGTHS)}")
+
+
+def _columns(headings: list[str]) -> Columns:
+    columns: Columns = {}
+    for place, heading in enumerate(headings):
+        if found := _role(heading):
+            if found[0] in columns and found[0] != "name":
+                raise InputError(f"two columns are {found[0]}; remove one")
+            if found[0] not in columns or heading.lower() == "name":
+                columns[found[0]] = place, found[1]
+    if missing := [name for name in LENGTHS if name not in columns]:
+        raise InputError(
+            f"the column {missing[0]} is missing; the table needs {','.join(LENGTHS)}, and a size may be 0"
+        )
+    units = {columns[name][1] for name in LENGTHS}
+    if "" in units and len(units) > 1:
+        raise InputError("only some of the lengths have a unit in their heading; give one for all six, or for none")
+    return columns
+
+
+def _element(row: list[str], columns: Columns, unit: str, line: int, count: int) -> Element:
+    values = {}
+    for role, (place, stated) in columns.items():
+        if role == "name" or (role not in LENGTHS and not row[place]):
+            continue
+        value = cells.number(row[place].removesuffix("°") if role == "phase" else row[place])
+        if not isinstance(value, float) or not math.isfinite(value):
+            raise InputError(f"line {line}, column {role}: {row[place][:40]!r} is not a number; mend it")
+        values[role] = _converted(value, stated, unit)
+    name = row[columns["name"][0]].removeprefix("'") if "name" in columns else ""
+    return Element(" ".join(name.split()) or str(count), **values)
+
+
+def _converted(value: float, stated: str, unit: str) -> float:
+    if stated in METRES:
+        if unit not in METRES:
+            raise InputError(f"the lengths are in {stated}, but the data have no unit; take it out of the headings")
+        return float(f"{value * METRES[stated] / METRES[unit]:.12g}")
+    if stated == "db":
+        return 10 ** (min(value, 1000) / 20)
+    return math.degrees(value) if stated == "rad" else value
