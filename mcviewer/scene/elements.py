@@ -25,8 +25,8 @@ def element_result(dataset: Dataset, view: View) -> Result | None:
 
 def diagnosis_of(dataset: Dataset, view: View) -> tuple[Result, Diagnosis]:
     result, place, wavenumbers = element_result(dataset, view), view.frequency_place, dataset.wavenumbers
-    found = result and result.elements(None if place is None else wavenumbers[min(place, len(wavenumbers) - 1)])
-    if result is None or found is None:
+    wavenumber = None if place is None or result is None else wavenumbers[min(place, len(wavenumbers) - 1)]
+    if result is None or (found := result.elements(wavenumber)) is None:
         raise InputError("no result has elements; reconstruct with --elements, or define them in the Elements tab")
     return result, found
 
@@ -72,8 +72,10 @@ def maps(found: Diagnosis, unit: str) -> tuple[ElementMap, ElementMap]:
     width = TILE * float(np.median(gaps) if 0 < np.median(gaps) < np.inf else 1 / found.wavenumber)
     frame = tuple("xyz"[axis] + (f" ({unit})" if unit else "") for axis in axes), centers[:, axes], width
     swing = float(np.clip(30 * np.ceil(np.abs(found.phase[found.amplitude_db > -DEPTH]).max(initial=0) / 30), 30, 180))
+    # The phase of an element with no current is noise, and its tile stays empty.
+    phases = np.where(found.amplitude_db > -2 * DEPTH, found.phase, np.nan)
     levels = Scale(-DEPTH, max(1.0, float(np.ceil(found.amplitude_db.max()))), "viridis", unit="dB")
     return (
         ElementMap("Amplitude", *frame, levels, found.amplitude_db),
-        ElementMap("Phase", *frame, Scale(-swing, swing, DIVERGING_COLORMAP, unit="°"), found.phase),
+        ElementMap("Phase", *frame, Scale(-swing, swing, DIVERGING_COLORMAP, unit="°"), phases),
     )

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Callable
 from dataclasses import astuple
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QFormLayout, QWidget
@@ -40,13 +42,14 @@ class ElementGridDialog(QDialog):
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.ok = buttons.addButton(action, QDialogButtonBox.ButtonRole.AcceptRole)
         for title, work in ("Load CSV…", self._load), ("Save CSV…", self._save):
-            buttons.addButton(widgets.button(title, "", lambda w=work: self._try(w)), buttons.ButtonRole.ActionRole)
+            buttons.addButton(widgets.button(title, "", partial(self._try, work)), buttons.ButtonRole.ActionRole)
         buttons.accepted.connect(lambda: self._try(lambda: self._finish(self._grid())))
         buttons.rejected.connect(self.reject)
         form = QFormLayout(self)
         form.addRow("Plane", self.plane)
+        groups: list[list[Any]] = [self.counts, self.pitches, self.center, self.sizes]
         titles = "Columns, rows", "Their pitches", "Centre x, y, z", "Element's size x, y, z"
-        for title, boxes in zip(titles, (self.counts, self.pitches, self.center, self.sizes), strict=True):
+        for title, boxes in zip(titles, groups, strict=True):
             form.addRow(title, widgets.row(*boxes))
         form.addRow(self.note)
         form.addRow(buttons)
