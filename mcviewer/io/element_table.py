@@ -15,6 +15,8 @@ from mcviewer.io.writers import spreadsheets
 from mcviewer.solver.errors import InputError
 
 LARGEST_FILE = 2**22
+# A spreadsheet's last row may start with one of these, and is no element.
+SUMMARIES = "total", "totals", "sum", "mean", "average"
 LENGTHS = Element._fields[1:7]
 _ROLES = {name.replace("_", ""): name for name in Element._fields} | {
     "element": "name",
@@ -47,7 +49,7 @@ def read_elements(path: Path, unit: str = "") -> Elements:
                     f"line {number} has {len(row)} cells and the header has {len(headings)}; check that no decimal "
                     "comma splits a number"
                 )
-            if row != headings:
+            if row != headings and row[0].lower().rstrip(":") not in SUMMARIES:
                 rows.append(_element(row + [""] * len(headings), columns, unit, number, len(rows) + 1))
         elements = Elements(tuple(rows), str(path))
         elements.check()

@@ -35,10 +35,11 @@ def table(found: Diagnosis) -> list[tuple[str, ...]]:
     def cells(level: float, phase: float) -> list[str]:
         return [text.replace("-", "−") for text in (f"{level:z.1f}", f"{phase:z.0f}°")]
 
-    return [
-        (row["name"], row["flag"], *cells(row["amplitude_db"], row["phase"]), *cells(row["feed_db"], row["feed_phase"]))
-        for row in found.rows()
-    ]
+    lines = []
+    for row in found.rows():
+        level, *rest = *cells(row["amplitude_db"], row["phase"]), *cells(row["feed_db"], row["feed_phase"])
+        lines.append((row["name"], row["flag"], level, *(["–"] * 3 if row["flag"] == "dead" else rest)))
+    return lines
 
 
 def verdict(found: Diagnosis, unit: str) -> str:

@@ -25,7 +25,12 @@ def test_moments_are_right_and_just_the_faults_are_flagged(dead, late, feed):
 
 def test_a_saved_result_needs_no_table(tmp_path):
     table = tmp_path / "elements.csv"
-    table.write_text(resource("array-elements.csv").read_text().replace(",", ";").replace(".", ","), "utf-16")
+    table.write_text(
+        (resource("array-elements.csv").read_text() + "Total,3.2,-1.6,2.4,0,7.52,0")
+        .replace(",", ";")
+        .replace(".", ","),
+        "utf-16",
+    )
     mcviewer.save(mcviewer.reconstruct("array", "adaptive", rate=0.3, elements=table, grid=21), tmp_path / "a.h5")
     table.unlink()
     dataset = mcviewer.load(tmp_path / "a.h5")
