@@ -17,6 +17,8 @@ PARTS = (
     "planning",
     "instrument",
     "uncertainty",
+    "elements",
+    "near_field",
 )
 
 if __name__ == "__main__":

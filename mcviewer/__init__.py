@@ -13,17 +13,35 @@ from typing import TYPE_CHECKING, Any
 from mcviewer.version import __version__
 
 if TYPE_CHECKING:
-    from mcviewer.api import Dataset, InputError, Result, export, load, plan, reconstruct, save, simulate
+    from mcviewer.api import (
+        Dataset,
+        InputError,
+        NearField,
+        Result,
+        Share,
+        export,
+        load,
+        near_field,
+        plan,
+        reconstruct,
+        region_power,
+        save,
+        simulate,
+    )
 
 __all__ = [
     "Dataset",
     "InputError",
+    "NearField",
     "Result",
+    "Share",
     "__version__",
     "export",
     "load",
+    "near_field",
     "plan",
     "reconstruct",
+    "region_power",
     "save",
     "simulate",
 ]

@@ -9,18 +9,37 @@ from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.import_options import CONVENTIONS, ImportOptions
 from mcviewer.data.settings import Settings
 from mcviewer.exporting import dispatch
+from mcviewer.exporting.formats import PATTERN_SUFFIXES
+from mcviewer.exporting.near_field import placed
 from mcviewer.io.atomic import check_target
 from mcviewer.io.native import native_writer
 from mcviewer.io.writers import plan as plans
-from mcviewer.pipeline import joining, planning, simulation
+from mcviewer.pipeline import joining, planning, region, simulation
+from mcviewer.pipeline.near_field import NearField, fields_at
+from mcviewer.pipeline.region import Share
 from mcviewer.pipeline.solve import Progress, Solve, begin_trial
-from mcviewer.scene.view import dataset_view
+from mcviewer.scene.near_field import radiator
+from mcviewer.scene.view import dataset_view, subject_of
 from mcviewer.solver.errors import Checks, InputError
 from mcviewer.solver.methods import methods_for
 from mcviewer.solver.physics.domain import Domain
 from mcviewer.solver.physics.source_model import STATIC, SourceModel
 
-__all__ = ["Dataset", "InputError", "Result", "export", "load", "plan", "reconstruct", "save", "simulate"]
+__all__ = [
+    "Dataset",
+    "InputError",
+    "NearField",
+    "Result",
+    "Share",
+    "export",
+    "load",
+    "near_field",
+    "plan",
+    "reconstruct",
+    "region_power",
+    "save",
+    "simulate",
+]
 
 FilePath = str | PathLike[str]
 
@@ -67,12 +86,15 @@ def reconstruct(
     dataset = data if isinstance(data, Dataset) else load(data, **options)
     names = methods_for(dataset.problem(chosen.model)) if names is None else names
     trial = begin_trial(dataset, chosen, names)
+    results = []
     for name in names:
         solve = Solve(trial, name)
         for step in solve:
             if progress is not None:
                 progress(step)
-        dataset = dataset.adding(solve.result())
+        results.append(solve.result())
+    for result in results:
+        dataset = dataset.adding(trial.with_error_bars(result))
     return dataset
 
 
@@ -137,7 +159,7 @@ def plan(
         source, domain = SourceModel(STATIC, model, polarization), Domain(side=side, order=order)
         samples, notes = planning.first_plan(source, domain, rate, seed, chosen)
     else:
-        dataset = after if isinstance(after, Dataset) else load(after)
+        dataset = _dataset(after)
         samples, notes = planning.next_plan(dataset, add, seed)
         convention = convention or dataset.convention
     plans.write(samples, Path(path), field, notes | ({"convention": convention} if convention else {}), overwrite)
@@ -162,6 +184,9 @@ def export(
     blur: float | None = None,
     show: str | None = None,
     width: float | None = None,
+    plane: str | None = None,
+    field: str | None = None,
+    without: Any = None,
 ) -> None:
     """Write volumes, a table, an isosurface or a figure, as the suffix of `path` says.
 
@@ -171,9 +196,50 @@ def export(
     fraction of the peak. `size` is a PNG's width and height in pixels. A per-frequency current is taken `at` the
     nearest frequency, in hertz or as "2.4GHz", and blurred by `blur` shortest wavelengths. `show` names a
     figure's quantity, such as "x" or "uncertainty". `width` is a figure's in millimetres, such as 89 or 183.
+
+    The near field is taken on a `plane` such as "z=0.4", and its figure shows a `field` such as "H" or "Ex". A pattern
+    is made `without` the current in a box, as `region_power` takes it.
     """
-    dataset = data if isinstance(data, Dataset) else load(data)
+    dataset = _dataset(data)
+    checks = Checks()
+    checks.require(
+        what == "near-field" or (plane is None and field is None), "a plane and a field are for --what near-field"
+    )
+    is_pattern = what == "pattern" or Path(path).suffix.lower() in PATTERN_SUFFIXES
+    checks.require(is_pattern or without is None, "only a pattern can be made without a region; add --what pattern")
+    checks.finish()
     labels = [results] if isinstance(results, str) else list(results)
     view = dispatch.tuned(dataset, dataset_view(dataset), at, blur)
     view = dispatch.for_print(dataset, view, show, width)
+    view = dispatch.switching_off(dataset, placed(view, plane, field), without)
     dispatch.export(dataset, view, Path(path), overwrite, what, labels, level, size)
+
+
+def near_field(
+    data: Dataset | FilePath, points: Any, result: str | None = None, at: float | str | None = None
+) -> NearField:
+    """E and H of a per-frequency result at `points` (..., 3), and where they can be trusted.
+
+    `result` is a label, by default adaptive's. `at` picks the nearest frequency, by default the middle one.
+    """
+    dataset = _dataset(data)
+    view = dispatch.tuned(dataset, dataset_view(dataset), at, None)
+    return fields_at(dataset, radiator(dataset, view, result), view.frequency_place, points)
+
+
+def region_power(data: Dataset | FilePath, box: Any, result: str | None = None) -> list[Share]:
+    """How the radiated power divides between the current in a box and the rest, at each frequency.
+
+    `box` is "X0:X1,Y0:Y1,Z0:Z1" or three pairs, in the data's lengths. `result` is as in `near_field`.
+    """
+    dataset = _dataset(data)
+    checks = Checks()
+    if result is not None:
+        checks.choice("the result", result, dataset.results)
+    checks.finish()
+    chosen = subject_of(dataset, dataset_view(dataset)) if result is None else dataset.results[result]
+    return region.region_power(chosen, box)
+
+
+def _dataset(data: Dataset | FilePath) -> Dataset:
+    return data if isinstance(data, Dataset) else load(data)

@@ -220,6 +220,13 @@ def _commands() -> tuple[Parser, list[str]]:
     add("--show", metavar="NAME", help="a figure's quantity: magnitude, x, y, z, te, tm, phase_x, ..., uncertainty")
     add("--width", type=float, metavar="MM", help="a figure's width: 89 is a journal's column, and 183 two")
     add("--blur", type=float, metavar="B", help=f"their blur, in shortest wavelengths (default: {DEFAULT_BLUR})")
+    add(
+        "--plane",
+        metavar="z=0.4",
+        help="where the near field is taken (default: as saved, or just clear of the current)",
+    )
+    add("--field", metavar="NAME", help="what its figure shows: E, H, a component such as Ex, or phase_Ex")
+    add("--without", metavar="X0:X1,Y0:Y1,Z0:Z1", help="leave the current in this box out of a pattern")
     _add_facts(export)
 
     study = command("study", "run many paired trials, and report on them")

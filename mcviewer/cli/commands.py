@@ -7,6 +7,7 @@ from mcviewer.cli import terminal
 from mcviewer.cli.arguments import given
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.settings import Settings
+from mcviewer.data.units import frequency_text
 from mcviewer.io.atomic import check_target
 from mcviewer.solver.sources.sweeps import Sweep
 
@@ -41,8 +42,9 @@ def info(options: Namespace) -> None:
 
 def export(options: Namespace) -> None:
     check_target(options.output, options.overwrite)
+    dataset = api.load(options.input, **given(options, ImportOptions))
     api.export(
-        api.load(options.input, **given(options, ImportOptions)),
+        dataset,
         options.output,
         what=options.what,
         results=options.result,
@@ -52,6 +54,12 @@ def export(options: Namespace) -> None:
         blur=options.blur,
         show=options.show,
         width=options.width,
+        plane=options.plane,
+        field=options.field,
+        without=options.without,
         overwrite=options.overwrite,
     )
+    if options.without is not None:
+        for share in api.region_power(dataset, options.without, options.result[-1] if options.result else None):
+            print(f"{frequency_text(share.wavenumber, dataset.unit)}: {share}")
     print(f"Wrote {options.output}")

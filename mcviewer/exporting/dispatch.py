@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from mcviewer.data import memory, units
 from mcviewer.data.dataset import REFERENCE, Dataset
@@ -13,10 +14,11 @@ from mcviewer.exporting.formats import FIGURE_SUFFIXES, FORMATS, MAX_PIXELS, PAT
 from mcviewer.io.atomic import check_target
 from mcviewer.io.native import native_writer
 from mcviewer.io.writers import bundles, meshes, spreadsheets, vti
+from mcviewer.pipeline import region
 from mcviewer.scene import isosurface, summary
 from mcviewer.scene.builder import SceneBuilder
 from mcviewer.scene.comparison import common_grid
-from mcviewer.scene.view import MAX_PRINT_WIDTH, MIN_PRINT_WIDTH, UNCERTAINTY, View, quantities_of
+from mcviewer.scene.view import MAX_PRINT_WIDTH, MIN_PRINT_WIDTH, UNCERTAINTY, View, quantities_of, subject_of
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import Checks, InputError
 
@@ -76,6 +78,14 @@ def for_print(dataset: Dataset, view: View, show: str | None, width: float | Non
         view = replace(view, print_width=width)
     checks.finish()
     return view
+
+
+def switching_off(dataset: Dataset, view: View, box: Any) -> View:
+    """The view without the current in a box, if one is given."""
+    if box is None:
+        return view
+    region.dipoles_of(subject_of(dataset, view))
+    return replace(view, switching_off=True, off_box=region.parse_box(box))
 
 
 @one_blas_thread()

@@ -1,8 +1,71 @@
+"""What a result radiates, on the whole sphere and at all its frequencies, less any region that is switched off."""
+
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from mcviewer.data import memory
+from mcviewer.data.currents import DipoleCurrent
 from mcviewer.data.dataset import Dataset
-from mcviewer.scene.view import View
+from mcviewer.data.units import METRES
+from mcviewer.io.atomic import atomic_file
+from mcviewer.io.writers import patterns
+from mcviewer.pipeline import region
+from mcviewer.pipeline.pattern import Radiator, impedance_of, radiated, radiator_of, radius_of, shells_of
+from mcviewer.scene.region import box_of
+from mcviewer.scene.view import View, subject_of
+from mcviewer.solver.errors import InputError
+from mcviewer.solver.physics import sphere
+
+# In degrees. A source far from the origin has a phase that turns fast, and the grid follows it down to this step.
+FINEST_FOR_OFFSET = 1.0
 
 
 def write(dataset: Dataset, view: View, path: Path, overwrite: bool) -> None:
-    raise NotImplementedError
+    result, suffix = subject_of(dataset, view), path.suffix.lower()
+    if (current := radiator_of(result)) is None:
+        raise InputError(f"{dataset.name} has no result whose pattern could be exported; reconstruct first")
+    if suffix != ".csv" and dataset.unit not in METRES:
+        raise InputError(
+            f"a {suffix} file needs frequencies in hertz, and these data have no unit of length; "
+            "export the pattern as .csv, which holds wavenumbers"
+        )
+    remark = "The far field of a reconstructed current"
+    if view.switching_off:
+        dipoles = region.dipoles_of(result)
+        assert isinstance(current, DipoleCurrent)
+        box = box_of(current, view)
+        if not region.inside(dipoles.points, box).any():
+            raise InputError("the region holds none of the current; give its ends in the data's own lengths")
+        current = replace(current, dipoles=region.without(dipoles, box))
+        remark += ", less the region {:g}:{:g},{:g}:{:g},{:g}:{:g}".format(*box)
+    pattern = _on_sphere(dataset, current, remark if dataset.scale_known else f"{remark}, on an arbitrary scale")
+    with atomic_file(path, overwrite) as stream:
+        if suffix == ".csv":
+            patterns.write_csv(pattern, stream, dataset.convention, impedance_of(dataset))
+        else:
+            (patterns.write_ffe if suffix == ".ffe" else patterns.write_ffs)(pattern, stream)
+
+
+def _on_sphere(dataset: Dataset, current: Radiator, remark: str) -> patterns.SpherePattern:
+    radius = radius_of(dataset, current)
+    if current.dipoles is None:
+        wavenumbers = [shell.wavenumber for shell in shells_of(dataset)]
+        reach = radius + np.linalg.norm(dataset.domain.cube.center)
+    else:
+        wavenumbers, reach = current.dipoles.wavenumbers.tolist(), np.linalg.norm(current.dipoles.points, axis=1).max()
+    size = wavenumbers[-1] * radius
+    theta, phi = sphere.grid(
+        min(sphere.step_for(size), max(sphere.step_for(wavenumbers[-1] * reach), FINEST_FOR_OFFSET))
+    )
+    memory.require(32 * theta.size * (len(wavenumbers) + 20), "exporting this pattern", "solve at fewer --frequencies")
+    fields, integrals = np.empty((len(wavenumbers), *theta.shape, 2), complex), []
+    for place, wavenumber in enumerate(wavenumbers):
+        field = radiated(dataset, current, sphere.directions_at(theta, phi), wavenumber)
+        fields[place] = np.dstack([sphere.component(field, theta, phi, part) for part in ("theta", "phi")])
+        directions, weights = sphere.quadrature(wavenumber * radius)
+        integrals.append(weights @ np.sum(np.abs(radiated(dataset, current, directions, wavenumber)) ** 2, axis=1))
+    return patterns.SpherePattern(
+        np.degrees(theta), np.degrees(phi), wavenumbers, fields, integrals, dataset.unit, dataset.scale_known, remark
+    )

@@ -18,7 +18,7 @@ from mcviewer.figures.style import MILLIMETRES_PER_INCH, RC
 from mcviewer.io.atomic import atomic_file
 from mcviewer.scene.builder import STALE_MARK, SceneBuilder
 from mcviewer.scene.comparison import baseline_label
-from mcviewer.scene.view import View
+from mcviewer.scene.view import View, subject_of
 from mcviewer.solver.errors import InputError
 
 DPI = 600
@@ -26,6 +26,8 @@ DPI = 600
 REPORT_DPI = 200
 # Inches for each line of the notes under a figure, and for one letter of them.
 NOTE_LINE, NOTE_LETTER = 0.13, 0.047
+# These show no volume, so no blur applies to them.
+OF_ONE_RESULT = "pattern", "elements", "near-field"
 
 # Matplotlib's settings and font cache belong to the whole process.
 _DRAWING = Lock()
@@ -125,12 +127,15 @@ def write(
         stream.write(content)
 
 
-def _notes(sheet: Sheet) -> list[str]:
+def _notes(name: str, sheet: Sheet) -> list[str]:
     """The lines under a figure."""
-    notes = []
-    if sheet.scene.setting:
+    notes, labels = [], [layer.label for layer in sheet.scene.layers]
+    if name in OF_ONE_RESULT:
+        subject = subject_of(sheet.dataset, sheet.view)
+        labels = [] if subject is None else [subject.label]
+    elif sheet.scene.setting:
         notes.append(f"{sheet.scene.setting}. The simplest current that explains the data.")
-    if any(layer.label in sheet.view.stale for layer in sheet.scene.layers):
+    if set(labels) & set(sheet.view.stale):
         notes.append(f"{STALE_MARK} Made with other settings.")
     return textwrap.wrap(" ".join(notes), int(sheet.width / NOTE_LETTER))
 
@@ -141,11 +146,11 @@ def drawing(name: str, dataset: Dataset, view: View) -> tuple[Callable[[Figure],
         raise InputError(f"the figure must be one of {', '.join(FIGURES)}, not {name!r}")
     view = preset_view(name, dataset, replace(view, page="Profile") if name == "profile" else view)
     scene = SceneBuilder().build(dataset, view).flickering(view.flicker)
-    if not scene.layers and name != "pattern":
+    if not scene.layers and name not in OF_ONE_RESULT:
         raise InputError("nothing is on show; show a result first")
     kind, sheet = FIGURES[name], Sheet(dataset, scene, scene.aimed(view))
     sheet = replace(sheet, width=view.print_width / MILLIMETRES_PER_INCH or max(kind.usual_width(sheet), 3.0))
-    height, notes = kind.height(sheet), _notes(sheet)
+    height, notes = kind.height(sheet), _notes(name, sheet)
     below = NOTE_LINE * (len(notes) + 0.5) if notes else 0.0
 
     def draw(figure: Any) -> None:

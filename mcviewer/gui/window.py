@@ -1,5 +1,7 @@
 """The main window, which only puts the parts together."""
 
+from typing import Any
+
 from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QShowEvent
 from PySide6.QtWidgets import (
@@ -116,6 +118,7 @@ class MainWindow(QMainWindow):
         self.files.about_to_open.connect(self.solver.cancel)
         document.results_changed.connect(self._tell)
         self.workspace.study.chosen.connect(self._take_trial)
+        self.workspace.elements.wants_run.connect(self._run_with)
         document.opened.connect(self._opened)
         document.results_changed.connect(self._retitle)
         self._opened()
@@ -133,6 +136,10 @@ class MainWindow(QMainWindow):
             self.solver.start(self.setup.settings, self.setup.methods(), self.run_panel.live.isChecked())
         else:
             self.complain("No method is ticked. Tick at least one under Set-up.")
+
+    def _run_with(self, changes: dict[str, Any]) -> None:
+        self.setup.change(**changes)
+        self.run()
 
     def estimate(self) -> None:
         """Of the selected results, or else of all that are on show."""

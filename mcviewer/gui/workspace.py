@@ -1,5 +1,7 @@
 """The tabs of views, and a second view beside them."""
 
+from typing import cast
+
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QTabBar, QVBoxLayout, QWidget
 
@@ -45,6 +47,7 @@ class Workspace(QWidget):
         self._shown: object = None
         self.study = StudyPage(document)
         self.pages: dict[str, Page] = {kind.title: kind(document) for kind in PAGES} | {self.study.title: self.study}
+        self.elements = cast(ElementsPage, self.pages[ElementsPage.title])
         self.tabs = QTabBar(expanding=False, drawBase=False)
         self._splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
         for title, page in self.pages.items():

@@ -50,6 +50,7 @@ def begin_trial(dataset: Dataset, settings: Settings, methods: Sequence[str]) ->
     # With no reference, a quick estimate is what ranks the methods.
     needs_ranking = dataset.reference is None and ANCHOR in methods and len(methods) > 1
     trial.estimates_errors = settings.uncertainty or (needs_ranking and trial.is_small())
+    trial.includes_anchor = ANCHOR in methods
     return trial
 
 
@@ -59,19 +60,16 @@ class Solve:
     def __init__(self, trial: Trial, method: str, curves: bool = True) -> None:
         self._trial, self._method, self._curves = trial, method, curves
         self._solve = METHODS[method].load(trial.problem).solve
-        self._run = trial.anchor_run if method == ANCHOR and trial.anchor_run is not None else Run()
+        self._run = Run()
         self._extra: dict[str, float] = {}
 
     def __iter__(self) -> Iterator[Progress]:
         trial, run = self._trial, self._run
         with one_blas_thread():
-            if run.finished and run.iterate is not None:
-                yield Progress(self._method, run.iterate.number, run.iterate.total, "", run.seconds)
-            else:
-                yield from self._advance()
+            yield from self._advance()
             if trial.settings.held_out:
                 yield from self._hold_out()
-            if trial.estimates_errors and trial.anchor_run is None:
+            if trial.estimates_errors and (self._method == ANCHOR or not trial.includes_anchor):
                 for step in self._estimate_errors():
                     yield Progress(self._method, *step, STAGE, run.seconds)
 
@@ -87,7 +85,7 @@ class Solve:
         run.finished = True
 
     def _estimate_errors(self) -> Iterator[Step]:
-        """Once for the trial. If adaptive has to be solved early for it, its own turn takes up that run."""
+        """Once for the trial."""
         trial = self._trial
         anchor = self if self._method == ANCHOR else Solve(trial, ANCHOR, self._curves)
         if anchor is not self:
@@ -96,7 +94,7 @@ class Solve:
         iterate = anchor._run.iterate
         assert iterate is not None
         yield from trial.find_error_bars(trial.current_of(iterate), iterate.details, not trial.settings.uncertainty)
-        trial.anchor_run = anchor._run
+        trial.estimates_errors = False
 
     def _hold_out(self) -> Iterator[Progress]:
         """Solve again without some samples, and see how well that predicts them."""
@@ -149,4 +147,4 @@ class Solve:
             details=details,
             replay=self._run.recorder.finish(int(max(self._run.history.get("iteration", [0])))),
         )
-        return result if self._trial.error_bars is None else self._trial.error_bars.given_to(result)
+        return self._trial.with_error_bars(result)

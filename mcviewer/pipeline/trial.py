@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from mcviewer.data.dataset import Dataset
+from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.replay import Frame
 from mcviewer.data.settings import Settings
 from mcviewer.pipeline.error_bars import ANCHOR, ErrorBars, Step, is_zero
-from mcviewer.pipeline.run import Run
 from mcviewer.pipeline.scoring import Scorer
 from mcviewer.pipeline.trust import Findings
 from mcviewer.solver.errors import LARGEST_CURRENT, InputError
@@ -39,13 +38,14 @@ def resolve(dataset: Dataset, settings: Settings) -> Settings:
 class Trial(ABC):
     """`observation` is all that a method may see, and `observed` marks its modes where it has any.
 
-    If it `estimates_errors`, the first solve leaves the `error_bars`, and the `anchor_run` on which they rest.
+    If it `estimates_errors`, adaptive's solve leaves the `error_bars`. Unless adaptive is among the trial's methods,
+    which is to say that it `includes_anchor`, the first of them solves it too.
     """
 
     observation: Any
     observed: np.ndarray | None = None
     estimates_errors = False
-    anchor_run: Run | None = None
+    includes_anchor = False
     error_bars: ErrorBars | None = None
 
     def __init__(self, dataset: Dataset, settings: Settings) -> None:
@@ -70,6 +70,12 @@ class Trial(ABC):
         if not is_zero(anchor):
             random = generator(self.settings.seed, Stream.REFITS)
             self.error_bars = yield from self._error_bars(anchor, details, random, quick)
+
+    def with_error_bars(self, result: Result) -> Result:
+        """A result that was finished before adaptive gets them only this way."""
+        if self.error_bars is None or "estimated_error" in result.metrics:
+            return result
+        return self.error_bars.given_to(result)
 
     def _refit(self, observation: Any, step: Step) -> Generator[Step, None, Any]:
         for iterate in METHODS[ANCHOR].load(self.problem).solve(observation, self.parameters):  # noqa: B007

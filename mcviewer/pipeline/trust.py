@@ -91,8 +91,10 @@ class Findings:
         self.note(f"{len(wild)} of {total} samples {verb} set aside as wild: {'; '.join(names)}.")
 
     def check_band(self, samples: Samples) -> None:
+        if isinstance(samples, FarField):
+            return
         steps = float(samples.wavenumbers.min()) * samples.model.side / (2 * np.pi)
-        if not isinstance(samples, FarField) and steps > LOWEST_STEPS:
+        if steps > LOWEST_STEPS:
             self.warnings.append(
                 f"The band has no low frequencies: at its lowest, the cube is {steps:.2g} wavelengths wide. A smooth "
                 "current has most of its energy below that, so its broad parts come from the prior, and no held-out "

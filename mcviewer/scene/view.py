@@ -52,8 +52,9 @@ class View:
 
     `subject` labels the result of the views that show only one. `cut_phi` is a pattern cut's azimuth in degrees.
     `off_box` is the region that `switching_off` leaves out: the low and high x, y and z in the data's own lengths.
-    `phase` is the instant of an animated current in degrees, or −1 for its envelope. `near_place` is where the
-    near field's plane lies along `near_axis`, in wavelengths from the cube's centre.
+    `phase` is the instant of an animated current in degrees, or −1 for its envelope. The near field's plane lies
+    across `near_axis`, or the current's thinnest axis for −1. It is at `near_place`, in the data's own lengths, or just
+    clear of the current while `near_auto` holds.
     """
 
     quantity: str = "magnitude"
@@ -103,8 +104,9 @@ class View:
     phase: float = -1.0
     near_field: str = "E"
     near_part: str = "magnitude"
-    near_axis: int = 2
-    near_place: float = 1.0
+    near_axis: int = -1
+    near_place: float = 0.0
+    near_auto: bool = True
 
     def scene_key(self) -> tuple[object, ...]:
         """The choices that call for other volumes, not just for drawing again."""
@@ -119,6 +121,7 @@ class View:
             self.stale,
             self.frequency,
             self.blur,
+            self.phase,
             self.cut == "slices",
             self.wants_bands,
         )
@@ -223,7 +226,7 @@ def _among(choices: Collection[str]) -> Callable[[Any], bool]:
 _PASSING = "phase", "flicker", "replay", "replay_step", "stale"
 _VALID: dict[str, Callable[[Any], bool]] = {
     **dict.fromkeys(("cursor", "center", "profile"), _within(-0.5, 0.5)),
-    **dict.fromkeys(("projection_axis", "profile_axis", "lattice_axis", "near_axis"), _within(0, 2)),
+    **dict.fromkeys(("projection_axis", "profile_axis", "lattice_axis"), _within(0, 2)),
     "quantity": _among(QUANTITIES),
     "colormap": _among(COLORMAPS),
     "body": _among(BODIES),
@@ -241,7 +244,8 @@ _VALID: dict[str, Callable[[Any], bool]] = {
     "cut_phi": _within(0, 360),
     "near_field": _among(NEAR_FIELDS),
     "near_part": _among(("magnitude", *"xyz", *PHASES)),
-    "near_place": _within(-1e3, 1e3),
+    "near_axis": _within(-1, 2),
+    "near_place": _within(-1e30, 1e30),
     "print_width": lambda value: value == 0 or MIN_PRINT_WIDTH <= value <= MAX_PRINT_WIDTH,
     "split": _within(0.1, 0.9),
 }

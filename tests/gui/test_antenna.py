@@ -143,7 +143,7 @@ def test_the_cube_can_be_typed_and_a_mistake_is_named(yagi):
 def test_stop_keeps_the_iterate(window):
     window.setup.preset(window.setup.settings, ["adaptive"])
     window.opener.open("array", window.run)
-    wait_until(lambda: "adaptive" in window.run_panel.text.text())
+    wait_until(lambda: any(layer.result and layer.values.any() for layer in window.document.scene.layers))
     click(window.run_panel.stop)
     settle(window)
     result = window.document.dataset.results["adaptive"]

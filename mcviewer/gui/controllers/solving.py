@@ -1,6 +1,6 @@
 """Running the methods in a QThread while the window watches."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from threading import Event
@@ -34,6 +34,14 @@ class _Run:
     stop: Event = field(default_factory=Event)
     cancel: Event = field(default_factory=Event)
     awaited: Event = field(default_factory=Event)
+
+
+def _with_estimates(dataset: Dataset, estimated: Iterable[Result]) -> Dataset:
+    """A result may have been renamed or removed meanwhile, and is known by its current."""
+    by_field = {result.field: result for result in estimated}
+    return dataset.with_results(
+        replace(by_field.get(old.field, old), label=label) for label, old in dataset.results.items()
+    )
 
 
 class Solver(QObject):
@@ -103,12 +111,9 @@ class Solver(QObject):
 
     def _take_estimates(self, run: _Run, estimated: Mapping[str, Result]) -> None:
         if run is self._run and (dataset := self._document.dataset) is not None:
-            # A result may have been renamed or removed meanwhile, and is known by its current.
-            by_field = {result.field: result for result in estimated.values()}
-            results = (replace(by_field.get(old.field, old), label=label) for label, old in dataset.results.items())
             self._leave(run, "Done." if estimated else "Stopped.")
             if estimated:
-                self._document.edit(dataset.with_results(results), quantity=UNCERTAINTY)
+                self._document.edit(_with_estimates(dataset, estimated.values()), quantity=UNCERTAINTY)
 
     def stop(self) -> None:
         """End the run, and keep the current iterate."""
@@ -130,13 +135,14 @@ class Solver(QObject):
                     dataset.with_results(kept), hidden=tuple(r.label for r in kept if r.label in run.hidden)
                 )
 
-    def _work(self, run: _Run) -> None:
-        trial = begin_trial(run.dataset, run.settings, run.methods)
+    def _work(self, run: _Run) -> list[Result]:
+        """Returns the results whose error could be estimated only after they had been sent."""
+        trial, sent = begin_trial(run.dataset, run.settings, run.methods), []
         for method in run.methods:
             solve, reported = Solve(trial, method), 0.0
             for step in solve:
                 if run.cancel.is_set():
-                    return
+                    return []
                 if run.stop.is_set():
                     break
                 # A window that is still drawing the last step is sent no more.
@@ -144,9 +150,11 @@ class Solver(QObject):
                     run.awaited.set()
                     self._stepped.emit(run, step, solve.preview())
                     reported = perf_counter()
-            self._finished.emit(run, solve.result())
+            sent.append(solve.result())
+            self._finished.emit(run, sent[-1])
             if run.stop.is_set():
                 break
+        return [estimated for result in sent if (estimated := trial.with_error_bars(result)) is not result]
 
     @Slot(object, object, object)
     def _take_step(self, run: _Run, step: Progress, preview: Result | None) -> None:
@@ -169,8 +177,10 @@ class Solver(QObject):
                 label = next(label for label, other in dataset.results.items() if other.field is result.field)
                 self._passing[result.method] = label, result.field
 
-    def _end(self, run: _Run, _: None) -> None:
+    def _end(self, run: _Run, estimated: Sequence[Result]) -> None:
         if run is self._run:
+            if estimated and (dataset := self._document.dataset) is not None:
+                self._document.edit(_with_estimates(dataset, estimated))
             self._leave(run, "Stopped. The last iterate is kept." if run.stop.is_set() else "Done.")
             if run.stop.is_set():
                 # Older results were hidden to make room for some that now will not come.
