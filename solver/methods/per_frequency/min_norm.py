@@ -18,6 +18,9 @@ from mcviewer.solver.physics.dipoles import Dipoles
 MOST_POINTS, MOST_STATED_POINTS = 6000, 100_000
 # The weights of the norm that are tried, in units of the largest eigenvalue.
 RIDGES = np.logspace(2, -10, 121)
+# A fit follows echoes if its squared norm is this many times that of one with at most the second figure times its
+# squared misfit. A misfit above the third, as a share of the power, is too large for echoes.
+SWOLLEN, NEARLY_AS_GOOD, LOUDEST_ECHOES = 10.0, 2.0, 0.01
 
 
 def solve(problem: Problem | in_elements.ElementProblem, parameters: Parameters) -> Iterator[Iterate[Dipoles]]:
@@ -77,7 +80,18 @@ def _weights(frequency: Frequency, covariance: np.ndarray) -> np.ndarray:
     values, parts = values.clip(0), times(vectors.conj().T, equations.projection)
     ridges = values[-1] * RIDGES[:, None]
     costs = np.sum(np.log1p(values / ridges) - np.abs(parts) ** 2 / (variance * (values + ridges)), axis=1)
-    coefficients = times(vectors, parts / (values + ridges[np.argmin(costs)]))
+    shares = np.abs(parts) ** 2 / (values + ridges) ** 2
+    misfits = equations.energy - np.sum(shares * (values + 2 * ridges), axis=1)
+    best = _tamed(int(np.argmin(costs)), shares.sum(axis=1), misfits, equations.energy)
+    coefficients = times(vectors, parts / (values + ridges[best]))
     weights = np.zeros(len(covariance), complex)
     weights[picked] = solve_triangular(span[picked], coefficients, trans="T", lower=True)
     return weights
+
+
+def _tamed(likeliest: int, norms: np.ndarray, misfits: np.ndarray, energy: float) -> int:
+    """The ridge's place. The evidence takes dense samples' echoes for signal, and pays any norm to fit them."""
+    allowed = min(NEARLY_AS_GOOD * misfits[likeliest], LOUDEST_ECHOES * energy)
+    products = np.where(misfits <= allowed, norms * misfits, np.inf)
+    corner = int(np.argmin(products))
+    return corner if np.isfinite(products[corner]) and norms[likeliest] > SWOLLEN * norms[corner] else likeliest

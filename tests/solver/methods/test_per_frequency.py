@@ -191,6 +191,12 @@ def test_wires_among_echoes_stay_wires():
     assert current_errors(found, truth).max() < 0.13
 
 
+def test_min_norm_does_not_swell_to_fit_the_echoes_of_dense_samples(vee):
+    clean = sample(replace(vee.truth, wavenumbers=vee.truth.wavenumbers[:1], moments=vee.truth.moments[:1]), 8000)
+    plain, echoed = (np.linalg.norm(run(one, CUBE, min_norm)[0].moments) for one in (clean, with_echoes(clean, 0.05)))
+    assert echoed < 1.5 * plain
+
+
 def test_independent_noise_is_no_echo(vee):
     assert run(add_noise(vee.measurements, 15, 0))[1]["echo_db"] is None
 
