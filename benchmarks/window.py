@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterator
 from functools import partial
 from itertools import cycle
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from PySide6.QtTest import QTest
 
 import mcviewer
 from benchmarks.common import print_table, timings
+from mcviewer import resources
 from mcviewer.gui.app import application
 from mcviewer.gui.window import MainWindow
 from tests.gui.driving import open_dataset, page, settle, spot
@@ -128,8 +130,7 @@ def iso_level(window: Any) -> tuple[float, float]:
     return seconds["ours"], seconds["bare"]
 
 
-def delay_while_solving(window: Any) -> tuple[float, float]:
-    """How long an event that comes at a random moment waits, and one repaint of all slices."""
+def slice_repaint(window: Any) -> float:
     page(window, "Slices")
     depths = cycle(np.linspace(-0.2, 0.2, 21))
 
@@ -137,7 +138,12 @@ def delay_while_solving(window: Any) -> tuple[float, float]:
         window.document.look(cursor=(float(next(depths)),) * 3)
         application().processEvents()
 
-    one_repaint, ticks = timings({"repaint": repaint}, 40)["repaint"], []
+    return timings({"repaint": repaint}, 40)["repaint"]
+
+
+def delay_while_solving(window: Any) -> tuple[float, float]:
+    """How long an event that comes at a random moment waits, and one repaint of all slices."""
+    one_repaint, ticks = slice_repaint(window), []
     timer = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
     timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
     timer.start()
@@ -148,8 +154,59 @@ def delay_while_solving(window: Any) -> tuple[float, float]:
         loop.exec()
     timer.stop()
     settle(window)
+    return _delay(ticks), one_repaint
+
+
+def delay_while_changing(window: Any, title: str, changes: list[dict[str, Any]]) -> tuple[float, float]:
+    """How long an event waits while a view follows some changes, and how long it takes to follow one."""
+    page(window, title)
+    ticks, steps = [], cycle(changes)
+
+    def change() -> None:
+        window.document.look(**next(steps))
+        while window.busy:
+            application().processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+        application().processEvents()
+
+    timer = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
+    timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
+    timer.start()
+    seconds = timings({"change": change}, 30)["change"]
+    timer.stop()
+    return _delay(ticks), seconds
+
+
+def _delay(ticks: list[float]) -> float:
+    """The 99th percentile of the wait for the next tick."""
     arrivals = np.arange(ticks[0], ticks[-1], 0.001)
-    return float(np.percentile(np.take(ticks, np.searchsorted(ticks, arrivals)) - arrivals, 99)), one_repaint
+    return float(np.percentile(np.take(ticks, np.searchsorted(ticks, arrivals)) - arrivals, 99))
+
+
+def antenna_rows(window: Any) -> Iterator[list[str]]:
+    """On the example array. Each delay is set against one repaint of its slices."""
+    solved = mcviewer.reconstruct("array", "adaptive", rate=0.3)
+    solved = mcviewer.reconstruct(
+        solved, rate=0.3, elements=str(Path(resources.__file__).parent / "array-elements.csv")
+    )
+    open_dataset(window, solved)
+    repaint = slice_repaint(window)
+    shares = np.linspace(0.1, 0.9, 7).tolist()
+    parts = [{"pattern_part": part} for part in ("co", "cross", "total")]
+    for name, title, changes in (
+        ("animating the phase", "Slices", [{"phase": 360 * share} for share in shares]),
+        ("changing the pattern's map", "Pattern", parts),
+        ("changing its cuts", "Pattern", [part | {"pattern_form": "cuts"} for part in parts]),
+        ("changing its lobe", "Pattern", [part | {"pattern_form": "lobe"} for part in parts]),
+        (
+            "dragging a region",
+            "Pattern",
+            [{"pattern_form": "map", "switching_off": True, "off_box": (-2, x, -2, 2, -2, 2)} for x in shares],
+        ),
+        ("moving the near field's plane", "Near field", [{"near_place": z, "near_auto": False} for z in shares]),
+        ("changing the elements' result", "Elements", [{"subject": label} for label in list(solved.results)[1:]]),
+    ):
+        delay, seconds = delay_while_changing(window, title, changes)
+        yield [name, f"{1e3 * seconds:.0f} ms", f"{1e3 * delay:.0f} ms", f"{delay / repaint:.2f}"]
 
 
 def rounds(window: Any) -> str:
@@ -209,5 +266,6 @@ def main() -> None:
         window.show()
         open_dataset(window, mcviewer.reconstruct("J2", rate=0.3))
         print_table(["", "mcviewer", "against", "ratio"], rows(window))
+        print_table(["", "one change", "99th-percentile delay", "over one slice repaint"], antenna_rows(window))
         print(f"Rounds of open, run and remove: {rounds(window)}.")
         window.abandon()

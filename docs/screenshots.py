@@ -5,9 +5,11 @@ import time
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QWidget
 
 from mcviewer.gui import theme
 from mcviewer.gui.app import application
+from mcviewer.gui.dialogs.element_grid import ElementGridDialog
 from mcviewer.gui.window import MainWindow
 
 IMAGES = Path(__file__).parent / "images"
@@ -26,8 +28,31 @@ def shoot(window: MainWindow, name: str, **view: object) -> None:
     window.document.look(**view)
     window.statusBar().clearMessage()
     settle(window)
-    # The screen's own pixels, since the 3D view is a native window that grab() would leave blank.
-    application().primaryScreen().grabWindow(0, *window.geometry().getRect()).save(str(IMAGES / f"{name}.png"))
+    capture(window, name)
+
+
+def capture(widget: QWidget, name: str) -> None:
+    """The screen's own pixels, since the 3D view is a native window that grab() would leave blank."""
+    application().primaryScreen().grabWindow(0, *widget.geometry().getRect()).save(str(IMAGES / f"{name}.png"))
+
+
+def tutorial(window: MainWindow) -> None:
+    window.opener.open("array")
+    settle(window)
+    window.setup.change(rate=0.3, add_noise=30.0)
+    window.run()
+    settle(window)
+    shoot(window, "tutorial-current", cut="projections", geometry=False)
+    shoot(window, "pattern", page="Pattern")
+    window.workspace.show_page("Elements")
+    window.workspace.elements.define.click()
+    settle(window)
+    dialog = window.findChild(ElementGridDialog)
+    capture(dialog, "tutorial-grid")
+    dialog.ok.click()
+    settle(window)
+    shoot(window, "tutorial-elements")
+    window.document.open(None)
 
 
 def main() -> None:
@@ -37,6 +62,7 @@ def main() -> None:
     window = MainWindow()
     window.setGeometry(0, 0, 1366, 768)
     window.show()
+    tutorial(window)
     window.welcome.buttons["yagi"].click()
     settle(window)
     shoot(window, "antenna")

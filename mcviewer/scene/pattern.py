@@ -26,6 +26,8 @@ T = TypeVar("T")
 
 # In degrees: the steps of the grid on which a pattern is drawn.
 COARSEST, FINEST = 2.0, 0.5
+# A good fit's residual would lie below the colour scale, so it is raised by this much.
+RAISED_DB = 30
 # A lobe marks its samples if it has no more than this many.
 MOST_DOTS = 1500
 # Those of used and held-out samples, and of directions that are filled in.
@@ -137,7 +139,11 @@ class PatternBuilder:
         parts = {"Measured": reading.part(samples.measured[rows], *angles)}
         if samples.predicted is not None:
             parts["Predicted"] = reading.part(samples.predicted[rows], *angles)
-            parts["Residual"] = reading.residual(samples.measured[rows], samples.predicted[rows], *angles)
+            residual = reading.residual(samples.measured[rows], samples.predicted[rows], *angles)
+            if not reading.is_phase and reading.decibels(residual).max() < -RAISED_DB:
+                parts[f"Residual, raised by {RAISED_DB} dB"] = residual * 10 ** (RAISED_DB / 20)
+            else:
+                parts["Residual"] = residual
         parts = {title: np.where(rows < 0, np.nan, part) for title, part in parts.items()}
         if current is not None:
             parts["Predicted"] = reading.part(self._on_grid(dataset, shell, current, theta, phi), theta, phi)

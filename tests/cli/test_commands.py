@@ -97,3 +97,16 @@ def test_the_public_names_all_exist():
 def test_a_mistyped_command_opens_no_window(cli):
     status, _, error = cli("recnstruct")
     assert status == 2 and "no such file, example or command" in error
+
+
+def test_an_antennas_region_and_near_field(cli, solved_yagi):
+    mcviewer.save(solved_yagi, "yagi.h5")
+    status, out, _ = cli("export", "yagi.h5", "-o", "rest.ffe", "--without", "-9:0.3,-9:9,-9:9")
+    assert status == 0 and out.count("The region alone radiates") == len(solved_yagi.wavenumbers)
+    assert cli("export", "yagi.h5", "-o", "near.csv", "--what", "near-field", "--plane", "z=2")[0] == 0
+    row = np.genfromtxt("near.csv", delimiter=",", skip_header=1, encoding="utf-8-sig")[7]
+    field = mcviewer.near_field("yagi.h5", row[:3])
+    assert row[2] == 2 and field.trusted and pytest.approx(row[5:11].copy().view(complex)) == field.E
+    for words in ("--plane", "z=2"), ("--without", "0:1,0:1,0:1"):
+        status, _, error = cli("export", "yagi.h5", "-o", "slices.png", *words)
+        assert status == 2 and "--what" in error

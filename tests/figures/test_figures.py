@@ -12,11 +12,20 @@ def test_the_help_lists_every_figure():
     assert set(FIGURES) == set(output.FIGURES)
 
 
-@pytest.mark.parametrize("what", FIGURES)
+@pytest.mark.parametrize("what", [name for name in FIGURES if name not in output.OF_ONE_RESULT])
 def test_a_figure_is_a_pdf_with_real_text(solved, tmp_path, what):
     mcviewer.export(solved, tmp_path / "a.pdf", what=what)
     text = PdfReader(tmp_path / "a.pdf").pages[0].extract_text()
     assert "aloha" in text and "mc-hankel" in text and ("adaptive" in text) == (what != "paper-errors")
+
+
+@pytest.mark.parametrize(("what", "word"), [("pattern", "Predicted"), ("near-field", "V/m")])
+def test_a_figure_of_one_result_fits_a_column_and_claims_no_blur(solved_yagi, tmp_path, what, word):
+    mcviewer.export(solved_yagi, tmp_path / "a.pdf", what=what, width=89)
+    sheet = PdfReader(tmp_path / "a.pdf").pages[0]
+    text = sheet.extract_text()
+    assert "adaptive" in text and word in text and "blurred" not in text
+    assert float(sheet.mediabox.width) / 72 * 25.4 == pytest.approx(89, abs=0.1)
 
 
 def test_a_png_has_the_exact_size_and_the_source_is_where_it_should_be(solved, tmp_path):

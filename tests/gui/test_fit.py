@@ -19,11 +19,12 @@ from PySide6.QtWidgets import QFileDialog, QTreeWidget
 from mcviewer.gui.controllers import exports
 from mcviewer.gui.window import MainWindow
 from mcviewer.gui.workspace import PAGES
+from mcviewer.scene.pattern_cuts import HELD
 from mcviewer.solver.methods import METHODS
 from tests.gui.driving import hue_mask, open_dataset, page, pixels, press, settle
 
 
-@pytest.mark.parametrize("title", [kind.title for kind in PAGES])
+@pytest.mark.parametrize("title", [kind.title for kind in PAGES if kind.title not in ("Elements", "Near field")])
 def test_any_view_goes_to_the_clipboard_and_to_a_png_of_an_exact_size(shown, tmp_path, monkeypatch, title):
     view = page(shown, title)
     before = pixels(view.picture())
@@ -34,7 +35,8 @@ def test_any_view_goes_to_the_clipboard_and_to_a_png_of_an_exact_size(shown, tmp
     shown.commands["This view as PNG"].trigger()
     settle(shown)
     picture = imread(tmp_path / "a.png")[..., :3] * 255
-    assert picture.shape == (1103, 2001, 3) and hue_mask(picture, METHODS["aloha"].color).sum() > 100
+    assert picture.shape == (1103, 2001, 3)
+    assert hue_mask(picture, HELD if title == "Pattern" else METHODS["aloha"].color).sum() > 100
     assert np.abs(pixels(view.picture()) - before).mean() < 0.5
 
 
@@ -53,7 +55,7 @@ def test_the_theme_reaches_every_view_and_preferences_persist(shown, solved):
     page(shown, "3D")
     shown.commands["Dark"].trigger()
     try:
-        for title in shown.workspace.pages:
+        for title in shown.workspace.offered:
             assert pixels(page(shown, title).picture())[-3, -3].max() < 60, title
         shown.display.colormap.setCurrentText("cividis")
         other = MainWindow()

@@ -35,7 +35,7 @@ def test_dragging_turns_the_lobe_and_resizes_the_region(window, solved_yagi):
     pattern = page(window, "Pattern")
     window.document.look(pattern_form="lobe")
     settle(window)
-    assert titles(pattern) == ["Measured", "Predicted", "Residual"]
+    assert titles(pattern) == ["Measured", "Predicted", "Residual, raised by 30 dB"]
     before = pattern.board.image
     drag(window, pattern.board, 1, (0.5, 0.5), (0.8, 0.6))
     assert pattern.board.image != before

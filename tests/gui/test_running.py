@@ -136,7 +136,8 @@ def test_trust_without_a_reference(window):
     settle(window)
     assert window.banner.isVisible() and "curl model cannot explain" in window.banner.text.text()
     table = page(window, "Metrics").table
-    assert table.verticalHeaderItem(0).text().strip() == "Held-out error"
+    assert [table.verticalHeaderItem(row).text().strip() for row in (0, 1)] == ["Estimated error", "Held-out error"]
+    assert all("estimated_error" in result.metrics for result in window.document.dataset.results.values())
 
     window.setup.controls["model"].setCurrentText("mixed")
     QTest.keyClicks(window.setup.controls["polarization"], "auto")

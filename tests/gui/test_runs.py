@@ -38,10 +38,11 @@ def test_runs_pile_up_and_say_how_they_differ(shown):
     assert "other settings" in shown.quantity.caveat.text()
     click(shown.run_panel.run)
     settle(shown)
-    select(shown, "mc-hankel", "mc-hankel 2")
-    assert [item.data(DETAIL) for item in shown.results.list.selectedItems()] == ["* rank 20", "rank 12"]
+    select(shown, "mc-hankel", "mc-hankel, rank 12")
+    first, _ = shown.results.list.selectedItems()
+    assert first.data(DETAIL) == "* rank 20"
     click(shown.results.buttons["Compare"])
-    assert titles(shown) == ["reference", "mc-hankel*", "mc-hankel 2"]
+    assert titles(shown) == ["reference", "mc-hankel*", "mc-hankel, rank 12"]
 
 
 def rename(window, old, new):
@@ -98,8 +99,8 @@ def test_live_mode_keeps_only_the_latest_settings(shown):
         QTest.qWait(150 if percent % 10 == 0 else 5)
     settle(shown)
     results = shown.document.dataset.results
-    assert list(results) == [*LATTICE_METHODS, "mc-hankel 2"]
-    assert (results["mc-hankel"].parameters["rate"], results["mc-hankel 2"].parameters["rate"]) == (0.5, 0.6)
+    assert list(results) == [*LATTICE_METHODS, "mc-hankel, rate 60%"]
+    assert [results[label].parameters["rate"] for label in ("mc-hankel", "mc-hankel, rate 60%")] == [0.5, 0.6]
 
 
 def test_copy_as_command_reproduces_the_result(window, cli):

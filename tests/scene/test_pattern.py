@@ -17,7 +17,8 @@ def test_the_used_samples_give_the_misfit_that_the_solve_reported(solved, solved
         predicted = radiated(dataset, result.field, measurements.directions, measurements.wavenumbers)
         samples = Samples(measurements.directions, electric(dataset, measurements), predicted, used)
         assert used.mean() == pytest.approx(result.parameters["rate"], abs=0.02)
-        assert samples.misfit(used) == pytest.approx(result.metrics["data_misfit"], rel=0.01, abs=1e-6)
+        # The pattern is of E, so it leaves out the slight radial part that rounding gives to H.
+        assert samples.misfit(used) == pytest.approx(result.metrics["data_misfit"], rel=0.01, abs=1e-5)
 
 
 def test_a_field_that_turns_from_x_to_y_is_right_handed_and_its_phase_follows_the_convention():

@@ -27,7 +27,7 @@ class ElementGridDialog(QDialog):
     """`use` takes the elements. The grid is filled in from adaptive's current, which is found first if need be."""
 
     def __init__(self, parent: QWidget, dataset: Dataset, action: str, use: Callable[[Elements], object]) -> None:
-        super().__init__(parent, windowTitle="Elements of an array")
+        super().__init__(parent, windowTitle="Elements of an array", minimumWidth=560)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._dataset, self._use, self._is_closed = dataset, use, False
         wavelength = 2 * math.pi / float(dataset.wavenumbers[-1])
