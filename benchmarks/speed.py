@@ -10,6 +10,7 @@ import numpy as np
 
 import mcviewer
 from benchmarks.common import print_table, solve, timings
+from mcviewer.data.currents import SpectralCurrent
 from mcviewer.data.settings import Settings
 from mcviewer.pipeline.static_trial import StaticTrial
 from mcviewer.solver.blas import one_blas_thread
@@ -40,7 +41,7 @@ def case(source: str, noise: float | None) -> dict[str, str]:
             **{name: partial(solve, trial, name) for name in methods_for(LATTICE) if name != "zero-fill"},
             "mc-hankel, one thread": partial(on_one_thread, trial),
             "mc-hankel, float64": partial(solve, double, "mc-hankel"),
-            "synthesis and metrics, 101³": partial(trial.score, spectrum),
+            "synthesis and metrics, 101³": partial(trial.assess, "mc-hankel", SpectralCurrent(spectrum)),
         },
         REPEATS,
     )

@@ -9,9 +9,9 @@ Complex samples stand as their real parts followed by their imaginary parts.
 import numpy as np
 from scipy.linalg import cholesky, lapack
 from scipy.ndimage import gaussian_filter
-from scipy.optimize import minimize
 
 from mcviewer.solver.diagnostics.inner_samples import InnerSamples
+from mcviewer.solver.diagnostics.likeliest import likeliest
 
 # The first envelope is a Gaussian of this width, in sides.
 FIRST_WIDTH = 0.18
@@ -59,7 +59,11 @@ class Kernel:
 
         start = [-np.log(np.mean(gains**2) + LEAST), 1, 0, -3]
         bounds = (-30, 15), (0, 40), (-4, 4), (-14, 1)
-        best = minimize(cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"maxiter": 25}).x
+        best = likeliest(cost, start, bounds)
+        if best[3] > -1:
+            # Taking everything for noise is a minimum of its own, so try again from a steep and quiet spectrum.
+            other = likeliest(cost, [start[0] + 3, 4, 0, -8], bounds)
+            best = min(best, other, key=lambda point: cost(point)[0])
         self._weights, self._mean, self.noise = best[:3], mean, mean * float(np.exp(best[3]))
 
     @staticmethod

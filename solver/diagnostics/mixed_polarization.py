@@ -132,6 +132,9 @@ def estimate(samples: Samples) -> Estimate | None:
     starts = [best, *[rival for rival in rivals if degrees_between(rival.p, best.p) > APART][:1]]
     best, *others = sorted((refine(many, start.p, FINAL[1]) for start in starts), key=lambda found: found.cost)
     doubts = [degrees_between(other.p, best.p) for other in others if other.cost < best.cost + BEATEN]
+    # A last fit that overturns a sure first one has gone astray, or the first has.
+    if all(start.contradicts(best.p, 0.2) for start in starts):
+        doubts.append(degrees_between(starts[0].p, best.p))
     if np.linalg.svd(many.modes / many.radii[:, None], compute_uv=False)[-1] < FLAT * np.sqrt(len(many)):
         doubts.append(UNKNOWN)
     return Estimate(best.p, max([best.error, *doubts]), best.cost)

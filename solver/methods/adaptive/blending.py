@@ -34,12 +34,15 @@ class HeldOut:
     size: float = 0.0
 
 
+def trust_in(paths: list[np.ndarray], spread: np.ndarray) -> np.ndarray:
+    """Errors count as they do in J, but a sample whose noise exceeds the typical error counts for less."""
+    least = min(float(np.mean(np.abs(path) ** 2, axis=1).min()) for path in paths)
+    return 1 / np.sqrt(spread + max(least, 1e-300))
+
+
 def choose(candidates: list[Candidate], paths: list[np.ndarray], spread: np.ndarray) -> None:
     """Set each candidate's rounds and weight from its errors (rounds, values), whose noise variance is `spread`."""
-    least = min(float(np.mean(np.abs(path) ** 2, axis=1).min()) for path in paths)
-    # Errors count as they do in J, but a sample whose noise exceeds the typical error counts for less.
-    trust = 1 / np.sqrt(spread + max(least, 1e-300))
-    best = []
+    trust, best = trust_in(paths, spread), []
     for candidate, errors in zip(candidates, paths, strict=True):
         losses = np.sum(np.abs(errors * trust) ** 2, axis=1)
         # Stop annealing early only where going on is clearly worse.

@@ -43,7 +43,7 @@ def grid_size(order: int) -> int:
 
 
 class Scratch:
-    """The transform and scratch arrays, which fits that take turns can share."""
+    """The transform and scratch arrays, which fits that take turns on one thread can share."""
 
     def __init__(self, order: int, size: int) -> None:
         self.size = size
@@ -53,30 +53,40 @@ class Scratch:
 
 
 class Fit:
-    def __init__(self, term: Term, power: np.ndarray, variance: float, prior: Prior, scratch: Scratch) -> None:
-        self._work = scratch
-        size, order = scratch.size, lattice.order_of(term.values)
-        noise = variance * term.noise
+    """One prior on one term, with u on a grid of `size` points along each axis."""
+
+    def __init__(self, term: Term, power: np.ndarray, variance: float, prior: Prior, size: int) -> None:
+        order = lattice.order_of(term.values)
+        self.order, self.size = order, size
         # h is scaled so that u's mean power, over the modes that stand out of the noise, is 1.
+        noise = variance * term.noise
         shape = (power / power.max()) ** prior.sharpening
         heard = power / (power + np.where(term.observed, noise, noise.max()) + POWER_FLOOR)
         level = np.mean((power / shape * heard)[term.observed]) * power.size / size**3
-        self._kernel = half(np.sqrt(shape * level))
-        self._observed = half(term.observed)
-        self._data = half(term.values) / self._kernel
+        self._kernel = np.sqrt(half(shape) * level)
         self._noise = half(noise) / self._kernel**2
-        self._floored_noise = self._noise + POWER_FLOOR / self._kernel**2
+        self._take(term)
 
         distance = (np.arange(size)[:, None] - np.arange(size) + size / 2) % size - size / 2
         window = np.exp(-0.5 * np.minimum((distance / size * (2 * order + 1) / prior.blur) ** 2, 40))
         self._window = (window / window.sum(axis=1, keepdims=True)).astype(np.float32)
-        self._field = np.zeros(scratch.transform.field_shape, np.float32)
+        self._field = np.zeros((1, size, size, size), np.float32)
+        self._modes = np.zeros((1, *self._kernel.shape), np.complex64)
         self._floor, self._taper = FIRST_FLOOR, prior.taper
         self.rounds = 0
 
-    def advance(self) -> None:
-        work, field = self._work, self._field
-        stiffness = work.fields[0]
+    def _take(self, term: Term) -> None:
+        self._observed = half(term.observed)
+        self._data = half(term.values) / self._kernel
+
+    def go_back(self, term: Term, rounds: int) -> None:
+        """Keep u, and go on with the samples of `term` as if so many rounds were done."""
+        self._take(term)
+        self.rounds = max(rounds, 1)
+        self._floor = FIRST_FLOOR * ANNEALING ** (self.rounds - 1)
+
+    def advance(self, work: Scratch) -> None:
+        field, stiffness = self._field, work.fields[0]
         if self.rounds:
             self._floor *= ANNEALING
             window, size = self._window, work.size
@@ -87,16 +97,17 @@ class Fit:
             profile /= profile.mean()
             stiffness[0] = 1 / (profile[:, None, None] * profile[:, None] * profile)
         self.rounds += 1
-        weights = self._observed / (self._floored_noise + NUGGET * self._floor)
-        self._solve(stiffness, weights.astype(np.float32), (weights * self._data).astype(np.complex64))
+        weights = self._observed / (self._noise + POWER_FLOOR / self._kernel**2 + NUGGET * self._floor)
+        self._solve(work, stiffness, weights.astype(np.float32), (weights * self._data).astype(np.complex64))
+        work.transform.to_spectrum(field, self._modes)
 
-    def _solve(self, stiffness: np.ndarray, weights: np.ndarray, weighted_data: np.ndarray) -> None:
+    def _solve(self, work: Scratch, stiffness: np.ndarray, weights: np.ndarray, weighted_data: np.ndarray) -> None:
         """Lower Σ weights |û − data|² + Σ stiffness u², starting from the last u."""
-        transform, modes, field = self._work.transform, self._work.modes, self._field
-        inverse, residual, direction, image, scratch = self._work.fields[1:]
+        transform, modes, field = work.transform, work.modes, self._field
+        inverse, residual, direction, image, scratch = work.fields[1:]
         # Under a random mask the data term is close to a multiple of the identity.
         np.reciprocal(stiffness + 2 * weights.sum() / field.size, out=inverse)
-        transform.to_space(weighted_data - weights * transform.to_spectrum(field, modes), residual)
+        transform.to_space(weighted_data - weights * self._modes, residual)
         residual -= stiffness * field
         np.multiply(residual, inverse, out=direction)
         energy = float(np.vdot(residual, direction))
@@ -117,7 +128,7 @@ class Fit:
 
     def estimate(self) -> np.ndarray:
         """The cube (n, n, n), in the term's unit. Clean samples come back as they are."""
-        modes = self._work.transform.to_spectrum(self._field, self._work.modes)[0].astype(complex)
+        modes = self._modes[0].astype(complex)
         nugget = NUGGET * self._floor
         modes += self._observed * nugget / (nugget + self._noise) * (self._data - modes)
         return unfold(modes * self._kernel)

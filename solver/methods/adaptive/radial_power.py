@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+
+from mcviewer.solver.diagnostics.likeliest import likeliest
 
 # No fit looks at powers below this share of the largest: single precision could not follow them.
 POWER_FLOOR = 1e-10
-# The fit starts again until its mean log likelihood gains less than this.
-SETTLED, MOST_STARTS = 1e-7, 10
 
 
 def _features(radii: np.ndarray, order: int) -> np.ndarray:
@@ -43,12 +42,5 @@ class RadialPower:
             return float(np.mean(np.log(total) + power / total)), np.append((signal * slope) @ rows, unknown @ slope)
 
         bounds = (-30, 10), (0, 2 * order**2), (0, 6), (-30, 0)
-        best, least = np.array([0, 1, 1, -2.0]), np.inf
-        # The cost is nearly flat on one side and exponential on the other. The optimiser's model of it can go so wrong
-        # that it stalls far from the minimum, and a fresh start from there moves on.
-        for _ in range(MOST_STARTS):
-            found = minimize(cost, best, jac=True, method="L-BFGS-B", bounds=bounds)
-            best, least, gain = found.x, found.fun, least - found.fun
-            if gain < SETTLED:
-                break
+        best = likeliest(cost, [0, 1, 1, -2], bounds)
         return cls(best[:3], order), ceiling * float(np.exp(best[3])) if variance is None else variance

@@ -25,6 +25,18 @@ class Term:
     def without(self, modes: np.ndarray) -> "Term":
         return replace(self, values=self.values * ~modes, observed=self.observed & ~modes)
 
+    def inner(self, order: int) -> "Term":
+        values, observed, noise, gain = (
+            inner(cube, order) for cube in (self.values, self.observed, self.noise, self.gain)
+        )
+        return Term(values, observed, noise, gain, self.scale)
+
+
+def inner(cube: np.ndarray, order: int) -> np.ndarray:
+    """A view of the modes up to a lower order."""
+    middle = lattice.order_of(cube)
+    return cube[(slice(middle - order, middle + order + 1),) * 3]
+
 
 def split(observation: Observation) -> tuple[Term, Term]:
     model, far_field = observation.model, observation.far_field

@@ -1,0 +1,157 @@
+"""One term on the lattice under several priors: first weighed on held-out samples, and then fitted to all."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mcviewer.solver.methods.adaptive import race, terms
+from mcviewer.solver.methods.adaptive.blending import Candidate, HeldOut, blended, choose, trust_in
+from mcviewer.solver.methods.adaptive.envelope import ROUNDS, Fit, Prior, grid_size
+from mcviewer.solver.methods.adaptive.radial_power import POWER_FLOOR
+from mcviewer.solver.physics import lattice
+
+# From smooth bumps of one width, through mixed widths and edges, to points.
+PRIORS = Prior(1.0, 1.2, 4), Prior(0.7, 0.7, 2), Prior(0.0, 0.75, 2), Prior(0.0, 0.38, 0)
+# Exact data from a few voxels of the lattice's own n³ grid, as an FFT makes them, call for that very grid.
+VOXELS = Prior(0.0, 0.15, 0)
+# Modes whose power is under this share of their noise are not fitted, save for a margin, or below the least order.
+UNHEARD, MARGIN, LEAST_ORDER = 1e-3, 1.2, 14
+# Up to this order a fit is quick. Above it, losing priors are dropped early, and the fit to all the samples goes on
+# from the weighed one and repeats only so many of its last rounds.
+THOROUGH_ORDER, REPEATED_ROUNDS = 15, 7
+
+
+@dataclass(eq=False)
+class _Entry:
+    """A candidate's fit, and its held-out errors after each round: as they are, and in decibels."""
+
+    candidate: Candidate
+    fit: Fit
+    path: list[np.ndarray] = field(default_factory=list)
+    decibels: list[float] = field(default_factory=list)
+    running: bool = True
+
+
+class Blend:
+    """The caller advances the fits that `weighing` and `finishing` hand out, on any thread."""
+
+    def __init__(self, term: terms.Term, variance: float | None, clean: bool, held: np.ndarray) -> None:
+        power, level = terms.fit_power(term, variance)
+        powers = {level: power}
+        if variance is None:
+            # The data cannot show their noise, so both readings of them compete.
+            powers[0.0] = terms.fit_power(term, 0.0)[0]
+        whole_order = lattice.order_of(term.values)
+        order = max(_heard_order(term, one, noise) for noise, one in powers.items())
+        self._hurried, self._scale, self._outer = order > THOROUGH_ORDER, term.scale, None
+        if order < whole_order:
+            self._outer = term.values * (power + POWER_FLOOR) / (power + POWER_FLOOR + level * term.noise)
+        self._term = term.inner(order)
+        self._powers = {noise: terms.inner(one, order) for noise, one in powers.items()}
+        self._held = terms.inner(held, order) & self._term.observed
+        self.candidates = [Candidate(prior, noise, ROUNDS) for noise in powers for prior in PRIORS]
+        self.held_out = HeldOut()
+        self._entries: list[_Entry] = []
+        self._final: list[tuple[Candidate, Fit]] = []
+        fitted = self._term.without(self._held)
+        if self._held.any() and fitted.observed.any():
+            if clean and order == whole_order:
+                self.candidates.append(Candidate(VOXELS, level, ROUNDS))
+            self._entries = [_Entry(candidate, self._fit(candidate, fitted)) for candidate in self.candidates]
+
+    def _fit(self, candidate: Candidate, term: terms.Term) -> Fit:
+        order = lattice.order_of(term.values)
+        size = 2 * order + 1 if candidate.prior is VOXELS else grid_size(order)
+        return Fit(term, self._powers[candidate.variance], candidate.variance, candidate.prior, size)
+
+    @property
+    def _spread(self) -> np.ndarray:
+        """The variance of the noise in each held-out error."""
+        return max(self._powers) * self._term.noise[self._held] * self._term.gain[self._held] ** 2
+
+    def weighing(self) -> list[Fit]:
+        """The fits that need another round without the held-out samples."""
+        return [entry.fit for entry in self._entries if entry.running]
+
+    def note_round(self) -> None:
+        """After each of those has had its round."""
+        term, held = self._term, self._held
+        running = [entry for entry in self._entries if entry.running]
+        for entry in running:
+            entry.path.append((entry.fit.estimate()[held] - term.values[held]) * term.gain[held])
+            entry.decibels.append(10 * np.log10(np.mean(np.abs(entry.path[-1]) ** 2) + 1e-300))
+            entry.running = len(entry.path) < ROUNDS
+        if self._hurried and running:
+            self._drop_losers(running)
+
+    def _drop_losers(self, running: list[_Entry]) -> None:
+        paths = [np.array(entry.path) for entry in self._entries]
+        trust = trust_in(paths, self._spread)
+        errors = {
+            entry: (10 * np.log10(np.mean(np.abs(path * trust) ** 2, axis=1) + 1e-300)).tolist()
+            for entry, path in zip(self._entries, paths, strict=True)
+        }
+        best = min(map(min, errors.values()))
+        for entry in running:
+            if race.has_settled(errors[entry]) or race.is_hopeless(errors[entry], best):
+                entry.running = False
+
+    def choose(self) -> None:
+        """Find the blend that predicts the held-out samples best, and set up its fits to all the samples."""
+        if self._entries:
+            self._weigh()
+        else:
+            for candidate in self.candidates:
+                candidate.weight = 1 / len(self.candidates)
+        started = {entry.candidate: entry.fit for entry in self._entries if self._hurried}
+        for candidate in (candidate for candidate in self.candidates if candidate.weight > 0):
+            if (fit := started.get(candidate)) is None:
+                fit = self._fit(candidate, self._term)
+            else:
+                # One that was no worse at the end goes on, since its lowest modes are slow to settle.
+                if candidate.rounds == fit.rounds:
+                    candidate.rounds = min(ROUNDS, candidate.rounds + REPEATED_ROUNDS - 1)
+                fit.go_back(self._term, candidate.rounds - REPEATED_ROUNDS)
+            self._final.append((candidate, fit))
+        self._entries = []
+
+    def _weigh(self) -> None:
+        term, held, paths = self._term, self._held, [np.array(entry.path) for entry in self._entries]
+        least = [min(entry.decibels) for entry in self._entries]
+        # That prior is either right or far off, so it has a say only where it beats the others by 10 dB.
+        if self.candidates[-1].prior is VOXELS and least[-1] >= min(least[:-1]) - 10:
+            del self.candidates[-1], paths[-1]
+        choose(self.candidates, paths, self._spread)
+        # Only the J̃ across k counts: near p the rest of f is all noise.
+        across = 1 / (np.sqrt(term.noise[held]) * lattice.radii(lattice.order_of(held))[held].clip(1))
+        errors = blended(self.candidates, paths) / term.gain[held]
+        self.held_out = HeldOut(lattice.norm(errors * across), lattice.norm(term.values[held] * across))
+
+    def finishing(self) -> list[Fit]:
+        """The fits that need another round on all the samples."""
+        return [fit for candidate, fit in self._final if fit.rounds < candidate.rounds]
+
+    @property
+    def rounds_left(self) -> int:
+        return max(candidate.rounds - fit.rounds for candidate, fit in self._final) if self._hurried else ROUNDS
+
+    def cube(self) -> np.ndarray:
+        """The estimate so far. While priors are weighed, it is that of the one in the lead."""
+        if self._final:
+            estimate = np.sum([candidate.weight * fit.estimate() for candidate, fit in self._final], axis=0)
+        elif tried := [entry for entry in self._entries if entry.decibels]:
+            estimate = min(tried, key=lambda entry: entry.decibels[-1]).fit.estimate()
+        else:
+            estimate = self._term.values
+        if self._outer is not None:
+            terms.inner(self._outer, lattice.order_of(estimate))[...] = estimate
+            estimate = self._outer
+        return estimate * self._scale
+
+
+def _heard_order(term: terms.Term, power: np.ndarray, variance: float) -> int:
+    """The order beyond which the term's power is lost in the noise, or in the rounding."""
+    order = lattice.order_of(power)
+    heard = term.observed & (power > UNHEARD * (variance * term.noise + POWER_FLOOR))
+    reach = np.abs(np.argwhere(heard) - order).max(initial=0)
+    return min(order, max(LEAST_ORDER, int(np.ceil(MARGIN * reach))))
