@@ -1,5 +1,6 @@
 """The functions of the public API."""
 
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from os import PathLike, fspath
 from pathlib import Path
@@ -18,6 +19,7 @@ from mcviewer.pipeline import joining, planning, region, simulation
 from mcviewer.pipeline.near_field import NearField, fields_at
 from mcviewer.pipeline.region import Share
 from mcviewer.pipeline.solve import Progress, Solve, begin_trial
+from mcviewer.scene import summary
 from mcviewer.scene.near_field import radiator
 from mcviewer.scene.view import dataset_view, subject_of
 from mcviewer.solver.errors import Checks, InputError
@@ -31,12 +33,14 @@ __all__ = [
     "NearField",
     "Result",
     "Share",
+    "describe",
     "export",
     "load",
     "near_field",
     "plan",
     "reconstruct",
     "region_power",
+    "run_study",
     "save",
     "simulate",
 ]
@@ -166,9 +170,9 @@ def plan(
     return len(samples)
 
 
-def save(dataset: Dataset, path: FilePath, *, overwrite: bool = False) -> None:
-    """Write a dataset and its results as HDF5, atomically."""
-    native_writer.write(dataset, Path(path), overwrite)
+def save(dataset: Dataset, path: FilePath, *, overwrite: bool = False, compact: bool = False) -> None:
+    """Write a dataset and its results as HDF5, atomically. A `compact` file has no volumes and no earlier iterates."""
+    native_writer.write(dataset, Path(path), overwrite, compact)
 
 
 def export(
@@ -187,6 +191,7 @@ def export(
     plane: str | None = None,
     field: str | None = None,
     without: Any = None,
+    compact: bool = False,
 ) -> None:
     """Write volumes, a table, an isosurface or a figure, as the suffix of `path` says.
 
@@ -198,7 +203,7 @@ def export(
     figure's quantity, such as "x" or "uncertainty". `width` is a figure's in millimetres, such as 89 or 183.
 
     The near field is taken on a `plane` such as "z=0.4", and its figure shows a `field` such as "H" or "Ex". A pattern
-    is made `without` the current in a box, as `region_power` takes it.
+    is made `without` the current in a box, as `region_power` takes it. `compact` is as in `save`.
     """
     dataset = _dataset(data)
     checks = Checks()
@@ -212,7 +217,7 @@ def export(
     view = dispatch.tuned(dataset, dataset_view(dataset), at, blur)
     view = dispatch.for_print(dataset, view, show, width)
     view = dispatch.switching_off(dataset, placed(view, plane, field), without)
-    dispatch.export(dataset, view, Path(path), overwrite, what, labels, level, size)
+    dispatch.export(dataset, view, Path(path), overwrite, what, labels, level, size, compact)
 
 
 def near_field(
@@ -239,6 +244,46 @@ def region_power(data: Dataset | FilePath, box: Any, result: str | None = None) 
     checks.finish()
     chosen = subject_of(dataset, dataset_view(dataset)) if result is None else dataset.results[result]
     return region.region_power(chosen, box)
+
+
+def describe(data: Dataset | FilePath) -> dict[str, Any]:
+    """The facts, notices and results of a dataset, as `mcviewer info --json` prints them."""
+    dataset = _dataset(data)
+    facts = summary.as_json(dataset)
+    for label, result in dataset.results.items():
+        if found := result.elements():
+            facts["results"][label]["elements"] = {
+                "wavenumber": found.wavenumber,
+                "notes": found.notes,
+                "rows": found.rows(),
+            }
+    return facts
+
+
+def run_study(
+    study: FilePath,
+    folder: FilePath,
+    *,
+    trials: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> list[dict[str, Any]]:
+    """Run or resume a study, "paper" or a TOML file, and write its report. Return the rows of its trials.csv.
+
+    `progress` is called with the trials done and their total. The workers are fresh processes that import the calling
+    script, so a script must make this call under `if __name__ == "__main__":`.
+    """
+    from mcviewer.study import runner, spec_file
+
+    def show(state: runner.State) -> None:
+        if progress is not None:
+            progress(len(state.trials), state.total)
+
+    state = runner.run(spec_file.read(fspath(study)), Path(folder), trials, jobs, scheduler, show=show)
+    if state.notice:
+        warnings.warn(state.notice, stacklevel=2)
+    return state.rows
 
 
 def _dataset(data: Dataset | FilePath) -> Dataset:

@@ -2,10 +2,15 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from queue import SimpleQueue
 from threading import Lock, Thread
 from typing import Any, TypeVar
+
+from mcviewer.solver.blas import SharedLimit, one_blas_thread
+from mcviewer.solver.machine import usable_cores
 
 # Beyond this, the threads spend their time waiting for the interpreter's lock.
 MOST_THREADS = 4
@@ -13,12 +18,25 @@ MOST_THREADS = 4
 T = TypeVar("T")
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_alone = ContextVar("alone", default=False)
+_shared_limit = SharedLimit()
+
+
+@contextmanager
+def on_one_core() -> Iterator[None]:
+    """For a task whose neighbours have the other cores. It leaves the process as it was, which others may share."""
+    token = _alone.set(True)
+    try:
+        with _shared_limit, one_blas_thread():
+            yield
+    finally:
+        _alone.reset(token)
 
 
 def pool_size() -> int:
     """MCVIEWER_THREADS overrides the choice. No result depends on it."""
+    if _alone.get():
+        return 1
     wanted = os.environ.get("MCVIEWER_THREADS", "")
     return max(1, int(wanted) if wanted.isdecimal() else min(MOST_THREADS, usable_cores()))
 

@@ -59,6 +59,12 @@ def _add_output(parser: argparse.ArgumentParser, name: str) -> None:
     parser.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
 
 
+def _add_compact(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--compact", action="store_true", help="keep an .h5 file small: no volumes for other viewers, and no replay"
+    )
+
+
 def _add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON in place of the tables")
 
@@ -168,6 +174,7 @@ def _commands() -> tuple[Parser, list[str]]:
     reconstruct = command("reconstruct", "run the methods and save the results")
     reconstruct.add_argument("input", nargs="+", metavar="INPUT", help=INPUT_HELP)
     _add_output(reconstruct, "OUT.h5")
+    _add_compact(reconstruct)
     _add_json(reconstruct)
     _add_sampling(reconstruct)
     _add_solving(reconstruct)
@@ -207,6 +214,7 @@ def _commands() -> tuple[Parser, list[str]]:
         "input", nargs="+", metavar="INPUT", help="a result file; or data, which OUT.h5 then stores unsolved"
     )
     _add_output(export, "OUT{" + ",".join(FORMATS) + "}")
+    _add_compact(export)
     add = export.add_argument
     add("--what", metavar="NAME", help=f"a table ({', '.join(TABLES)}) or a figure ({', '.join(FIGURES)})")
     add("--result", action="append", default=[], metavar="LABEL", help="only this result; repeat it for several")

@@ -17,7 +17,7 @@ def reconstruct(options: Namespace) -> None:
     with terminal.solve_bars() as show:
         settings = given(options, Settings) | given(options, ImportOptions)
         dataset = api.reconstruct(options.input, options.method, progress=show, **settings)
-    api.save(dataset, options.output, overwrite=options.overwrite)
+    api.save(dataset, options.output, overwrite=options.overwrite, compact=options.compact)
     terminal.report(dataset, options.json, options.output)
 
 
@@ -57,6 +57,7 @@ def export(options: Namespace) -> None:
         plane=options.plane,
         field=options.field,
         without=options.without,
+        compact=options.compact,
         overwrite=options.overwrite,
     )
     if options.without is not None:

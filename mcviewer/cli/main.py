@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from mcviewer.cli import spelling
 from mcviewer.cli.arguments import parse
 from mcviewer.solver.errors import InputError
 
@@ -13,10 +14,7 @@ INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in sys.stdout, sys.stderr:
-        # A console with a narrow code page must not turn a Greek letter into a traceback.
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    spelling.use_on_console()
     try:
         options = parse(list(sys.argv[1:] if arguments is None else arguments))
         module = {"window": "window", "study": "studies"}.get(options.command, "commands")

@@ -18,11 +18,15 @@ ALL_FAILED = 1
 
 def study(options: Namespace) -> int:
     wanted, screen, printed = spec_file.read(options.study), terminal.console(stderr=True), [-LINE_SECONDS]
+    told: set[str] = set()
     columns = TextColumn("trials"), BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}")
     with Progress(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bars:
         bar = bars.add_task("starting")
 
         def show(state: runner.State) -> None:
+            if state.notice and state.notice not in told:
+                told.add(state.notice)
+                print(f"mcviewer: note: {state.notice}", file=sys.stderr)
             bars.update(bar, completed=len(state.trials), total=state.total, description=state.time_left())
             if not screen.is_terminal and state.seconds_left and monotonic() - printed[0] > LINE_SECONDS:
                 print(f"{len(state.trials)} of {state.total} trials, {state.time_left()}", file=sys.stderr)

@@ -5,7 +5,6 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -13,6 +12,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, TaskID, TextColumn
 from rich.progress import Progress as Bars
 from rich.table import Table
 
+from mcviewer import api
 from mcviewer.data.dataset import Dataset
 from mcviewer.pipeline.solve import Progress
 from mcviewer.scene import elements, summary
@@ -49,7 +49,7 @@ def report(dataset: Dataset, as_json: bool, written: Path | None = None) -> None
     for notice in summary.notices(dataset):
         print(f"mcviewer: note: {notice}", file=sys.stderr)
     if as_json:
-        print(json.dumps(_with_elements(dataset) | ({"output": str(written)} if written else {}), indent=2))
+        print(json.dumps(api.describe(dataset) | ({"output": str(written)} if written else {}), indent=2))
         return
     screen = console()
     screen.print(dataset.name + (f": {dataset.description}" if dataset.description else ""), style="bold")
@@ -61,18 +61,6 @@ def report(dataset: Dataset, as_json: bool, written: Path | None = None) -> None
         _print_elements(screen, dataset)
     if written:
         screen.print(f"Wrote {written}", soft_wrap=True)
-
-
-def _with_elements(dataset: Dataset) -> dict[str, Any]:
-    facts = summary.as_json(dataset)
-    for label, result in dataset.results.items():
-        if found := result.elements():
-            facts["results"][label]["elements"] = {
-                "wavenumber": found.wavenumber,
-                "notes": found.notes,
-                "rows": found.rows(),
-            }
-    return facts
 
 
 def _print_elements(screen: Console, dataset: Dataset) -> None:

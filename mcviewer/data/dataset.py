@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mcviewer.data.additions import Additions
 from mcviewer.data.currents import Current, DipoleCurrent, Grid, SampledCurrent, middle
 from mcviewer.data.elements import Elements
 from mcviewer.data.import_options import ImportOptions
@@ -55,6 +56,7 @@ class Result:
     version: str = __version__
     replay: Replay | None = None
     uncertainty: Uncertainty | None = None
+    additions: Additions | None = None
 
     @property
     def coefficients(self) -> np.ndarray | None:
@@ -150,7 +152,8 @@ class Dataset:
     `format` names the file's format, `assumptions` say what its reader had to settle, and `scale_known` whether
     the field is in physical units. `wires` (S, 2, 3) are a model's segments and `triangles` (T, 3, 3) its
     surface, which no method sees.
-    `more_origins` are the other files, where several were opened as one.
+    `more_origins` are the other files, where several were opened as one. `additions`, here and in a result, are
+    what the user added to its file, and go back in when it is saved.
     """
 
     name: str
@@ -175,6 +178,7 @@ class Dataset:
     wires: np.ndarray | None = None
     more_origins: tuple[str, ...] = ()
     triangles: np.ndarray | None = None
+    additions: Additions | None = None
 
     def __post_init__(self) -> None:
         if self.lattice is not None:

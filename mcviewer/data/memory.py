@@ -1,15 +1,10 @@
 """Refusing work that would not fit in memory, before any of it is allocated."""
 
-import psutil
-
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.machine import free_bytes
 
 # Synthesis and the metrics hold about this many float64 volumes at once.
 _VOLUMES_AT_PEAK = 9
-
-
-def free_bytes() -> int:
-    return int(psutil.virtual_memory().available)
 
 
 def volume_bytes(grid: int) -> int:

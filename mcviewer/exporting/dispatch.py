@@ -98,11 +98,13 @@ def export(
     results: Sequence[str] = (),
     level: float | None = None,
     size: tuple[int, int] | None = None,
+    compact: bool = False,
 ) -> None:
     suffix, checks, fields = path.suffix.lower(), Checks(), dataset.fields()
     checks.require(suffix in FORMATS, f"cannot write {path}: its name must end in one of {', '.join(FORMATS)}")
     for label in results:
         checks.choice("the result", label, fields)
+    checks.require(suffix == ".h5" or not compact, "only an .h5 file can be compact")
     if level is not None:
         checks.require(suffix in (".stl", ".ply"), "only an STL or PLY file has a level")
         checks.positive("the level (a fraction of the peak)", level, 10)
@@ -140,7 +142,7 @@ def export(
     else:
         chosen = dataset.with_results(r for r in dataset.results.values() if not results or r.label in results)
         if suffix == ".h5":
-            native_writer.write(chosen, path, overwrite)
+            native_writer.write(chosen, path, overwrite, compact)
         elif suffix == ".csv":
             (spreadsheets.write_curves if what == "curves" else spreadsheets.write_metrics)(chosen, path, overwrite)
         else:

@@ -17,7 +17,8 @@ from mcviewer.gui import theme
 from mcviewer.gui.render3d import opengl
 from mcviewer.gui.window import MainWindow
 from mcviewer.solver.blas import one_blas_thread_for_good
-from mcviewer.solver.thread_pool import MOST_THREADS, usable_cores
+from mcviewer.solver.machine import usable_cores
+from mcviewer.solver.thread_pool import MOST_THREADS
 
 
 class Collector(QObject):

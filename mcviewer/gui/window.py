@@ -173,6 +173,7 @@ class MainWindow(QMainWindow):
         self.files.adopt(dataset, lambda: self.document.expect(()))
 
     def complain(self, message: str) -> None:
+        self._leaving = False
         self.statusBar().clearMessage()
         if not any(box.text() == message and box.isVisible() for box in self.findChildren(QMessageBox)):
             widgets.message_box(self, QMessageBox.Icon.Warning, "mcviewer", message).open()
@@ -226,7 +227,11 @@ class MainWindow(QMainWindow):
         self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self._leaving or not self.document.unsaved:
+        if self.files.is_writing:
+            event.ignore()
+            self.statusBar().showMessage("Closing once the files are written…")
+            self.files.when_written(self.close)
+        elif self._leaving or not self.document.unsaved:
             preferences.remember("geometry", bytes(self.saveGeometry().data()).hex())
             self.hide()
             self.shut_down()

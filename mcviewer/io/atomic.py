@@ -17,6 +17,7 @@ _CAUSES = {
     errno.EDQUOT: "the disk quota is used up; free some space, or save elsewhere",
     errno.EFBIG: "the file is too large for this disk; lower the grid, or save elsewhere",
     errno.EROFS: "the disk is read-only; save elsewhere",
+    errno.ELOOP: "it is a symbolic link that leads round in a loop; remove the link, or save elsewhere",
     errno.EACCES: _NOT_PERMITTED,
     errno.EPERM: _NOT_PERMITTED,
     errno.EBUSY: _NOT_PERMITTED,
@@ -33,10 +34,20 @@ def explained(path: Path) -> Iterator[None]:
         raise InputError(f"cannot write {path}: {cause}") from error
 
 
+def followed(path: Path) -> Path:
+    """Where the path's symbolic links lead. Versions of Python differ on what `resolve` does with a loop."""
+    try:
+        path.stat()
+    except OSError as error:
+        if error.errno == errno.ELOOP:
+            raise InputError(f"cannot write {path}: {_CAUSES[errno.ELOOP]}") from error
+    return path.resolve()
+
+
 def check_target(path: Path, overwrite: bool) -> None:
     """Refuse a target that cannot work, so that callers can learn it before a long solve."""
     with explained(path):
-        folder = path.resolve().parent
+        folder = followed(path).parent
         if not folder.is_dir():
             raise InputError(f"cannot write {path}: the folder {path.parent} does not exist; create it first")
         if path.exists() and not path.is_file():
@@ -53,7 +64,7 @@ def check_target(path: Path, overwrite: bool) -> None:
 def atomic_file(path: Path, overwrite: bool) -> Iterator[BinaryIO]:
     """A binary file that takes the name `path` only once it is complete and on disk."""
     check_target(path, overwrite)
-    target = path.resolve()
+    target = followed(path)
     draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
     try:
         with explained(path):

@@ -24,6 +24,8 @@ def naming_errors(path: Path) -> Iterator[None]:
     try:
         if path.is_dir():
             raise InputError("this is a folder; give a file")
+        if path.is_symlink() and not path.exists():
+            raise InputError("this symbolic link leads to no file, or round in a loop; give the file itself")
         if not path.exists():
             raise InputError(f"no such file; check the path, or name an example ({', '.join(EXAMPLES)})")
         if path.stat().st_size == 0:

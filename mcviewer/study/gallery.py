@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 from mcviewer.figures import output
 from mcviewer.scene.view import dataset_view
+from mcviewer.solver.thread_pool import on_one_core
 from mcviewer.study.spec import Study
-from mcviewer.study.tasks import Task, become_worker
+from mcviewer.study.tasks import Task
 
 MOST_GROUPS = 8
 MOST_VARIANTS = 8
@@ -40,8 +41,8 @@ def pictures(study: Study) -> list[Picture]:
     return found
 
 
+@on_one_core()
 def draw(picture: Picture) -> dict[str, bytes]:
-    become_worker()
     dataset = picture.task.reconstruct(curves=False)
     files: dict[str, bytes] = {}
     view = replace(dataset_view(dataset), hidden=tuple(dataset.results)[:-MOST_VARIANTS])

@@ -5,11 +5,11 @@ from html import escape
 
 from mcviewer.io.writers import spreadsheets
 from mcviewer.scene.summary import RESIDUAL_CAVEAT, caveat
-from mcviewer.study import analysis, charts, published, tables
+from mcviewer.solver.thread_pool import on_one_core
+from mcviewer.study import analysis, charts, published, releases, tables
 from mcviewer.study.spec import Row, Study
 from mcviewer.study.store import REPORT
 from mcviewer.study.table_formats import Table
-from mcviewer.study.tasks import become_worker
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1d2025; background: white }
@@ -45,9 +45,9 @@ def _paired_section(groups: list[tuple[str, list[Table]]]) -> str:
     return "\n".join(parts)
 
 
+@on_one_core()
 def build(study: Study, rows: list[Row], pictures: list[tuple[str, str, str, bytes]]) -> dict[str, bytes]:
     """The files by their names. `pictures` holds the preset, stem, caption and PNG of each picture of a trial."""
-    become_worker()
     outcomes = analysis.Outcomes(study, rows)
     comparisons = analysis.comparisons(outcomes)
     groups, drawn = tables.paired(study, comparisons), charts.charts(outcomes)
@@ -64,6 +64,9 @@ def build(study: Study, rows: list[Row], pictures: list[tuple[str, str, str, byt
         sections[title] = "".join(_figure(png, caption) for name, _, caption, png in pictures if name == preset)
     sections = {title: body for title, body in sections.items() if body}
     notice = f'<p class="notice">{escape(published.STAND_INS)}</p>' if {"J1", "J2"} & set(study.sources) else ""
+    if mixed := releases.notice(rows):
+        notice += f'<p class="notice">{escape(mixed)}</p>'
+    notice += f"<p>Computed by mcviewer {escape(releases.named(rows))}.</p>"
     links = "\n".join(f'<a href="#part{n}">{title}</a>' for n, title in enumerate(sections))
     page = (
         f'<!doctype html>\n<html lang="en"><meta charset="utf-8"><title>{escape(study.name)}</title>'

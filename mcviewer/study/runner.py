@@ -9,12 +9,13 @@ from threading import Event
 from time import monotonic
 
 from mcviewer.solver.errors import Checks, InputError
-from mcviewer.solver.thread_pool import usable_cores
-from mcviewer.study import tasks
+from mcviewer.solver.machine import usable_cores
+from mcviewer.study import releases, tasks
 from mcviewer.study.spec import MAX_TRIALS, Row, Study
 from mcviewer.study.store import Key, Store
 from mcviewer.study.tasks import Task
 from mcviewer.study.workers import Cluster, Pool, Workers
+from mcviewer.version import __version__
 
 MAX_JOBS = 1024
 TABLE_SECONDS = 5.0
@@ -41,6 +42,14 @@ class State:
     @property
     def failures(self) -> list[Row]:
         return [row for row in self.rows if row.get("error")]
+
+    @property
+    def notice(self) -> str:
+        """Where trials are still to come, it counts this release too."""
+        to_come: list[Row] = (
+            [{"version": __version__}] if self.stage == "trials" and len(self.trials) < self.total else []
+        )
+        return releases.notice([*self.rows, *to_come])
 
     def time_left(self) -> str:
         if self.stage != "trials" or self.seconds_left is None:

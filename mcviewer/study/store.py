@@ -14,21 +14,24 @@ from mcviewer.data.currents import DipoleCurrent, SampledCurrent
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.examples import EXAMPLES
 from mcviewer.data.import_options import ImportOptions
-from mcviewer.io.atomic import atomic_file, explained, write_text
+from mcviewer.io.atomic import atomic_file, explained, followed, write_text
 from mcviewer.io.guards import naming_errors
 from mcviewer.io.native import native_writer
 from mcviewer.io.writers import spreadsheets
 from mcviewer.pipeline import joining
 from mcviewer.solver.errors import Checks, InputError
 from mcviewer.solver.physics.far_field import FarField
+from mcviewer.study import releases
 from mcviewer.study.spec import MAX_TRIALS, Row, Study, Variant
+from mcviewer.version import __version__
 
 FORMAT_VERSION = 2
 MANIFEST = "study.json"
 REPORT = "report.html"
 _FIRST_COLUMNS = "source", "snr_db", "rate", "mask", "p_error", "f_term", "trial", "seed", "method", "psnr"
+_LAST_COLUMNS = "seconds", "error", "version"
 # These do not change a trial's outcome.
-_FREE = "name", "trials", "format_version"
+_FREE = "name", "trials", "format_version", "mcviewer_version"
 
 Key = tuple[int, int]
 
@@ -65,13 +68,10 @@ def _manifest(study: Study) -> dict[str, Any]:
         }
         for label, data in study.sources.items()
     ]
-    # A study that needs nothing beyond version 1 is marked so, and the first release resumes it.
+    # A study that needs nothing beyond version 1 is marked so.
     is_new = study.faults or study.swept_families or any(data and not data.lattice for data in study.sources.values())
-    return dict(
-        json.loads(
-            json.dumps({"format_version": FORMAT_VERSION if is_new else 1, **study.settings(), "sources": sources})
-        )
-    )
+    versions = {"format_version": FORMAT_VERSION if is_new else 1, "mcviewer_version": __version__}
+    return dict(json.loads(json.dumps({**versions, **study.settings(), "sources": sources})))
 
 
 class Store:
@@ -106,7 +106,7 @@ class Store:
             )
         study = replace(study, trials=trials or study.trials)
         with explained(self.folder):
-            self.folder.mkdir(parents=True, exist_ok=True)
+            followed(self.folder).mkdir(parents=True, exist_ok=True)
         write_text(self.folder / MANIFEST, json.dumps(_manifest(study), indent=1), overwrite=True)
         for number, dataset in enumerate(study.sources.values(), 1):
             if dataset is not None and not (path := self._place(f"sources/{number}.h5")).exists():
@@ -152,9 +152,9 @@ class Store:
         write_text(self._place(f"trials/{key[0] + 1}-{key[1]}.json"), json.dumps(rows), overwrite=True)
 
     def write_table(self, rows: list[Row]) -> None:
-        names = dict.fromkeys(
-            [*_FIRST_COLUMNS, *(n for row in rows for n in row if n not in ("seconds", "error")), "seconds", "error"]
-        )
+        rows = [row | {"version": releases.of(row)} for row in rows]
+        middle = (name for row in rows for name in row if name not in _LAST_COLUMNS)
+        names = dict.fromkeys([*_FIRST_COLUMNS, *middle, *_LAST_COLUMNS])
         spreadsheets.write_rows(rows, self.folder / "trials.csv", True, list(names))
 
     def read(self, name: str) -> bytes | None:

@@ -1,6 +1,5 @@
 """One trial of one case. A task carries all that it needs, so a worker needs no files."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import partial
@@ -14,10 +13,12 @@ from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.settings import Settings
 from mcviewer.pipeline import simulation
 from mcviewer.pipeline.solve import Solve, begin_trial
-from mcviewer.solver.blas import one_blas_thread, one_blas_thread_for_good
+from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.sources import mismatch
+from mcviewer.solver.thread_pool import on_one_core
 from mcviewer.study.spec import Case, Row, Study, Variant
+from mcviewer.version import __version__
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,12 @@ class Task:
         return replace(dataset, name=self.case.source, description=description).with_results(results)
 
     def row(self, variant: Variant) -> Row:
-        return asdict(self.case) | {"trial": self.trial, "seed": self.seed, "method": variant.label}
+        return asdict(self.case) | {
+            "trial": self.trial,
+            "seed": self.seed,
+            "method": variant.label,
+            "version": __version__,
+        }
 
     def failed(self, error: BaseException | str) -> list[Row]:
         return [self.row(variant) | {"error": describe(error)} for variant in self.variants]
@@ -103,14 +109,8 @@ def describe(error: BaseException | str) -> str:
     return str(error) if isinstance(error, InputError | str) else f"{type(error).__name__}: {error}"
 
 
-def become_worker() -> None:
-    """The other cores have workers of their own."""
-    os.environ["MCVIEWER_THREADS"] = "1"
-    one_blas_thread_for_good()
-
-
+@on_one_core()
 def run(task: Task) -> list[Row]:
-    become_worker()
     dataset, rows = task.dataset(), []
     for variant in task.variants:
         try:

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 from collections import deque
 from collections.abc import Callable, Generator, Hashable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
@@ -13,6 +14,8 @@ from typing import Any, TypeVar
 from mcviewer.solver.errors import InputError
 
 CONNECT_SECONDS = 10
+# Windows cannot wait for more processes than this at once.
+MOST_ON_WINDOWS = 61
 _POLL_SECONDS = 0.1
 _LOST = "the scheduler was lost; run the same command again to resume"
 
@@ -80,7 +83,7 @@ class Workers:
 
 class Pool(Workers):
     def __init__(self, jobs: int) -> None:
-        self._jobs = jobs
+        self._jobs = min(jobs, MOST_ON_WINDOWS) if sys.platform == "win32" else jobs
         self._start()
 
     def _start(self) -> None:

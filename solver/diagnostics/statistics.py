@@ -37,15 +37,16 @@ def wilcoxon(differences: np.ndarray) -> float:
     differences = differences[differences != 0]
     if not len(differences):
         return 1.0
-    if len(np.unique(np.abs(differences))) == len(differences):
-        return float(scipy.stats.wilcoxon(differences, method="exact").pvalue)
-    # SciPy's exact distribution assumes no ties. Twice a mid-rank is whole, so the true one is a convolution.
+    # SciPy's exact distribution assumes no ties, and rounds a far upper tail to 0. Twice a mid-rank is whole, so the
+    # true one is a convolution, of which only the lower tail is needed.
     doubled = np.rint(2 * scipy.stats.rankdata(np.abs(differences))).astype(int)
-    chances = np.ones(1)
+    doubled //= np.gcd.reduce(doubled)
+    chances = np.zeros(min(doubled[differences > 0].sum(), doubled[differences < 0].sum()) + 1)
+    chances[0] = 1
     for rank in doubled:
-        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
-    smaller = min(doubled[differences > 0].sum(), doubled[differences < 0].sum())
-    return float(min(1, 2 * chances[: smaller + 1].sum()))
+        chances[rank:] += chances[:-rank].copy()
+        chances /= 2
+    return float(np.clip(2 * chances.sum(), np.finfo(float).tiny, 1))
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

@@ -9,6 +9,7 @@ import pytest
 from matplotlib.image import imread
 
 import mcviewer
+from mcviewer.cli.spelling import spelled
 from mcviewer.data import memory
 from tests.support import LATTICE_METHODS
 
@@ -110,3 +111,36 @@ def test_an_antennas_region_and_near_field(cli, solved_yagi):
     for words in ("--plane", "z=2"), ("--without", "0:1,0:1,0:1"):
         status, _, error = cli("export", "yagi.h5", "-o", "slices.png", *words)
         assert status == 2 and "--what" in error
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
+def test_no_symbol_is_lost_in_a_narrow_encoding(encoding):
+    environment = os.environ | {"PYTHONIOENCODING": encoding}
+    done = subprocess.run([sys.executable, "-m", "mcviewer", "info", "J1"], capture_output=True, env=environment)
+    text = done.stdout.decode(encoding)
+    assert "(0.559, -0.500, 0.661)" in text and "exp(-iomegat)" in text and "?" not in text and "\\" not in text
+
+
+def test_any_letter_has_a_spelling_of_its_own():
+    assert "".join(map(spelled, "σΔ₀≤測")) == "sigmaDelta0<=\\u6e2c"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs symbolic links")
+@pytest.mark.parametrize(
+    "words",
+    [
+        "simulate J1 -o loop.h5 --overwrite",
+        "simulate J1 -o loop.h5/a.h5",
+        "study paper -o loop.h5",
+        "info loop.h5",
+        "plan --side 1 --order 2 -o loop.h5",
+    ],
+)
+def test_a_link_that_loops_is_named(cli, words):
+    Path("loop.h5").symlink_to("loop.h5")
+    status, _, error = cli(*words.split())
+    assert status == 2 and "loop.h5" in error and "link" in error
+
+
+def test_describe_is_what_info_prints(cli):
+    assert json.loads(cli("info", "meep-a", "--json")[1]) == json.loads(json.dumps(mcviewer.describe("meep-a")))

@@ -30,12 +30,12 @@ def run(code, *arguments):
 
 FULL_DISK = """
 import resource, signal, sys, mcviewer, mcviewer.figures.output
-data = mcviewer.load(sys.argv[1])
+data, antenna = map(mcviewer.load, sys.argv[1:3])
 signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
 resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))
-for name in sys.argv[2:]:
+for name in sys.argv[3:]:
     try:
-        mcviewer.export(data, name, overwrite=True)
+        mcviewer.export(antenna if name.endswith((".ffe", ".ffs")) else data, name, overwrite=True)
     except mcviewer.InputError as error:
         print(error)
 """
@@ -46,7 +46,7 @@ def test_a_full_disk_leaves_the_earlier_file(tmp_path):
     paths = [tmp_path / f"old{suffix}" for suffix in FORMATS]
     for path in paths:
         path.write_text("earlier")
-    done = run(FULL_DISK, DATA / "version-1.h5", *paths)
+    done = run(FULL_DISK, DATA / "version-1.h5", DATA / "version-2.h5", *paths)
     assert (done.returncode, done.stdout.count("cannot write")) == (0, len(paths)), done.stderr
     assert sorted(tmp_path.iterdir()) == sorted(paths) and all(path.read_text() == "earlier" for path in paths)
 

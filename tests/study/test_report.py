@@ -34,8 +34,7 @@ def test_the_tables_follow_from_the_trials(finished):
     assert float(paired["p"]) == stats.wilcoxon(ours, theirs).pvalue
 
 
-def test_the_papers_report_sets_the_published_values_beside_ours(monkeypatch):
-    monkeypatch.setattr(report, "become_worker", lambda: None)
+def test_the_papers_report_sets_the_published_values_beside_ours():
     study = spec_file.read("paper")
     assert len(study.cases()) == 12 and len(study.variants) == 5 and study.trials == 5
     rows = [

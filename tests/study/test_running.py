@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import signal
@@ -8,12 +9,13 @@ from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 from threading import Event
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
 import mcviewer
-from mcviewer.study import runner, spec_file
+from mcviewer.study import runner, spec_file, workers
 from mcviewer.study.workers import Pool
 from tests.study.support import LABELS, STUDY, rows_of, write_study
 from tests.support import DATA, lopsided
@@ -84,6 +86,33 @@ def test_a_process_that_dies_fails_only_its_own_job():
     assert "process died" in str(found.pop(2)) and found == {number: number for number in (0, 1, 3, 4, 5)}
 
 
+def test_a_pool_on_windows_has_at_most_61_workers(monkeypatch):
+    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform="win32"))
+    with closing(Pool(128)) as pool:
+        assert pool.executor._max_workers == 61
+
+
+def test_resuming_another_releases_study_says_so(finished, cli):
+    shutil.copytree(finished / "out", "out")
+    assert json.loads(Path("out/study.json").read_text())["mcviewer_version"] == mcviewer.__version__
+    first = Path("out/trials/1-1.json")
+    first.write_text(first.read_text().replace(f'"version": "{mcviewer.__version__}", ', ""))
+    status, _, error = cli("study", finished / "study.toml", "-o", "out", "--jobs", 1)
+    mixed = f"mixes trials from mcviewer 0.1.0 and {mcviewer.__version__}"
+    assert status == 0 and error.count(mixed) == 1 and mixed in Path("out/report.html").read_text(encoding="utf-8")
+    assert [row["version"] for row in outcome(Path("out"))][2:4] == ["0.1.0", mcviewer.__version__]
+
+
+def test_a_study_from_python(finished, tmp_path):
+    steps = []
+    rows = mcviewer.run_study(
+        finished / "study.toml", tmp_path, trials=1, jobs=1, progress=lambda *step: steps.append(step)
+    )
+    first_trials = [row for row in outcome(finished / "out") if row["trial"] == "1"]
+    assert [row["psnr"] for row in rows] == [float(row["psnr"]) for row in first_trials]
+    assert (steps[0], steps[-1]) == ((0, 2), (2, 2)) and (tmp_path / "report.html").exists()
+
+
 def test_every_mistake_is_named_before_any_work(cli):
     Path("bad.toml").write_text(
         'sources = ["J2", "gone.h5"]\nrate = 0.3\nrates = [30]\nmasks = ["ring"]\nf_term = 0.1\n'
@@ -139,7 +168,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_rows(finished, tmp_path):
             assert scheduler.poll() is None
             time.sleep(0.05)
         client = stack.enter_context(distributed.Client(scheduler_file=str(card), set_as_default=False))
-        workers = [start("worker", client.scheduler.address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        processes = [start("worker", client.scheduler.address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
         client.wait_for_workers(2, timeout=120)
 
         # The data file is gone before the first trial, and the workers live in folders of their own.
@@ -152,8 +181,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_rows(finished, tmp_path):
                 pids = client.run(os.getpid)
                 address = max(client.processing().items(), key=lambda pair: len(pair[1]))
                 busy.append(len(address[1]))
-                next(worker for worker in workers if worker.pid == pids[address[0]]).kill()
+                next(worker for worker in processes if worker.pid == pids[address[0]]).kill()
 
         state = runner.run(study, tmp_path / "out", scheduler=client.scheduler.address, show=kill_one)
+        assert set(client.run(os.getenv, "MCVIEWER_THREADS").values()) == {os.getenv("MCVIEWER_THREADS")}
         assert state.stage == "done" and len(busy) == 1 and len(client.nthreads()) == 1
     assert outcome(tmp_path / "out") == outcome(finished / "out") and (tmp_path / "out" / "report.html").exists()

@@ -16,6 +16,7 @@ from mcviewer.gui.job_queue import JobQueue
 
 Next = Callable[[], object] | None
 Answer = QMessageBox.StandardButton
+COMPACT = "Compact HDF5, with no volumes and no replay (*.h5)"
 
 
 class Files(QObject):
@@ -28,7 +29,10 @@ class Files(QObject):
         self._folder = Path(preferences.recall("folder", ""))
         self.jobs = JobQueue(self)
         self._target: Path | None = None
+        self._compact = False
         self._opening = object()
+        self._writing = 0
+        self._when_written: Next = None
         document.opened.connect(self._forget_target)
 
     def _visit(self, name: str) -> None:
@@ -49,25 +53,29 @@ class Files(QObject):
 
     def ask_target(self, title: str, tail: str, formats: dict[str, str]) -> tuple[Path, bool] | None:
         """A path with one of the suffixes in `formats`, and whether the user agreed to replace it."""
+        target = self._ask_target(title, tail, {f"{name} (*{suffix})": suffix for suffix, name in formats.items()})
+        return None if target is None else target[:2]
+
+    def _ask_target(self, title: str, tail: str, filters: dict[str, str]) -> tuple[Path, bool, str] | None:
+        """The same for the dialog's filters and their suffixes, with the filter that was chosen."""
         stem = "mcviewer" if self._document.dataset is None else Path(self._document.dataset.name).stem
-        filters = {f"{name} (*{suffix})": suffix for suffix, name in formats.items()}
         suggestion = self._folder / f"{stem.removesuffix(tail)}{tail}"
-        first = next(iter(formats))
+        suffixes, first = set(filters.values()), next(iter(filters.values()))
         name, chosen = QFileDialog.getSaveFileName(
-            self._window, title, f"{suggestion}{first if len(formats) == 1 else ''}", ";;".join(filters)
+            self._window, title, f"{suggestion}{first if len(suffixes) == 1 else ''}", ";;".join(filters)
         )
         if not name:
             return None
         self._visit(name)
-        if Path(name).suffix.lower() in formats:
-            return Path(name), True
+        if Path(name).suffix.lower() in suffixes:
+            return Path(name), True, chosen
         # The dialog asked about the name without its suffix, so ask again for the real one.
         path = Path(name + filters.get(chosen, first))
         if not path.exists():
-            return path, False
+            return path, False, chosen
         question = widgets.message_box(self._window, QMessageBox.Icon.Question, title, f"Replace {path}?")
         question.setStandardButtons(Answer.Yes | Answer.No)
-        return (path, True) if question.exec() == Answer.Yes else None
+        return (path, True, chosen) if question.exec() == Answer.Yes else None
 
     def adopt(self, dataset: Dataset | None, then: Next = None) -> None:
         """Replace the open dataset, once its results are safe."""
@@ -110,39 +118,56 @@ class Files(QObject):
         if self._target is None:
             self.save_as(then)
         else:
-            self._save_to(self._target, True, then)
+            self._save_to(self._target, True, self._compact, then)
 
     def save_as(self, then: Next = None) -> None:
-        if self._document.dataset is not None and (target := self.ask_target("Save", "-results", {".h5": "HDF5"})):
-            self._save_to(*target, then)
+        filters = {"HDF5 (*.h5)": ".h5", COMPACT: ".h5"}
+        if self._document.dataset is not None and (target := self._ask_target("Save", "-results", filters)):
+            path, overwrite, chosen = target
+            self._save_to(path, overwrite, chosen == COMPACT, then)
 
     def _forget_target(self) -> None:
         self._target, self._opening = None, object()
 
-    def _save_to(self, path: Path, overwrite: bool, then: Next) -> None:
+    def _save_to(self, path: Path, overwrite: bool, compact: bool, then: Next) -> None:
         dataset, opening = self._document.dataset, self._opening
         assert dataset is not None
 
         def saved() -> None:
             # Other data may have been opened meanwhile, and must not be saved over these.
             if opening is self._opening:
-                self._target = path
+                self._target, self._compact = path, compact
                 self._document.mark_saved(dataset)
             preferences.add_recent(str(path.resolve()))
             if then is not None:
                 then()
 
-        self.write(
-            path,
-            partial(api.save, replace(dataset, session=self._document.view.session()), path, overwrite=overwrite),
-            saved,
-        )
+        with_view = replace(dataset, session=self._document.view.session())
+        self.write(path, partial(api.save, with_view, path, overwrite=overwrite, compact=compact), saved)
 
     def write(self, path: Path, work: Callable[[], object], then: Next = None) -> None:
         def written(_: object) -> None:
+            self._writing -= 1
             self.status.emit(f"Wrote {path}")
             if then is not None:
                 then()
+            if not self._writing and (waiting := self._when_written) is not None:
+                self._when_written = None
+                waiting()
 
+        def failed(message: str) -> None:
+            self._writing -= 1
+            self._when_written = None
+            self.jobs.failed.emit(message)
+
+        self._writing += 1
         self.status.emit(f"Writing {path}…")
-        self.jobs.submit(work, written)
+        self.jobs.submit(work, written, failed)
+
+    @property
+    def is_writing(self) -> bool:
+        return self._writing > 0
+
+    def when_written(self, then: Callable[[], object]) -> None:
+        """Go on once every file that is in the queue is written. A failure calls that off, so that the user sees it."""
+        self._when_written = then

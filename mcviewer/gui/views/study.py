@@ -155,7 +155,10 @@ class StudyPage(Page):
         if state is not None:
             failed = f", {len(state.failures)} solves failed" if state.failures else ""
             stage = state.time_left() if running or state.stage == "done" else "stopped"
-            self.status.setText(f"{state.study.name}: {len(state.trials)} of {state.total} trials{failed}, {stage}.")
+            mixed = " It mixes releases of mcviewer." if state.notice else ""
+            self.status.setText(
+                f"{state.study.name}: {len(state.trials)} of {state.total} trials{failed}, {stage}.{mixed}"
+            )
 
     def obstacle(self) -> str | None:
         self._enable()

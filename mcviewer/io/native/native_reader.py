@@ -14,7 +14,7 @@ from mcviewer.data.replay import Replay
 from mcviewer.data.settings import MAX_GRID, MIN_GRID
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.io.containers import hdf5
-from mcviewer.io.native import nodes, stored_samples
+from mcviewer.io.native import additions, layout, nodes, stored_samples
 from mcviewer.io.rows import facts
 from mcviewer.solver.errors import LARGEST_CURRENT, Checks, InputError, is_number
 from mcviewer.solver.physics import lattice
@@ -53,10 +53,18 @@ def read(file: h5py.File, name: str, options: ImportOptions) -> Dataset:
     if reference is not None and dataset.per_frequency != ("moments" in reference):
         notice = "The file's reference is another kind of current, and was left out."
         dataset, reference = replace(dataset, notices=(*dataset.notices, notice)), None
+    lost: list[str] = []
+    results, added = _read_results(file, dataset, lost), additions.collect(file, layout.ROOT, lost)
+    if lost:
+        notice = (
+            f"These additions cannot be copied, so a file that is saved from this one lacks them: {', '.join(lost)}."
+        )
+        dataset = replace(dataset, notices=(*dataset.notices, notice))
     return replace(
         dataset,
         reference=None if reference is None else _read_field(reference, dataset),
-        results=_read_results(file, dataset),
+        results=results,
+        additions=added,
         triangles=nodes.real_array(file, "triangles", (None, 3, 3)) if version > 1 and "triangles" in file else None,
         wires=nodes.real_array(file, "wires", (None, 2, 3)) if version > 1 and "wires" in file else None,
         description=str(hdf5.attribute(file, "description") or ""),
@@ -110,13 +118,14 @@ def _read_field(group: h5py.Group, dataset: Dataset) -> Current:
     )
 
 
-def _read_results(file: h5py.File, dataset: Dataset) -> dict[str, Result]:
+def _read_results(file: h5py.File, dataset: Dataset, lost: list[str]) -> dict[str, Result]:
     parent = hdf5.find_within(file, "results")
     results: dict[str, Result] = {}
     for name in parent if isinstance(parent, h5py.Group) else ():
-        if isinstance(group := hdf5.find_within(parent, name), h5py.Group):
+        if additions.is_result(group := hdf5.find_within(parent, name)):
             label = free_label(str(hdf5.attribute(group, "label") or name), results)
-            results[label] = _read_result(group, label, dataset)
+            result = _read_result(group, label, dataset)
+            results[label] = replace(result, additions=additions.collect(group, layout.RESULT, lost))
     return results
 
 

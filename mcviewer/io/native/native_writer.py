@@ -13,6 +13,7 @@ from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.replay import Replay
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.io.containers import hdf5
+from mcviewer.io.native import additions
 from mcviewer.io.native.native_reader import FORMAT, FORMAT_VERSION
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.physics import lattice, synthesis
@@ -24,11 +25,12 @@ POINTS_PER_BLUR = 1.5
 
 
 @one_blas_thread()
-def write(dataset: Dataset, path: Path, overwrite: bool) -> None:
+def write(dataset: Dataset, path: Path, overwrite: bool, compact: bool = False) -> None:
+    """A `compact` file lacks what can be made again: the results' volumes, and their earlier iterates."""
     with hdf5.open_for_writing(path, overwrite) as file:
         # What version 1 can hold is marked so, and the first release opens it.
         is_new = not _fits_version_1(dataset) if dataset.far_field is not None else dataset.triangles is not None
-        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION if is_new else 1)
+        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION if is_new or compact else 1)
         file.attrs.update({name: text for name in ("description", "unit") if (text := getattr(dataset, name))})
         if dataset.session:
             file.attrs["session"] = json.dumps(dict(dataset.session))
@@ -52,8 +54,11 @@ def write(dataset: Dataset, path: Path, overwrite: bool) -> None:
             file.attrs.update(NX_class="NXroot", default="results")
             entry = file.create_group("results", track_order=True)
             for label, result in dataset.results.items():
-                _write_result(entry.create_group(group_name(label)), result, dataset)
-            entry.attrs.update(NX_class="NXentry", default=group_name(list(dataset.results)[-1]))
+                _write_result(entry.create_group(group_name(label)), result, dataset, compact)
+            entry.attrs["NX_class"] = "NXentry"
+            if not compact:
+                entry.attrs["default"] = group_name(list(dataset.results)[-1])
+        additions.restore(dataset.additions, file)
 
 
 def _fits_version_1(dataset: Dataset) -> bool:
@@ -183,8 +188,7 @@ def _write_volumes(group: h5py.Group, field: Current, grid: int, dataset: Datase
         group[axis].attrs["units"] = dataset.unit
 
 
-def _write_uncertainty(group: h5py.Group, uncertainty: Uncertainty, result: Result, dataset: Dataset) -> None:
-    """The deviations, and their map on the axes of the result's own volume."""
+def _write_deviations(group: h5py.Group, uncertainty: Uncertainty) -> None:
     deviations = group.create_group("deviations")
     deviations.attrs["floor"] = uncertainty.floor
     for place, current in enumerate(uncertainty.deviations):
@@ -192,13 +196,17 @@ def _write_uncertainty(group: h5py.Group, uncertainty: Uncertainty, result: Resu
             _write_dipoles(deviations.create_group(str(place)), current)
         else:
             _write_spectrum(deviations.create_group(str(place)), current.coefficients)
+
+
+def _write_map(group: h5py.Group, uncertainty: Uncertainty, result: Result, dataset: Dataset) -> None:
+    """On the axes of the result's own volume."""
     axes = {dimension.label: group[dimension.label][()] for dimension in group["magnitude"].dims}
     grid = replace(dataset.grid([result.field], result.grid), points=len(axes["x"]))
     maps = [uncertainty.deviation(replace(grid, wavenumber=one), np.float32) for one in axes.get("wavenumber", [None])]
     _add(group, "uncertainty", np.reshape(maps, group["magnitude"].shape), axes)
 
 
-def _write_result(group: h5py.Group, result: Result, dataset: Dataset) -> None:
+def _write_result(group: h5py.Group, result: Result, dataset: Dataset, compact: bool) -> None:
     group.attrs.update(
         label=result.label,
         method=result.method,
@@ -212,12 +220,15 @@ def _write_result(group: h5py.Group, result: Result, dataset: Dataset) -> None:
         _write_spectrum(group, result.coefficients, result.observed)
     if isinstance(result.field, DipoleCurrent):
         _write_dipoles(group, result.field)
-        _write_magnitudes(group, result.field, result.grid, dataset)
-    else:
+        if not compact:
+            _write_magnitudes(group, result.field, result.grid, dataset)
+    elif isinstance(result.field, SampledCurrent) or not compact:
         _write_volumes(group, result.field, result.grid, dataset)
     if result.uncertainty is not None:
-        _write_uncertainty(group, result.uncertainty, result, dataset)
-    if result.replay is not None:
+        _write_deviations(group, result.uncertainty)
+        if not compact:
+            _write_map(group, result.uncertainty, result, dataset)
+    if result.replay is not None and not compact:
         _write_replay(group.create_group("replay"), result.replay)
     history = group.create_group("history")
     if "iteration" in result.history:
@@ -225,3 +236,4 @@ def _write_result(group: h5py.Group, result: Result, dataset: Dataset) -> None:
     for name, values in result.history.items():
         if name != "iteration":
             _add(history, name, values, {"iteration": np.arange(1, len(values) + 1)})
+    additions.restore(result.additions, group)

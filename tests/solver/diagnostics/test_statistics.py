@@ -37,3 +37,13 @@ def test_no_difference_and_a_single_trial():
 def test_the_t_interval():
     assert statistics.t_interval([1, 2, 3, 4, 5]) == pytest.approx(2.776 * 0.5**0.5, abs=1e-3)
     assert statistics.t_interval([1]) is None
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_clean_sweep_of_sixty_has_the_same_p_either_way(sign):
+    assert statistics.wilcoxon(sign * np.arange(1.0, 61)) == 2.0**-59
+
+
+def test_without_ties_it_is_scipys_exact_test():
+    differences = np.random.default_rng(0).normal(0.3, 1, 25)
+    assert statistics.wilcoxon(differences) == pytest.approx(stats.wilcoxon(differences, method="exact").pvalue)

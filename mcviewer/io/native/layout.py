@@ -1,0 +1,47 @@
+"""The names that mcviewer's own layout uses. Anything else in a file is the user's."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Part:
+    """A group or an array. Every member that `members` does not name is an `any_member`, or else the user's."""
+
+    attributes: tuple[str, ...] = ()
+    members: Mapping[str, "Part"] = field(default_factory=dict)
+    any_member: "Part | None" = None
+
+
+SCALE_ATTRIBUTES = "CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST", "DIMENSION_LABELS"
+ARRAY = Part(SCALE_ATTRIBUTES)
+
+
+def _arrays(names: str) -> dict[str, Part]:
+    return dict.fromkeys(names.split(), ARRAY)
+
+
+CURRENT = Part(
+    ("center", "side", "sampled", "NX_class", "signal", "axes", "blur"),
+    _arrays("coefficients observed component l1 l2 l3 point points moments wavenumber magnitude current")
+    | dict.fromkeys("xyz", Part((*SCALE_ATTRIBUTES, "units"))),
+)
+RESULT = Part(
+    (*CURRENT.attributes, "label", "method", "parameters", "metrics", "details", "seconds", "version"),
+    {
+        **CURRENT.members,
+        "uncertainty": ARRAY,
+        "history": Part(any_member=ARRAY),
+        "deviations": Part(("floor",), any_member=CURRENT),
+        "replay": Part((), _arrays("iteration coefficients"), CURRENT),
+    },
+)
+_FACTS = "current", "model", "polarization", "side", "center", "cube_center", "order", "epsilon0", "snr_db", "rank"
+SAMPLES = Part((*_FACTS, "imported_convention", "reading"), _arrays("index direction wavenumber H"))
+# Each result is a part of its own, since it may be renamed or removed.
+RESULTS = Part(("NX_class", "default"))
+ROOT = Part(
+    ("format", "format_version", "description", "unit", "session", "side", "NX_class", "default"),
+    {"farfield": SAMPLES, "measurements": SAMPLES, "reference": CURRENT, "results": RESULTS}
+    | _arrays("wires triangles"),
+)
