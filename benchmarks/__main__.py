@@ -19,6 +19,7 @@ PARTS = (
     "uncertainty",
     "elements",
     "near_field",
+    "l1_readings",
 )
 
 if __name__ == "__main__":

@@ -38,13 +38,13 @@ def compare(sources: list[str], rates: list[float]) -> None:
     scores = np.reshape(on_all_cores(trial, [(*case, seed) for case in cases for seed in SEEDS]), (len(cases), -1, 2))
     leads = scores[..., 1] - scores[..., 0]
     print_table(
-        ["source", "noise", "rate", *PAIR, "mean lead", "least lead"],
+        ["source", "noise", "rate", *PAIR, "mean lead", "least lead", "adaptive's deviation"],
         (
             [
                 name,
                 "10 dB" if db else "clean",
                 f"{rate:.0%}",
-                *(f"{v:.1f}" for v in (*own.mean(0), lead.mean(), lead.min())),
+                *(f"{v:.1f}" for v in (*own.mean(0), lead.mean(), lead.min(), own[:, 1].std(ddof=1))),
             ]
             for (name, db, rate), own, lead in zip(cases, scores, leads, strict=True)
         ),

@@ -1,8 +1,8 @@
-"""Time and memory against the order, on J2 at 30%."""
+"""adaptive's time against mc-hankel's at large orders and 30%, and the memory of both."""
 
 import tracemalloc
-from collections.abc import Iterator
 from functools import partial
+from itertools import product
 
 import mcviewer
 from benchmarks.common import print_table, solve, timings
@@ -10,33 +10,41 @@ from mcviewer.data.settings import Settings
 from mcviewer.pipeline.static_trial import StaticTrial
 from mcviewer.solver.methods import METHODS
 
+SOURCES = "J1", "J2", "blobs", "shapes", "dipoles"
+METHODS_COMPARED = "mc-hankel", "adaptive"
+# The families state no rank, and auto would cost eleven solves.
+RANK = 30
 
-def trial_at(order: int) -> StaticTrial:
-    return StaticTrial(mcviewer.simulate("J2", order=order), Settings(rate=0.3), [])
+
+def trial_at(source: str, order: int, noise: float | None) -> StaticTrial:
+    dataset = mcviewer.simulate(source, order=order, seed=100)
+    return StaticTrial(dataset, Settings(rate=0.3, add_noise=noise, rank=dataset.rank or RANK), [])
 
 
-def rows() -> Iterator[list[object]]:
-    small = trial_at(10)
-    for order, repeats in (22, 5), (32, 1), (64, 1):
-        trial = trial_at(order)
-        for method in "mc-hankel", "adaptive":
-            tracemalloc.start()
-            seconds = timings({"large": partial(solve, trial, method), "small": partial(solve, small, method)}, 1)
-            peak = tracemalloc.get_traced_memory()[1]
-            tracemalloc.stop()
-            # Tracing slows Python down, which only a long solve hides.
-            jobs = {"small": partial(solve, small, method)} | (
-                {"large": partial(solve, trial, method)} if order < 64 else {}
-            )
-            seconds |= timings(jobs, repeats if order < 64 else 3)
-            yield [
-                f"{order} ({(2 * order + 1) ** 3 / 21**3:.1f}× the modes)",
-                method,
-                f"{seconds['large'] / seconds['small']:.1f}× ({seconds['large']:.2f} s)",
-                f"{peak / 1e6:.0f}",
-                f"{METHODS[method].load().memory(order, trial.parameters) / 1e6:.0f}",
-            ]
+def time_row(source: str, order: int, noise: float | None) -> list[object]:
+    trial = trial_at(source, order, noise)
+    hankel, adaptive = timings({name: partial(solve, trial, name) for name in METHODS_COMPARED}, 1).values()
+    return [
+        order,
+        source,
+        f"{noise} dB" if noise else "clean",
+        f"{hankel:.1f}",
+        f"{adaptive:.1f}",
+        f"{adaptive / hankel:.2g}",
+    ]
+
+
+def memory_row(method: str, order: int) -> list[object]:
+    """On dipoles, whose modes all have to be fitted."""
+    trial = trial_at("dipoles", order, None)
+    tracemalloc.start()
+    solve(trial, method)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return [order, method, f"{peak / 1e6:.0f}", f"{METHODS[method].load().memory(order, trial.parameters) / 1e6:.0f}"]
 
 
 def main() -> None:
-    print_table(["N", "method", "time against N = 10", "peak MB of the solve", "MB predicted"], rows())
+    cases = [*product(SOURCES, [22], [None, 10]), *product(["J1", "J2", "dipoles"], [64], [None])]
+    print_table(["N", "source", "noise", "mc-hankel, s", "adaptive, s", "ratio"], (time_row(*case) for case in cases))
+    print_table(["N", "method", "peak MB", "MB predicted"], (memory_row(name, 22) for name in METHODS_COMPARED))

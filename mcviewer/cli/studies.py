@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from time import monotonic
 
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
 
 from mcviewer.cli import terminal
 from mcviewer.study import runner, spec_file
@@ -20,7 +20,7 @@ def study(options: Namespace) -> int:
     wanted, screen, printed = spec_file.read(options.study), terminal.console(stderr=True), [-LINE_SECONDS]
     told: set[str] = set()
     columns = TextColumn("trials"), BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}")
-    with Progress(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bars:
+    with terminal.progress_bars(screen, columns) as bars:
         bar = bars.add_task("starting")
 
         def show(state: runner.State) -> None:

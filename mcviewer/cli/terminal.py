@@ -2,13 +2,13 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, TaskID, TextColumn
+from rich.progress import BarColumn, MofNCompleteColumn, ProgressColumn, TaskID, TextColumn
 from rich.progress import Progress as Bars
 from rich.table import Table
 
@@ -25,6 +25,14 @@ def console(stderr: bool = False) -> Console:
 
 
 @contextmanager
+def progress_bars(screen: Console, columns: Sequence[ProgressColumn]) -> Iterator[Bars]:
+    """Without a terminal they are never started, since older versions of Rich print a blank line even if disabled."""
+    bars = Bars(*columns, console=screen, transient=True, disable=not screen.is_terminal)
+    with bars if screen.is_terminal else nullcontext():
+        yield bars
+
+
+@contextmanager
 def solve_bars() -> Iterator[Callable[[Progress], None]]:
     screen = console(stderr=True)
     columns = (
@@ -34,7 +42,7 @@ def solve_bars() -> Iterator[Callable[[Progress], None]]:
         TextColumn("{task.fields[note]}"),
     )
     tasks: dict[str, TaskID] = {}
-    with Bars(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bars:
+    with progress_bars(screen, columns) as bars:
 
         def show(step: Progress) -> None:
             if step.method not in tasks:

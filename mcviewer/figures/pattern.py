@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib.collections import PolyCollection
 
 from mcviewer.figures.camera import Camera
@@ -29,13 +30,13 @@ def _paint(axes: Any, mark: Mark) -> None:
     elif mark.kind == "faces":
         colors = mark.colors / 255
         axes.add_collection(
-            PolyCollection(points, facecolors=colors, edgecolors=colors, linewidths=0.15, rasterized=True)
+            PolyCollection(list(points), facecolors=colors, edgecolors=colors, linewidths=0.15, rasterized=True)
         )
     elif mark.kind == "dots":
         axes.plot(*points.T, ".", color=color, markersize=3, markeredgewidth=0)
     elif mark.kind == "text":
         across, down = mark.side
-        place = points + (0.3 * FONT_SIZE * across, 0.3 * FONT_SIZE * down)
+        place = points + 0.3 * FONT_SIZE * np.array(mark.side)
         ha, va = ("right", "center", "left")[across + 1], ("bottom", "center", "top")[down + 1]
         axes.text(*place, mark.text, ha=ha, va=va, color=color, size=FONT_SIZE, parse_math=False)
     else:

@@ -57,7 +57,7 @@ def dipoles_of(result: Result | None) -> Dipoles:
 
 
 def inside(points: np.ndarray, box: Box) -> np.ndarray:
-    return ((points >= box[::2]) & (points <= box[1::2])).all(axis=1)
+    return np.asarray(((points >= box[::2]) & (points <= box[1::2])).all(axis=1))
 
 
 def without(dipoles: Dipoles, box: Box) -> Dipoles:

@@ -51,7 +51,7 @@ class Projections:
         return diagrams
 
     def dragged(self, box: Box, across: tuple[int, int], start: np.ndarray, end: np.ndarray) -> Box:
-        """After a drag between two places in a diagram: on an edge it resizes, inside it moves, outside it draws anew."""
+        """After a drag in a diagram: on an edge it resizes, inside it moves, outside it draws anew."""
         start, end = (np.array([x, 1 - y]) for x, y in (start, end))
         ends = self._fractions(box)[list(across)]
         distances = np.abs(ends - start[:, None])

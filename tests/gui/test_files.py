@@ -6,8 +6,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMenu
 
 from mcviewer.gui.dialogs.importing import ImportDialog
-from tests.io import test_tables as tables
 from tests.gui.driving import click, color_at, message, page, settle, wait_until
+from tests.io import test_tables as tables
 
 
 def dialog_of(window):

@@ -123,3 +123,9 @@ def test_a_band_with_no_low_frequencies_gets_a_warning(band_start, is_warned):
     data = mcviewer.simulate("blobs", seed=2, directions=40, sweep=10, band_start=band_start)
     details = mcviewer.reconstruct(data, "min-norm", grid=11).results["min-norm"].details
     assert ("no low frequencies" in str(details)) == is_warned
+
+
+def test_a_steep_spectrum_is_not_taken_for_noise_when_p_is_estimated():
+    data = mcviewer.simulate("blobs", seed=103, rate=0.3)
+    found = mcviewer.reconstruct(data, "zero-fill", polarization="auto", grid=11).results["zero-fill"].details
+    assert abs(np.dot(found["estimated_polarization"], data.far_field.model.p)) > np.cos(np.radians(0.05))

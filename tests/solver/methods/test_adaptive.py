@@ -83,3 +83,26 @@ def test_data_that_cannot_show_their_noise(noise, limit):
     result = solve(replace(mcviewer.simulate("blobs", order=6), far_field=transverse))
     assert "cannot be estimated" in result.details["warnings"][0]
     assert result.metrics["vector_error"] < limit
+
+
+@pytest.mark.parametrize("seed", [2, 5])
+def test_masks_on_which_one_start_of_the_spectrums_fit_stalls(seed):
+    assert solve("J2", rate=0.3, seed=seed).metrics["vector_error"] < 3e-4
+
+
+@pytest.mark.parametrize(
+    ("source", "noise", "limit"), [("blobs", 10, 0.05), ("shapes", None, 0.01), ("dipoles", 10, 0.1)]
+)
+def test_the_short_cuts_of_a_large_order_on_any_number_of_threads(monkeypatch, source, noise, limit):
+    data, results = mcviewer.simulate(source, seed=101, order=17), []
+    for threads in "1", "3":
+        monkeypatch.setenv("MCVIEWER_THREADS", threads)
+        results.append(solve(data, rate=0.3, add_noise=noise))
+    assert results[0].metrics["vector_error"] < limit
+    assert np.array_equal(results[0].coefficients, results[1].coefficients)
+
+
+def test_clean_samples_beyond_the_fitted_modes_come_back():
+    data = mcviewer.simulate("J2", order=20, rate=0.3)
+    result = solve(data)
+    assert result.metrics["data_misfit"] < 1e-9 and result.metrics["vector_error"] < 1e-3
