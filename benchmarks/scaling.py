@@ -45,6 +45,6 @@ def memory_row(method: str, order: int) -> list[object]:
 
 
 def main() -> None:
-    cases = [*product(SOURCES, [22], [None, 10]), *product(["J1", "J2", "dipoles"], [64], [None])]
+    cases = [*product(SOURCES, [22], [None, 10]), *product(["J1", "J2", "shapes", "dipoles"], [64], [None])]
     print_table(["N", "source", "noise", "mc-hankel, s", "adaptive, s", "ratio"], (time_row(*case) for case in cases))
     print_table(["N", "method", "peak MB", "MB predicted"], (memory_row(name, 22) for name in METHODS_COMPARED))

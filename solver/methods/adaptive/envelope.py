@@ -6,13 +6,16 @@ the blurred u² as the next envelope. u lives on a grid finer than the lattice's
 wrap around and a point source may lie anywhere.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from mcviewer.solver.methods.adaptive.radial_power import POWER_FLOOR
 from mcviewer.solver.methods.adaptive.terms import Term
 from mcviewer.solver.physics import lattice
+from mcviewer.solver.physics.hartley import HartleyFilter
 from mcviewer.solver.physics.transform import Transform, half, unfold
 
 OVERSAMPLING = 4 / 3
@@ -24,6 +27,8 @@ ANNEALING = 0.42
 NUGGET = 0.5
 CG_STEPS = 20
 CG_TOLERANCE = 3e-3
+# From this order on, the Hartley transform's fewer products make up for its sums.
+FIRST_HARTLEY_ORDER = 12
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,19 @@ class Scratch:
         self.transform = Transform(1, order, self.size, np.float32)
         self.modes = np.empty(self.transform.spectrum_shape, np.complex64)
         self.fields = np.empty((6, *self.transform.field_shape), np.float32)
+        self._hartley = HartleyFilter(order, size) if order >= FIRST_HARTLEY_ORDER else None
+
+    def filter_of(self, weights: np.ndarray) -> Callable[..., object]:
+        """What writes to `out` a field whose modes are multiplied by `weights`, which are a half spectrum."""
+        if self._hartley is not None:
+            return partial(self._hartley.apply, quarter_weights=(unfold(weights).real / 4).astype(np.float32))
+
+        def apply(field: np.ndarray, out: np.ndarray) -> None:
+            self.transform.to_spectrum(field, self.modes)
+            self.modes *= weights
+            self.transform.to_space(self.modes, out)
+
+        return apply
 
 
 class Fit:
@@ -103,7 +121,7 @@ class Fit:
 
     def _solve(self, work: Scratch, stiffness: np.ndarray, weights: np.ndarray, weighted_data: np.ndarray) -> None:
         """Lower Σ weights |û − data|² + Σ stiffness u², starting from the last u."""
-        transform, modes, field = work.transform, work.modes, self._field
+        transform, weigh, field = work.transform, work.filter_of(weights), self._field
         inverse, residual, direction, image, scratch = work.fields[1:]
         # Under a random mask the data term is close to a multiple of the identity.
         np.reciprocal(stiffness + 2 * weights.sum() / field.size, out=inverse)
@@ -115,9 +133,7 @@ class Fit:
         for _ in range(CG_STEPS):
             if energy <= goal:
                 return
-            transform.to_spectrum(direction, modes)
-            modes *= weights
-            transform.to_space(modes, image)
+            weigh(direction, out=image)
             image += np.multiply(stiffness, direction, out=scratch)
             length = energy / float(np.vdot(direction, image))
             field += np.multiply(direction, length, out=scratch)

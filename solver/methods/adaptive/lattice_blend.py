@@ -19,6 +19,8 @@ UNHEARD, MARGIN, LEAST_ORDER = 1e-3, 1.2, 14
 # Up to this order a fit is quick. Above it, losing priors are dropped early, and the fit to all the samples goes on
 # from the weighed one and repeats only so many of its last rounds.
 THOROUGH_ORDER, REPEATED_ROUNDS = 15, 7
+# Above this order, priors are first weighed at half of it.
+SCOUTED_ORDER = 30
 
 
 @dataclass(eq=False)
@@ -46,7 +48,7 @@ class Blend:
         self._hurried, self._scale, self._outer = order > THOROUGH_ORDER, term.scale, None
         if order < whole_order:
             self._outer = term.values * (power + POWER_FLOOR) / (power + POWER_FLOOR + level * term.noise)
-        self._term = term.inner(order)
+        self._term, self._variance = term.inner(order), variance
         self._powers = {noise: terms.inner(one, order) for noise, one in powers.items()}
         self._held = terms.inner(held, order) & self._term.observed
         self.candidates = [Candidate(prior, noise, ROUNDS) for noise in powers for prior in PRIORS]
@@ -68,6 +70,19 @@ class Blend:
     def _spread(self) -> np.ndarray:
         """The variance of the noise in each held-out error."""
         return max(self._powers) * self._term.noise[self._held] * self._term.gain[self._held] ** 2
+
+    def scout(self) -> "Blend | None":
+        """At a very large order, the same problem on the inner modes, which shows cheaply what priors to weigh."""
+        order = lattice.order_of(self._held)
+        if order <= SCOUTED_ORDER or not self._entries:
+            return None
+        return Blend(self._term.inner(order // 2), self._variance, False, terms.inner(self._held, order // 2))
+
+    def follow(self, scout: "Blend") -> None:
+        """Keep the priors to which the scout gave a say. It cannot judge that of the lattice's own voxels."""
+        kept = {VOXELS, *(candidate.prior for candidate in scout.candidates if candidate.weight > 0)}
+        self._entries = [entry for entry in self._entries if entry.candidate.prior in kept]
+        self.candidates = [entry.candidate for entry in self._entries]
 
     def weighing(self) -> list[Fit]:
         """The fits that need another round without the held-out samples."""

@@ -1,6 +1,6 @@
 """adaptive: f and g under several learnt priors, blended by how well each predicts held-out samples."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Collection, Generator, Iterator
 
 import numpy as np
 
@@ -45,6 +45,19 @@ class _Rounds:
             self._pool.run(self._advance, fits[start : start + batch])
 
 
+def _weigh(blends: Collection[Blend], rounds: _Rounds) -> Iterator[int]:
+    """Have each blend choose its priors. Yields the number of the round at every pause."""
+    number = 0
+    while fits := [fit for blend in blends for fit in blend.weighing()]:
+        number += 1
+        yield from (number for _ in rounds.run(fits))
+        for blend in blends:
+            blend.note_round()
+        yield number
+    for blend in blends:
+        blend.choose()
+
+
 def _held_out(observation: Observation, seed: int) -> np.ndarray:
     held = np.zeros(observation.observed.shape, bool)
     if np.count_nonzero(observation.observed) >= 2 * FEWEST_PAIRS:
@@ -68,17 +81,15 @@ def solve(observation: Observation, parameters: Parameters) -> Generator[Iterate
         return model.compose(*(blends[name].cube() if name in blends else zero for name in "fg"))
 
     with ThreadPool(_threads(model.order)) as pool:
-        rounds, number = _Rounds(pool), 0
-        while fits := [fit for blend in blends.values() for fit in blend.weighing()]:
-            number += 1
-            step = Iterate(number, ROUNDS, snapshot, stage="weighing priors")
-            yield from (step for _ in rounds.run(fits))
-            for blend in blends.values():
-                blend.note_round()
-            yield step
+        rounds = _Rounds(pool)
+        scouts = {blend: scout for blend in blends.values() if (scout := blend.scout()) is not None}
+        for number in _weigh(scouts.values(), rounds):
+            yield Iterate(number, ROUNDS, snapshot, stage="weighing priors on the inner modes")
+        for blend, scout in scouts.items():
+            blend.follow(scout)
+        for number in _weigh(blends.values(), rounds):
+            yield Iterate(number, ROUNDS, snapshot, stage="weighing priors")
 
-        for blend in blends.values():
-            blend.choose()
         details = summarize({name: (blend.candidates, blend.held_out) for name, blend in blends.items()})
         total = max([1, *(blend.rounds_left for blend in blends.values())])
         for number in range(1, total + 1):

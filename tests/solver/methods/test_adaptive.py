@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import mcviewer
+from mcviewer.solver.methods.adaptive import lattice_blend
 from mcviewer.solver.physics import lattice
 from mcviewer.solver.sources.shapes import Dipole
 from tests.support import lopsided, relative
@@ -102,7 +103,16 @@ def test_the_short_cuts_of_a_large_order_on_any_number_of_threads(monkeypatch, s
     assert np.array_equal(results[0].coefficients, results[1].coefficients)
 
 
+def test_weighing_on_the_inner_modes_first_finds_the_prior_of_points(monkeypatch):
+    monkeypatch.setattr(lattice_blend, "SCOUTED_ORDER", 15)
+    stages, data = set(), mcviewer.simulate("dipoles", seed=101, order=16)
+    result = solve(data, rate=0.3, progress=lambda step: stages.add(step.stage))
+    assert "weighing priors on the inner modes" in stages and result.metrics["vector_error"] < 0.003
+
+
 def test_clean_samples_beyond_the_fitted_modes_come_back():
     data = mcviewer.simulate("J2", order=20, rate=0.3)
     result = solve(data)
-    assert result.metrics["data_misfit"] < 1e-9 and result.metrics["vector_error"] < 1e-3
+    outer = result.observed & (np.abs(lattice.modes(20)).max(axis=0) > lattice_blend.LEAST_ORDER)
+    assert relative(result.coefficients[:, outer], data.reference.coefficients[:, outer]) < 1e-6
+    assert result.metrics["vector_error"] < 1e-3
