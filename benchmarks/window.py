@@ -188,7 +188,9 @@ def antenna_rows(window: Any) -> Iterator[list[str]]:
     solved = mcviewer.reconstruct(
         solved, rate=0.3, elements=str(Path(resources.__file__).parent / "array-elements.csv")
     )
+    window.document.mark_saved(window.document.dataset)
     open_dataset(window, solved)
+    assert window.document.dataset is solved
     repaint = slice_repaint(window)
     shares = np.linspace(0.1, 0.9, 7).tolist()
     parts = [{"pattern_part": part} for part in ("co", "cross", "total")]
