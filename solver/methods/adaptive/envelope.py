@@ -6,17 +6,15 @@ the blurred u² as the next envelope. u lives on a grid finer than the lattice's
 wrap around and a point source may lie anywhere.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
+from mcviewer.solver.methods.adaptive.lattice_descent import Descent
 from mcviewer.solver.methods.adaptive.radial_power import POWER_FLOOR
 from mcviewer.solver.methods.adaptive.terms import Term
 from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.hartley import HartleyFilter
-from mcviewer.solver.physics.transform import Transform, half, unfold
+from mcviewer.solver.physics.transform import half, unfold
 
 OVERSAMPLING = 4 / 3
 ROUNDS = 16
@@ -25,10 +23,8 @@ FIRST_FLOOR = 0.1
 ANNEALING = 0.42
 # Each mode may also depart from h û, with this share of the floor as its variance.
 NUGGET = 0.5
-CG_STEPS = 20
-CG_TOLERANCE = 3e-3
-# From this order on, the Hartley transform's fewer products make up for its sums.
-FIRST_HARTLEY_ORDER = 12
+# The steps of conjugate gradients in a round, and in a rough one, which only sketches the next envelope.
+STEPS, ROUGH_STEPS = 20, 12
 
 
 @dataclass(frozen=True)
@@ -45,29 +41,6 @@ class Prior:
 
 def grid_size(order: int) -> int:
     return round((2 * order + 1) * OVERSAMPLING)
-
-
-class Scratch:
-    """The transform and scratch arrays, which fits that take turns on one thread can share."""
-
-    def __init__(self, order: int, size: int) -> None:
-        self.size = size
-        self.transform = Transform(1, order, self.size, np.float32)
-        self.modes = np.empty(self.transform.spectrum_shape, np.complex64)
-        self.fields = np.empty((6, *self.transform.field_shape), np.float32)
-        self._hartley = HartleyFilter(order, size) if order >= FIRST_HARTLEY_ORDER else None
-
-    def filter_of(self, weights: np.ndarray) -> Callable[..., object]:
-        """What writes to `out` a field whose modes are multiplied by `weights`, which are a half spectrum."""
-        if self._hartley is not None:
-            return partial(self._hartley.apply, quarter_weights=(unfold(weights).real / 4).astype(np.float32))
-
-        def apply(field: np.ndarray, out: np.ndarray) -> None:
-            self.transform.to_spectrum(field, self.modes)
-            self.modes *= weights
-            self.transform.to_space(self.modes, out)
-
-        return apply
 
 
 class Fit:
@@ -92,6 +65,7 @@ class Fit:
         self._modes = np.zeros((1, *self._kernel.shape), np.complex64)
         self._floor, self._taper = FIRST_FLOOR, prior.taper
         self.rounds = 0
+        self.rough_rounds = 0
 
     def _take(self, term: Term) -> None:
         self._observed = half(term.observed)
@@ -100,47 +74,26 @@ class Fit:
     def go_back(self, term: Term, rounds: int) -> None:
         """Keep u, and go on with the samples of `term` as if so many rounds were done."""
         self._take(term)
-        self.rounds = max(rounds, 1)
+        self.rounds, self.rough_rounds = max(rounds, 1), 0
         self._floor = FIRST_FLOOR * ANNEALING ** (self.rounds - 1)
 
-    def advance(self, work: Scratch) -> None:
-        field, stiffness = self._field, work.fields[0]
+    def advance(self, descent: Descent) -> None:
+        field, size = self._field, self.size
         if self.rounds:
             self._floor *= ANNEALING
-            window, size = self._window, work.size
+            window = self._window
             blurred = window @ (window @ np.square(field).reshape(size, -1)).reshape(size, size, size) @ window
-            np.reciprocal(blurred + np.float32(self._floor), out=stiffness[0])
+            np.reciprocal(blurred + np.float32(self._floor), out=descent.stiffness)
         else:
-            profile = np.abs(np.cos(np.pi * np.arange(work.size) / work.size)) ** self._taper + 0.01
+            profile = np.abs(np.cos(np.pi * np.arange(size) / size)) ** self._taper + 0.01
             profile /= profile.mean()
-            stiffness[0] = 1 / (profile[:, None, None] * profile[:, None] * profile)
+            descent.stiffness[...] = 1 / (profile[:, None, None] * profile[:, None] * profile)
         self.rounds += 1
         weights = self._observed / (self._noise + POWER_FLOOR / self._kernel**2 + NUGGET * self._floor)
-        self._solve(work, stiffness, weights.astype(np.float32), (weights * self._data).astype(np.complex64))
-        work.transform.to_spectrum(field, self._modes)
-
-    def _solve(self, work: Scratch, stiffness: np.ndarray, weights: np.ndarray, weighted_data: np.ndarray) -> None:
-        """Lower Σ weights |û − data|² + Σ stiffness u², starting from the last u."""
-        transform, weigh, field = work.transform, work.filter_of(weights), self._field
-        inverse, residual, direction, image, scratch = work.fields[1:]
-        # Under a random mask the data term is close to a multiple of the identity.
-        np.reciprocal(stiffness + 2 * weights.sum() / field.size, out=inverse)
-        transform.to_space(weighted_data - weights * self._modes, residual)
-        residual -= stiffness * field
-        np.multiply(residual, inverse, out=direction)
-        energy = float(np.vdot(residual, direction))
-        goal = max(CG_TOLERANCE**2 * energy, 1e-20)
-        for _ in range(CG_STEPS):
-            if energy <= goal:
-                return
-            weigh(direction, out=image)
-            image += np.multiply(stiffness, direction, out=scratch)
-            length = energy / float(np.vdot(direction, image))
-            field += np.multiply(direction, length, out=scratch)
-            residual -= np.multiply(image, length, out=scratch)
-            previous, energy = energy, float(np.vdot(residual, np.multiply(residual, inverse, out=scratch)))
-            direction *= energy / previous
-            direction += scratch
+        weighted_data, weights = (weights * self._data).astype(np.complex64), weights.astype(np.float32)
+        steps = ROUGH_STEPS if self.rounds <= self.rough_rounds else STEPS
+        descent.lower(field[0], weights, weighted_data - weights * self._modes, steps)
+        descent.transform.to_spectrum(field, self._modes)
 
     def estimate(self) -> np.ndarray:
         """The cube (n, n, n), in the term's unit. Clean samples come back as they are."""

@@ -16,9 +16,9 @@ PRIORS = Prior(1.0, 1.2, 4), Prior(0.7, 0.7, 2), Prior(0.0, 0.75, 2), Prior(0.0,
 VOXELS = Prior(0.0, 0.15, 0)
 # Modes whose power is under this share of their noise are not fitted, save for a margin, or below the least order.
 UNHEARD, MARGIN, LEAST_ORDER = 1e-3, 1.2, 14
-# Up to this order a fit is quick. Above it, losing priors are dropped early, and the fit to all the samples goes on
-# from the weighed one and repeats only so many of its last rounds.
-THOROUGH_ORDER, REPEATED_ROUNDS = 15, 7
+# Up to this order a fit is quick. Above it, so many first rounds are rough, losing priors are dropped early, and the
+# fit to all the samples goes on from the weighed one and repeats only so many of its last rounds.
+THOROUGH_ORDER, ROUGH_ROUNDS, REPEATED_ROUNDS = 15, 5, 7
 # Above this order, priors are first weighed at half of it.
 SCOUTED_ORDER = 30
 
@@ -64,7 +64,9 @@ class Blend:
     def _fit(self, candidate: Candidate, term: terms.Term) -> Fit:
         order = lattice.order_of(term.values)
         size = 2 * order + 1 if candidate.prior is VOXELS else grid_size(order)
-        return Fit(term, self._powers[candidate.variance], candidate.variance, candidate.prior, size)
+        fit = Fit(term, self._powers[candidate.variance], candidate.variance, candidate.prior, size)
+        fit.rough_rounds = ROUGH_ROUNDS if self._hurried else 0
+        return fit
 
     @property
     def _spread(self) -> np.ndarray:

@@ -7,8 +7,9 @@ import numpy as np
 from mcviewer.solver.diagnostics import noise
 from mcviewer.solver.methods.adaptive import terms
 from mcviewer.solver.methods.adaptive.blending import FEWEST_PAIRS, NEGLIGIBLE, summarize
-from mcviewer.solver.methods.adaptive.envelope import ROUNDS, Fit, Scratch, grid_size
+from mcviewer.solver.methods.adaptive.envelope import ROUNDS, Fit, grid_size
 from mcviewer.solver.methods.adaptive.lattice_blend import PRIORS, Blend
+from mcviewer.solver.methods.adaptive.lattice_descent import FIRST_HALVED_ORDER, Descent
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
 from mcviewer.solver.physics import lattice
@@ -29,20 +30,25 @@ class _Rounds:
 
     def __init__(self, pool: ThreadPool) -> None:
         self._pool = pool
-        self._scratch: dict[tuple[int, int, int], Scratch] = {}
+        self._descents: dict[tuple[int, int, int], Descent] = {}
 
-    def _advance(self, fit: Fit, thread: int) -> None:
-        if (key := (thread, fit.order, fit.size)) not in self._scratch:
-            self._scratch[key] = Scratch(fit.order, fit.size)
-        fit.advance(self._scratch[key])
+    def _advance(self, fit: Fit, thread: int, helpers: ThreadPool | None = None) -> None:
+        if (key := (thread, fit.order, fit.size)) not in self._descents:
+            self._descents[key] = Descent(fit.order, fit.size)
+        self._descents[key].pool = helpers
+        fit.advance(self._descents[key])
 
     def run(self, fits: list[Fit]) -> Iterator[None]:
         """It pauses between batches, so that the caller can stop soon."""
-        batch = 3 * len(self._pool)
-        for start in range(0, len(fits), batch):
+        threads = len(self._pool)
+        for start in range(0, len(fits), 3 * threads):
             if start:
                 yield
-            self._pool.run(self._advance, fits[start : start + batch])
+            batch = sorted(fits[start : start + 3 * threads], key=lambda fit: fit.size)
+            # A fit that is left over would leave the other threads idle, so they share the largest.
+            if len(batch) % threads == 1 and batch[-1].order >= FIRST_HALVED_ORDER:
+                self._advance(batch.pop(), 0, self._pool)
+            self._pool.run(self._advance, batch)
 
 
 def _weigh(blends: Collection[Blend], rounds: _Rounds) -> Iterator[int]:

@@ -95,7 +95,7 @@ def test_masks_on_which_one_start_of_the_spectrums_fit_stalls(seed):
     ("source", "noise", "limit"), [("blobs", 10, 0.05), ("shapes", None, 0.01), ("dipoles", 10, 0.1)]
 )
 def test_the_short_cuts_of_a_large_order_on_any_number_of_threads(monkeypatch, source, noise, limit):
-    data, results = mcviewer.simulate(source, seed=101, order=17), []
+    data, results = mcviewer.simulate(source, seed=101, order=18), []
     for threads in "1", "3":
         monkeypatch.setenv("MCVIEWER_THREADS", threads)
         results.append(solve(data, rate=0.3, add_noise=noise))

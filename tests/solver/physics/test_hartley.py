@@ -1,14 +1,23 @@
 import numpy as np
+import pytest
 
 from mcviewer.solver.physics import lattice
 from mcviewer.solver.physics.hartley import HartleyFilter
 
 
-def test_it_filters_as_numpys_fft_does():
-    random, order, size = np.random.default_rng(0), 3, 9
-    field, weights = random.normal(size=(size,) * 3), lattice.symmetrize(random.uniform(size=(7, 7, 7)))
+@pytest.mark.parametrize("bands", [1, 2, 4])
+def test_it_filters_as_numpys_fft_does_however_it_is_cut(bands):
+    random, order, size = np.random.default_rng(0), 5, 14
+    field, weights = random.normal(size=(size,) * 3), lattice.symmetrize(random.uniform(size=(11, 11, 11)))
     padded = np.zeros(field.shape)
     padded[tuple(lattice.modes(order))] = weights
-    out = np.empty(field.shape, np.float32)
-    HartleyFilter(order, size).apply(field.astype(np.float32), (weights / 4).astype(np.float32), out)
+    out, slabs = np.empty(field.shape, np.float32), [slice(9, 14), slice(0, 9)]
+    hartley = HartleyFilter(order, size, bands)
+    hartley.set_weights(weights)
+    for slab in slabs:
+        hartley.take(field.astype(np.float32), slab)
+    for band in hartley.bands:
+        hartley.weigh(band)
+    for slab in slabs:
+        hartley.give(out, slab)
     assert np.abs(out - np.fft.ifftn(padded * np.fft.fftn(field))).max() < 1e-5
