@@ -23,13 +23,14 @@ def trial_at(source: str, order: int, noise: float | None) -> StaticTrial:
 
 def time_row(source: str, order: int, noise: float | None) -> list[object]:
     trial = trial_at(source, order, noise)
-    hankel, adaptive = timings({name: partial(solve, trial, name) for name in METHODS_COMPARED}, 1).values()
+    repeats = 5 if order < 30 else 1
+    hankel, adaptive = timings({name: partial(solve, trial, name) for name in METHODS_COMPARED}, repeats).values()
     return [
         order,
         source,
         f"{noise} dB" if noise else "clean",
-        f"{hankel:.1f}",
-        f"{adaptive:.1f}",
+        f"{hankel:.2f}",
+        f"{adaptive:.2f}",
         f"{adaptive / hankel:.2g}",
     ]
 
@@ -45,6 +46,6 @@ def memory_row(method: str, order: int) -> list[object]:
 
 
 def main() -> None:
-    cases = [*product(SOURCES, [22], [None, 10]), *product(["J1", "J2", "shapes", "dipoles"], [64], [None])]
+    cases = [*product(SOURCES, [22], [None, 10]), *product(SOURCES, [64], [None]), ("J2", 64, 10)]
     print_table(["N", "source", "noise", "mc-hankel, s", "adaptive, s", "ratio"], (time_row(*case) for case in cases))
     print_table(["N", "method", "peak MB", "MB predicted"], (memory_row(name, 22) for name in METHODS_COMPARED))

@@ -23,6 +23,8 @@ FIRST_FLOOR = 0.1
 ANNEALING = 0.42
 # Each mode may also depart from h û, with this share of the floor as its variance.
 NUGGET = 0.5
+# Smaller weights change nothing, and their products are subnormal numbers, on which Intel's processors are very slow.
+LEAST_WEIGHT = 1e-16
 # The steps of conjugate gradients in a round, and in a rough one, which only sketches the next envelope.
 STEPS, ROUGH_STEPS = 20, 12
 
@@ -90,6 +92,7 @@ class Fit:
             descent.stiffness[...] = 1 / (profile[:, None, None] * profile[:, None] * profile)
         self.rounds += 1
         weights = self._observed / (self._noise + POWER_FLOOR / self._kernel**2 + NUGGET * self._floor)
+        weights[weights < LEAST_WEIGHT] = 0
         weighted_data, weights = (weights * self._data).astype(np.complex64), weights.astype(np.float32)
         steps = ROUGH_STEPS if self.rounds <= self.rough_rounds else STEPS
         descent.lower(field[0], weights, weighted_data - weights * self._modes, steps)

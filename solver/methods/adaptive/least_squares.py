@@ -5,7 +5,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from mcviewer.solver.methods.adaptive.envelope import grid_size
+from mcviewer.solver.methods.adaptive.envelope import LEAST_WEIGHT, grid_size
 from mcviewer.solver.methods.adaptive.scattered_terms import ScatteredTerm
 from mcviewer.solver.physics.cube_grid import MOST_SUMMED, Convolution, CubeGrid, GridSamples
 
@@ -54,6 +54,7 @@ class DataTerm:
                 return
         term, sums, convolution = self._sampling.term, self._sampling.sums, self._sampling.convolution
         self._weights, self._factor = weights, 1.0
+        weights = np.where(weights < LEAST_WEIGHT * weights.max(), 0, weights)
         self._pull = sums.adjoint(2 * weights[:, None] * self._data)
         self._diagonal = 2 * float(weights.sum()) / self._sampling.grid.size**3
         if term.transverse:
