@@ -64,7 +64,7 @@ class ElementsPage(Page):
         self.subject.hide()
         self.note.clear()
         self._seen.pop("elements", None)
-        return "To find the faulty elements of an array, press Define elements below."
+        return "To find the faulty elements of an array, press Define elements below, and then Run."
 
     def refresh(self) -> None:
         dataset, view = self.document.dataset, self.document.view
