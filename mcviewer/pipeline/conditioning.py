@@ -1,11 +1,12 @@
 """From a dataset's samples of a static current to those that the methods get, with their p and their noise."""
 
+from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from mcviewer.data.settings import Settings
+from mcviewer.data.settings import METHOD_PARAMETERS, Settings
 from mcviewer.pipeline.trust import Findings
 from mcviewer.solver.diagnostics import calibration, wild_samples
 from mcviewer.solver.diagnostics.calibration import Cable
@@ -78,3 +79,18 @@ def condition(given: Samples, resolved: Settings, findings: Findings) -> tuple[S
     elif is_stated and is_real:
         findings.check_polarization(samples, snr_db)
     return samples, snr_db
+
+
+class Conditioner:
+    """For one dataset. The checks can take seconds, so trials that differ only in a method's parameters share them."""
+
+    def __init__(self) -> None:
+        self._done: dict[str, tuple[Samples, float | None, Findings]] = {}
+
+    def __call__(self, given: Samples, resolved: Settings) -> tuple[Samples, float | None, Findings]:
+        shared = replace(resolved, **{name: getattr(Settings, name) for name in METHOD_PARAMETERS})
+        if (key := repr(shared)) not in self._done:
+            findings = Findings()
+            self._done[key] = *condition(given, shared, findings), findings
+        samples, snr_db, findings = self._done[key]
+        return samples, snr_db, deepcopy(findings)

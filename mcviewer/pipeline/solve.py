@@ -8,6 +8,7 @@ import numpy as np
 
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.settings import STATIC_ONLY, Settings
+from mcviewer.pipeline.conditioning import Conditioner
 from mcviewer.pipeline.elements_trial import ElementsTrial
 from mcviewer.pipeline.error_bars import ANCHOR, STAGE, Step
 from mcviewer.pipeline.per_frequency_trial import PerFrequencyTrial
@@ -38,7 +39,9 @@ def check_fit(dataset: Dataset, settings: Settings, methods: Sequence[str]) -> N
     checks.finish()
 
 
-def begin_trial(dataset: Dataset, settings: Settings, methods: Sequence[str]) -> Trial:
+def begin_trial(
+    dataset: Dataset, settings: Settings, methods: Sequence[str], conditioner: Conditioner | None = None
+) -> Trial:
     check_fit(dataset, settings, methods)
     trial: Trial
     if settings.elements is not None:
@@ -46,7 +49,7 @@ def begin_trial(dataset: Dataset, settings: Settings, methods: Sequence[str]) ->
     elif dataset.per_frequency:
         trial = PerFrequencyTrial(dataset, settings)
     else:
-        trial = StaticTrial(dataset, settings, [*methods, ANCHOR] if settings.uncertainty else methods)
+        trial = StaticTrial(dataset, settings, [*methods, ANCHOR] if settings.uncertainty else methods, conditioner)
     # With no reference, a quick estimate is what ranks the methods.
     needs_ranking = dataset.reference is None and ANCHOR in methods and len(methods) > 1
     trial.estimates_errors = settings.uncertainty or (needs_ranking and trial.is_small())

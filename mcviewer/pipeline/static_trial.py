@@ -11,7 +11,7 @@ from mcviewer.data.currents import SpectralCurrent
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.settings import Settings
 from mcviewer.pipeline import static_error
-from mcviewer.pipeline.conditioning import condition
+from mcviewer.pipeline.conditioning import Conditioner
 from mcviewer.pipeline.error_bars import ErrorBars, Step
 from mcviewer.pipeline.scoring import Scorer
 from mcviewer.pipeline.trial import Trial
@@ -29,7 +29,9 @@ from mcviewer.solver.sources.static_samples import Samples
 class StaticTrial(Trial):
     observation: Observation | OffLatticeObservation
 
-    def __init__(self, dataset: Dataset, settings: Settings, methods: Sequence[str]) -> None:
+    def __init__(
+        self, dataset: Dataset, settings: Settings, methods: Sequence[str], conditioner: Conditioner | None = None
+    ) -> None:
         super().__init__(dataset, settings)
         given, settings = dataset.static_samples, self.settings
         order = given.model.order
@@ -44,7 +46,7 @@ class StaticTrial(Trial):
             "lower the grid, the patch or the rank, or close other programs",
         )
         with np.errstate(all="ignore"), one_blas_thread():
-            self.samples, snr_db = condition(given, settings, self.findings)
+            self.samples, snr_db, self.findings = (conditioner or Conditioner())(given, settings)
             self.scorer = Scorer(dataset.reference, settings.grid, bool(self.findings.details.get("sign_is_open")))
             self.observation = static_samples.observe(self.samples, snr_db)
             if isinstance(self.observation, Observation):

@@ -12,6 +12,7 @@ from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.settings import Settings
 from mcviewer.pipeline import simulation
+from mcviewer.pipeline.conditioning import Conditioner
 from mcviewer.pipeline.solve import Solve, begin_trial
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import InputError
@@ -68,21 +69,21 @@ class Task:
             )
         return dataset
 
-    def solve(self, dataset: Dataset, variant: Variant, curves: bool) -> Result:
+    def solve(self, dataset: Dataset, variant: Variant, conditioner: Conditioner, curves: bool) -> Result:
         case = self.case
         p = mismatch.tilted(dataset.static_samples.model, case.p_error, self.seed) if case.p_error else None
         common = Settings(case.rate, case.snr_db, self.seed, mask=case.mask, grid=self.grid, polarization=p)
         # With no reference, the held-out error is all that can rank the methods.
         settings = replace(common, **{"held_out": dataset.reference is None, **variant.settings})
-        solve = Solve(begin_trial(dataset, settings, [variant.method]), variant.method, curves)
+        solve = Solve(begin_trial(dataset, settings, [variant.method], conditioner), variant.method, curves)
         for _ in solve:
             pass
         return replace(solve.result(), label=variant.label)
 
     def reconstruct(self, curves: bool) -> Dataset:
         """The very results that the trial's rows describe."""
-        dataset = self.dataset()
-        results = [self.solve(dataset, variant, curves) for variant in self.variants]
+        dataset, conditioner = self.dataset(), Conditioner()
+        results = [self.solve(dataset, variant, conditioner, curves) for variant in self.variants]
         description = f"Trial {self.trial} of {self.case.title()}"
         return replace(dataset, name=self.case.source, description=description).with_results(results)
 
@@ -111,10 +112,10 @@ def describe(error: BaseException | str) -> str:
 
 @on_one_core()
 def run(task: Task) -> list[Row]:
-    dataset, rows = task.dataset(), []
+    dataset, conditioner, rows = task.dataset(), Conditioner(), []
     for variant in task.variants:
         try:
-            result = task.solve(dataset, variant, curves=False)
+            result = task.solve(dataset, variant, conditioner, curves=False)
         except Exception as error:
             rows.append(task.row(variant) | {"error": describe(error)})
         else:
