@@ -1,9 +1,9 @@
 """The per-frequency current on antennas that nec2c solves: accuracy, speed against the plain loop, and growth."""
 
-import resource
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from multiprocessing import get_context
+from pathlib import Path
 from time import process_time
 
 import numpy as np
@@ -120,6 +120,12 @@ def growth() -> None:
     print_table(["frequencies", "directions", "side in wavelengths", "seconds"], rows)
 
 
+def peak_gigabytes() -> float:
+    """Of this process, on Linux. The figure of getrusage would include the peak of the process that started it."""
+    words = Path("/proc/self/status").read_text().split()
+    return int(words[words.index("VmHWM:") + 1]) / 2**20
+
+
 @one_blas_thread()
 def large_job(name: str) -> list[str]:
     if name.startswith("Yagi"):
@@ -129,7 +135,7 @@ def large_job(name: str) -> list[str]:
         solution = nec.solve(nec.array(16, dead=(3, 5), flat=True, offset=(0.2, 0.1, 0.15)), step=2.0)
         truth, given, domain = solution.truth, solution.measurements, Domain(support=Plane(2, 0.15))
     found, seconds = solve(given, domain)
-    gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    gigabytes = peak_gigabytes()
     return [name, f"{seconds:.0f}", f"{gigabytes:.2f}", f"{current_errors(found, truth).max():.3f}"]
 
 
