@@ -8,7 +8,7 @@ import numpy as np
 import mcviewer
 from benchmarks.common import on_all_cores, print_table
 from mcviewer.data.currents import SpectralCurrent
-from mcviewer.solver.physics.far_field import radiate
+from mcviewer.solver.problems.on_lattice import radiate
 from mcviewer.solver.sources.families import draw
 from mcviewer.solver.sources.shapes import Blob, Box, Dipole, Source
 

@@ -12,17 +12,17 @@ from scipy.spatial import KDTree
 from benchmarks import plain_dipoles
 from benchmarks.common import print_table
 from mcviewer.solver.blas import one_blas_thread
-from mcviewer.solver.diagnostics.cube import find_cube
-from mcviewer.solver.diagnostics.current_error import current_errors
+from mcviewer.solver.estimation.extent.cube import find_cube
 from mcviewer.solver.methods.iterate import last
 from mcviewer.solver.methods.parameters import Parameters
 from mcviewer.solver.methods.per_frequency import adaptive
 from mcviewer.solver.methods.per_frequency.problem import prepare
-from mcviewer.solver.physics.dipole_operator import radiate
-from mcviewer.solver.physics.dipoles import Dipoles
-from mcviewer.solver.physics.domain import Domain, Plane
-from mcviewer.solver.physics.measurements import Measurements
-from mcviewer.solver.physics.near_field import near_field
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.domain import Domain, Plane
+from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.operators.dipole_operator import radiate
+from mcviewer.solver.operators.near_field import near_field
+from mcviewer.solver.scoring.current_error import current_errors
 from mcviewer.solver.sources.directions import add_noise, spread_evenly, thin
 from tests import nec
 

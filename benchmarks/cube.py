@@ -7,11 +7,11 @@ import numpy as np
 
 from benchmarks.common import print_table
 from mcviewer.solver.blas import one_blas_thread
-from mcviewer.solver.diagnostics.cube import find_cube
-from mcviewer.solver.physics.dipole_operator import radiate
-from mcviewer.solver.physics.dipoles import Dipoles
-from mcviewer.solver.physics.domain import Domain
-from mcviewer.solver.physics.measurements import Measurements, spherical_bases
+from mcviewer.solver.estimation.extent.cube import find_cube
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.domain import Domain
+from mcviewer.solver.model.measurements import Measurements, spherical_bases
+from mcviewer.solver.operators.dipole_operator import radiate
 from tests import nec
 
 DATA: dict[str, Callable[[Measurements], Measurements]] = {

@@ -11,7 +11,7 @@ from benchmarks.common import print_table
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.settings import Settings
 from mcviewer.pipeline.static_trial import StaticTrial
-from mcviewer.solver.diagnostics.mixed_polarization import degrees_between
+from mcviewer.solver.estimation.instrument.mixed_polarization import degrees_between
 from mcviewer.solver.sources.mismatch import miscalibrated, tilted
 
 SEEDS = range(100, 110)

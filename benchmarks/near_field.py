@@ -11,10 +11,10 @@ import mcviewer
 from benchmarks.antennas import relative
 from benchmarks.common import print_table
 from mcviewer.data.dataset import Dataset
-from mcviewer.pipeline.near_field import TRUSTED_DISTANCE, WEAKEST_SOURCE, fields_at
+from mcviewer.pipeline.derived.near_field import TRUSTED_DISTANCE, WEAKEST_SOURCE, fields_at
 from mcviewer.scene.builder import SceneBuilder
 from mcviewer.scene.view import dataset_view
-from mcviewer.solver.physics.source_model import PER_FREQUENCY, SourceModel
+from mcviewer.solver.model.source_model import PER_FREQUENCY, SourceModel
 from tests import nec
 
 SEEDS = 11, 12, 13

@@ -13,9 +13,9 @@ from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.methods import LATTICE, METHODS, OFF_LATTICE
 from mcviewer.solver.methods.iterate import last
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.far_field import FarField, radiate
-from mcviewer.solver.physics.source_model import FREE
+from mcviewer.solver.model import lattice
+from mcviewer.solver.model.source_model import FREE
+from mcviewer.solver.problems.on_lattice import FarField, radiate
 from mcviewer.solver.sources.families import draw
 from mcviewer.solver.sources.mixtures import Mixture, three_polarizations
 from mcviewer.solver.sources.shapes import Source

@@ -7,7 +7,7 @@ import numpy as np
 
 import mcviewer
 from benchmarks.common import on_all_cores, print_table
-from mcviewer.solver.physics import lattice
+from mcviewer.solver.model import lattice
 
 SEEDS = range(100, 110)
 # The cases after the first take fewer seeds.

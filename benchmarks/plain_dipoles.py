@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mcviewer.solver.physics.dipoles import Dipoles
-from mcviewer.solver.physics.domain import Cube
-from mcviewer.solver.physics.measurements import Measurements, transverse_bases
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.domain import Cube
+from mcviewer.solver.model.measurements import Measurements, transverse_bases
 
 ROUNDS = 25
 

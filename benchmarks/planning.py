@@ -9,10 +9,10 @@ import mcviewer
 from benchmarks.common import on_all_cores, print_table
 from mcviewer.data.dataset import Dataset
 from mcviewer.pipeline.next_samples import next_samples
-from mcviewer.solver.diagnostics.next_samples import open_modes, open_samples
-from mcviewer.solver.physics.far_field import FarField
-from mcviewer.solver.physics.measurements import Measurements
-from mcviewer.solver.physics.off_lattice import OffLattice
+from mcviewer.solver.estimation.planning.next_samples import open_modes, open_samples
+from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.problems.off_lattice import OffLattice
+from mcviewer.solver.problems.on_lattice import FarField
 from mcviewer.solver.sources import sampling
 from mcviewer.solver.sources.families import FAMILIES, draw
 

@@ -15,7 +15,7 @@ from mcviewer.data.dataset import Dataset, Result
 from mcviewer.pipeline.error_bars import ANCHOR, STAGE
 from mcviewer.pipeline.scoring import scored
 from mcviewer.pipeline.uncertainty import Estimate
-from mcviewer.solver.physics.synthesis import magnitude
+from mcviewer.solver.operators.synthesis import magnitude
 from tests import nec
 from tests.pipeline.antenna_data import antenna_dataset
 

@@ -95,7 +95,7 @@ def iso_level(window: Any) -> tuple[float, float]:
     from pyvistaqt import QtInteractor
 
     from mcviewer.gui.render3d.geometry import image_of
-    from mcviewer.scene.vectors import OPACITIES
+    from mcviewer.scene.volume.vectors import OPACITIES
 
     surfaces, scene = page(window, "3D"), window.document.scene
     plotter = QtInteractor(shape=(2, 3), auto_update=False, multi_samples=0)

@@ -15,17 +15,18 @@ from mcviewer.exporting.near_field import placed
 from mcviewer.io.atomic import check_target
 from mcviewer.io.native import native_writer
 from mcviewer.io.writers import plan as plans
-from mcviewer.pipeline import joining, planning, region, simulation
-from mcviewer.pipeline.near_field import NearField, fields_at
-from mcviewer.pipeline.region import Share
+from mcviewer.pipeline import joining, planning, simulation
+from mcviewer.pipeline.derived import region
+from mcviewer.pipeline.derived.near_field import NearField, fields_at
+from mcviewer.pipeline.derived.region import Share
 from mcviewer.pipeline.solve import Progress, Solve, begin_trial
 from mcviewer.scene import summary
-from mcviewer.scene.near_field import radiator
+from mcviewer.scene.antenna.near_field import radiator
 from mcviewer.scene.view import dataset_view, subject_of
 from mcviewer.solver.errors import Checks, InputError
 from mcviewer.solver.methods import methods_for
-from mcviewer.solver.physics.domain import Domain
-from mcviewer.solver.physics.source_model import STATIC, SourceModel
+from mcviewer.solver.model.domain import Domain
+from mcviewer.solver.model.source_model import STATIC, SourceModel
 
 __all__ = [
     "Dataset",

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from mcviewer.data.currents import DipoleCurrent
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.elements import Element, Elements
-from mcviewer.solver.physics.source_model import PER_FREQUENCY, SourceModel
+from mcviewer.solver.model.source_model import PER_FREQUENCY, SourceModel
 from tests import nec
 
 

@@ -17,8 +17,8 @@ import pytest
 from scipy.constants import c as LIGHT_SPEED
 from scipy.spatial.transform import Rotation
 
-from mcviewer.solver.physics.dipoles import Dipoles
-from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.measurements import Measurements
 
 IMPEDANCE = 376.73
 BAND = 280.0, 290.0, 300.0, 310.0, 320.0

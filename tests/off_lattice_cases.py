@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 import mcviewer
-from mcviewer.solver.physics.off_lattice import OffLattice
+from mcviewer.solver.problems.off_lattice import OffLattice
 from mcviewer.solver.sources.shapes import Blob, Source
 from mcviewer.solver.sources.sweeps import Sweep
 from tests.support import DATA

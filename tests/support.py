@@ -8,7 +8,7 @@ from scipy.constants import c, mu_0
 
 from mcviewer.data.currents import SpectralCurrent
 from mcviewer.data.dataset import Dataset
-from mcviewer.solver.physics.far_field import radiate
+from mcviewer.solver.problems.on_lattice import radiate
 from mcviewer.solver.sources.shapes import Blob, Source
 
 DATA = Path(__file__).parent / "data"

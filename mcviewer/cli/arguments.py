@@ -14,7 +14,7 @@ from mcviewer.exporting.formats import FIGURES, FORMATS, TABLES
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods import METHODS
 from mcviewer.solver.methods.parameters import MASKS, PRECISIONS
-from mcviewer.solver.physics.source_model import CURRENTS, KINDS
+from mcviewer.solver.model.source_model import CURRENTS, KINDS
 from mcviewer.version import __version__
 
 INPUT_HELP = f"a file, or one for each frequency, or an example: {', '.join(EXAMPLES)}"

@@ -15,7 +15,8 @@ from rich.table import Table
 from mcviewer import api
 from mcviewer.data.dataset import Dataset
 from mcviewer.pipeline.solve import Progress
-from mcviewer.scene import elements, summary
+from mcviewer.scene import summary
+from mcviewer.scene.antenna import elements
 from mcviewer.scene.view import View
 
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcviewer.data.settings import DEFAULT_BLUR
-from mcviewer.solver.physics import synthesis
-from mcviewer.solver.physics.blur import blurred
-from mcviewer.solver.physics.dipole_operator import radiate
-from mcviewer.solver.physics.dipoles import Dipoles
-from mcviewer.solver.physics.domain import Cube
-from mcviewer.solver.physics.lattice import order_of
-from mcviewer.solver.physics.measurements import Measurements
-from mcviewer.solver.physics.off_lattice import SincOperator
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.domain import Cube
+from mcviewer.solver.model.lattice import order_of
+from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.operators import synthesis
+from mcviewer.solver.operators.blur import blurred
+from mcviewer.solver.operators.dipole_operator import radiate
+from mcviewer.solver.problems.off_lattice import SincOperator
 
 # A volume reaches this many blurs beyond the cubes of its dipoles.
 MARGIN = 1.5

@@ -16,12 +16,12 @@ from mcviewer.data.settings import DEFAULT_BLUR, DEFAULT_GRID, MAX_GRID, MIN_GRI
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods import LATTICE, OFF_LATTICE
-from mcviewer.solver.physics.domain import ORIGIN, Cube, Domain
-from mcviewer.solver.physics.far_field import FarField
-from mcviewer.solver.physics.lattice_model import LatticeModel
-from mcviewer.solver.physics.measurements import Measurements
-from mcviewer.solver.physics.off_lattice import OffLattice
-from mcviewer.solver.physics.source_model import FREE, PER_FREQUENCY, SourceModel
+from mcviewer.solver.model.domain import ORIGIN, Cube, Domain
+from mcviewer.solver.model.lattice_model import LatticeModel
+from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.source_model import FREE, PER_FREQUENCY, SourceModel
+from mcviewer.solver.problems.off_lattice import OffLattice
+from mcviewer.solver.problems.on_lattice import FarField
 from mcviewer.version import __version__
 
 if TYPE_CHECKING:

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from mcviewer.data.elements import Elements
-from mcviewer.solver.diagnostics.coupling import mutual_impedances
-from mcviewer.solver.diagnostics.feeds import FEWEST_COUPLED, UNCOUPLED_DEPARTURE, WEAKEST, Feeds, fit_feeds
-from mcviewer.solver.physics.dipoles import Dipoles
+from mcviewer.solver.estimation.arrays.coupling import mutual_impedances
+from mcviewer.solver.estimation.arrays.feeds import FEWEST_COUPLED, UNCOUPLED_DEPARTURE, WEAKEST, Feeds, fit_feeds
+from mcviewer.solver.model.dipoles import Dipoles
 
 # A feed under this share of the expected one is dead.
 DEAD = 0.3

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from mcviewer.solver.errors import LARGEST_CURRENT, InputError, is_number
 
 if TYPE_CHECKING:
-    from mcviewer.solver.physics.elements import Boxes
+    from mcviewer.solver.model.elements import Boxes
 
 MOST_ELEMENTS = 1600
 
@@ -42,7 +42,7 @@ class Elements:
     def boxes(self) -> "Boxes":
         import numpy as np
 
-        from mcviewer.solver.physics.elements import Boxes
+        from mcviewer.solver.model.elements import Boxes
 
         numbers = np.array([row[1:7] for row in self.rows], float)
         return Boxes(numbers[:, :3], numbers[:, 3:])

@@ -7,7 +7,7 @@ from typing import Any
 
 from mcviewer.data.units import read_band, read_frequency
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError, is_number
-from mcviewer.solver.physics.source_model import CURRENTS
+from mcviewer.solver.model.source_model import CURRENTS
 
 CONVENTIONS = {"physics": "exp(−iωt)", "engineering": "exp(+jωt)"}
 

@@ -10,7 +10,7 @@ from mcviewer.data.import_options import band_of, check_cube_and_band
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
 from mcviewer.solver.methods import LATTICE, METHODS
 from mcviewer.solver.methods.parameters import MASKS, Parameters
-from mcviewer.solver.physics.source_model import PER_FREQUENCY
+from mcviewer.solver.model.source_model import PER_FREQUENCY
 
 MIN_GRID, DEFAULT_GRID, MAX_GRID = 11, 101, 301
 # The σ that turns dipoles into a volume, in shortest wavelengths.

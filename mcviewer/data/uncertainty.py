@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcviewer.data.currents import DipoleCurrent, Grid, SpectralCurrent
-from mcviewer.solver.physics import synthesis
+from mcviewer.solver.operators import synthesis
 
 
 @dataclass(frozen=True, eq=False)

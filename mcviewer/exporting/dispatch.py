@@ -14,11 +14,12 @@ from mcviewer.exporting.formats import FIGURE_SUFFIXES, FORMATS, MAX_PIXELS, PAT
 from mcviewer.io.atomic import check_target
 from mcviewer.io.native import native_writer
 from mcviewer.io.writers import bundles, meshes, spreadsheets, vti
-from mcviewer.pipeline import region
-from mcviewer.scene import isosurface, summary
+from mcviewer.pipeline.derived import region
+from mcviewer.scene import summary
 from mcviewer.scene.builder import SceneBuilder
 from mcviewer.scene.comparison import common_grid
 from mcviewer.scene.view import MAX_PRINT_WIDTH, MIN_PRINT_WIDTH, UNCERTAINTY, View, quantities_of, subject_of
+from mcviewer.scene.volume import isosurface
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import Checks, InputError
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.units import to_hertz
 from mcviewer.io.writers import spreadsheets
-from mcviewer.scene.elements import diagnosis_of
+from mcviewer.scene.antenna.elements import diagnosis_of
 from mcviewer.scene.view import View
 
 

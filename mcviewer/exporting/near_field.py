@@ -11,11 +11,11 @@ from mcviewer.data.dataset import Dataset
 from mcviewer.data.units import to_hertz
 from mcviewer.io.support import read_support
 from mcviewer.io.writers.spreadsheets import write_rows
+from mcviewer.scene.antenna.near_field import field_plane
 from mcviewer.scene.comparison import AXES
-from mcviewer.scene.near_field import field_plane
 from mcviewer.scene.view import NEAR_FIELDS, View
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.physics.domain import Plane
+from mcviewer.solver.model.domain import Plane
 
 
 def placed(view: View, plane: str | None, field: str | None) -> View:

@@ -11,12 +11,12 @@ from mcviewer.data.dataset import Dataset
 from mcviewer.data.units import METRES
 from mcviewer.io.atomic import atomic_file
 from mcviewer.io.writers import patterns
-from mcviewer.pipeline import region
-from mcviewer.pipeline.pattern import Radiator, impedance_of, radiated, radiator_of, radius_of, shells_of
-from mcviewer.scene.region import box_of
+from mcviewer.pipeline.derived import region
+from mcviewer.pipeline.derived.pattern import Radiator, impedance_of, radiated, radiator_of, radius_of, shells_of
+from mcviewer.scene.antenna.region import box_of
 from mcviewer.scene.view import View, subject_of
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.physics import sphere
+from mcviewer.solver.model import sphere
 
 # In degrees. A source far from the origin has a phase that turns fast, and the grid follows it down to this step.
 FINEST_FOR_OFFSET = 1.0

@@ -7,7 +7,7 @@ from matplotlib.patches import Rectangle
 
 from mcviewer.figures.sheet import FigureKind, Sheet
 from mcviewer.figures.style import color_bar
-from mcviewer.scene import elements
+from mcviewer.scene.antenna import elements
 from mcviewer.scene.builder import STALE_MARK
 
 MOST_NAMED = 8

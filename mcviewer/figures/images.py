@@ -10,10 +10,10 @@ from matplotlib.collections import LineCollection
 from mcviewer.figures import panels
 from mcviewer.figures.sheet import FigureKind, Sheet
 from mcviewer.figures.style import WARNING, color_bar
-from mcviewer.scene import cuts, probes
 from mcviewer.scene.comparison import AXES, PLANES, Layer, Scene
 from mcviewer.scene.scales import Scale, common_scale, error_scale, number_text, own_scale, own_scale_text, ticks
 from mcviewer.scene.view import View
+from mcviewer.scene.volume import cuts, probes
 from mcviewer.solver.errors import InputError
 
 Plane = tuple[int, int, int]

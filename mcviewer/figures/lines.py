@@ -4,10 +4,10 @@ from typing import Any
 
 from mcviewer.figures.sheet import FigureKind, Sheet
 from mcviewer.figures.style import DASHES, legend
-from mcviewer.scene import probes
 from mcviewer.scene.comparison import Layer, Scene
 from mcviewer.scene.curves import PLOTS, Curve, curves_of, plot_title
 from mcviewer.scene.scales import common_scale, linear_scale
+from mcviewer.scene.volume import probes
 from mcviewer.solver.errors import InputError
 
 NARROWEST_PLOT, PLOT_HEIGHT, LEGEND_HEIGHT = 2.0, 2.0, 0.7

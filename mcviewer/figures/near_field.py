@@ -6,8 +6,8 @@ from typing import Any
 from mcviewer.figures import images, panels
 from mcviewer.figures.sheet import FigureKind, Sheet
 from mcviewer.figures.style import color_bar
+from mcviewer.scene.antenna.near_field import FieldPlane, field_plane, part_name
 from mcviewer.scene.comparison import PLANES
-from mcviewer.scene.near_field import FieldPlane, field_plane, part_name
 from mcviewer.scene.view import View
 
 # Inches: the widest picture, the title above it, and a line of the note below.

@@ -7,8 +7,8 @@ from matplotlib.collections import PolyCollection
 
 from mcviewer.figures.camera import Camera
 from mcviewer.figures.sheet import FigureKind, Sheet
+from mcviewer.scene.antenna.pattern import PatternBuilder
 from mcviewer.scene.diagrams import FAINT, INK, Board, Mark, height_for, lay_out
-from mcviewer.scene.pattern import PatternBuilder
 
 POINTS_PER_INCH = 72
 FONT_SIZE = 6.5

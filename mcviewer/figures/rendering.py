@@ -11,9 +11,9 @@ from matplotlib.transforms import IdentityTransform
 from scipy.ndimage import map_coordinates, zoom
 
 from mcviewer.figures.camera import Camera
-from mcviewer.scene.isosurface import extract
-from mcviewer.scene.meshes import refined
 from mcviewer.scene.scales import OPACITY_DISTANCE, Scale
+from mcviewer.scene.volume.isosurface import extract
+from mcviewer.scene.volume.meshes import refined
 
 # A coarser volume is interpolated to about this many points, so that no facet shows.
 SMOOTH_POINTS = 100

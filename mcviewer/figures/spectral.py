@@ -9,10 +9,10 @@ from mcviewer.figures.sheet import FigureKind, Sheet
 from mcviewer.figures.style import DASHES, color_bar, legend
 from mcviewer.scene.comparison import PLANES, plane_of
 from mcviewer.scene.curves import FLOOR
+from mcviewer.scene.lattice.spectra import MODES, Spectrum, SpectrumBuilder, lattice_rows, lattice_scale, lattice_title
 from mcviewer.scene.scales import number_text
-from mcviewer.scene.spectra import MODES, Spectrum, SpectrumBuilder, lattice_rows, lattice_scale, lattice_title
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.physics import lattice
+from mcviewer.solver.model import lattice
 
 
 def _spectra(sheet: Sheet) -> list[Spectrum]:

@@ -10,10 +10,10 @@ from mcviewer.figures import rendering
 from mcviewer.figures.camera import CORNERS, Camera
 from mcviewer.figures.sheet import FigureKind, Sheet
 from mcviewer.figures.style import color_bar
-from mcviewer.scene import vectors
 from mcviewer.scene.comparison import Layer
-from mcviewer.scene.geometry import SURFACE_COLOR, SURFACE_OPACITY, WIRE_COLOR
 from mcviewer.scene.scales import number_text, solid_scale
+from mcviewer.scene.volume import vectors
+from mcviewer.scene.volume.geometry import SURFACE_COLOR, SURFACE_OPACITY, WIRE_COLOR
 
 PICTURE_DPI = 600
 # Inches: the narrowest and the widest panel, a title, the note below, and a volume rendering's colour bar.

@@ -7,19 +7,19 @@ from PySide6.QtWidgets import QHBoxLayout, QSplitter, QTabBar, QVBoxLayout, QWid
 
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
+from mcviewer.gui.views.antenna.elements import ElementsPage
+from mcviewer.gui.views.antenna.near_field import NearFieldPage
+from mcviewer.gui.views.antenna.pattern import PatternPage
 from mcviewer.gui.views.curves import CurvesPage
-from mcviewer.gui.views.elements import ElementsPage
-from mcviewer.gui.views.errors import ErrorsPage
+from mcviewer.gui.views.lattice.ranks import RanksPage
+from mcviewer.gui.views.lattice.spectrum import SpectrumPage
 from mcviewer.gui.views.metrics import MetricsPage
-from mcviewer.gui.views.near_field import NearFieldPage
 from mcviewer.gui.views.page import Page
-from mcviewer.gui.views.pattern import PatternPage
-from mcviewer.gui.views.profile import ProfilePage
-from mcviewer.gui.views.ranks import RanksPage
-from mcviewer.gui.views.slices import SlicesPage
-from mcviewer.gui.views.spectrum import SpectrumPage
 from mcviewer.gui.views.study import StudyPage
-from mcviewer.gui.views.surfaces import SurfacesPage
+from mcviewer.gui.views.volume.errors import ErrorsPage
+from mcviewer.gui.views.volume.profile import ProfilePage
+from mcviewer.gui.views.volume.slices import SlicesPage
+from mcviewer.gui.views.volume.surfaces import SurfacesPage
 
 PAGES = (
     SlicesPage,

@@ -20,7 +20,7 @@ from mcviewer.io.vendors import (
     nsi,
     openems,
 )
-from mcviewer.solver.physics.source_model import STATIC
+from mcviewer.solver.model.source_model import STATIC
 
 MOST_NAMES = 100
 

@@ -13,7 +13,7 @@ from mcviewer.io import loading
 from mcviewer.io.preview import question_of
 from mcviewer.io.rows import repeats
 from mcviewer.solver.errors import Checks, InputError
-from mcviewer.solver.physics.dipoles import Dipoles
+from mcviewer.solver.model.dipoles import Dipoles
 
 
 def _each_with_its_frequencies(sources: Sequence[str], options: ImportOptions) -> list[Dataset]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from mcviewer.io import stl
 from mcviewer.io.guards import naming_errors
 from mcviewer.solver.errors import InputError, is_number
-from mcviewer.solver.physics.domain import Plane, Support, Surface
+from mcviewer.solver.model.domain import Plane, Support, Surface
 
 
 def read_support(text: str) -> Support:

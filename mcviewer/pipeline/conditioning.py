@@ -8,10 +8,10 @@ import numpy as np
 
 from mcviewer.data.settings import METHOD_PARAMETERS, Settings
 from mcviewer.pipeline.trust import Findings
-from mcviewer.solver.diagnostics import calibration, wild_samples
-from mcviewer.solver.diagnostics.calibration import Cable
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.physics.source_model import FREE
+from mcviewer.solver.estimation.instrument import calibration, wild_samples
+from mcviewer.solver.estimation.instrument.calibration import Cable
+from mcviewer.solver.model.source_model import FREE
 from mcviewer.solver.sources import sampling
 from mcviewer.solver.sources.static_samples import Samples, degrade
 

@@ -17,12 +17,13 @@ from mcviewer.io.element_table import read_elements
 from mcviewer.pipeline.error_bars import ErrorBars, Step, difference, distance
 from mcviewer.pipeline.per_frequency_error import REALISM, REPLICAS
 from mcviewer.pipeline.per_frequency_trial import PerFrequencyTrial
-from mcviewer.solver.diagnostics import coverage, dipole_replicas
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.estimation.extent import coverage
+from mcviewer.solver.estimation.uncertainty import dipole_replicas
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.per_frequency import in_elements
-from mcviewer.solver.physics.dipoles import Dipoles
-from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.measurements import Measurements
 
 # With fewer directions for each element than this, the prior has much of the say.
 FEWEST_DIRECTIONS = 2

@@ -14,7 +14,7 @@ from mcviewer.data.dataset import Result
 from mcviewer.data.replay import Frame
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.pipeline.scoring import Scorer
-from mcviewer.solver.physics.dipoles import Dipoles
+from mcviewer.solver.model.dipoles import Dipoles
 
 ANCHOR = "adaptive"
 STAGE = "estimating the error"

@@ -8,9 +8,9 @@ from mcviewer.data.currents import DipoleCurrent
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.units import METRES, length_text
 from mcviewer.io import stl
-from mcviewer.solver.diagnostics.cube import find_cube
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.physics.domain import ORIGIN, Cube
+from mcviewer.solver.estimation.extent.cube import find_cube
+from mcviewer.solver.model.domain import ORIGIN, Cube
 
 # A model may be this many times larger or smaller than the source before its unit is in doubt.
 DOUBTFUL_RATIO = 8.0

@@ -7,13 +7,13 @@ import numpy as np
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.settings import Settings
 from mcviewer.solver.blas import one_blas_thread
-from mcviewer.solver.diagnostics import next_samples as planner
-from mcviewer.solver.diagnostics import reach
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.estimation.planning import next_samples as planner
+from mcviewer.solver.estimation.planning import reach
 from mcviewer.solver.methods import METHODS
-from mcviewer.solver.physics.far_field import FarField
-from mcviewer.solver.physics.lattice_model import LatticeModel
-from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.model.lattice_model import LatticeModel
+from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.problems.on_lattice import FarField
 from mcviewer.solver.sources import directions, sampling
 from mcviewer.solver.sources.static_samples import degrade
 

@@ -9,10 +9,10 @@ from mcviewer.data.currents import DipoleCurrent, middle
 from mcviewer.data.replay import Frame
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.pipeline.error_bars import ErrorBars, Refit, Step, difference, distance
-from mcviewer.solver.diagnostics import dipole_replicas
-from mcviewer.solver.diagnostics.current_error import BLUR
+from mcviewer.solver.estimation.uncertainty import dipole_replicas
 from mcviewer.solver.methods.per_frequency.problem import Problem, prepare
-from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.scoring.current_error import BLUR
 
 REPLICAS = 4
 # The prior finds a current of its own making more easily than a real one, by about this factor on wire antennas.

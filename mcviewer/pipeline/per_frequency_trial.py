@@ -16,14 +16,15 @@ from mcviewer.pipeline import per_frequency_error
 from mcviewer.pipeline.error_bars import ErrorBars, Step
 from mcviewer.pipeline.trial import Trial
 from mcviewer.solver.blas import one_blas_thread
-from mcviewer.solver.diagnostics import coverage, misfit
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.estimation.extent import coverage
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.per_frequency import problem as problems
-from mcviewer.solver.physics.dipole_operator import radiate
-from mcviewer.solver.physics.dipoles import Dipoles
-from mcviewer.solver.physics.domain import Cube, Domain
-from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.domain import Cube, Domain
+from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.operators.dipole_operator import radiate
+from mcviewer.solver.scoring import misfit
 from mcviewer.solver.sources import directions, sampling
 
 # The curves follow the middle frequency, at no more than this many of its directions.

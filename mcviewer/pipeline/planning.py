@@ -5,11 +5,11 @@ from mcviewer.data.settings import Settings
 from mcviewer.io.writers import plan as plans
 from mcviewer.pipeline.next_samples import next_samples
 from mcviewer.solver.errors import Checks
-from mcviewer.solver.physics.domain import Domain
-from mcviewer.solver.physics.far_field import FarField
-from mcviewer.solver.physics.lattice_model import LatticeModel
-from mcviewer.solver.physics.measurements import Measurements
-from mcviewer.solver.physics.source_model import STATIC, SourceModel
+from mcviewer.solver.model.domain import Domain
+from mcviewer.solver.model.lattice_model import LatticeModel
+from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.source_model import STATIC, SourceModel
+from mcviewer.solver.problems.on_lattice import FarField
 from mcviewer.solver.sources import directions
 from mcviewer.solver.sources.sweeps import MAX_SAMPLES, Sweep
 

@@ -9,13 +9,13 @@ from mcviewer.data import memory
 from mcviewer.data.currents import Current, DipoleCurrent, Grid, middle
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.solver.blas import one_blas_thread
-from mcviewer.solver.diagnostics import metrics
-from mcviewer.solver.diagnostics.current_error import BLUR, current_errors
-from mcviewer.solver.diagnostics.misfit import misfit
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.dipole_operator import radiate
-from mcviewer.solver.physics.dipoles import Dipoles
-from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.model import lattice
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.operators.dipole_operator import radiate
+from mcviewer.solver.scoring import metrics
+from mcviewer.solver.scoring.current_error import BLUR, current_errors
+from mcviewer.solver.scoring.misfit import misfit
 from mcviewer.solver.sources.directions import spread_evenly
 
 ACCURACY = "psnr", "ssim", "nmse", "rel_l2", "dice25", "dice55", "vector_error", "current_error", "pattern_error"

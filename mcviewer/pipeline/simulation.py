@@ -15,9 +15,9 @@ from mcviewer.io.containers.container_files import format_of
 from mcviewer.io.guards import naming_errors
 from mcviewer.io.volumes import sampled_source
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.physics.far_field import FarField, radiate
-from mcviewer.solver.physics.off_lattice import OffLattice
-from mcviewer.solver.physics.source_model import FREE
+from mcviewer.solver.model.source_model import FREE
+from mcviewer.solver.problems.off_lattice import OffLattice
+from mcviewer.solver.problems.on_lattice import FarField, radiate
 from mcviewer.solver.sources.families import FAMILIES, draw
 from mcviewer.solver.sources.shapes import STAND_INS, Source
 from mcviewer.solver.sources.static_samples import Samples, degrade

@@ -19,7 +19,7 @@ from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import Checks
 from mcviewer.solver.methods import METHODS
 from mcviewer.solver.methods.iterate import Iterate
-from mcviewer.solver.physics.source_model import PER_FREQUENCY, STATIC
+from mcviewer.solver.model.source_model import PER_FREQUENCY, STATIC
 
 __all__ = ["Progress", "Solve", "begin_trial", "check_fit"]
 

@@ -7,8 +7,8 @@ import numpy as np
 from mcviewer.data.currents import SpectralCurrent
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.pipeline.error_bars import ErrorBars, Refit, Step
-from mcviewer.solver.diagnostics import band_edges, replicas
-from mcviewer.solver.physics import lattice
+from mcviewer.solver.estimation.uncertainty import band_edges, replicas
+from mcviewer.solver.model import lattice
 from mcviewer.solver.sources.static_samples import Samples, observe
 
 REPLICAS = 5

@@ -16,12 +16,12 @@ from mcviewer.pipeline.error_bars import ErrorBars, Step
 from mcviewer.pipeline.scoring import Scorer
 from mcviewer.pipeline.trial import Trial
 from mcviewer.solver.blas import one_blas_thread
-from mcviewer.solver.diagnostics import held_out
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.estimation.uncertainty import held_out
 from mcviewer.solver.methods import LATTICE, METHODS
 from mcviewer.solver.methods.iterate import Iterate
-from mcviewer.solver.physics.far_field import Observation
-from mcviewer.solver.physics.off_lattice import OffLatticeObservation
+from mcviewer.solver.problems.off_lattice import OffLatticeObservation
+from mcviewer.solver.problems.on_lattice import Observation
 from mcviewer.solver.sources import sampling, static_samples
 from mcviewer.solver.sources.static_samples import Samples
 

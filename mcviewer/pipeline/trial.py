@@ -16,7 +16,7 @@ from mcviewer.pipeline.trust import Findings
 from mcviewer.solver.errors import LARGEST_CURRENT, InputError
 from mcviewer.solver.methods import METHODS
 from mcviewer.solver.methods.iterate import Iterate
-from mcviewer.solver.physics.source_model import FREE
+from mcviewer.solver.model.source_model import FREE
 from mcviewer.solver.sources.sampling import Stream, generator
 
 

@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from mcviewer.solver.diagnostics import calibration, noise, off_lattice_noise, polarization, realness
-from mcviewer.solver.diagnostics.mixed_polarization import Estimate, degrees_between
-from mcviewer.solver.physics.far_field import FarField
-from mcviewer.solver.physics.lattice_model import unit_polarization
+from mcviewer.solver.estimation.instrument import calibration, polarization, realness
+from mcviewer.solver.estimation.instrument.mixed_polarization import Estimate, degrees_between
+from mcviewer.solver.estimation.noise import off_lattice as off_lattice_noise
+from mcviewer.solver.estimation.noise import on_lattice as noise
+from mcviewer.solver.model.lattice_model import unit_polarization
+from mcviewer.solver.problems.on_lattice import FarField
 from mcviewer.solver.sources.static_samples import Samples
 
 # p to three digits leaves about this much of exact data unexplained.

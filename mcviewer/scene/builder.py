@@ -8,7 +8,6 @@ import numpy as np
 
 from mcviewer.data.currents import Current, Grid
 from mcviewer.data.dataset import REFERENCE, Dataset
-from mcviewer.scene import instants
 from mcviewer.scene.comparison import (
     GridValues,
     Layer,
@@ -19,10 +18,11 @@ from mcviewer.scene.comparison import (
     is_rough,
     variants,
 )
-from mcviewer.scene.geometry import Geometry, Model, has_geometry
-from mcviewer.scene.quantities import compare, less, part_of, project, strongest_instant, values_of, with_peak
 from mcviewer.scene.summary import density_unit, setting_text, title_of
 from mcviewer.scene.view import PHASES, UNCERTAINTY, View, quantities_of
+from mcviewer.scene.volume import instants
+from mcviewer.scene.volume.geometry import Geometry, Model, has_geometry
+from mcviewer.scene.volume.quantities import compare, less, part_of, project, strongest_instant, values_of, with_peak
 from mcviewer.solver.blas import one_blas_thread
 
 VECTOR_GRID = 49

@@ -8,10 +8,10 @@ import numpy as np
 from mcviewer.data.currents import Current
 from mcviewer.data.dataset import REFERENCE, Dataset, Result
 from mcviewer.data.settings import DEFAULT_GRID
-from mcviewer.scene.geometry import Geometry
 from mcviewer.scene.view import View
+from mcviewer.scene.volume.geometry import Geometry
 from mcviewer.solver.methods import METHODS
-from mcviewer.solver.physics.domain import ORIGIN
+from mcviewer.solver.model.domain import ORIGIN
 
 AXES = "xyz"
 # The horizontal, vertical and fixed axis of each plane.

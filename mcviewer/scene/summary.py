@@ -10,7 +10,7 @@ from mcviewer.data.dataset import IMPORTED, Dataset, Result
 from mcviewer.data.import_options import CONVENTIONS
 from mcviewer.data.units import METRES, frequency_text, length_text, to_hertz
 from mcviewer.solver.errors import is_number
-from mcviewer.solver.physics.source_model import FREE
+from mcviewer.solver.model.source_model import FREE
 
 RESIDUAL_CAVEAT = (
     "Every far field fits the mixed model for every p, so a tiny model residual does not show that p is right."

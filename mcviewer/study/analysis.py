@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 
 from mcviewer.scene.summary import COLUMNS
-from mcviewer.solver.diagnostics import statistics
 from mcviewer.solver.methods import METHODS
+from mcviewer.solver.scoring import statistics
 from mcviewer.study.spec import Case, Row, Study, Variant
 
 METRICS = {column.key: column for column in COLUMNS}

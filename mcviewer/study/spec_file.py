@@ -19,7 +19,7 @@ from mcviewer.pipeline.trial import resolve
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
 from mcviewer.solver.methods import LATTICE, METHODS, OFF_LATTICE, methods_for
 from mcviewer.solver.methods.parameters import MASKS
-from mcviewer.solver.physics.source_model import KINDS
+from mcviewer.solver.model.source_model import KINDS
 from mcviewer.solver.sources.families import FAMILIES
 from mcviewer.study.spec import FAULTS, MAX_TRIALS, Case, Study, Variant
 from mcviewer.study.tasks import Task

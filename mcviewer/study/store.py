@@ -20,7 +20,7 @@ from mcviewer.io.native import native_writer
 from mcviewer.io.writers import spreadsheets
 from mcviewer.pipeline import joining
 from mcviewer.solver.errors import Checks, InputError
-from mcviewer.solver.physics.far_field import FarField
+from mcviewer.solver.problems.on_lattice import FarField
 from mcviewer.study import releases
 from mcviewer.study.spec import MAX_TRIALS, Row, Study, Variant
 from mcviewer.version import __version__

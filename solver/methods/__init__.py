@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from types import ModuleType
 
-from mcviewer.solver.physics.source_model import FREE, PER_FREQUENCY
+from mcviewer.solver.model.source_model import FREE, PER_FREQUENCY
 
 # The problems are a static current from samples on its lattice or off it, a FREE one, and a PER_FREQUENCY one.
 LATTICE, OFF_LATTICE = "lattice", "off-lattice"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from mcviewer.solver.methods.hankel import completion
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.physics.far_field import Observation
+from mcviewer.solver.problems.on_lattice import Observation
 
 
 def solve(observation: Observation, parameters: Parameters) -> Iterator[Iterate]:

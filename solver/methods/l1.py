@@ -7,8 +7,8 @@ from scipy.fft import dct
 
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.far_field import Observation
+from mcviewer.solver.model import lattice
+from mcviewer.solver.problems.on_lattice import Observation
 
 RHO = 20.0
 MAX_ITERATIONS = 800

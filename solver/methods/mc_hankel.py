@@ -6,7 +6,7 @@ from dataclasses import replace
 from mcviewer.solver.methods.hankel import completion
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.physics.far_field import Observation
+from mcviewer.solver.problems.on_lattice import Observation
 
 
 def data_weight(snr_db: float | None) -> float:

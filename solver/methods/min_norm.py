@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcviewer.solver.diagnostics import off_lattice_noise
+from mcviewer.solver.estimation.noise import off_lattice as off_lattice_noise
 from mcviewer.solver.methods.adaptive import least_squares, scattered_terms
 from mcviewer.solver.methods.adaptive.least_squares import DataTerm, Sampling, descend
 from mcviewer.solver.methods.adaptive.scattered_terms import ScatteredTerm
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.lattice_model import LatticeModel
-from mcviewer.solver.physics.off_lattice import OffLatticeObservation
+from mcviewer.solver.model import lattice
+from mcviewer.solver.model.lattice_model import LatticeModel
+from mcviewer.solver.problems.off_lattice import OffLatticeObservation
 
 # Even clean data are fitted only to this share of the current's mean power, which keeps the system well conditioned.
 RIDGE = 1e-4

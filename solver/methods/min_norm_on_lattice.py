@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
 from mcviewer.solver.methods.zero_fill import memory
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.far_field import Observation
+from mcviewer.solver.model import lattice
+from mcviewer.solver.problems.on_lattice import Observation
 
 __all__ = ["memory", "solve"]
 

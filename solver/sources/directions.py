@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.physics.measurements import Measurements, number_directions, transverse_bases
+from mcviewer.solver.model.measurements import Measurements, number_directions, transverse_bases
 from mcviewer.solver.sources.sampling import HELD_OUT_SHARE, Stream, generator
 
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.far_field import FarField
-from mcviewer.solver.physics.lattice_model import LatticeModel, unit_polarization
-from mcviewer.solver.physics.measurements import Measurements, transverse_bases
-from mcviewer.solver.physics.off_lattice import OffLattice
+from mcviewer.solver.model import lattice
+from mcviewer.solver.model.lattice_model import LatticeModel, unit_polarization
+from mcviewer.solver.model.measurements import Measurements, transverse_bases
+from mcviewer.solver.problems.off_lattice import OffLattice
+from mcviewer.solver.problems.on_lattice import FarField
 from mcviewer.solver.sources.sampling import Stream, generator
 from mcviewer.solver.sources.shapes import Blob
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mcviewer.solver.physics.lattice_model import LatticeModel
-from mcviewer.solver.physics.source_model import FREE
+from mcviewer.solver.model.lattice_model import LatticeModel
+from mcviewer.solver.model.source_model import FREE
 from mcviewer.solver.sources.families import draw
 from mcviewer.solver.sources.shapes import Source
 

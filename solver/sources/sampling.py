@@ -6,8 +6,8 @@ from enum import IntEnum
 import numpy as np
 
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.far_field import FarField
+from mcviewer.solver.model import lattice
+from mcviewer.solver.problems.on_lattice import FarField
 
 HELD_OUT_SHARE = 0.12
 

@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 from scipy.special import roots_legendre, spherical_jn
 
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.lattice_model import LatticeModel
+from mcviewer.solver.model import lattice
+from mcviewer.solver.model.lattice_model import LatticeModel
 
 Triple = tuple[float, float, float]
 ROWS_AT_ONCE = 10_000

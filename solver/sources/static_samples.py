@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcviewer.solver.physics.far_field import FarField, Observation, invert
-from mcviewer.solver.physics.off_lattice import OffLattice, OffLatticeObservation
-from mcviewer.solver.physics.source_model import FREE
+from mcviewer.solver.model.source_model import FREE
+from mcviewer.solver.problems.off_lattice import OffLattice, OffLatticeObservation
+from mcviewer.solver.problems.on_lattice import FarField, Observation, invert
 from mcviewer.solver.sources import directions, sampling
 
 Samples = FarField | OffLattice

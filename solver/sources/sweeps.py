@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from mcviewer.solver.errors import Checks
-from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.sources.directions import spread_evenly
 from mcviewer.solver.sources.sampling import Stream, generator
 

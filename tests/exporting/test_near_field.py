@@ -7,8 +7,8 @@ import pytest
 from mcviewer.data.currents import DipoleCurrent
 from mcviewer.exporting import near_field
 from mcviewer.figures.output import figure_bytes
-from mcviewer.pipeline.near_field import fields_at
-from mcviewer.scene.near_field import field_plane, radiator
+from mcviewer.pipeline.derived.near_field import fields_at
+from mcviewer.scene.antenna.near_field import field_plane, radiator
 from mcviewer.scene.view import View
 from mcviewer.solver.errors import InputError
 from tests import nec

@@ -10,7 +10,7 @@ from PySide6.QtTest import QTest
 import mcviewer
 from mcviewer.data.currents import SpectralCurrent
 from mcviewer.gui.views.panel import OWN_SCALE_COLOR
-from mcviewer.scene import probes
+from mcviewer.scene.volume import probes
 from mcviewer.solver.methods import METHODS
 from tests.gui.driving import click, color_at, hue_mask, open_dataset, page, pixels, press, select, settle, shade, spot
 from tests.support import LATTICE_METHODS, LOPSIDED, PEAK, gaussian_current, lopsided

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import QFileDialog, QTreeWidget
 from mcviewer.gui.controllers import exports
 from mcviewer.gui.window import MainWindow
 from mcviewer.gui.workspace import PAGES
-from mcviewer.scene.pattern_cuts import HELD
+from mcviewer.scene.antenna.pattern_cuts import HELD
 from mcviewer.solver.methods import METHODS
 from tests.gui.driving import hue_mask, open_dataset, page, pixels, press, settle
 

@@ -10,7 +10,7 @@ from PySide6.QtCore import QPoint
 
 from mcviewer.figures.output import figure_bytes
 from mcviewer.gui.views.panel import MISSING_COLOR
-from mcviewer.scene.geometry import WIRE_COLOR
+from mcviewer.scene.volume.geometry import WIRE_COLOR
 from tests.gui.driving import click, color_at, hue_mask, open_dataset, page, pixels, settle, spot, wait_until
 from tests.meshes import box
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import mcviewer
-from mcviewer.solver.physics.off_lattice import SincOperator
+from mcviewer.solver.problems.off_lattice import SincOperator
 from mcviewer.solver.sources.families import draw
 from mcviewer.solver.sources.shapes import Sampled
 from tests.support import LOPSIDED, gaussian_current, lopsided, random_spectrum, relative

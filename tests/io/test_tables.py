@@ -7,7 +7,7 @@ from scipy.constants import c, mu_0
 
 import mcviewer
 from mcviewer.io.tables.headers import role_of
-from mcviewer.solver.physics import lattice
+from mcviewer.solver.model import lattice
 from tests.support import DATA, LOPSIDED, lopsided, relative
 
 SIDE = 0.35

@@ -2,7 +2,7 @@
 
 from mcviewer.data.currents import DipoleCurrent
 from mcviewer.data.dataset import Dataset
-from mcviewer.solver.physics.source_model import PER_FREQUENCY, SourceModel
+from mcviewer.solver.model.source_model import PER_FREQUENCY, SourceModel
 from tests import nec
 
 

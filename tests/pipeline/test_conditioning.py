@@ -6,7 +6,7 @@ import pytest
 import mcviewer
 from mcviewer.data.settings import Settings
 from mcviewer.pipeline.static_trial import StaticTrial
-from mcviewer.solver.diagnostics.mixed_polarization import degrees_between
+from mcviewer.solver.estimation.instrument.mixed_polarization import degrees_between
 from mcviewer.solver.sources.mismatch import tilted
 
 LAYOUTS = {"pairs": {"rate": 0.3}, "no pairs": {"directions": 100, "sweep": 12}}

@@ -7,9 +7,9 @@ import mcviewer
 from mcviewer.data.currents import SpectralCurrent
 from mcviewer.data.dataset import Result
 from mcviewer.pipeline.next_samples import next_samples
-from mcviewer.solver.diagnostics import greedy_design, reach, spectral_prior
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.estimation.planning import greedy_design, reach, spectral_prior
+from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.sources.directions import spread_evenly
 from tests.support import lopsided
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import mcviewer
-from mcviewer.pipeline import region
+from mcviewer.pipeline.derived import region
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.physics.dipoles import Dipoles
+from mcviewer.solver.model.dipoles import Dipoles
 from tests import nec
 
 

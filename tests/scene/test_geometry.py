@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from mcviewer.data.dataset import Dataset
-from mcviewer.scene import meshes
-from mcviewer.scene.geometry import MOST_TRIANGLES, Geometry, Model
-from mcviewer.solver.physics.domain import Cube
+from mcviewer.scene.volume import meshes
+from mcviewer.scene.volume.geometry import MOST_TRIANGLES, Geometry, Model
+from mcviewer.solver.model.domain import Cube
 from tests.meshes import ball, box
 
 CUBE = Cube((1.0, -2.0, 3.0), 4.0)

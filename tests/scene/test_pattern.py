@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 import mcviewer
-from mcviewer.pipeline.pattern import as_solved, electric, radiated
-from mcviewer.scene.pattern import PatternBuilder
-from mcviewer.scene.pattern_samples import Reading, Samples
+from mcviewer.pipeline.derived.pattern import as_solved, electric, radiated
+from mcviewer.scene.antenna.pattern import PatternBuilder
+from mcviewer.scene.antenna.pattern_samples import Reading, Samples
 from mcviewer.scene.view import View, subject_of
-from mcviewer.solver.physics import sphere
+from mcviewer.solver.model import sphere
 
 
 def test_the_used_samples_give_the_misfit_that_the_solve_reported(solved, solved_yagi):

@@ -16,7 +16,7 @@ from mcviewer.data.settings import Settings
 from mcviewer.gui import widgets
 from mcviewer.gui.job_queue import JobQueue
 from mcviewer.io.element_table import read_elements, write_elements
-from mcviewer.pipeline.element_grid import GridGuess, guess_grid
+from mcviewer.pipeline.derived.element_grid import GridGuess, guess_grid
 from mcviewer.pipeline.solve import Solve, begin_trial
 from mcviewer.solver.errors import InputError
 

@@ -31,7 +31,7 @@ from mcviewer.io.rows import far_field_arrays
 from mcviewer.io.tables import cells
 from mcviewer.scene import summary
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.physics.source_model import CURRENTS
+from mcviewer.solver.model.source_model import CURRENTS
 
 MOST_ITEMS = 200
 _POSITIONS = "l1", "l2", "l3", "dir_x", "dir_y", "dir_z", "theta [deg]", "phi [deg]", "theta [rad]", "phi [rad]"

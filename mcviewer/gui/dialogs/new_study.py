@@ -9,7 +9,7 @@ from mcviewer.data.dataset import Dataset
 from mcviewer.data.examples import EXAMPLES, is_antenna
 from mcviewer.gui import widgets
 from mcviewer.solver.methods import LATTICE, METHODS, methods_for
-from mcviewer.solver.physics.source_model import PER_FREQUENCY
+from mcviewer.solver.model.source_model import PER_FREQUENCY
 from mcviewer.solver.sources.families import FAMILIES
 from mcviewer.study.spec import MAX_TRIALS
 

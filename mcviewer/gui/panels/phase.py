@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSlider, QWidget
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.job_queue import JobQueue
-from mcviewer.scene import instants
+from mcviewer.scene.volume import instants
 
 FRAME_MS, CYCLE_MS = 33, 4000
 # On a slow machine the cycle takes longer, since larger steps would not look like motion.

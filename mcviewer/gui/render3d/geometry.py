@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 
-from mcviewer.scene import vectors
 from mcviewer.scene.builder import Memo
 from mcviewer.scene.comparison import GridValues, Layer, Scene
-from mcviewer.scene.geometry import SURFACE_COLOR, SURFACE_OPACITY, WIRE_COLOR, Geometry
 from mcviewer.scene.scales import SHADES, Scale, solid_scale
 from mcviewer.scene.view import View
+from mcviewer.scene.volume import vectors
+from mcviewer.scene.volume.geometry import SURFACE_COLOR, SURFACE_OPACITY, WIRE_COLOR, Geometry
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,9 +17,9 @@ from mcviewer.io.containers import hdf5
 from mcviewer.io.native import additions, layout, nodes, stored_samples
 from mcviewer.io.rows import facts
 from mcviewer.solver.errors import LARGEST_CURRENT, Checks, InputError, is_number
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.dipoles import Dipoles
-from mcviewer.solver.physics.domain import Cube
+from mcviewer.solver.model import lattice
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.domain import Cube
 
 FORMAT = "mcviewer"
 FORMAT_VERSION = 2

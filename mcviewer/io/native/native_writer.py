@@ -16,10 +16,11 @@ from mcviewer.io.containers import hdf5
 from mcviewer.io.native import additions
 from mcviewer.io.native.native_reader import FORMAT, FORMAT_VERSION
 from mcviewer.solver.blas import one_blas_thread
-from mcviewer.solver.physics import lattice, synthesis
-from mcviewer.solver.physics.domain import ORIGIN
-from mcviewer.solver.physics.far_field import FarField
-from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.model import lattice
+from mcviewer.solver.model.domain import ORIGIN
+from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.operators import synthesis
+from mcviewer.solver.problems.on_lattice import FarField
 
 POINTS_PER_BLUR = 1.5
 

@@ -15,9 +15,9 @@ from mcviewer.io.rows import assembly, facts, snapping, statements
 from mcviewer.io.rows.samples import FreeRows, Rows, row_name
 from mcviewer.io.tables import headers
 from mcviewer.solver.errors import Checks, InputError
-from mcviewer.solver.physics.domain import ORIGIN
-from mcviewer.solver.physics.lattice_operator import EPSILON0
-from mcviewer.solver.physics.source_model import FREE, PER_FREQUENCY, STATIC
+from mcviewer.solver.model.domain import ORIGIN
+from mcviewer.solver.model.source_model import FREE, PER_FREQUENCY, STATIC
+from mcviewer.solver.operators.lattice_operator import EPSILON0
 
 
 def _entries(group: h5py.Group) -> arrays.Entries:

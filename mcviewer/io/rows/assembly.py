@@ -8,15 +8,15 @@ from mcviewer.data.dataset import BEYOND_ORDER, Dataset
 from mcviewer.io.rows import conventions, repeats
 from mcviewer.io.rows.facts import Facts, require_p
 from mcviewer.io.rows.samples import TOLERANCE, FreeRows, Rows, clean_samples, count_of, rows_with_a_field
-from mcviewer.solver.diagnostics import polarization
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.domain import ORIGIN, Domain
-from mcviewer.solver.physics.far_field import FarField, lattice_measurements
-from mcviewer.solver.physics.lattice_model import LatticeModel
-from mcviewer.solver.physics.lattice_operator import LatticeOperator
-from mcviewer.solver.physics.measurements import Measurements
-from mcviewer.solver.physics.source_model import PER_FREQUENCY, STATIC, SourceModel
+from mcviewer.solver.estimation.instrument import polarization
+from mcviewer.solver.model import lattice
+from mcviewer.solver.model.domain import ORIGIN, Domain
+from mcviewer.solver.model.lattice_model import LatticeModel
+from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.source_model import PER_FREQUENCY, STATIC, SourceModel
+from mcviewer.solver.operators.lattice_operator import LatticeOperator
+from mcviewer.solver.problems.on_lattice import FarField, lattice_measurements
 
 # Noise alone puts 0.58 of the field along its direction, and a field at 10 dB SNR has 0.17 there.
 SUSPICIOUS_RADIAL_SHARE = 0.3

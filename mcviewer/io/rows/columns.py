@@ -12,8 +12,8 @@ from mcviewer.io.rows.samples import NO_FREQUENCY, NO_PHASE, FreeRows, Rows, cou
 from mcviewer.io.tables import headers
 from mcviewer.io.tables.headers import Role
 from mcviewer.solver.errors import Checks, InputError
-from mcviewer.solver.physics.lattice_operator import EPSILON0, X_AXIS
-from mcviewer.solver.physics.measurements import spherical_bases
+from mcviewer.solver.model.measurements import spherical_bases
+from mcviewer.solver.operators.lattice_operator import EPSILON0, X_AXIS
 
 INDEX, DIRECTION, ANGLES = ("l1", "l2", "l3"), ("dir_x", "dir_y", "dir_z"), ("theta", "phi")
 _FORMS = ("",), ("re", "im"), ("abs", "phase"), ("db", "phase")

@@ -14,8 +14,8 @@ from mcviewer.io.rows import conventions
 from mcviewer.io.rows.conventions import Unreadable
 from mcviewer.io.tables import cells, headers
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
-from mcviewer.solver.physics.lattice_model import unit_polarization
-from mcviewer.solver.physics.source_model import CURRENTS, FREE, KINDS, PER_FREQUENCY, STATIC
+from mcviewer.solver.model.lattice_model import unit_polarization
+from mcviewer.solver.model.source_model import CURRENTS, FREE, KINDS, PER_FREQUENCY, STATIC
 
 _NUMBERS = "side", "order", "snr_db", "rank", "epsilon0", "impedance"
 _WORDS = "model", "convention", "current"

@@ -14,11 +14,11 @@ from mcviewer.io.rows.samples import FreeRows, Rows, count_of
 from mcviewer.io.tables import headers
 from mcviewer.io.tables.headers import Role
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.far_field import radiate
-from mcviewer.solver.physics.lattice_model import LatticeModel
-from mcviewer.solver.physics.lattice_operator import EPSILON0
-from mcviewer.solver.physics.source_model import STATIC
+from mcviewer.solver.model import lattice
+from mcviewer.solver.model.lattice_model import LatticeModel
+from mcviewer.solver.model.source_model import STATIC
+from mcviewer.solver.operators.lattice_operator import EPSILON0
+from mcviewer.solver.problems.on_lattice import radiate
 
 # The arrays with three columns, and the roles of those.
 TRIPLES = {"index": columns.INDEX, "direction": columns.DIRECTION, "H": ("Hx", "Hy", "Hz"), "E": ("Ex", "Ey", "Ez")}

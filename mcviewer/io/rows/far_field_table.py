@@ -13,7 +13,7 @@ from mcviewer.io.rows.samples import NO_PHASE, FreeRows
 from mcviewer.io.tables import headers, table_layout
 from mcviewer.io.tables.headers import Role
 from mcviewer.solver.errors import Checks, InputError
-from mcviewer.solver.physics.source_model import STATIC
+from mcviewer.solver.model.source_model import STATIC
 
 IGNORE = "ignore"
 _GAIN = re.compile(r"gain|directivity|dbi|power|eirp", re.I)

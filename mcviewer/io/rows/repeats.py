@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from mcviewer.solver.physics.measurements import Measurements, number_directions
+from mcviewer.solver.model.measurements import Measurements, number_directions
 
 # Directions this close, in radians, are one. That covers angles that were printed in radians with four decimals.
 SAME_DIRECTION = 5e-5

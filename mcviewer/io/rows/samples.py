@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcviewer.solver.errors import MAX_ORDER, InputError
-from mcviewer.solver.physics import lattice
+from mcviewer.solver.model import lattice
 
 # How far a row may lie from its lattice point along any axis, in steps of the lattice.
 TOLERANCE = 0.01

@@ -7,8 +7,8 @@ import numpy as np
 
 from mcviewer.io.rows.samples import TOLERANCE, count_of
 from mcviewer.solver.errors import MAX_ORDER, InputError
-from mcviewer.solver.physics.lattice_operator import EPSILON0
-from mcviewer.solver.physics.source_model import PER_FREQUENCY
+from mcviewer.solver.model.source_model import PER_FREQUENCY
+from mcviewer.solver.operators.lattice_operator import EPSILON0
 
 # A row along +x this far below the first mode is the origin sample.
 LARGEST_EPSILON0 = 0.1

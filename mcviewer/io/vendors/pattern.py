@@ -7,7 +7,7 @@ import numpy as np
 
 from mcviewer.io.rows.samples import NO_FREQUENCY
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.physics.dipoles import Dipoles
+from mcviewer.solver.model.dipoles import Dipoles
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from mcviewer.io.rows import assembly, facts
 from mcviewer.io.rows.samples import FreeRows
 from mcviewer.io.vendors.pattern import Pattern
 from mcviewer.solver.errors import Checks
-from mcviewer.solver.physics.source_model import STATIC
+from mcviewer.solver.model.source_model import STATIC
 
 
 def dataset_of(name: str, pattern: Pattern, options: ImportOptions) -> Dataset:

@@ -6,10 +6,10 @@ import numpy as np
 
 from mcviewer.data.units import LIGHT_SPEED
 from mcviewer.io.atomic import atomic_file
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.far_field import FarField
-from mcviewer.solver.physics.lattice_model import LatticeModel
-from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.model import lattice
+from mcviewer.solver.model.lattice_model import LatticeModel
+from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.problems.on_lattice import FarField
 from mcviewer.solver.sources import sampling
 
 _POSITIONS = "dir_x,dir_y,dir_z,theta [deg],phi [deg],wavenumber,frequency [Hz]"

@@ -13,8 +13,8 @@ import numpy as np
 from mcviewer.solver.methods.adaptive.lattice_descent import Descent
 from mcviewer.solver.methods.adaptive.radial_power import POWER_FLOOR
 from mcviewer.solver.methods.adaptive.terms import Term
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.transform import half, unfold
+from mcviewer.solver.model import lattice
+from mcviewer.solver.operators.transform import half, unfold
 
 OVERSAMPLING = 4 / 3
 ROUNDS = 16

@@ -11,7 +11,7 @@ from mcviewer.solver.methods.adaptive.scattered_fit import Schedule
 from mcviewer.solver.methods.adaptive.vector_fit import Magnetized, VectorFit
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.physics.off_lattice import OffLatticeObservation
+from mcviewer.solver.problems.off_lattice import OffLatticeObservation
 
 # Smooth currents without loops and with them, which share their kernel so that their extents compare; and points.
 PRIORS = Prior(0.85, 0.8, 4), Magnetized(0.85, 0.8, 4), Prior(0.3, 0.45, 0)

@@ -8,7 +8,7 @@ from mcviewer.solver.methods.adaptive import race, terms
 from mcviewer.solver.methods.adaptive.blending import Candidate, HeldOut, blended, choose, trust_in
 from mcviewer.solver.methods.adaptive.envelope import ROUNDS, Fit, Prior, grid_size
 from mcviewer.solver.methods.adaptive.radial_power import POWER_FLOOR
-from mcviewer.solver.physics import lattice
+from mcviewer.solver.model import lattice
 
 # From smooth bumps of one width, through mixed widths and edges, to points.
 PRIORS = Prior(1.0, 1.2, 4), Prior(0.7, 0.7, 2), Prior(0.0, 0.75, 2), Prior(0.0, 0.38, 0)

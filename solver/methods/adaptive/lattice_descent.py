@@ -9,9 +9,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.hartley import HartleyFilter
-from mcviewer.solver.physics.transform import Transform
+from mcviewer.solver.model import lattice
+from mcviewer.solver.operators.hartley import HartleyFilter
+from mcviewer.solver.operators.transform import Transform
 from mcviewer.solver.thread_pool import ThreadPool
 
 TOLERANCE = 3e-3

@@ -7,7 +7,7 @@ import numpy as np
 
 from mcviewer.solver.methods.adaptive.envelope import LEAST_WEIGHT, grid_size
 from mcviewer.solver.methods.adaptive.scattered_terms import ScatteredTerm
-from mcviewer.solver.physics.cube_grid import MOST_SUMMED, Convolution, CubeGrid, GridSamples
+from mcviewer.solver.operators.cube_grid import MOST_SUMMED, Convolution, CubeGrid, GridSamples
 
 Map = Callable[[np.ndarray], np.ndarray]
 

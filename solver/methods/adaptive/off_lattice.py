@@ -7,7 +7,7 @@ from mcviewer.solver.methods.adaptive.envelope import Prior
 from mcviewer.solver.methods.adaptive.scattered_fit import Schedule
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.physics.off_lattice import OffLatticeObservation
+from mcviewer.solver.problems.off_lattice import OffLatticeObservation
 
 # From smooth bumps of one width, through mixed widths and edges, to points.
 PRIORS = Prior(1.0, 0.8, 4), Prior(0.65, 0.9, 4), Prior(0.3, 0.75, 2), Prior(0.3, 0.38, 0)

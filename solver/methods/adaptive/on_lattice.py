@@ -4,7 +4,7 @@ from collections.abc import Collection, Generator, Iterator
 
 import numpy as np
 
-from mcviewer.solver.diagnostics import noise
+from mcviewer.solver.estimation.noise import on_lattice as noise
 from mcviewer.solver.methods.adaptive import terms
 from mcviewer.solver.methods.adaptive.blending import FEWEST_PAIRS, NEGLIGIBLE, summarize
 from mcviewer.solver.methods.adaptive.envelope import ROUNDS, Fit, grid_size
@@ -12,8 +12,8 @@ from mcviewer.solver.methods.adaptive.lattice_blend import PRIORS, Blend
 from mcviewer.solver.methods.adaptive.lattice_descent import FIRST_HALVED_ORDER, Descent
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.far_field import Observation
+from mcviewer.solver.model import lattice
+from mcviewer.solver.problems.on_lattice import Observation
 from mcviewer.solver.sources import sampling
 from mcviewer.solver.thread_pool import ThreadPool, pool_size
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcviewer.solver.diagnostics.likeliest import likeliest
+from mcviewer.solver.estimation.likeliest import likeliest
 
 # No fit looks at powers below this share of the largest: single precision could not follow them.
 POWER_FLOOR = 1e-10

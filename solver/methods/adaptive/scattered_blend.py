@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mcviewer.solver.diagnostics import off_lattice_noise
+from mcviewer.solver.estimation.noise import off_lattice as off_lattice_noise
 from mcviewer.solver.methods.adaptive import scattered_terms
 from mcviewer.solver.methods.adaptive.blending import FEWEST_PAIRS, Candidate, HeldOut, blended, choose, summarize
 from mcviewer.solver.methods.adaptive.envelope import Prior
@@ -14,8 +14,8 @@ from mcviewer.solver.methods.adaptive.least_squares import Sampling
 from mcviewer.solver.methods.adaptive.scattered_fit import ScatteredFit, Schedule
 from mcviewer.solver.methods.adaptive.scattered_terms import ScatteredTerm
 from mcviewer.solver.methods.iterate import Iterate
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.off_lattice import OffLattice
+from mcviewer.solver.model import lattice
+from mcviewer.solver.problems.off_lattice import OffLattice
 from mcviewer.solver.sources.directions import held_rows
 from mcviewer.solver.sources.sampling import Stream, generator
 

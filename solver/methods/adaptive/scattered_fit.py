@@ -7,7 +7,7 @@ import numpy as np
 from mcviewer.solver.methods.adaptive.envelope import Prior
 from mcviewer.solver.methods.adaptive.least_squares import DataTerm, Map, Sampling, descend
 from mcviewer.solver.methods.adaptive.radial_power import POWER_FLOOR, RadialPower
-from mcviewer.solver.physics import lattice
+from mcviewer.solver.model import lattice
 
 CG_TOLERANCE = 1e-2
 

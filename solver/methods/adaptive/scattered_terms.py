@@ -8,11 +8,11 @@ import numpy as np
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods.adaptive.blending import NEGLIGIBLE
 from mcviewer.solver.methods.adaptive.radial_power import RadialPower
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.lattice_model import PARALLEL, LatticeModel
-from mcviewer.solver.physics.off_lattice import OffLattice
-from mcviewer.solver.physics.sample_density import crowding
-from mcviewer.solver.physics.source_model import FREE
+from mcviewer.solver.model import lattice
+from mcviewer.solver.model.lattice_model import PARALLEL, LatticeModel
+from mcviewer.solver.model.sample_density import crowding
+from mcviewer.solver.model.source_model import FREE
+from mcviewer.solver.problems.off_lattice import OffLattice
 
 # Samples count up to this many steps beyond the lattice's faces. Further out they say little of its modes.
 MARGIN = 1.0

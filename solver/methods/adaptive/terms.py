@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mcviewer.solver.methods.adaptive.radial_power import RadialPower
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.far_field import Observation
+from mcviewer.solver.model import lattice
+from mcviewer.solver.problems.on_lattice import Observation
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,10 +10,10 @@ import numpy as np
 from mcviewer.solver.methods.hankel.lowrank import Factorization, Lift, gram, tile_width
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.far_field import Observation, invert
-from mcviewer.solver.physics.lattice_model import LatticeModel
-from mcviewer.solver.physics.transform import Transform, half, unfold
+from mcviewer.solver.model import lattice
+from mcviewer.solver.model.lattice_model import LatticeModel
+from mcviewer.solver.operators.transform import Transform, half, unfold
+from mcviewer.solver.problems.on_lattice import Observation, invert
 from mcviewer.solver.sources import sampling
 from mcviewer.solver.thread_pool import ThreadPool, pool_size
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from mcviewer.solver.methods.hankel.sample_weights import WeightedSamples
 from mcviewer.solver.methods.hankel.sinc_normal import SincNormal
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.lattice_model import LatticeModel
-from mcviewer.solver.physics.off_lattice import SincOperator
+from mcviewer.solver.model import lattice
+from mcviewer.solver.model.lattice_model import LatticeModel
+from mcviewer.solver.problems.off_lattice import SincOperator
 
 # Steps of conjugate gradients for the start, and for each iteration, which goes on from the last one's answer.
 FIRST_STEPS, STEPS = 40, 3

@@ -6,7 +6,7 @@ from dataclasses import replace
 from mcviewer.solver.methods.hankel.off_lattice_completion import complete, memory
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.physics.off_lattice import OffLatticeObservation
+from mcviewer.solver.problems.off_lattice import OffLatticeObservation
 
 __all__ = ["memory", "solve"]
 

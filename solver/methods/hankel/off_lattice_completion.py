@@ -13,8 +13,8 @@ from mcviewer.solver.methods.hankel.lowrank import Factorization, Lift, gram
 from mcviewer.solver.methods.hankel.sample_weights import weigh
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.physics.off_lattice import BLOCK_VALUES, OffLatticeObservation
-from mcviewer.solver.physics.transform import Transform, half, unfold
+from mcviewer.solver.operators.transform import Transform, half, unfold
+from mcviewer.solver.problems.off_lattice import BLOCK_VALUES, OffLatticeObservation
 from mcviewer.solver.sources import directions, sampling
 from mcviewer.solver.thread_pool import ThreadPool, pool_size
 

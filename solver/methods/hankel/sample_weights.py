@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcviewer.solver.physics.lattice_model import PARALLEL
-from mcviewer.solver.physics.off_lattice import OffLatticeObservation
+from mcviewer.solver.model.lattice_model import PARALLEL
+from mcviewer.solver.problems.off_lattice import OffLatticeObservation
 
 # The greatest weight that the samples about one mode share, against 1 for the low-rank proposal. Firmer weights slow
 # the conjugate gradients and gain nothing.

@@ -7,7 +7,7 @@ Their values at the n whole and n half steps settle them. So the samples' weight
 
 import numpy as np
 
-from mcviewer.solver.physics.off_lattice import BLOCK_VALUES
+from mcviewer.solver.problems.off_lattice import BLOCK_VALUES
 
 
 def along_axes(matrix: np.ndarray, cubes: np.ndarray) -> np.ndarray:

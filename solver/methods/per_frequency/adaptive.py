@@ -11,7 +11,7 @@ from mcviewer.solver.methods.per_frequency import echoes, in_elements, noise, pr
 from mcviewer.solver.methods.per_frequency.learning import Learner
 from mcviewer.solver.methods.per_frequency.priors import SMOOTH, WIRES
 from mcviewer.solver.methods.per_frequency.problem import POWER, Problem
-from mcviewer.solver.physics.dipoles import Dipoles
+from mcviewer.solver.model.dipoles import Dipoles
 
 # The least noise, as a share of the samples' energy, on the coarsest points and on all others but the finest.
 COARSE_FLOOR, MIDDLE_FLOOR = 2e-5, 1e-6

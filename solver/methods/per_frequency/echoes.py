@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mcviewer.solver.diagnostics import misfit
 from mcviewer.solver.methods.per_frequency.learning import Learner
 from mcviewer.solver.methods.per_frequency.problem import POWER, Problem
-from mcviewer.solver.physics.dipole_operator import radiate
+from mcviewer.solver.operators.dipole_operator import radiate
+from mcviewer.solver.scoring import misfit
 from mcviewer.solver.sources.directions import at_most
 
 # Independent noise alone makes the held-out error's power up to this many times its own.

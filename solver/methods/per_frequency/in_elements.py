@@ -14,10 +14,10 @@ from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.per_frequency import noise
 from mcviewer.solver.methods.per_frequency.fit import hermitian_inverse
-from mcviewer.solver.physics.dipole_operator import CHUNK
-from mcviewer.solver.physics.dipoles import Dipoles
-from mcviewer.solver.physics.elements import Boxes, node_counts, nodes
-from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.elements import Boxes, node_counts, nodes
+from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.operators.dipole_operator import CHUNK
 
 MOST_POINTS = 2400
 ROUNDS = 12

@@ -14,7 +14,7 @@ from mcviewer.solver.methods.per_frequency.fit import Fit, Posterior, covariance
 from mcviewer.solver.methods.per_frequency.priors import Prior
 from mcviewer.solver.methods.per_frequency.problem import Problem, SampledFrequency
 from mcviewer.solver.methods.per_frequency.samples import SampleFit
-from mcviewer.solver.physics.dipoles import Dipoles
+from mcviewer.solver.model.dipoles import Dipoles
 
 # Points under the first share of the largest are dropped, and those over the second are split.
 LEAST_SIZE, LEAST_PARENT = 1e-3, 4e-3

@@ -11,7 +11,7 @@ from mcviewer.solver.methods.per_frequency import in_elements, noise, points
 from mcviewer.solver.methods.per_frequency.basis import pivoted_cholesky
 from mcviewer.solver.methods.per_frequency.equations import times
 from mcviewer.solver.methods.per_frequency.problem import Frequency, Problem, SampledFrequency
-from mcviewer.solver.physics.dipoles import Dipoles
+from mcviewer.solver.model.dipoles import Dipoles
 
 # This current is smooth and fills the cube, so it takes the finest of the spacings that gives no more points than this,
 # or than the second figure if the user states the spacing.

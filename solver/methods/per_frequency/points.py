@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from mcviewer.solver.physics.domain import Domain
-from mcviewer.solver.physics.support import support_points
+from mcviewer.solver.model.domain import Domain
+from mcviewer.solver.model.support import support_points
 
 # The first points are at most this share of the side apart, and at most this many shortest wavelengths.
 COARSE_SHARE, COARSE_SPACING = 1 / 4, 0.36

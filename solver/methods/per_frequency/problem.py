@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from mcviewer.solver.diagnostics.cube import find_cube
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.estimation.extent.cube import find_cube
 from mcviewer.solver.methods.per_frequency import basis, noise, points
 from mcviewer.solver.methods.per_frequency.basis import Basis
 from mcviewer.solver.methods.per_frequency.equations import Equations, reduce
 from mcviewer.solver.methods.per_frequency.samples import Samples
-from mcviewer.solver.physics.dipoles import Dipoles
-from mcviewer.solver.physics.domain import Domain, Plane
-from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.domain import Domain, Plane
+from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.sources.sampling import Stream, generator
 
 # The longest side, in shortest wavelengths, of a cube and of a square on a plane.

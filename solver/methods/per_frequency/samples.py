@@ -10,7 +10,7 @@ import numpy as np
 
 from mcviewer.solver.methods.per_frequency.equations import COLUMNS, ROWS, Equations, unpack
 from mcviewer.solver.methods.per_frequency.fit import Posterior, hermitian_inverse
-from mcviewer.solver.physics.measurements import transverse_bases
+from mcviewer.solver.model.measurements import transverse_bases
 
 # Single precision serves while the variance of one value is at least this share of the energy of all.
 SINGLE_PRECISION = 1e-6

@@ -7,7 +7,7 @@ from mcviewer.data.import_options import ImportOptions
 from mcviewer.io.vendors import nec as reader
 from mcviewer.io.vendors.pattern import PartNeeded
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.model.measurements import Measurements
 from tests import nec
 from tests.io.vendors.nec_dialects import as_nec2d, as_nec5
 

@@ -5,7 +5,7 @@ import pytest
 
 import mcviewer
 from mcviewer.solver.methods.adaptive import lattice_blend
-from mcviewer.solver.physics import lattice
+from mcviewer.solver.model import lattice
 from mcviewer.solver.sources.shapes import Dipole
 from tests.support import lopsided, relative
 

@@ -7,9 +7,9 @@ from mcviewer.solver.methods import METHODS
 from mcviewer.solver.methods.hankel import completion
 from mcviewer.solver.methods.iterate import last
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.far_field import invert
-from mcviewer.solver.physics.transform import Transform
+from mcviewer.solver.model import lattice
+from mcviewer.solver.operators.transform import Transform
+from mcviewer.solver.problems.on_lattice import invert
 from mcviewer.solver.sources import sampling
 from tests.plain_loop import lift_positions, plain_loop, projector
 from tests.support import lopsided, random_spectrum, relative

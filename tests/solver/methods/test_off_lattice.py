@@ -9,9 +9,9 @@ from mcviewer.solver.methods import min_norm
 from mcviewer.solver.methods.adaptive import free, off_lattice
 from mcviewer.solver.methods.iterate import last
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.far_field import radiate
-from mcviewer.solver.physics.off_lattice import OffLattice
+from mcviewer.solver.model import lattice
+from mcviewer.solver.problems.off_lattice import OffLattice
+from mcviewer.solver.problems.on_lattice import radiate
 from mcviewer.solver.sources.families import draw
 from mcviewer.solver.sources.mixtures import Mixture
 from mcviewer.solver.sources.shapes import Blob, Source

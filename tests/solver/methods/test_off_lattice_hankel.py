@@ -9,8 +9,8 @@ from mcviewer.solver.methods.hankel.sample_weights import weigh
 from mcviewer.solver.methods.hankel.sinc_normal import SincNormal
 from mcviewer.solver.methods.iterate import last
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.physics import lattice
-from mcviewer.solver.physics.off_lattice import OffLattice, OffLatticeObservation
+from mcviewer.solver.model import lattice
+from mcviewer.solver.problems.off_lattice import OffLattice, OffLatticeObservation
 from mcviewer.solver.sources.static_samples import degrade
 from tests.support import LOPSIDED, relative
 

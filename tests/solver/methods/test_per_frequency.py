@@ -5,15 +5,15 @@ import numpy as np
 import pytest
 
 from mcviewer.solver.blas import one_blas_thread
-from mcviewer.solver.diagnostics.current_error import current_errors
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods.iterate import last
 from mcviewer.solver.methods.parameters import Parameters
 from mcviewer.solver.methods.per_frequency import adaptive, basis, equations, min_norm
 from mcviewer.solver.methods.per_frequency.problem import SampledFrequency, prepare
-from mcviewer.solver.physics.dipoles import Dipoles
-from mcviewer.solver.physics.domain import Domain, Plane, Surface
-from mcviewer.solver.physics.measurements import Measurements
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.domain import Domain, Plane, Surface
+from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.scoring.current_error import current_errors
 from mcviewer.solver.sources.directions import add_noise, spread_evenly, thin
 from tests import nec
 

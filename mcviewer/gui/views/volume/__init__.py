@@ -1,0 +1,1 @@
+"""Views of any current in space."""

@@ -1,0 +1,1 @@
+"""What follows from a result: its pattern, its near field, and the parts of its power."""

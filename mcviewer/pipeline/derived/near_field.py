@@ -1,0 +1,65 @@
+"""The fields that a per-frequency result makes near the antenna, and where they can be trusted."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from mcviewer.data.dataset import Dataset
+from mcviewer.data.units import FREE_SPACE_IMPEDANCE, METRES
+from mcviewer.solver.errors import InputError
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.operators.near_field import near_field
+
+# In wavelengths. Nearer to the current, the field is mostly waves that die out before they reach the far field.
+TRUSTED_DISTANCE = 0.3
+# A dipole counts as current from this share of the strongest one's moment.
+WEAKEST_SOURCE = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class NearField:
+    """`E` and `H` (..., 3) are peak phasors at the `wavenumber`, in the convention that the data came in.
+
+    `trusted` (...) is False where a point is too close to the current.
+    """
+
+    E: np.ndarray
+    H: np.ndarray
+    trusted: np.ndarray
+    wavenumber: float
+
+
+def wavenumber_at(dataset: Dataset, frequency: int | None) -> float:
+    wavenumber = dataset.grid((), 2, frequency).wavenumber
+    assert wavenumber is not None
+    return wavenumber
+
+
+def fields_at(
+    dataset: Dataset, dipoles: Dipoles, frequency: int | None, points: Any, dtype: type = np.float64
+) -> NearField:
+    """At `points` (..., 3). `frequency` is a place among the data's, or None for the middle one."""
+    points = _checked(points)
+    place = dipoles.place_of(wavenumber_at(dataset, frequency))
+    wavenumber = float(dipoles.wavenumbers[place])
+    impedance = dataset.options.impedance or (FREE_SPACE_IMPEDANCE if dataset.unit in METRES else 1.0)
+    fields = np.reshape(near_field(dipoles, place, points, impedance, dtype), (2, *points.shape))
+    electric, magnetic = fields.conj() if dataset.convention == "engineering" else fields
+    sizes = np.linalg.norm(dipoles.moments[place], axis=1)
+    reach = TRUSTED_DISTANCE * 2 * np.pi / wavenumber
+    sources = KDTree(dipoles.points[sizes > WEAKEST_SOURCE * sizes.max(initial=0)])
+    distances = sources.query(points, distance_upper_bound=reach)[0]
+    return NearField(electric, magnetic, np.asarray(distances >= reach), wavenumber)
+
+
+def _checked(points: Any) -> np.ndarray:
+    problem = InputError("the points must be finite real numbers of shape (..., 3), as x, y, z in the data's lengths")
+    try:
+        array = np.asarray(points)
+    except ValueError:
+        raise problem from None
+    if array.dtype.kind not in "iuf" or array.shape[-1:] != (3,) or not np.isfinite(array).all():
+        raise problem
+    return array.astype(float)

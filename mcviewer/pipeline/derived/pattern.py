@@ -1,0 +1,100 @@
+"""The data as patterns: their frequencies, the samples that a solve used, and what its result radiates."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from mcviewer.data.band import rows_in_band
+from mcviewer.data.currents import DipoleCurrent, SpectralCurrent
+from mcviewer.data.dataset import Dataset, Result
+from mcviewer.data.settings import Settings
+from mcviewer.data.units import FREE_SPACE_IMPEDANCE, METRES, frequency_text
+from mcviewer.pipeline.conditioning import condition
+from mcviewer.pipeline.trial import resolve
+from mcviewer.pipeline.trust import Findings
+from mcviewer.solver.model import sphere
+from mcviewer.solver.model.domain import ORIGIN, Cube
+from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.sources import directions
+
+# Static data with more frequencies than this are scattered in frequency too, and are grouped in bands.
+MOST_FREQUENCIES = 64
+
+Radiator = DipoleCurrent | SpectralCurrent
+
+
+@dataclass(frozen=True, eq=False)
+class Shell:
+    """The `rows` of the measurements at one `wavenumber`, or in a band about it that is one lattice step wide."""
+
+    rows: np.ndarray
+    wavenumber: float
+    name: str
+    is_band: bool = False
+
+
+def shells_of(dataset: Dataset) -> list[Shell]:
+    measurements, unit = dataset.measurements, dataset.unit
+    if dataset.per_frequency or (
+        dataset.lattice is None and len(measurements.distinct_wavenumbers) <= MOST_FREQUENCIES
+    ):
+        pairs = zip(measurements.rows_by_frequency(), measurements.distinct_wavenumbers.tolist(), strict=True)
+        return [Shell(rows, wavenumber, frequency_text(wavenumber, unit)) for rows, wavenumber in pairs]
+    steps = np.rint(measurements.wavenumbers * dataset.side / (2 * np.pi)).astype(int)
+    shells = []
+    for step in np.unique(steps):
+        rows = np.flatnonzero(steps == step)
+        shells.append(Shell(rows, float(np.median(measurements.wavenumbers[rows])), f"|ℓ| ≈ {step}", is_band=True))
+    return shells
+
+
+def as_solved(dataset: Dataset, result: Result) -> tuple[Measurements, np.ndarray]:
+    """The measurements, and which rows the solve used. Those are corrected if it calibrated them."""
+    measurements, settings = dataset.measurements, resolve(dataset, Settings.recalled([result.parameters]))
+    used = np.zeros(len(measurements), bool)
+    if dataset.per_frequency:
+        # A mask does not look at the values, so they can carry the rows' numbers through it.
+        numbered = replace(measurements, values=np.arange(len(measurements)))
+        if settings.frequencies is not None:
+            numbered = numbered.select(rows_in_band(numbered.wavenumbers, settings.frequencies, dataset.unit))
+        used[directions.thin(numbered, settings.rate, settings.seed, settings.mask).values] = True
+        return measurements, used
+    with np.errstate(all="ignore"):
+        seen = condition(dataset.static_samples, replace(settings, snr="clean"), Findings())[0].measurements
+    rows = KDTree(measurements.wavevectors).query(seen.wavevectors)[1]
+    used[rows] = True
+    if settings.calibrate:
+        measurements = replace(measurements, values=measurements.values.copy())
+        measurements.values[rows] = seen.about(np.negative(dataset.domain.cube.center)).values
+    return measurements, used
+
+
+def radiator_of(result: Result | None, wavenumber: float | None = None) -> Radiator | None:
+    """The result's current, unless it has none at this wavenumber."""
+    if result is None or not isinstance(current := result.field, Radiator):
+        return None
+    if current.dipoles is None or wavenumber is None:
+        return current
+    return current if np.isclose(current.dipoles.wavenumbers, wavenumber, rtol=1e-9, atol=0).any() else None
+
+
+def radius_of(dataset: Dataset, current: Radiator) -> float:
+    return dataset.side * 3**0.5 / 2 if current.dipoles is None else sphere.radius_of(current.dipoles.points)
+
+
+def impedance_of(dataset: Dataset) -> float:
+    return dataset.options.impedance or (FREE_SPACE_IMPEDANCE if dataset.unit in METRES else 1.0)
+
+
+def electric(dataset: Dataset, measurements: Measurements) -> np.ndarray:
+    """rE (M, 3), for exp(−iωt)."""
+    return impedance_of(dataset) * np.cross(measurements.values, measurements.directions)
+
+
+def radiated(dataset: Dataset, current: Radiator, towards: np.ndarray, wavenumbers: np.ndarray | float) -> np.ndarray:
+    """rE in the directions `towards` (..., 3), for exp(−iωt)."""
+    flat = towards.reshape(-1, 3)
+    at = Measurements(flat, np.broadcast_to(wavenumbers, len(flat)), np.zeros(flat.shape, complex))
+    values = current.far_field(at, Cube(dataset.domain.center or ORIGIN, dataset.side))
+    return electric(dataset, replace(at, values=values)).reshape(towards.shape)

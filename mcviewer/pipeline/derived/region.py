@@ -1,0 +1,86 @@
+"""Switching off the current in a box, and what that does to the radiated power."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from mcviewer.data.dataset import Result
+from mcviewer.solver.errors import InputError
+from mcviewer.solver.model import sphere
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.operators.dipole_operator import DipoleOperator
+
+# The low and high x, y and z, in the data's own lengths.
+Box = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Share:
+    """Fractions of the whole radiated power, which sum to 1.
+
+    `alone` is what the region would radiate by itself, and `rest` what is left without it. Their `interference` is
+    negative where the two cancel, and then either may exceed 1.
+    """
+
+    wavenumber: float
+    alone: float
+    rest: float
+    interference: float
+
+    def __str__(self) -> str:
+        return (
+            f"The region alone radiates {self.alone:.1%} of the power, the rest {self.rest:.1%}, "
+            f"and their interference {self.interference:+.1%}."
+        ).replace("-", "−")
+
+
+def parse_box(box: Any) -> Box:
+    """From "X0:X1,Y0:Y1,Z0:Z1", six numbers, or three pairs."""
+    problem = InputError(f"the region must be X0:X1,Y0:Y1,Z0:Z1, with each low end below its high end, not {box!r}")
+    ranges = [part.split(":") for part in box.replace("−", "-").split(",")] if isinstance(box, str) else box
+    try:
+        ends = np.array(ranges, float)
+    except (TypeError, ValueError):
+        raise problem from None
+    if ends.shape not in ((6,), (3, 2)) or not np.isfinite(ends).all() or (np.diff(ends.reshape(3, 2)) <= 0).any():
+        raise problem
+    return tuple(ends.ravel().tolist())
+
+
+def dipoles_of(result: Result | None) -> Dipoles:
+    if result is None:
+        raise InputError("there is no current in which to switch off a region; reconstruct first")
+    if result.field.dipoles is None:
+        raise InputError("only a per-frequency current can have a region switched off, and this one is static")
+    return result.field.dipoles
+
+
+def inside(points: np.ndarray, box: Box) -> np.ndarray:
+    return np.asarray(((points >= box[::2]) & (points <= box[1::2])).all(axis=1))
+
+
+def without(dipoles: Dipoles, box: Box) -> Dipoles:
+    return replace(dipoles, moments=np.where(inside(dipoles.points, box)[:, None], 0, dipoles.moments))
+
+
+def share_at(dipoles: Dipoles, place: int, box: Box) -> Share:
+    """At one place among the dipoles' frequencies."""
+    wavenumber, within = float(dipoles.wavenumbers[place]), inside(dipoles.points, box)
+    directions, weights = sphere.quadrature(wavenumber * sphere.radius_of(dipoles.points))
+    region, others = (
+        DipoleOperator(directions, wavenumber, dipoles.points[rows]).apply(dipoles.moments[place, rows])
+        for rows in (within, ~within)
+    )
+    alone, rest, whole = (
+        float(weights @ np.sum(np.abs(field) ** 2, axis=1)) for field in (region, others, region + others)
+    )
+    if whole == 0:
+        return Share(wavenumber, 0.0, 1.0, 0.0)
+    return Share(wavenumber, alone / whole, rest / whole, (whole - alone - rest) / whole)
+
+
+def region_power(result: Result | None, box: Any) -> list[Share]:
+    """At each of the result's frequencies. `box` is anything that `parse_box` takes."""
+    dipoles, box = dipoles_of(result), parse_box(box)
+    return [share_at(dipoles, place, box) for place in range(len(dipoles.wavenumbers))]

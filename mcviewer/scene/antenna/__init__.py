@@ -1,0 +1,1 @@
+"""What an antenna shows: its pattern, its parts and its near field."""

@@ -1,0 +1,248 @@
+"""The measured, predicted and residual far field, or the pattern with and without a region, as a board of diagrams."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+from matplotlib.colors import to_rgba_array
+
+from mcviewer.data.currents import DipoleCurrent
+from mcviewer.data.dataset import Dataset, Result
+from mcviewer.data.import_options import CONVENTIONS
+from mcviewer.pipeline.derived import region
+from mcviewer.pipeline.derived.pattern import (
+    Radiator,
+    Shell,
+    as_solved,
+    electric,
+    radiated,
+    radiator_of,
+    radius_of,
+    shells_of,
+)
+from mcviewer.scene.antenna.pattern_cuts import CLEANED, FILLED, HELD, PREDICTED, RESIDUAL, USED, cuts
+from mcviewer.scene.antenna.pattern_forms import lobe_diagram, map_diagram
+from mcviewer.scene.antenna.pattern_samples import Reading, Samples
+from mcviewer.scene.antenna.region import POINTS, Projections, box_of
+from mcviewer.scene.builder import STALE_MARK
+from mcviewer.scene.diagrams import Board, Diagram, colored
+from mcviewer.scene.view import CO_POLAR, PATTERN_PARTS, View, subject_of
+from mcviewer.solver.model import sphere
+
+T = TypeVar("T")
+
+# In degrees: the steps of the grid on which a pattern is drawn.
+COARSEST, FINEST = 2.0, 0.5
+# A good fit's residual would lie below the colour scale, so it is raised by this much.
+RAISED_DB = 30
+# A lobe marks its samples if it has no more than this many.
+MOST_DOTS = 1500
+# Those of used and held-out samples, and of directions that are filled in.
+ROLE_COLORS = (255 * to_rgba_array([USED, HELD, FILLED])).round().astype(np.uint8)
+
+
+@dataclass(frozen=True, eq=False)
+class PatternScene:
+    """`place` is among the `shells`. `projections` and `box` are there while a region is switched off."""
+
+    board: Board
+    shells: list[Shell]
+    place: int
+    projections: Projections | None = None
+    box: region.Box = ()
+
+
+class PatternBuilder:
+    """Serves one dataset's samples, and keeps what the last scene needed. It is for one thread at a time."""
+
+    def __init__(self) -> None:
+        self._kept: dict[str, tuple[Any, Any]] = {}
+
+    def _keep(self, name: str, key: Any, make: Callable[[], T]) -> T:
+        if name not in self._kept or self._kept[name][0] != key:
+            self._kept[name] = key, make()
+        return self._kept[name][1]
+
+    def build(self, dataset: Dataset, view: View, axes: np.ndarray) -> PatternScene:
+        """A lobe is seen along the `axes`: to the right, up, and towards the eye."""
+        shells = self._keep("shells", dataset.far_field, partial(shells_of, dataset))
+        place = len(shells) // 2 if view.frequency_place is None else min(view.frequency_place, len(shells) - 1)
+        shell, result = shells[place], subject_of(dataset, view)
+        current = radiator_of(result, shell.wavenumber)
+        samples = self._keep("samples", (shell, result), partial(self._samples, dataset, shell, result, current))
+        reading, heading = _reading(dataset, view, samples)
+        heading = f"{shell.name}, {heading}"
+        if result is not None:
+            heading = f"{result.label}{STALE_MARK if result.label in view.stale else ''}: {heading}"
+        if view.switching_off and isinstance(current, DipoleCurrent):
+            box, grid = box_of(current, view), dataset.grid([current], POINTS, place, view.blur)
+            projections = self._keep("projections", (current, grid), partial(Projections, current, grid, dataset.unit))
+            board = self._switched_off(dataset, view, axes, shell, samples, reading, current)
+            groups = [*board.groups, projections.diagrams(box, view.colormap)]
+            return PatternScene(replace(board, heading=heading, groups=groups), shells, place, projections, box)
+
+        # The samples of a band differ in frequency, so no one pattern could be compared with them.
+        smooth = None if shell.is_band else current
+        legend = {"measured": USED} | ({} if samples.used.all() else {"held out": HELD})
+        scale, note = reading.scale, _note(samples, shell, result)
+        if view.pattern_form == "cuts":
+            curves = (
+                {} if smooth is None else {PREDICTED: partial(radiated, dataset, smooth, wavenumbers=shell.wavenumber)}
+            )
+            legend |= {} if current is None else {"predicted": PREDICTED, "residual": RESIDUAL}
+            note += " Dashes are filled in." if curves else ""
+            diagrams = cuts(samples, reading, view.cut_phi, curves, with_samples=True)
+            return PatternScene(Board(heading, [diagrams], None, legend, note), shells, place)
+        legend["no sample" if smooth is None else "filled in"] = FILLED
+        diagrams = self._compared(dataset, view, axes, shell, samples, reading, smooth)
+        return PatternScene(Board(heading, [diagrams], scale, legend, note), shells, place)
+
+    def _samples(self, dataset: Dataset, shell: Shell, result: Result | None, current: Radiator | None) -> Samples:
+        if result is None:
+            measurements, used = dataset.measurements, np.ones(len(dataset.measurements), bool)
+        else:
+            measurements, used = self._keep("solved", result, partial(as_solved, dataset, result))
+        at = measurements.select(shell.rows)
+        predicted = None if current is None else radiated(dataset, current, at.directions, at.wavenumbers)
+        return Samples(at.directions, electric(dataset, at), predicted, used[shell.rows])
+
+    def _grid(
+        self, dataset: Dataset, shell: Shell, samples: Samples, current: Radiator | None
+    ) -> tuple[np.ndarray, ...]:
+        """θ, φ, and the row of the sample that stands for each node."""
+        step = COARSEST if samples.reach > np.radians(COARSEST) else COARSEST / 2
+        if current is not None:
+            step = max(FINEST, min(step, sphere.step_for(2 * shell.wavenumber * radius_of(dataset, current))))
+        theta, phi = sphere.grid(step)
+        return (
+            theta,
+            phi,
+            self._keep("nearest", (samples, step), lambda: samples.nearest(sphere.directions_at(theta, phi))),
+        )
+
+    def _on_grid(
+        self, dataset: Dataset, shell: Shell, current: Radiator, theta: np.ndarray, phi: np.ndarray
+    ) -> np.ndarray:
+        return self._keep(
+            "field",
+            (shell, current, theta.shape),
+            lambda: radiated(dataset, current, sphere.directions_at(theta, phi), shell.wavenumber),
+        )
+
+    def _compared(
+        self,
+        dataset: Dataset,
+        view: View,
+        axes: np.ndarray,
+        shell: Shell,
+        samples: Samples,
+        reading: Reading,
+        current: Radiator | None,
+    ) -> list[Diagram]:
+        theta, phi, rows = self._grid(dataset, shell, samples, current)
+        # A sample at a pole has no φ of its own.
+        own_theta, own_phi = (angle[rows] for angle in samples.angles)
+        angles = own_theta, np.where(np.sin(own_theta) < 1e-6, phi, own_phi)
+        parts = {"Measured": reading.part(samples.measured[rows], *angles)}
+        if samples.predicted is not None:
+            parts["Predicted"] = reading.part(samples.predicted[rows], *angles)
+            residual = reading.residual(samples.measured[rows], samples.predicted[rows], *angles)
+            if not reading.is_phase and reading.decibels(residual).max() < -RAISED_DB:
+                parts[f"Residual, raised by {RAISED_DB} dB"] = residual * 10 ** (RAISED_DB / 20)
+            else:
+                parts["Residual"] = residual
+        parts = {title: np.where(rows < 0, np.nan, part) for title, part in parts.items()}
+        if current is not None:
+            parts["Predicted"] = reading.part(self._on_grid(dataset, shell, current, theta, phi), theta, phi)
+        roles = np.where(samples.used, 0, 1)
+        if view.pattern_form == "map":
+            diagrams = [
+                map_diagram(title, colored(reading.values(part), reading.scale)) for title, part in parts.items()
+            ]
+            return [*diagrams, map_diagram("Directions", ROLE_COLORS[np.where(rows < 0, 2, roles[rows])])]
+        dots = None
+        if len(roles) <= MOST_DOTS:
+            radii = reading.radii(reading.part(samples.measured, *samples.angles))
+            dots = samples.directions * radii[:, None], ROLE_COLORS[roles]
+        return [
+            _lobe(title, part, reading, axes, rows < 0, dots if title == "Measured" else None)
+            for title, part in parts.items()
+        ]
+
+    def _switched_off(
+        self,
+        dataset: Dataset,
+        view: View,
+        axes: np.ndarray,
+        shell: Shell,
+        samples: Samples,
+        reading: Reading,
+        current: DipoleCurrent,
+    ) -> Board:
+        box, dipoles = box_of(current, view), current.dipoles
+        share = self._keep(
+            "share", (shell, current, box), partial(region.share_at, dipoles, dipoles.place_of(shell.wavenumber), box)
+        )
+        cleaned = replace(current, dipoles=region.without(dipoles, box))
+        if view.pattern_form == "cuts":
+            curves = {
+                color: partial(radiated, dataset, one, wavenumbers=shell.wavenumber)
+                for color, one in ((PREDICTED, current), (CLEANED, cleaned))
+            }
+            diagrams = cuts(samples, reading, view.cut_phi, curves, with_samples=False)
+            return Board("", [diagrams], None, {"whole": PREDICTED, "without the region": CLEANED}, str(share))
+        theta, phi, rows = self._grid(dataset, shell, samples, current)
+        fields = {
+            "Whole": self._on_grid(dataset, shell, current, theta, phi),
+            "Without the region": self._keep(
+                "cleaned",
+                (shell, current, box, theta.shape),
+                lambda: radiated(dataset, cleaned, sphere.directions_at(theta, phi), shell.wavenumber),
+            ),
+        }
+        parts = {title: reading.part(field, theta, phi) for title, field in fields.items()}
+        if view.pattern_form == "map":
+            diagrams = [
+                map_diagram(title, colored(reading.values(part), reading.scale)) for title, part in parts.items()
+            ]
+        else:
+            diagrams = [_lobe(title, part, reading, axes, rows < 0) for title, part in parts.items()]
+        return Board("", [diagrams], reading.scale, {}, str(share))
+
+
+def _lobe(
+    title: str, part: np.ndarray, reading: Reading, axes: np.ndarray, is_filled: np.ndarray, dots: Any = None
+) -> Diagram:
+    colors = colored(reading.values(part), reading.scale)
+    colors[is_filled] = colors[is_filled] // 2 + ROLE_COLORS[2] // 2
+    return lobe_diagram(title, reading.radii(part), colors, axes, dots)
+
+
+def _reading(dataset: Dataset, view: View, samples: Samples) -> tuple[Reading, str]:
+    """With its name."""
+    polarization, name, is_phase = None, "total field", view.pattern_part.endswith("phase")
+    if view.pattern_part != "total":
+        polarization = samples.strongest if view.co_polar == "auto" else view.co_polar
+        if view.pattern_part.startswith("cross"):
+            polarization = sphere.CROSS[polarization]
+        name = f"{PATTERN_PARTS[view.pattern_part]} ({CO_POLAR[polarization]})"
+    name += f" in degrees, for {CONVENTIONS[dataset.convention]}" if is_phase else " in dB from the measured peak"
+    return Reading(polarization, is_phase, dataset.convention, samples.peak, view.colormap), name
+
+
+def _note(samples: Samples, shell: Shell, result: Result | None) -> str:
+    if result is None:
+        note = f"{len(samples.used):,} samples."
+    elif samples.predicted is None:
+        note = "This result has no current at this frequency."
+    else:
+        groups = {"used": samples.used, "held-out": ~samples.used}
+        misfits = [
+            f"{samples.misfit(rows):.1%} at {rows.sum():,} {name}" for name, rows in groups.items() if rows.any()
+        ]
+        note = f"The residual is {' and '.join(misfits)} samples."
+        if result.parameters.get("calibrate"):
+            note += " Only the used ones are calibrated."
+    return f"{note} Each sample is at its own frequency." if shell.is_band else note

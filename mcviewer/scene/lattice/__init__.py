@@ -1,0 +1,1 @@
+"""What a static current shows on its Fourier lattice."""

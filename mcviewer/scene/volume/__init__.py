@@ -1,0 +1,1 @@
+"""What any current shows in space."""

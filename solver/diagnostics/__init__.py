@@ -1,1 +1,0 @@
-"""Metrics, statistics, and what the data say of their noise, of p and of the cube."""

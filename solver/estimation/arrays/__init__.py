@@ -1,0 +1,1 @@
+"""The coupling and the feeds of an array's elements."""

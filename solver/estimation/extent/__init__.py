@@ -1,0 +1,1 @@
+"""Where the source lies, and whether the samples can show it."""

@@ -1,0 +1,138 @@
+"""The cube that holds a source, from its far field alone."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from mcviewer.solver.errors import InputError
+from mcviewer.solver.estimation.extent.centers import IMAGE_SIDE, center_by_phase_slope, centers_by_focus
+from mcviewer.solver.estimation.extent.evidence import Box, best_start, fit_box
+from mcviewer.solver.estimation.extent.patches import choose_patches, shuffled, thinned
+from mcviewer.solver.model.domain import Domain, Plane, Surface
+from mcviewer.solver.model.measurements import Measurements
+
+MAX_FREQUENCIES = 5
+# Patches and steps of the optimiser: while the angular spacing is still being chosen, and at the end.
+ROUGH_PATCHES, ROUGH_ROUNDS = 8, 15
+FINAL_PATCHES, FINAL_ROUNDS = 18, 25
+# A start that gains less than this over mere noise, in log probability for each value, may have missed the source.
+LEAST_GAIN = 0.7
+# Fewer directions than this come to a focus somewhere by chance.
+FEWEST_FOR_FAR_SEARCH = 40
+# Directions are thinned to this fraction of the widest spacing that resolves the box, by at most this factor at once.
+OVERSAMPLING, MAX_THINNING = 0.5, 4.0
+# The fringe counts out to this many times the core's size, plus this many wavelengths. Past that it is a room's echoes.
+FRINGE_GROWTH, FRINGE_MARGIN = 1.3, 0.25
+# Room around the box, for the weak ends of wires: a factor, and wavelengths, of which noise adds more as it hides more.
+GROWTH, MARGIN, NOISE_MARGIN = 1.06, 0.17, 0.35
+# A surface's own cube has this much room, so that rounding cuts nothing off.
+SURFACE_GROWTH = 1.02
+
+
+def find_cube(measurements: Measurements, stated: Domain) -> Domain:
+    """`stated`, with its centre and side filled in where they are None."""
+    if stated.center is not None and stated.side is not None:
+        return stated
+    plane = stated.support if isinstance(stated.support, Plane) else None
+    if isinstance(stated.support, Surface):
+        low, high = stated.support.triangles.min(axis=(0, 1)), stated.support.triangles.max(axis=(0, 1))
+        middle, half_widths = (low + high) / 2, SURFACE_GROWTH * (high - low) / 2
+        if not half_widths.any():
+            raise InputError("The surface is a single point. Give --support a mesh with some area.")
+    else:
+        middle, half_widths = _source_box(measurements, stated, plane)
+    if plane:
+        middle[plane.axis], half_widths[plane.axis] = plane.offset, 0
+    x, y, z = map(float, middle if stated.center is None else stated.center)
+    side = stated.side or 2 * float((np.abs(middle - (x, y, z)) + half_widths).max())
+    return replace(stated, center=(x, y, z), side=side)
+
+
+def _source_box(measurements: Measurements, stated: Domain, plane: Plane | None) -> tuple[np.ndarray, np.ndarray]:
+    """Its middle and half-widths, with the margin."""
+    origin = np.array(stated.center or (0, 0, 0), float)
+    if plane:
+        origin[plane.axis] = plane.offset
+    spheres, wavenumber = _spheres(measurements, origin)
+    fixed_axis = plane.axis if plane else None
+    spacing = _spacing(spheres[0])
+    # Beyond this half-width, neighbouring directions have nothing in common.
+    largest = max(2.0, 1.5 * np.pi / spacing)
+
+    box = _start(spheres, spacing, largest, fixed_axis)
+    while True:
+        wanted = _spacing_for(box)
+        spacing = min(wanted, MAX_THINNING * spacing)
+        box = fit_box(choose_patches(_thinned(spheres, spacing), ROUGH_PATCHES), box, largest, fixed_axis, ROUGH_ROUNDS)
+        if spacing == wanted or _spacing_for(box) <= 2 * spacing:
+            break
+    # A fringe that has shrunk into the core feels nothing outside it, so it starts afresh.
+    box = replace(box, half_widths=np.array([box.half_widths[0], np.full(3, _fringe_limit(box))]))
+    patches = choose_patches(_thinned(spheres, max(spacing / 1.5, _spacing_for(box))), FINAL_PATCHES)
+    box = fit_box(patches, box, largest, fixed_axis, FINAL_ROUNDS)
+    return origin + box.center / wavenumber, _with_room(box) / wavenumber
+
+
+def _spacing_for(box: Box) -> float:
+    return OVERSAMPLING * np.pi / (box.half_widths[0].max() + 2)
+
+
+def _fringe_limit(box: Box) -> float:
+    return FRINGE_GROWTH * box.half_widths[0].max() + FRINGE_MARGIN * 2 * np.pi
+
+
+def _with_room(box: Box) -> np.ndarray:
+    core, fringe = box.half_widths
+    half_widths = fringe.clip(core, _fringe_limit(box))
+    return GROWTH * half_widths + (MARGIN + NOISE_MARGIN * np.sqrt(box.noise)) * 2 * np.pi
+
+
+def _spheres(measurements: Measurements, origin: np.ndarray) -> tuple[list[Measurements], float]:
+    """A few frequencies from the top down, about `origin`, with unit power and a top κ of 1; and the true top κ."""
+    groups = [rows for rows in reversed(measurements.rows_by_frequency()) if measurements.values[rows].any()]
+    if not groups:
+        raise InputError("The far field is zero everywhere, so it shows no source. Check the file's field columns.")
+    top = float(measurements.wavenumbers[groups[0][0]])
+    fullest = max(map(len, groups))
+    groups = [rows for rows in groups if len(rows) >= fullest / 10]
+    spheres = []
+    for place in np.linspace(0, len(groups) - 1, min(len(groups), MAX_FREQUENCIES)).round().astype(int):
+        sphere = measurements.select(groups[place]).about(origin)
+        values = sphere.values / np.abs(sphere.values).max()
+        values /= np.sqrt(np.sum(np.abs(values) ** 2) / (2 * len(values)))
+        spheres.append(shuffled(Measurements(sphere.directions, sphere.wavenumbers / top, values)))
+    return spheres, top
+
+
+def _spacing(sphere: Measurements) -> float:
+    """The usual angle between neighbouring directions."""
+    if len(sphere) < 3:
+        return np.pi
+    return max(1e-4, float(np.median(KDTree(sphere.directions).query(sphere.directions[:500], [3])[0])))
+
+
+def _thinned(spheres: list[Measurements], spacing: float) -> list[Measurements]:
+    return [thinned(sphere, spacing / sphere.wavenumbers[0]) for sphere in spheres]
+
+
+def _start(spheres: list[Measurements], spacing: float, largest: float, fixed_axis: int | None) -> Box:
+    """Look near the origin, and if nothing is there, all around that."""
+    patches = choose_patches(_thinned(spheres, spacing), ROUGH_PATCHES)
+    free = np.arange(3) != fixed_axis
+    # Along the axis of a single cut, a move changes every phase alike. Such a move is not made.
+    directions = spheres[0].directions
+    spreads, axes = np.linalg.eigh(np.cov(directions.T, bias=True) * np.outer(free, free))
+    seen = axes[:, spreads > 1e-8]
+    projection = seen @ seen.T * free
+    origin = np.zeros(3)
+    centers = [origin, center_by_phase_slope(spheres[0]), *centers_by_focus(spheres[:2], origin)]
+    box, gain = best_start(patches, [center @ projection for center in centers], largest)
+    if gain >= LEAST_GAIN or len(spheres[0]) < FEWEST_FOR_FAR_SEARCH:
+        return box
+    for shift in product(*((-1, 0, 1) if is_free else (0,) for is_free in free)):
+        if any(shift):
+            centers += centers_by_focus(spheres[:1], IMAGE_SIDE * np.array(shift))
+    far_box, far_gain = best_start(patches, [center @ projection for center in centers], largest)
+    return far_box if far_gain >= gain + LEAST_GAIN / 4 else box

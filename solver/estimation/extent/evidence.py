@@ -1,0 +1,156 @@
+"""The box under which the data are most probable, if a random current fills it.
+
+A current that fills a box evenly gives the far field a covariance of Π sinc(Δk · half-width) between two directions.
+Too small a box cannot explain how fast the pattern varies, and too large a one would have let it vary faster. One box
+would cut off an antenna's weak parts, so there are two about one centre: a core, and a faint fringe. The patches count
+as independent, each with a strength of its own, and they share one level of noise. Lengths are in 1/κ of the top
+frequency.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg.lapack import dpotri
+from scipy.optimize import minimize
+
+from mcviewer.solver.estimation.extent.patches import Patch
+
+# The power in the core and in the fringe.
+SHARES = np.array([1.0, 0.03])
+# Whatever lies this far under a patch's power counts as noise, so that rounding cannot pass for a distant source.
+FLOOR = 3e-4
+# A start is judged at the better of these ratios of noise to signal.
+START_NOISES = 0.03, 0.5
+LEAST_HALF_WIDTH = 0.05
+# Where the data say nothing, as across a single cut, these small costs keep the box thin and near the origin.
+WIDTH_COST, DISTANCE_COST = 2.0, 1.0
+# About how sharply one patch's cost curves in the logarithm of the noise. It scales the optimiser's steps.
+PATCH_CURVATURE = 30
+
+# The unknowns' places. The noise and the patches' strengths are logarithms.
+CENTER, WIDTHS, NOISE, STRENGTHS = slice(0, 3), slice(3, 9), 9, slice(10, None)
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    """`half_widths` (2, 3) are of the core and of the fringe. `noise` is a share of the data's mean power."""
+
+    center: np.ndarray
+    half_widths: np.ndarray
+    noise: float = START_NOISES[0]
+
+
+def best_start(patches: list[Patch], centers: list[np.ndarray], largest: float) -> tuple[Box, float]:
+    """The best cube about any of `centers`, and its gain in log probability over mere noise, for each value."""
+    sizes = np.geomspace(1, largest, round(np.log2(largest)) + 1)
+    costs = sum(_PatchModel(patch).start_costs(centers, sizes) for patch in patches)
+    priors = 3 * WIDTH_COST * np.log1p(sizes)[:, None] + [DISTANCE_COST * np.log1p(c @ c) for c in centers]
+    size, center = np.unravel_index(np.argmin(costs + priors), priors.shape)
+    gain = -np.asarray(costs)[size, center] / sum(patch.values.size for patch in patches)
+    return Box(centers[center], np.outer((1.0, 1.3), np.full(3, sizes[size]))), float(gain)
+
+
+def fit_box(patches: list[Patch], start: Box, largest: float, fixed_axis: int | None, rounds: int) -> Box:
+    """Improve `start`. Its half-widths stay under `largest`, and its centre does not move along `fixed_axis`."""
+    models = [_PatchModel(patch) for patch in patches]
+    first = np.concatenate([start.center, start.half_widths.ravel(), np.log([start.noise, *(m.power for m in models)])])
+    bounds = np.empty((len(first), 2))
+    bounds[CENTER] = start.center[:, None] + (-largest, largest)
+    bounds[WIDTHS] = LEAST_HALF_WIDTH, largest
+    bounds[NOISE] = np.log([1e-6, 2])
+    bounds[STRENGTHS] = first[STRENGTHS, None] + (-12, 2)
+    if fixed_axis is not None:
+        bounds[fixed_axis] = first[fixed_axis]
+
+    # In these units the cost curves about equally in all the unknowns.
+    reach = float(np.mean([model.gaps.std(axis=(1, 2)).max() for model in models]))
+    units = np.full(len(first), 0.5 / max(reach, 1 / largest))
+    units[NOISE], units[STRENGTHS] = 0.7, 1.5 * np.sqrt(len(models))
+    units /= np.sqrt(PATCH_CURVATURE * len(models))
+
+    def cost_and_slopes(scaled: np.ndarray) -> tuple[float, np.ndarray]:
+        cost, slopes = _cost(models, scaled * units)
+        return cost, slopes * units
+
+    options = {"maxfun": rounds, "gtol": 0.3, "ftol": 1e-6, "maxcor": rounds}
+    found = minimize(
+        cost_and_slopes, first / units, jac=True, method="L-BFGS-B", bounds=bounds / units[:, None], options=options
+    )
+    best = found.x * units
+    return Box(best[CENTER], best[WIDTHS].reshape(2, 3), float(np.exp(best[NOISE])))
+
+
+def _cost(models: list["_PatchModel"], unknowns: np.ndarray) -> tuple[float, np.ndarray]:
+    center, half_widths, noise = unknowns[CENTER], unknowns[WIDTHS], np.exp(unknowns[NOISE])
+    total = WIDTH_COST * np.log1p(half_widths).sum() + DISTANCE_COST * np.log1p(center @ center)
+    slopes = np.zeros_like(unknowns)
+    slopes[CENTER] = DISTANCE_COST * 2 * center / (1 + center @ center)
+    slopes[WIDTHS] = WIDTH_COST / (1 + half_widths)
+    for place, model in enumerate(models, STRENGTHS.start):
+        cost, shared, slopes[place] = model.cost(center, half_widths.reshape(2, 3), noise, np.exp(unknowns[place]))
+        total += cost
+        slopes[: len(shared)] += shared
+    return total, slopes
+
+
+class _PatchModel:
+    def __init__(self, patch: Patch) -> None:
+        self.patch = patch
+        self.power = float(np.mean(np.abs(patch.values) ** 2))
+        count = len(patch.wavevectors)
+        components = patch.wavevectors.T
+        # Never zero, so that sin(x)/x needs no special case.
+        self.gaps = np.abs(components[:, :, None] - components[:, None, :]) + 1e-9
+        self.alignments = (patch.bases @ patch.bases.T).reshape(2, count, 2, count)
+
+    def start_costs(self, centers: list[np.ndarray], sizes: np.ndarray) -> np.ndarray:
+        """−log p of each cube at its best strength, less that of mere noise: (sizes, centres)."""
+        values = np.stack([self.patch.about(center).ravel() for center in centers], axis=1)
+        costs = np.zeros((len(sizes), len(centers)))
+        for row, size in enumerate(sizes):
+            coherence = np.sinc(self.gaps * size / np.pi).prod(axis=0)
+            for noise in START_NOISES:
+                factor = self._factor(coherence, noise)
+                strengths = (values.conj() * _solve(factor, values)).real.mean(axis=0)
+                cost = len(values) * np.log(strengths / self.power) + _log_determinant(factor)
+                costs[row] = np.minimum(costs[row], cost)
+        return costs
+
+    def cost(
+        self, center: np.ndarray, half_widths: np.ndarray, noise: float, strength: float
+    ) -> tuple[float, np.ndarray, float]:
+        """−log p, its slopes in the centre, the half-widths and the log noise, and its slope in the log strength."""
+        angles = self.gaps * half_widths[:, :, None, None]
+        sincs = np.sin(angles) / angles
+        factor = self._factor(np.tensordot(SHARES, sincs.prod(axis=1), 1), FLOOR + noise / strength)
+        values = self.patch.about(center).ravel() / np.sqrt(strength)
+        solved = _solve(factor, values[:, None])[:, 0]
+        misfit = np.vdot(values, solved).real
+        cost = misfit + len(values) * np.log(strength) + _log_determinant(factor)
+
+        # The slope in the covariance is symmetric, and LAPACK fills only the upper half of an inverse.
+        parts = np.column_stack([solved.real, solved.imag])
+        slope = np.triu(dpotri(factor)[0] - parts @ parts.T)
+        by_coherence = 2 * (slope.reshape(self.alignments.shape) * self.alignments).sum(axis=(0, 2))
+        others = sincs[:, [1, 2, 0]] * sincs[:, [2, 0, 1]]
+        by_widths = np.tensordot((np.cos(angles) - sincs) * others, by_coherence) * SHARES[:, None] / half_widths
+        by_center = -2 * (solved.conj() * values).imag.reshape(2, -1).sum(axis=0) @ self.patch.wavevectors
+        by_noise = slope.trace() * noise / strength
+        return cost, np.concatenate([by_center, by_widths.ravel(), [by_noise]]), len(values) - misfit - by_noise
+
+    def _factor(self, coherence: np.ndarray, noise: float) -> np.ndarray:
+        """The upper Cholesky factor of the covariance of the patch's values."""
+        covariance = (self.alignments * coherence[:, None, :]).reshape(self.patch.values.size, -1)
+        covariance.flat[:: len(covariance) + 1] += noise
+        return cho_factor(covariance.T, overwrite_a=True, check_finite=False)[0]
+
+
+def _solve(factor: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Complex columns, by a real factor."""
+    solved = cho_solve((factor, False), np.hstack([values.real, values.imag]), check_finite=False)
+    return solved[:, : values.shape[1]] + 1j * solved[:, values.shape[1] :]
+
+
+def _log_determinant(factor: np.ndarray) -> float:
+    return 2 * float(np.log(factor.diagonal()).sum())

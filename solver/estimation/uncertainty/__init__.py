@@ -1,0 +1,1 @@
+"""Replicas and held-out samples, from which errors are estimated."""

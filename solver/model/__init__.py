@@ -1,0 +1,1 @@
+"""What is measured, what lies between, and where current may flow. Nothing here computes a field."""

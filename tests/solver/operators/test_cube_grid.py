@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+
+from mcviewer.solver.model.sample_density import crowding
+from mcviewer.solver.operators import cube_grid
+from mcviewer.solver.operators.cube_grid import Convolution, CubeGrid, GridSamples
+from tests.support import relative
+
+
+@pytest.mark.parametrize("size", [7, 8])
+@pytest.mark.parametrize("most_summed", [0, 1000])
+def test_the_sums_their_adjoint_and_the_convolution_match_the_matrix(size, most_summed, monkeypatch):
+    monkeypatch.setattr(cube_grid, "MOST_SUMMED", most_summed)
+    random = np.random.default_rng(0)
+    positions, weights = random.uniform(-3, 3, (150, 3)), random.random(150)
+    fields = random.standard_normal((2, size, size, size)).astype(np.float32)
+    values = random.standard_normal((150, 4)).view(complex)
+    points = (np.indices((size,) * 3).reshape(3, -1) + 0.5) / size - 0.5
+    matrix = np.exp(-2j * np.pi * positions @ points) / size**1.5
+    sums, convolution = GridSamples(CubeGrid(size), positions), Convolution(size, 2)
+
+    expected = matrix @ fields.reshape(2, -1).T
+    assert relative(sums.apply(fields), expected) < 1e-6
+    assert relative(sums.adjoint(values).reshape(2, -1), (values.T @ matrix.conj()).real) < 1e-6
+    image = convolution.to_fields(convolution.to_modes(fields) * convolution.symbol(sums.lags(weights)))
+    assert relative(image.reshape(2, -1), (expected.T * weights @ matrix.conj()).real) < 1e-6
+
+
+def test_crowding_counts_repeated_and_opposite_samples():
+    positions = np.array([[3.0, 1, 0], [3, 1, 0], [-3, -1, 0], [0, 4, 2]])
+    assert crowding(positions) == pytest.approx([3, 3, 3, 1])

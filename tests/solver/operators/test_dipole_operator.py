@@ -1,0 +1,24 @@
+import numpy as np
+import pytest
+
+from mcviewer.solver.operators.dipole_operator import DipoleOperator, radiate
+from mcviewer.solver.sources.directions import spread_evenly
+from tests import nec
+
+
+@pytest.mark.parametrize(("count", "points"), [(50, 7), (4000, 1500)], ids=["direct", "finufft"])
+def test_it_is_the_plain_sum_and_has_its_adjoint(count, points):
+    random = np.random.default_rng(0)
+    directions, places = spread_evenly(count), random.uniform(2, 3, (points, 3))
+    moments, values = (random.normal(size=(size, 6)).view(complex) for size in (points, count))
+    operator = DipoleOperator(directions, 5.0, places)
+    field = operator.apply(moments)
+    expected = 5j / (4 * np.pi) * np.cross(directions[:20], np.exp(-5j * directions[:20] @ places.T) @ moments)
+    assert field[:20] == pytest.approx(expected, abs=1e-8)
+    assert np.vdot(values, field) == pytest.approx(np.vdot(operator.adjoint(values), moments), rel=1e-9)
+
+
+def test_the_currents_of_nec_radiate_its_pattern():
+    solution = nec.solve(nec.yagi())
+    values = solution.measurements.values
+    assert np.linalg.norm(radiate(solution.truth, solution.measurements) - values) < 0.01 * np.linalg.norm(values)
