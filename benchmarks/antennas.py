@@ -20,7 +20,7 @@ from mcviewer.solver.methods.per_frequency.problem import prepare
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Domain, Plane
 from mcviewer.solver.model.measurements import Measurements
-from mcviewer.solver.operators.dipole_operator import radiate
+from mcviewer.solver.operators.forward import radiate
 from mcviewer.solver.operators.near_field import near_field
 from mcviewer.solver.scoring.current_error import current_errors
 from mcviewer.solver.sources.directions import add_noise, spread_evenly, thin

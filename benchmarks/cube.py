@@ -11,7 +11,7 @@ from mcviewer.solver.estimation.extent.cube import find_cube
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Domain
 from mcviewer.solver.model.measurements import Measurements, spherical_bases
-from mcviewer.solver.operators.dipole_operator import radiate
+from mcviewer.solver.operators.forward import radiate
 from tests import nec
 
 DATA: dict[str, Callable[[Measurements], Measurements]] = {

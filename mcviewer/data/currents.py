@@ -12,7 +12,7 @@ from mcviewer.solver.model.lattice import order_of
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.operators import synthesis
 from mcviewer.solver.operators.blur import blurred
-from mcviewer.solver.operators.dipole_operator import radiate
+from mcviewer.solver.operators.forward import radiate
 from mcviewer.solver.problems.off_lattice import SincOperator
 
 # A volume reaches this many blurs beyond the cubes of its dipoles.

@@ -4,7 +4,6 @@ import math
 import re
 
 LIGHT_SPEED = 299_792_458.0
-FREE_SPACE_IMPEDANCE = 376.730313412
 HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12}
 METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9}
 

@@ -23,7 +23,7 @@ from mcviewer.solver.methods.per_frequency import problem as problems
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Cube, Domain
 from mcviewer.solver.model.measurements import Measurements
-from mcviewer.solver.operators.dipole_operator import radiate
+from mcviewer.solver.operators.forward import radiate
 from mcviewer.solver.scoring import misfit
 from mcviewer.solver.sources import directions, sampling
 

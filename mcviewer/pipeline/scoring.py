@@ -12,7 +12,7 @@ from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.model import lattice
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.measurements import Measurements
-from mcviewer.solver.operators.dipole_operator import radiate
+from mcviewer.solver.operators.forward import radiate
 from mcviewer.solver.scoring import metrics
 from mcviewer.solver.scoring.current_error import BLUR, current_errors
 from mcviewer.solver.scoring.misfit import misfit

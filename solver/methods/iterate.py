@@ -17,7 +17,8 @@ class Iterate(Generic[Estimate]):
     `snapshot` gives the result so far: a spectrum (3, n, n, n) complex128, or `Dipoles`. Where a method has them,
     `unprojected` gives the spectrum before the model was imposed, and `fit` the low-rank one before the data were put
     back. A step with a `stage` belongs to a search, such as for the rank, and stays out of the curves. `details` are
-    facts for the result file, and must fit JSON.
+    facts for the result file, and must fit JSON. A last step may give `rivals`: other results that the data allow as
+    well, whose root mean square distance from the snapshot estimates its error.
     """
 
     number: int
@@ -27,6 +28,7 @@ class Iterate(Generic[Estimate]):
     fit: Callable[[], np.ndarray] | None = None
     stage: str = ""
     details: Mapping[str, Any] = field(default_factory=dict)
+    rivals: Callable[[], list[Estimate]] | None = None
 
 
 def last(iterates: Iterator[Iterate]) -> Iterate:

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mcviewer.solver.model.surroundings import Ground
+from mcviewer.solver.model.wires import Wires
+
 Point = tuple[float, float, float]
 ORIGIN: Point = 0.0, 0.0, 0.0
 
@@ -23,7 +26,7 @@ class Surface:
     triangles: np.ndarray
 
 
-Support = Plane | Surface
+Support = Plane | Surface | Wires
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,8 @@ class Cube:
 class Domain:
     """A cube, its resolution and the support within it. None leaves a choice to the data.
 
-    A static current's resolution is its `order`. A per-frequency current's is the `spacing` of its points.
+    A static current's resolution is its `order`. A per-frequency current's is the `spacing` of its points, and
+    it may lie over a `ground`.
     """
 
     center: Point | None = None
@@ -54,6 +58,7 @@ class Domain:
     order: int | None = None
     spacing: float | None = None
     support: Support | None = None
+    ground: Ground | None = None
 
     @property
     def cube(self) -> Cube:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.model.domain import Cube, Domain, Plane
+from mcviewer.solver.model.domain import Cube, Domain, Plane, Surface
 
 MAX_SUPPORT_POINTS = 250_000
 TRIANGLES_AT_ONCE = 2**15
@@ -21,7 +21,7 @@ ROUNDING = 1e-6
 
 def support_points(domain: Domain, spacing: float) -> np.ndarray:
     """Points on `domain.support` and inside the cube, about `spacing` apart: (V, 3)."""
-    assert domain.support is not None, "the whole cube has no support to sample"
+    assert isinstance(domain.support, Plane | Surface), "only a sheet is sampled"
     if isinstance(domain.support, Plane):
         return _on_plane(domain.support, domain.cube, spacing)
     return _on_surface(domain.support.triangles, domain.cube, spacing)

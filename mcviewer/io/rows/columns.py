@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from mcviewer.data.units import FREE_SPACE_IMPEDANCE, LIGHT_SPEED
+from mcviewer.data.units import LIGHT_SPEED
 from mcviewer.io.rows import snapping
 from mcviewer.io.rows.samples import NO_FREQUENCY, NO_PHASE, FreeRows, Rows, count_of
 from mcviewer.io.tables import headers
 from mcviewer.io.tables.headers import Role
 from mcviewer.solver.errors import Checks, InputError
 from mcviewer.solver.model.measurements import spherical_bases
+from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE
 from mcviewer.solver.operators.lattice_operator import EPSILON0, X_AXIS
 
 INDEX, DIRECTION, ANGLES = ("l1", "l2", "l3"), ("dir_x", "dir_y", "dir_z"), ("theta", "phi")

@@ -7,13 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from mcviewer.data.import_options import ImportOptions
-from mcviewer.data.units import FREE_SPACE_IMPEDANCE, LIGHT_SPEED
+from mcviewer.data.units import LIGHT_SPEED
 from mcviewer.io.vendors import bases
 from mcviewer.io.vendors.half_space import without_empty_half
 from mcviewer.io.vendors.line_cursor import LineCursor
 from mcviewer.io.vendors.number_rows import REMEDY, numbers_in, read_text
 from mcviewer.io.vendors.pattern import Pattern
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE
 
 _COMMENT = re.compile(r"//.*")
 _TITLE = re.compile(r"^\W*// *CST +Far ?field +Source", re.IGNORECASE)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcviewer.data.units import FREE_SPACE_IMPEDANCE
 from mcviewer.io.rows.samples import NO_PHASE
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE
 
 EXPORT = "export the plot mode E-pattern with linear θ and φ components, or a farfield source (.ffs)"
 _COLUMN = re.compile(r"([^\[\]]*)\[([^\[\]]*)\]")

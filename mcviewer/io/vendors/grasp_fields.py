@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from mcviewer.data.units import FREE_SPACE_IMPEDANCE
 from mcviewer.io.vendors import bases
 from mcviewer.io.vendors.half_space import without_empty_half
 from mcviewer.io.vendors.number_rows import REMEDY
 from mcviewer.io.vendors.pattern import Pattern
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE
 
 # The values of ICOMP.
 THETA_PHI, CIRCULAR, LUDWIG_3 = 1, 2, 3

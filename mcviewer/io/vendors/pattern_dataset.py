@@ -7,12 +7,13 @@ import numpy as np
 from mcviewer.data.currents import DipoleCurrent
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.import_options import CONVENTIONS, ImportOptions
-from mcviewer.data.units import FREE_SPACE_IMPEDANCE, LIGHT_SPEED
+from mcviewer.data.units import LIGHT_SPEED
 from mcviewer.io.rows import assembly, facts
 from mcviewer.io.rows.samples import FreeRows
 from mcviewer.io.vendors.pattern import Pattern
 from mcviewer.solver.errors import Checks
 from mcviewer.solver.model.source_model import STATIC
+from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE
 
 
 def dataset_of(name: str, pattern: Pattern, options: ImportOptions) -> Dataset:

@@ -6,7 +6,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from mcviewer.data.units import FREE_SPACE_IMPEDANCE, to_hertz
+from mcviewer.data.units import to_hertz
+from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE
 
 # FEKO's directivity, in dB, where there is no field.
 NO_FIELD_DB = -1000

@@ -7,9 +7,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mcviewer.data.dataset import Dataset
-from mcviewer.data.units import FREE_SPACE_IMPEDANCE, METRES
+from mcviewer.data.units import METRES
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE
 from mcviewer.solver.operators.near_field import near_field
 
 # In wavelengths. Nearer to the current, the field is mostly waves that die out before they reach the far field.

@@ -9,13 +9,14 @@ from mcviewer.data.band import rows_in_band
 from mcviewer.data.currents import DipoleCurrent, SpectralCurrent
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.settings import Settings
-from mcviewer.data.units import FREE_SPACE_IMPEDANCE, METRES, frequency_text
+from mcviewer.data.units import METRES, frequency_text
 from mcviewer.pipeline.conditioning import condition
 from mcviewer.pipeline.trial import resolve
 from mcviewer.pipeline.trust import Findings
 from mcviewer.solver.model import sphere
 from mcviewer.solver.model.domain import ORIGIN, Cube
 from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE
 from mcviewer.solver.sources import directions
 
 # Static data with more frequencies than this are scattered in frequency too, and are grouped in bands.

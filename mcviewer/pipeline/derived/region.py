@@ -9,7 +9,7 @@ from mcviewer.data.dataset import Result
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.model import sphere
 from mcviewer.solver.model.dipoles import Dipoles
-from mcviewer.solver.operators.dipole_operator import DipoleOperator
+from mcviewer.solver.operators.forward import FarFieldForward
 
 # The low and high x, y and z, in the data's own lengths.
 Box = tuple[float, ...]
@@ -68,9 +68,9 @@ def share_at(dipoles: Dipoles, place: int, box: Box) -> Share:
     """At one place among the dipoles' frequencies."""
     wavenumber, within = float(dipoles.wavenumbers[place]), inside(dipoles.points, box)
     directions, weights = sphere.quadrature(wavenumber * sphere.radius_of(dipoles.points))
+    forward = FarFieldForward(directions, wavenumber, dipoles.ground)
     region, others = (
-        DipoleOperator(directions, wavenumber, dipoles.points[rows]).apply(dipoles.moments[place, rows])
-        for rows in (within, ~within)
+        forward.values(forward.apply(dipoles.points[rows], dipoles.moments[place, rows])) for rows in (within, ~within)
     )
     alone, rest, whole = (
         float(weights @ np.sum(np.abs(field) ** 2, axis=1)) for field in (region, others, region + others)

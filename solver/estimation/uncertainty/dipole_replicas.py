@@ -7,7 +7,7 @@ import numpy as np
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Domain, Plane, Surface
 from mcviewer.solver.model.measurements import Measurements
-from mcviewer.solver.operators.dipole_operator import radiate
+from mcviewer.solver.operators.forward import radiate
 
 # The cube moves by up to this many spacings along each axis, and by up to the second figure even where it is tight.
 FARTHEST, NEAREST = 2.0, 0.3

@@ -4,7 +4,7 @@ import numpy as np
 
 from mcviewer.solver.methods.per_frequency.learning import Learner
 from mcviewer.solver.methods.per_frequency.problem import POWER, Problem
-from mcviewer.solver.operators.dipole_operator import radiate
+from mcviewer.solver.operators.forward import radiate
 from mcviewer.solver.scoring import misfit
 from mcviewer.solver.sources.directions import at_most
 

@@ -17,7 +17,7 @@ from mcviewer.solver.methods.per_frequency.fit import hermitian_inverse
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.elements import Boxes, node_counts, nodes
 from mcviewer.solver.model.measurements import Measurements
-from mcviewer.solver.operators.dipole_operator import CHUNK
+from mcviewer.solver.operators.fourier_sum import CHUNK
 
 MOST_POINTS = 2400
 ROUNDS = 12

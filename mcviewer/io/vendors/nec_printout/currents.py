@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from mcviewer.data.units import FREE_SPACE_IMPEDANCE, LIGHT_SPEED
+from mcviewer.data.units import LIGHT_SPEED
 from mcviewer.io.vendors.nec_printout.runs import Run
 from mcviewer.io.vendors.nec_printout.tables import leading_columns
 from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE
 
 # One dipole for each segment misses the pattern by 2% where segments are λ/10 long, and by 7% at λ/5.
 MAX_MISFIT = 0.08

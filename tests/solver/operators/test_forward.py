@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mcviewer.solver.operators.dipole_operator import DipoleOperator, radiate
+from mcviewer.solver.operators.forward import FarFieldForward, radiate
 from mcviewer.solver.sources.directions import spread_evenly
 from tests import nec
 
@@ -11,11 +11,13 @@ def test_it_is_the_plain_sum_and_has_its_adjoint(count, points):
     random = np.random.default_rng(0)
     directions, places = spread_evenly(count), random.uniform(2, 3, (points, 3))
     moments, values = (random.normal(size=(size, 6)).view(complex) for size in (points, count))
-    operator = DipoleOperator(directions, 5.0, places)
-    field = operator.apply(moments)
+    forward = FarFieldForward(directions, 5.0)
+    field = forward.values(forward.apply(places, moments))
     expected = 5j / (4 * np.pi) * np.cross(directions[:20], np.exp(-5j * directions[:20] @ places.T) @ moments)
     assert field[:20] == pytest.approx(expected, abs=1e-8)
-    assert np.vdot(values, field) == pytest.approx(np.vdot(operator.adjoint(values), moments), rel=1e-9)
+    readings = forward.readings(values)
+    expected = np.vdot(forward.adjoint(places, readings), moments)
+    assert np.vdot(readings, forward.readings(field)) == pytest.approx(expected, rel=1e-9)
 
 
 def test_the_currents_of_nec_radiate_its_pattern():

@@ -1,0 +1,97 @@
+"""The one forward operator: from dipoles' moments, through the surroundings, to what the sensors read."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.measurements import Measurements, transverse_bases
+from mcviewer.solver.model.surroundings import HORIZON, MIRROR, Ground
+from mcviewer.solver.operators.fourier_sum import CHUNK, fourier_sum
+
+
+class Forward(ABC):
+    """At one frequency. The sensors give `count` complex readings, which all have the same noise."""
+
+    wavenumber: float
+    count: int
+
+    @abstractmethod
+    def readings(self, values: np.ndarray) -> np.ndarray:
+        """From values as the measurements hold them to readings (R,)."""
+
+    @abstractmethod
+    def values(self, readings: np.ndarray) -> np.ndarray:
+        """The inverse of `readings`."""
+
+    @abstractmethod
+    def columns(self, points: np.ndarray) -> np.ndarray:
+        """The readings of a unit dipole at each point, along each axis: (V, 3, R)."""
+
+    def apply(self, points: np.ndarray, moments: np.ndarray) -> np.ndarray:
+        """From moments (V, 3) to readings (R,)."""
+        parts = (np.tensordot(moments[rows], self.columns(points[rows]), 2) for rows in self.batches(len(points)))
+        return sum(parts, np.zeros(self.count, complex))
+
+    def adjoint(self, points: np.ndarray, readings: np.ndarray) -> np.ndarray:
+        """From readings (R,) to moments (V, 3)."""
+        parts = [self.columns(points[rows]) @ readings.conj() for rows in self.batches(len(points))]
+        return np.concatenate([np.empty((0, 3)), *parts]).conj()
+
+    def batches(self, count: int) -> list[slice]:
+        """`count` points, in runs whose columns take little memory."""
+        step = max(CHUNK // max(self.count, 1), 1)
+        return [slice(start, start + step) for start in range(0, count, step)]
+
+
+class FarFieldForward(Forward):
+    """The readings are Ĵ along θ̂ in every direction, and then along φ̂, where H∞ = (iκ/4π) x̂ × Ĵ.
+
+    Each is a sum over `rays`, the direct one and any that a ground reflects. A ray has wavevectors k (M, 3) and
+    polarizations e (2, M, 3), and gives e · Σ moments exp(−ik·points).
+    """
+
+    def __init__(self, directions: np.ndarray, wavenumber: float, ground: Ground | None = None) -> None:
+        self.directions, self.wavenumber, self.ground, self.count = directions, wavenumber, ground, 2 * len(directions)
+        self._bases = bases = transverse_bases(directions).swapaxes(0, 1)
+        self._factor = 1j * wavenumber / (4 * np.pi)
+        self.rays = [(wavenumber * directions, bases)]
+        if ground is not None:
+            in_sky = bases * (directions[:, 2:] >= HORIZON)
+            vertical, horizontal = ground.reflection(directions[:, 2], wavenumber)
+            reflected = np.array([-vertical, horizontal])[:, :, None] * in_sky * MIRROR
+            self.rays = [(wavenumber * directions, in_sky), (wavenumber * directions * MIRROR, reflected)]
+
+    def readings(self, values: np.ndarray) -> np.ndarray:
+        return np.einsum("pmi,mi->pm", self._bases, np.cross(values, self.directions)).ravel() / self._factor
+
+    def values(self, readings: np.ndarray) -> np.ndarray:
+        return self._factor * np.cross(self.directions, np.einsum("pmi,pm->mi", self._bases, readings.reshape(2, -1)))
+
+    def columns(self, points: np.ndarray) -> np.ndarray:
+        columns = np.zeros((len(points), 3, 2, len(self.directions)), complex)
+        for wavevectors, polarizations in self.rays:
+            columns += np.exp(-1j * (points @ wavevectors.T))[:, None, None] * polarizations.transpose(2, 0, 1)
+        return columns.reshape(len(points), 3, self.count)
+
+    def apply(self, points: np.ndarray, moments: np.ndarray) -> np.ndarray:
+        parts = [np.einsum("pmi,mi->pm", e, fourier_sum(points, moments, -k)) for k, e in self.rays]
+        return np.sum(parts, axis=0).ravel()
+
+    def adjoint(self, points: np.ndarray, readings: np.ndarray) -> np.ndarray:
+        pairs = readings.reshape(2, -1)
+        return np.sum([fourier_sum(k, np.einsum("pmi,pm->mi", e.conj(), pairs), points) for k, e in self.rays], axis=0)
+
+
+def forward_of(sensors: Measurements, ground: Ground | None) -> Forward:
+    """For measurements of one frequency."""
+    return FarFieldForward(sensors.directions, float(sensors.wavenumbers[0]), ground)
+
+
+def radiate(dipoles: Dipoles, at: Measurements) -> np.ndarray:
+    """The values in the rows of `at`, each from the moments of the nearest frequency."""
+    values = np.zeros(at.values.shape, complex)
+    for wavenumber, rows in zip(at.distinct_wavenumbers, at.rows_by_frequency(), strict=False):
+        forward = forward_of(at.select(rows), dipoles.ground)
+        values[rows] = forward.values(forward.apply(dipoles.points, dipoles.moments[dipoles.place_of(wavenumber)]))
+    return values
