@@ -10,7 +10,7 @@ import h5py
 from mcviewer.data import memory
 from mcviewer.data.additions import Additions
 from mcviewer.io.containers import hdf5, packing
-from mcviewer.io.native import layout
+from mcviewer.io.native import grounds, layout
 from mcviewer.io.native.layout import Part
 from mcviewer.io.rows import conventions
 
@@ -43,6 +43,8 @@ def is_result(node: h5py.HLObject | None) -> bool:
 
 def _kept_name(name: str, part: Part, path: str) -> str:
     """`path` is that of the object that has the attribute or the member."""
+    if name == "ground" and name in part.attributes:
+        return PAST + name
     if part is layout.ROOT or path.partition("/")[0] in _OTHER_SAMPLES:
         is_convention = conventions.is_name(name) or conventions.is_name(name.partition("_")[2])
         is_statement = is_convention or bool(_STATEMENT.fullmatch(packing.key_of(name)))
@@ -88,12 +90,16 @@ def _attach_scales(source: h5py.Group, target: h5py.Group, names: Sequence[str])
                     target[path].dims[number].attach_scale(copies[scale.id])
 
 
+def _is_added(attribute: str, part: Part, node: h5py.HLObject) -> bool:
+    return attribute not in part.attributes or (attribute == "ground" and not grounds.are_stored(node.file))
+
+
 def collect(group: h5py.Group, part: Part, lost: list[str]) -> Additions | None:
     """The additions to a file or to one result. The names of any that cannot be copied go into `lost`."""
     found = [
         (node, own, path, attributes, members)
         for node, own, path, members in _own_nodes(group, part, "")
-        if (attributes := [name for name in node.attrs if name not in own.attributes]) or members
+        if (attributes := [name for name in node.attrs if _is_added(name, own, node)]) or members
     ]
     if not found:
         return None

@@ -22,7 +22,7 @@ def _arrays(names: str) -> dict[str, Part]:
 
 
 CURRENT = Part(
-    ("center", "side", "sampled", "NX_class", "signal", "axes", "blur"),
+    ("center", "side", "sampled", "NX_class", "signal", "axes", "blur", "ground"),
     _arrays("coefficients observed component l1 l2 l3 point points moments wavenumber magnitude current")
     | dict.fromkeys("xyz", Part((*SCALE_ATTRIBUTES, "units"))),
 )
@@ -37,11 +37,11 @@ RESULT = Part(
     },
 )
 _FACTS = "current", "model", "polarization", "side", "center", "cube_center", "order", "epsilon0", "snr_db", "rank"
-SAMPLES = Part((*_FACTS, "imported_convention", "reading"), _arrays("index direction wavenumber H"))
+SAMPLES = Part((*_FACTS, "imported_convention", "reading", "ground"), _arrays("index direction wavenumber H"))
 # Each result is a part of its own, since it may be renamed or removed.
 RESULTS = Part(("NX_class", "default"))
 ROOT = Part(
     ("format", "format_version", "description", "unit", "session", "side", "NX_class", "default"),
     {"farfield": SAMPLES, "measurements": SAMPLES, "reference": CURRENT, "results": RESULTS}
-    | _arrays("wires triangles"),
+    | _arrays("wires wire_tags triangles"),
 )

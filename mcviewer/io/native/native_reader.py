@@ -14,7 +14,7 @@ from mcviewer.data.replay import Replay
 from mcviewer.data.settings import MAX_GRID, MIN_GRID
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.io.containers import hdf5
-from mcviewer.io.native import additions, layout, nodes, stored_samples
+from mcviewer.io.native import additions, grounds, layout, nodes, stored_samples
 from mcviewer.io.rows import facts
 from mcviewer.solver.errors import LARGEST_CURRENT, Checks, InputError, is_number
 from mcviewer.solver.model import lattice
@@ -22,7 +22,7 @@ from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Cube
 
 FORMAT = "mcviewer"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def is_native(file: h5py.File) -> bool:
@@ -32,7 +32,7 @@ def is_native(file: h5py.File) -> bool:
 def read(file: h5py.File, name: str, options: ImportOptions) -> Dataset:
     version = facts.whole(hdf5.attribute(file, "format_version"))
     if not isinstance(version, int) or version < 1:
-        raise InputError(f"the attribute format_version is {version!r}; it must be 1 or {FORMAT_VERSION}")
+        raise InputError(f"the attribute format_version is {version!r}; it must be from 1 to {FORMAT_VERSION}")
     if version > FORMAT_VERSION:
         raise InputError(
             f"the file has format version {version}, and this mcviewer reads up to {FORMAT_VERSION}; upgrade mcviewer"
@@ -42,6 +42,8 @@ def read(file: h5py.File, name: str, options: ImportOptions) -> Dataset:
         dataset = stored_samples.read_far_field(group, name, options)
     elif isinstance(group := hdf5.find(file, "measurements"), h5py.Group):
         dataset = stored_samples.read_measurements(group, name, options)
+        if dataset.per_frequency:
+            dataset = replace(dataset, domain=replace(dataset.domain, ground=grounds.read(group)))
     elif is_number(side) and side > 0:
         dataset = Dataset(name, None, volume_side=options.side or side)
     else:
@@ -90,7 +92,8 @@ def _read_dipoles(group: h5py.Group, wavenumbers: np.ndarray | None = None) -> D
     moments = nodes.array(group, "moments", (len(wavenumbers), len(points), 3))
     if (np.abs(moments) > LARGEST_CURRENT).any() or (np.abs(points) > LARGEST_CURRENT).any():
         raise InputError(f"{group.name} holds huge values; write the file again")
-    current = DipoleCurrent.of(Dipoles(wavenumbers, points, moments.astype(np.result_type(moments, np.complex64))))
+    moments = moments.astype(np.result_type(moments, np.complex64))
+    current = DipoleCurrent.of(Dipoles(wavenumbers, points, moments, grounds.read(group)))
     center, side = hdf5.attribute(group, "center"), hdf5.attribute(group, "side")
     return (
         replace(current, cube=Cube(tuple(center), side))

@@ -13,8 +13,8 @@ from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.replay import Replay
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.io.containers import hdf5
-from mcviewer.io.native import additions
-from mcviewer.io.native.native_reader import FORMAT, FORMAT_VERSION
+from mcviewer.io.native import additions, grounds
+from mcviewer.io.native.native_reader import FORMAT
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.model import lattice
 from mcviewer.solver.model.domain import ORIGIN
@@ -29,9 +29,7 @@ POINTS_PER_BLUR = 1.5
 def write(dataset: Dataset, path: Path, overwrite: bool, compact: bool = False) -> None:
     """A `compact` file lacks what can be made again: the results' volumes, and their earlier iterates."""
     with hdf5.open_for_writing(path, overwrite) as file:
-        # What version 1 can hold is marked so, and the first release opens it.
-        is_new = not _fits_version_1(dataset) if dataset.far_field is not None else dataset.triangles is not None
-        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION if is_new or compact else 1)
+        file.attrs.update(format=FORMAT, format_version=_version(dataset, compact))
         file.attrs.update({name: text for name in ("description", "unit") if (text := getattr(dataset, name))})
         if dataset.session:
             file.attrs["session"] = json.dumps(dict(dataset.session))
@@ -60,6 +58,15 @@ def write(dataset: Dataset, path: Path, overwrite: bool, compact: bool = False) 
             if not compact:
                 entry.attrs["default"] = group_name(list(dataset.results)[-1])
         additions.restore(dataset.additions, file)
+
+
+def _version(dataset: Dataset, compact: bool) -> int:
+    """The lowest that holds the dataset, so that every release that would read it rightly opens it."""
+    dipoles = [current.dipoles for current in dataset.fields().values() if current.dipoles is not None]
+    if dataset.domain.ground is not None or any(one.ground is not None for one in dipoles):
+        return 3
+    is_new = not _fits_version_1(dataset) if dataset.far_field is not None else dataset.triangles is not None
+    return 2 if is_new or compact else 1
 
 
 def _fits_version_1(dataset: Dataset) -> bool:
@@ -113,6 +120,7 @@ def _write_measurements(group: h5py.Group, dataset: Dataset) -> None:
         "reading": _reading(dataset),
     }
     group.attrs.update({name: value for name, value in facts.items() if value is not None})
+    grounds.write(group, domain.ground)
     group["direction"], group["wavenumber"] = measurements.directions, measurements.wavenumbers
     group["H"] = measurements.values
 
@@ -138,6 +146,7 @@ def _write_spectrum(group: h5py.Group, spectrum: np.ndarray, observed: np.ndarra
 def _write_dipoles(group: h5py.Group, current: DipoleCurrent) -> None:
     dipoles = current.dipoles
     group.attrs.update(center=current.cube.center, side=current.cube.side)
+    grounds.write(group, dipoles.ground)
     rows = {"point": np.arange(len(dipoles.points)), "component": np.arange(3)}
     _add(group, "points", dipoles.points, rows)
     _add(group, "moments", dipoles.moments, {"wavenumber": dipoles.wavenumbers, **rows})
