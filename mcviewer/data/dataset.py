@@ -148,7 +148,8 @@ class Dataset:
     `session` is the window's view when it saved the file.
 
     `source` and `domain` are what is stated of the current and its cube; samples on a lattice carry their own,
-    and have their phases about the cube's centre.
+    and have their phases about the cube's centre. `unmodelled_ground` names what the file's ground has beyond that
+    of `domain`, such as a cliff.
     `format` names the file's format, `assumptions` say what its reader had to settle, and `scale_known` whether
     the field is in physical units. `wires` (S, 2, 3) are a model's segments and `triangles` (T, 3, 3) its
     surface, which no method sees.
@@ -179,6 +180,7 @@ class Dataset:
     more_origins: tuple[str, ...] = ()
     triangles: np.ndarray | None = None
     additions: Additions | None = None
+    unmodelled_ground: str = ""
 
     def __post_init__(self) -> None:
         if self.lattice is not None:

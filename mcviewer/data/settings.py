@@ -6,6 +6,7 @@ from os import PathLike, fspath
 from typing import Any
 
 from mcviewer.data.elements import Elements
+from mcviewer.data.ground_text import NONE, read_ground
 from mcviewer.data.import_options import band_of, check_cube_and_band
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
 from mcviewer.solver.methods import LATTICE, METHODS
@@ -19,7 +20,7 @@ SNR_RANGE = -40.0, 300.0
 METHOD_PARAMETERS = tuple(field.name for field in fields(Parameters) if field.name != "seed")
 # The settings that bear on one kind of problem only.
 STATIC_ONLY = "polarization", "model", "calibrate"
-PER_FREQUENCY_ONLY = "center", "side", "spacing", "support", "frequencies", "elements"
+PER_FREQUENCY_ONLY = "center", "side", "spacing", "support", "frequencies", "elements", "ground"
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class Settings:
     calibrate: bool = False
     uncertainty: bool = False
     elements: Elements | str | None = None
+    ground: str | None = None
 
     @classmethod
     def from_keywords(cls, keywords: dict[str, Any]) -> "Settings":
@@ -64,6 +66,8 @@ class Settings:
                 values[name] = fspath(values[name])
         if isinstance(values.get("elements"), Mapping):
             values["elements"] = Elements.recalled(values["elements"])
+        if isinstance(values.get("ground"), tuple):
+            values["ground"] = ",".join(map(str, values["ground"]))
         if "frequencies" in values:
             values["frequencies"] = band_of(values["frequencies"])
         return cls(**values)
@@ -95,6 +99,9 @@ class Settings:
             isinstance(self.support, str | None), f"the support must be text, such as z=0.15, not {self.support!r}"
         )
         checks.require(isinstance(self.elements, Elements | str | None), "the elements must be a CSV file's name")
+        if self.ground is not None:
+            with checks.collecting():
+                read_ground(self.ground)
         self.parameters().check(checks, order)
         checks.finish()
 
@@ -108,13 +115,18 @@ class Settings:
     def recalled(cls, records: Iterable[Mapping[str, Any]]) -> "Settings":
         """The settings of the latest of some results, or the defaults if theirs cannot be used."""
         known = {field.name for field in fields(cls)}
-        merged = {name: value for record in records for name, value in record.items() if name in known}
+        merged = {name: value for record in records for name, value in completed(record).items() if name in known}
         try:
             settings = cls.from_keywords(merged)
             settings.check()
         except InputError:
             return cls()
         return settings
+
+
+def completed(record: Mapping[str, Any]) -> dict[str, Any]:
+    """A per-frequency result that records no ground, as those of release 2, was found in free space."""
+    return {**record, "ground": NONE} if "support" in record and "ground" not in record else dict(record)
 
 
 def _plain(value: Any) -> Any:

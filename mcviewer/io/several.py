@@ -13,7 +13,6 @@ from mcviewer.io import loading
 from mcviewer.io.preview import question_of
 from mcviewer.io.rows import repeats
 from mcviewer.solver.errors import Checks, InputError
-from mcviewer.solver.model.dipoles import Dipoles
 
 
 def _each_with_its_frequencies(sources: Sequence[str], options: ImportOptions) -> list[Dataset]:
@@ -44,6 +43,8 @@ def _check_together(datasets: Sequence[Dataset]) -> None:
         for name in "source", "unit", "convention":
             same = getattr(dataset, name) == getattr(first, name)
             checks.require(same, f"{first.name} and {dataset.name} differ in their {name}; open them one at a time")
+        same = dataset.domain.ground == first.domain.ground and dataset.unmodelled_ground == first.unmodelled_ground
+        checks.require(same, f"{first.name} and {dataset.name} differ in their ground; open them one at a time")
         names = [frequency_text(float(one), dataset.unit) for one in dataset.measurements.distinct_wavenumbers]
         if shared := [name for name in names if name in owners]:
             checks.problems.append(f"{owners[shared[0]]} and {dataset.name} both hold {shared[0]}; leave one out")
@@ -58,7 +59,7 @@ def _joint_reference(datasets: Sequence[Dataset]) -> DipoleCurrent | None:
         return None
     wavenumbers = np.concatenate([part.wavenumbers for part in parts])
     moments, order = np.concatenate([part.moments for part in parts]), np.argsort(wavenumbers)
-    return DipoleCurrent.of(Dipoles(wavenumbers[order], parts[0].points, moments[order]))
+    return DipoleCurrent.of(replace(parts[0], wavenumbers=wavenumbers[order], moments=moments[order]))
 
 
 def read(sources: Sequence[str], options: ImportOptions) -> Dataset:

@@ -27,6 +27,8 @@ def without_empty_half(pattern: Pattern) -> Pattern:
                 f"The field is zero wherever {'xyz'[axis]} {side} 0, as over a ground plane. Only the other half is "
                 "used, and the antenna's image in the ground is part of the source."
             )
+            if (axis, sign) == (2, 1):
+                notice += " For the antenna alone, state the ground with --ground perfect or --ground EPS,SIGMA."
             return replace(
                 pattern,
                 directions=pattern.directions[kept],

@@ -10,6 +10,7 @@ from mcviewer.data.import_options import ImportOptions
 from mcviewer.io.text import decode
 from mcviewer.io.vendors.nec_printout.currents import NoReference, WrongGeometry, check_radiates, reference_of
 from mcviewer.io.vendors.nec_printout.geometry import segments_of
+from mcviewer.io.vendors.nec_printout.ground import stated_ground, unmodelled_ground
 from mcviewer.io.vendors.nec_printout.runs import Run, Table, read_runs
 from mcviewer.io.vendors.nec_printout.tables import REMEDY, leading_columns, numbers, pattern_columns
 from mcviewer.io.vendors.pattern import Pattern, choose_part
@@ -48,7 +49,8 @@ def read(path: Path, options: ImportOptions) -> Pattern:
     if not len(field):
         raise InputError("the pattern lies wholly under the ground; give the RP card a θ from 0° to 90°")
 
-    notices = _notices(runs)
+    ground, unmodelled = stated_ground(runs[0]), unmodelled_ground(runs)
+    notices = _notices(runs, unmodelled)
     wires = segments_of(runs[0].structure)
     try:
         reference = reference_of(
@@ -63,7 +65,17 @@ def read(path: Path, options: ImportOptions) -> Pattern:
         notices.append(f"The printout gives no true current to compare with, because {reason}.")
     hertz = np.repeat(list(by_frequency), [len(sample[0]) for sample in samples])
     name = f"NEC printout ({banner[1]})" if banner and banner[1] else "NEC printout"
-    return Pattern(name, directions, hertz, field, tuple(notices), reference=reference, wires=wires)
+    return Pattern(
+        name,
+        directions,
+        hertz,
+        field,
+        tuple(notices),
+        reference=reference,
+        wires=wires,
+        ground=ground,
+        unmodelled_ground=unmodelled,
+    )
 
 
 def _chosen_runs(runs: list[Run], wanted: str | None) -> list[Run]:
@@ -150,11 +162,12 @@ def _match_card(rows: np.ndarray, card: tuple[float, ...], has_ground: bool) -> 
                 angles[:] = exact
 
 
-def _notices(runs: list[Run]) -> list[str]:
+def _notices(runs: list[Run], unmodelled: str) -> list[str]:
     notices = []
-    if runs[0].has_ground:
+    if unmodelled:
         notices.append(
-            "The antenna is over a ground, so only θ ≤ 90° is used, and its image under z = 0 is part of the source."
+            f"The pattern was computed with {unmodelled}, which is not modelled. To go on all the same, choose a "
+            "ground (--ground)."
         )
     if runs[0].excitation.startswith("plane wave"):
         notices.append(f"This is the field scattered from a {runs[0].excitation}, so the current is the induced one.")

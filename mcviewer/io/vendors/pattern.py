@@ -8,6 +8,7 @@ import numpy as np
 from mcviewer.io.rows.samples import NO_FREQUENCY
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.surroundings import Ground
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +18,8 @@ class Pattern:
     Rows may repeat a direction, as at the poles. `format` names the program and the format. `notices` are what the
     user must hear, and `assumptions` what the file left open and how it was settled. Where `scale_known` is false
     the field is in arbitrary units. `reference` is the true current, in A·m and for exp(−iωt), and `wires`
-    (S, 2 ends, 3) are the model's segments in metres, where the file has them.
+    (S, 2 ends, 3) are the model's segments in metres, where the file has them. `ground` is the one that the file
+    states, and `unmodelled_ground` names what that leaves out.
     """
 
     format: str
@@ -29,6 +31,8 @@ class Pattern:
     scale_known: bool = True
     reference: Dipoles | None = None
     wires: np.ndarray | None = None
+    ground: Ground | None = None
+    unmodelled_ground: str = ""
 
 
 class PartNeeded(InputError):

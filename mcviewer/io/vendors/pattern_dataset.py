@@ -39,6 +39,11 @@ def dataset_of(name: str, pattern: Pattern, options: ImportOptions) -> Dataset:
         reference = None
         rows.notices.append(f"This format is for {CONVENTIONS['engineering']}. Read otherwise, the source is mirrored.")
     dataset = assembly.assemble(name, rows, known)
+    if dataset.per_frequency:
+        domain = replace(dataset.domain, ground=pattern.ground)
+        dataset = replace(dataset, domain=domain, unmodelled_ground=pattern.unmodelled_ground)
+    elif pattern.ground is not None:
+        dataset = replace(dataset, notices=(*dataset.notices, "A static current includes its image in the ground."))
     return replace(
         dataset,
         reference=reference,

@@ -112,16 +112,16 @@ def test_nulls_wide_gains_and_bare_exponents(read):
     np.testing.assert_allclose(read(odd).field, read(text).field, atol=1e-100)
 
 
-def test_a_perfect_ground_adds_the_image(read):
+def test_the_reference_over_a_ground_is_the_antenna_alone(read):
     pattern = read(printout("GN 1", FEED, AT_300, SPHERE))
-    assert len(pattern.hertz) == 24 and "image" in pattern.notices[0]
-    assert len(pattern.reference.points) == 2 * len(pattern.wires) and misfit(pattern, pattern.reference) < 0.005
+    assert len(pattern.hertz) == 24 and pattern.ground.is_perfect and pattern.reference.ground == pattern.ground
+    assert len(pattern.reference.points) == len(pattern.wires)
+    assert misfit(pattern, pattern.reference.with_image()) < 0.005
 
 
 @pytest.mark.parametrize(
     ("cards", "geometry", "reason"),
     [
-        (["GN 0 0 0 0 13 0.005"], WIRES, "real ground"),
         (["PT 0 1 3 9"], WIRES, "only some segments"),
         (["PT -1"], WIRES, "missing"),
         ([], (*WIRES, "SP 0 0 0 0 0.3 30 40 0.1", "SP 0 0 0.1 0.2 0.3 10 -40 0.1"), "do not radiate"),
@@ -151,7 +151,7 @@ def test_two_sources_are_never_mixed(read, plain, second):
     assert len(set(caught.value.parts)) == 2
     np.testing.assert_array_equal(read(text, "1").field, read(plain).field)
     other = read(text, caught.value.parts[1])
-    assert misfit(other, other.reference) < 0.005 and misfit(other, read(plain).reference) > 0.1
+    assert misfit(other, other.reference.with_image()) < 0.005 and misfit(other, read(plain).reference) > 0.1
 
 
 def test_each_incidence_is_a_part_with_all_its_frequencies(read):

@@ -3,10 +3,12 @@
 import numpy as np
 
 from mcviewer.data.units import LIGHT_SPEED
+from mcviewer.io.vendors.nec_printout.ground import stated_ground
 from mcviewer.io.vendors.nec_printout.runs import Run
 from mcviewer.io.vendors.nec_printout.tables import leading_columns
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE
+from mcviewer.solver.operators.forward import FarFieldForward
 
 # One dipole for each segment misses the pattern by 2% where segments are λ/10 long, and by 7% at λ/5.
 MAX_MISFIT = 0.08
@@ -26,10 +28,7 @@ class WrongGeometry(NoReference):
 
 
 def reference_of(runs: list[Run], segments: np.ndarray | None) -> Dipoles:
-    """From one run for each frequency, in ascending order."""
-    perfect = "PERFECT GROUND" in runs[0].environment
-    if runs[0].has_ground and not perfect:
-        raise NoReference("the currents in a real ground are not printed")
+    """From one run for each frequency, in ascending order. Over a ground it is the antenna alone."""
     tables = [leading_columns(run.currents, 8) for run in runs]
     printed = [table for table in tables if table is not None]
     if len(printed) < len(runs):
@@ -48,21 +47,19 @@ def reference_of(runs: list[Run], segments: np.ndarray | None) -> Dipoles:
         # Above 300 MHz the table in wavelengths has more digits than the table in metres.
         points, spans = places, spans * lengths / np.linalg.norm(spans, axis=1, keepdims=True).clip(1e-30)
     moments = np.array([(table[:, 6] - 1j * table[:, 7])[:, None] * spans for table in printed])
-    if perfect:
-        points = np.concatenate([points, points * (1, 1, -1)])
-        moments = np.concatenate([moments, moments * (-1, -1, 1)], axis=1)
-    return Dipoles(2 * np.pi * np.array([run.hertz for run in runs]) / LIGHT_SPEED, points, moments)
+    wavenumbers = 2 * np.pi * np.array([run.hertz for run in runs]) / LIGHT_SPEED
+    return Dipoles(wavenumbers, points, moments, stated_ground(runs[0]))
 
 
 def check_radiates(reference: Dipoles, place: int, directions: np.ndarray, field: np.ndarray) -> None:
     """`field` is rE for exp(+jωt), at the frequency in this `place`."""
     rows = np.random.default_rng(0).permutation(len(directions))[:CHECKED_DIRECTIONS]
     directions, field, wavenumber = directions[rows], field[rows], reference.wavenumbers[place]
-    spectrum = np.exp(-1j * wavenumber * (directions @ reference.points.T)) @ reference.moments[place]
-    transverse = spectrum - directions * (directions * spectrum).sum(axis=1, keepdims=True)
-    radiated = 1j * wavenumber * FREE_SPACE_IMPEDANCE / (4 * np.pi) * transverse
+    forward = FarFieldForward(directions, wavenumber, reference.ground)
+    magnetic = forward.values(forward.apply(reference.points, reference.moments[place]))
+    radiated = FREE_SPACE_IMPEDANCE * np.cross(magnetic, directions)
     if not np.linalg.norm(radiated - field.conj()) <= MAX_MISFIT * np.linalg.norm(field):
         raise NoReference(
-            "its wire currents do not radiate its pattern, as happens with surface patches, with a current source "
-            "and with segments over a fifth of a wavelength"
+            "its wire currents do not radiate its pattern, as happens with surface patches, with a current source, "
+            "with a ground that is not modelled and with segments over a fifth of a wavelength"
         )

@@ -62,7 +62,13 @@ def read_runs(text: str) -> list[Run]:
     reader = _Reader()
     for title, section in _sections(text):
         reader.take(title, section)
-    return [run for run in reader.runs if run.tables]
+    runs = [run for run in reader.runs if run.tables]
+    if reader.has_surface_wave and not runs:
+        raise InputError(
+            "the printout holds the surface wave along the ground (RP 1), which is not modelled, and no far field; "
+            "add the card 'RP 0 19 73 1000 0 0 5 5' before EN, for the sky in steps of 5°, and run NEC again"
+        )
+    return runs
 
 
 def _sections(text: str) -> Iterator[tuple[str, str]]:
@@ -81,6 +87,7 @@ class _Reader:
 
     def __init__(self) -> None:
         self.runs: list[Run] = []
+        self.has_surface_wave = False
         self._start_structure(Structure(0))
 
     def _start_structure(self, structure: Structure) -> None:
@@ -110,6 +117,8 @@ class _Reader:
             self._current_run().currents = section
         elif title == "RADIATION PATTERNS":
             self._take_pattern(section)
+        elif title == "RADIATED FIELDS NEAR GROUND":
+            self.has_surface_wave = True
         if title != "RADIATION PATTERNS" and _PATTERN_HEADING in section:
             raise InputError(f"a pattern has lost its title; {REMEDY}")
 

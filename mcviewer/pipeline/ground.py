@@ -1,0 +1,49 @@
+"""The ground under a per-frequency current: the user's, or else the file's."""
+
+from dataclasses import replace
+
+from mcviewer.data.dataset import Dataset
+from mcviewer.data.ground_text import read_ground, typed_ground
+from mcviewer.data.settings import Settings
+from mcviewer.data.units import METRES
+from mcviewer.solver.errors import Checks, InputError
+from mcviewer.solver.model.surroundings import HORIZON, Ground
+
+REMEDY = "or give --ground none"
+
+
+def ground_of(dataset: Dataset, settings: Settings) -> Ground | None:
+    """In the data's unit of length. A ground that the samples or the stated centre contradict is refused."""
+    if (ground := _chosen(dataset, settings)) is None:
+        return None
+    checks, measurements = Checks(), dataset.measurements
+    under = int(measurements.values[measurements.directions[:, 2] < HORIZON].any(axis=1).sum())
+    checks.require(
+        not under,
+        f"{under} of the {len(measurements)} samples have a field under the horizon, where a ground at z = 0 allows "
+        f"none; keep only θ ≤ 90° in the file, {REMEDY}",
+    )
+    center = settings.center or dataset.domain.center
+    checks.require(center is None or center[2] >= 0, f"the centre lies under the ground at z = 0; raise it, {REMEDY}")
+    checks.finish()
+    return ground
+
+
+def _chosen(dataset: Dataset, settings: Settings) -> Ground | None:
+    if settings.ground is None:
+        if dataset.unmodelled_ground:
+            raise InputError(
+                f"the pattern was computed with {dataset.unmodelled_ground}, which is not modelled; run NEC again "
+                "with one GN card and with 0 as the RP card's first number, or take the ground as flat and uniform "
+                f"with --ground {typed_ground(dataset.domain.ground)}, {REMEDY}"
+            )
+        return dataset.domain.ground
+    ground = read_ground(settings.ground)
+    if ground is None or ground.is_perfect or not ground.conductivity:
+        return ground
+    if dataset.unit not in METRES:
+        raise InputError(
+            "a conductivity in S/m needs the data's unit of length, which is not known; give the data's frequencies "
+            "in hertz, or give --ground perfect or a conductivity of 0"
+        )
+    return replace(ground, metres=METRES[dataset.unit])
