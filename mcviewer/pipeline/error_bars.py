@@ -14,7 +14,6 @@ from mcviewer.data.dataset import Result
 from mcviewer.data.replay import Frame
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.pipeline.scoring import Scorer
-from mcviewer.solver.model.dipoles import Dipoles
 
 ANCHOR = "adaptive"
 STAGE = "estimating the error"
@@ -77,4 +76,4 @@ def difference(current: Frame, anchor: Frame, factor: float = 1.0) -> Frame:
     assert isinstance(current, DipoleCurrent)
     points = np.concatenate([current.dipoles.points, anchor.dipoles.points])
     moments = factor * np.concatenate([current.dipoles.moments, -anchor.dipoles.moments], axis=1)
-    return DipoleCurrent(Dipoles(anchor.dipoles.wavenumbers, points, moments), anchor.cube)
+    return DipoleCurrent(replace(anchor.dipoles, points=points, moments=moments), anchor.cube)

@@ -1,74 +1,66 @@
-"""adaptive's error on a per-frequency current, from how well it recovers its own result on other points."""
+"""The error of a per-frequency current, from rivals: other currents that explain the data as well."""
 
-from collections.abc import Generator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mcviewer.data.currents import DipoleCurrent, middle
+from mcviewer.data.dataset import Result
 from mcviewer.data.replay import Frame
 from mcviewer.data.uncertainty import Uncertainty
-from mcviewer.pipeline.error_bars import ErrorBars, Refit, Step, difference, distance
-from mcviewer.solver.estimation.uncertainty import dipole_replicas
-from mcviewer.solver.methods.per_frequency.problem import Problem, prepare
-from mcviewer.solver.model.measurements import Measurements
+from mcviewer.pipeline.error_bars import ErrorBars, difference, distance
+from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.scoring.current_error import BLUR
 
+# A source space that offers no rivals is solved again on so many replicas of the data, or on one unless asked.
 REPLICAS = 4
-# The prior finds a current of its own making more easily than a real one, by about this factor on wire antennas.
-REALISM = 1.5
-# A real current is smoother than the dipoles, which shows under a fine blur and in no replica. So the map also allows
+# A real current is smoother than the dipoles, which shows under a fine blur and in no rival. So the map also allows
 # for a displacement that alone would give this many times the error.
 DISPLACEMENT = 1.3
-# A quick estimate takes one in this many frequencies.
-QUICK_STRIDE = 4
-# A job with more patterns at a frequency, or more samples, gets no estimate unless the user asks for one.
-QUICK_PATTERNS, QUICK_SAMPLES = 1500, 200_000
+# A larger error is a warning.
+DOUBTFUL = 0.3
 
 
-def is_small(problem: Problem) -> bool:
-    patterns = max(frequency.size for frequency in problem.frequencies)
-    return patterns <= QUICK_PATTERNS and len(problem.measurements) <= QUICK_SAMPLES
+@dataclass(frozen=True, eq=False)
+class RivalErrorBars(ErrorBars):
+    """Any result's error is its root mean square distance from the `rivals`, so the formula favours no method."""
+
+    rivals: tuple[DipoleCurrent, ...] = ()
+    with_map: bool = False
+
+    def given_to(self, result: Result) -> Result:
+        current = result.field
+        assert isinstance(current, DipoleCurrent)
+        share = 1 / np.sqrt(len(self.rivals))
+        error = float(share * np.linalg.norm([distance(current, rival) for rival in self.rivals]))
+        details, uncertainty = {**result.details, "error_refits": self.refits}, None
+        if self.with_map:
+            deviations = [difference(current, rival, share) for rival in self.rivals]
+            uncertainty = Uncertainty((*deviations, *_displacements(current, error)))
+        if error > DOUBTFUL:
+            doubt = f"{result.method}: The current may be wrong by"
+            kept = [warning for warning in details.get("warnings", ()) if not warning.startswith(doubt)]
+            details["warnings"] = [*kept, f"{doubt} about {error:.0%}, since {_remedy(result)}"]
+        metrics = {**result.metrics, "estimated_error": error}
+        return replace(result, metrics=metrics, details=details, uncertainty=uncertainty)
 
 
-def _few_frequencies(problem: Problem) -> Measurements:
-    places = [frequency.place for frequency in problem.frequencies]
-    groups = np.array_split(places, max(1, len(places) // QUICK_STRIDE))
-    measured = problem.measurements
-    return measured.select(np.isin(measured.frequency_numbers, [group[len(group) // 2] for group in groups]))
+def from_rivals(anchor: DipoleCurrent, rivals: list[Dipoles], with_map: bool) -> ErrorBars:
+    currents = tuple(DipoleCurrent(rival, anchor.cube) for rival in rivals)
+    return RivalErrorBars(anchor, 0.0, len(rivals), None, rivals=currents, with_map=with_map)
 
 
-def _displacements(anchor: DipoleCurrent, error: float) -> list[Frame]:
+def _remedy(result: Result) -> str:
+    return (
+        "quite different currents explain the data as well. It would help to give the wires (--support DECK.nec) or "
+        "an array's --elements, to measure more of the sphere, or to measure with less noise."
+    )
+
+
+def _displacements(current: DipoleCurrent, error: float) -> list[Frame]:
     """The change by a step along each axis. A step d changes a dipole, blurred by σ, by d / (σ√2) of its size."""
-    dipoles = anchor.dipoles
+    dipoles = current.dipoles
     sigma = BLUR * 2 * np.pi / middle(dipoles.wavenumbers)
     steps = DISPLACEMENT * error * sigma * np.sqrt(2 / 3) * np.eye(3)
     displaced = (replace(dipoles, points=dipoles.points + step) for step in steps)
-    return [difference(DipoleCurrent(one, anchor.cube), anchor) for one in displaced]
-
-
-def error_bars(
-    problem: Problem,
-    snr_db: float | None,
-    anchor: DipoleCurrent,
-    has_echoes: bool,
-    refit: Refit,
-    random: np.random.Generator,
-    quick: bool,
-) -> Generator[Step, None, ErrorBars]:
-    domain, count = problem.domain, 1 if quick else REPLICAS
-    measured = _few_frequencies(problem) if quick else problem.measurements
-    spacing = domain.spacing if problem.spacing_is_stated else None
-    refits = []
-    for number in range(1, count + 1):
-        replica = dipole_replicas.replica(measured, anchor.dipoles, domain.cube.side if has_echoes else None, random)
-        moved = replace(domain, center=dipole_replicas.moved_center(domain, anchor.dipoles, random), spacing=spacing)
-        found = yield from refit(prepare(replica, moved, snr_db, int(random.integers(2**31))), (number, count))
-        refits.append(DipoleCurrent(found, anchor.cube))
-
-    factor = REALISM / np.sqrt(count)
-    error = float(factor * np.linalg.norm([distance(current, anchor) for current in refits]))
-    if quick:
-        return ErrorBars(anchor, error, count, None)
-    deviations = [difference(current, anchor, factor) for current in refits] + _displacements(anchor, error)
-    return ErrorBars(anchor, error, count, Uncertainty(tuple(deviations)))
+    return [difference(DipoleCurrent(one, current.cube), current) for one in displaced]

@@ -1,7 +1,9 @@
 """A trial of a per-frequency current, from samples in any directions. Nothing of the reference reaches its cube."""
 
-from collections.abc import Generator, Mapping
+from collections.abc import Generator
+from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,18 +12,21 @@ from mcviewer.data import memory
 from mcviewer.data.band import rows_in_band
 from mcviewer.data.currents import DipoleCurrent, middle
 from mcviewer.data.dataset import Dataset
+from mcviewer.data.elements import Elements
 from mcviewer.data.settings import Settings
+from mcviewer.io.element_table import read_elements
 from mcviewer.io.support import read_support
 from mcviewer.pipeline import per_frequency_error
 from mcviewer.pipeline.error_bars import ErrorBars, Step
+from mcviewer.pipeline.ground import ground_of
 from mcviewer.pipeline.trial import Trial
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.estimation.extent import coverage
+from mcviewer.solver.estimation.uncertainty import dipole_replicas
 from mcviewer.solver.methods.iterate import Iterate
-from mcviewer.solver.methods.per_frequency import problem as problems
-from mcviewer.solver.model.dipoles import Dipoles
-from mcviewer.solver.model.domain import Cube, Domain
+from mcviewer.solver.methods.per_frequency import spaces
+from mcviewer.solver.methods.per_frequency.problem import Problem
+from mcviewer.solver.model.domain import Domain, Support
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.operators.forward import radiate
 from mcviewer.solver.scoring import misfit
@@ -34,12 +39,11 @@ MISFIT_DIRECTIONS = 5000
 
 
 class PerFrequencyTrial(Trial):
-    cube: Cube
-    misfit_remedy = misfit.CUBE_REMEDY
+    observation: Problem
 
     @one_blas_thread()
     def __init__(self, dataset: Dataset, settings: Settings) -> None:
-        super().__init__(dataset, settings)
+        super().__init__(dataset, _with_elements_read(dataset, settings))
         settings = self.settings
         self.measurements = measurements = self._degraded(dataset.measurements)
         peak = float(np.abs(measurements.values).max()) * 4 * np.pi / middle(measurements.distinct_wavenumbers)
@@ -53,27 +57,25 @@ class PerFrequencyTrial(Trial):
         elif settings.snr == "clean":
             # No solver's output is exact, and a level that is too low ruins the fit. So it is found all the same.
             self._snr_db = settings.add_noise
-        self._set_up()
 
-    def _set_up(self) -> None:
-        """Make the observation and the cube."""
-        settings, measurements = self.settings, self.measurements
-        support = None if settings.support is None else read_support(settings.support)
-        self._stated = Domain(settings.center, settings.side, spacing=settings.spacing, support=support)
-        self.observation = self._prepare(measurements, settings.seed)
+        self._stated = Domain(
+            settings.center,
+            settings.side,
+            spacing=settings.spacing,
+            support=_support(dataset, settings),
+            ground=ground_of(dataset, settings),
+        )
+        self.observation = self._prepare(measurements)
         self.cube = self.observation.domain.cube
         memory.require(
-            problems.memory(self.observation) + 2 * memory.volume_bytes(settings.grid),
-            "a cube of this size in wavelengths",
-            "give --support, a smaller --side or fewer --frequencies, or close other programs",
+            self.observation.memory + 2 * memory.volume_bytes(settings.grid),
+            "a source of this size in wavelengths",
+            "give --support, a smaller --side, smaller elements or fewer --frequencies, or close other programs",
         )
-        self.findings.warnings += coverage.sampling_warnings(measurements, self.observation.domain)
+        self.findings.warnings += self.observation.warnings()
 
-    def _prepare(self, measurements: Measurements, seed: int) -> Any:
-        return problems.prepare(measurements, self._stated, self._snr_db, seed)
-
-    def _place_warnings(self, dipoles: Dipoles) -> list[str]:
-        return coverage.face_warnings(dipoles, self.observation.domain)
+    def _prepare(self, measurements: Measurements) -> Problem:
+        return spaces.prepare(measurements, self._stated, self._snr_db, self.settings.seed)
 
     def _degraded(self, measurements: Measurements) -> Measurements:
         settings = self.settings
@@ -95,23 +97,17 @@ class PerFrequencyTrial(Trial):
 
     def curves(self, iterate: Iterate, current: DipoleCurrent) -> dict[str, float]:
         dipoles, followed = current.dipoles, self._followed
-        place = [dipoles.place_of(followed.wavenumbers[0])]
-        alone = Dipoles(dipoles.wavenumbers[place], dipoles.points, dipoles.moments[place])
+        alone = dipoles.at([dipoles.place_of(followed.wavenumbers[0])])
         found = {"data_misfit": misfit.misfit(followed, radiate(alone, followed))}
         if (error := self.scorer.current_error(alone)) is not None:
             found["error"] = error
         return found
 
     def details(self, iterate: Iterate) -> dict[str, Any]:
-        domain = self.observation.domain
-        found = {
-            "center": [float(at) for at in domain.cube.center],
-            "side": float(domain.cube.side),
-            "spacing": domain.spacing,
-            "snr_db_by_frequency": [float(level) for level in self.observation.snr_db],
-            **iterate.details,
-        }
-        return {"snr_db": float(np.median(found["snr_db_by_frequency"])), **found}
+        found = {"center": [float(at) for at in self.cube.center], "side": float(self.cube.side), **iterate.details}
+        if "snr_db_by_frequency" in found:
+            found["snr_db"] = float(np.median(found["snr_db_by_frequency"]))
+        return found
 
     def assess(self, method: str, current: DipoleCurrent) -> tuple[dict[str, float], list[str]]:
         dipoles = current.dipoles
@@ -119,8 +115,8 @@ class PerFrequencyTrial(Trial):
             raise InputError(f"{method} diverged; state a lower SNR with --snr")
         measured = directions.at_most(self.measurements, MISFIT_DIRECTIONS)
         predicted = radiate(dipoles, measured)
-        warnings = self._place_warnings(dipoles)
-        if warning := misfit.misfit_warning(measured, predicted, self._snr_db, self.misfit_remedy):
+        warnings = self.observation.place_warnings(dipoles)
+        if warning := misfit.misfit_warning(measured, predicted, self._snr_db, self.observation.misfit_remedy):
             warnings.append(warning)
         metrics = self.scorer.accuracy(current) | {"data_misfit": misfit.misfit(measured, predicted)}
         return metrics, [f"{method}: {warning}" for warning in warnings]
@@ -130,7 +126,7 @@ class PerFrequencyTrial(Trial):
         """The cube and the noise are found again, so that the held-out samples have no say in them."""
         random = sampling.generator(self.settings.seed, sampling.Stream.VALIDATION)
         fitted, held = directions.hold_out(self.measurements, random)
-        return self._prepare(fitted, self.settings.seed), directions.at_most(held, MISFIT_DIRECTIONS)
+        return self._prepare(fitted), directions.at_most(held, MISFIT_DIRECTIONS)
 
     def without_held_out(self) -> Any:
         return self._split[0]
@@ -139,13 +135,36 @@ class PerFrequencyTrial(Trial):
         held = self._split[1]
         return misfit.misfit(held, radiate(current.dipoles, held))
 
-    def is_small(self) -> bool:
-        return per_frequency_error.is_small(self.observation)
+    def estimates_unasked(self, needs_ranking: bool) -> bool:
+        return True
 
     def _error_bars(
-        self, anchor: DipoleCurrent, details: Mapping[str, Any], random: np.random.Generator, quick: bool
+        self, anchor: DipoleCurrent, iterate: Iterate | None, random: np.random.Generator, quick: bool
     ) -> Generator[Step, None, ErrorBars]:
-        has_echoes = details.get("echo_db") is not None
-        return per_frequency_error.error_bars(
-            self.observation, self._snr_db, anchor, has_echoes, self._refit, random, quick
-        )
+        assert iterate is not None
+        count = 1 if quick else per_frequency_error.REPLICAS
+        rivals = []
+        for rival in iterate.rivals() if iterate.rivals else ():
+            rivals.append(rival)
+            yield len(rivals), len(rivals) + 1
+        for number in range(1, 1 if rivals else count + 1):
+            replica = dipole_replicas.replica(self.measurements, anchor.dipoles, random)
+            rivals.append((yield from self._refit(self._prepare(replica), (number, count))))
+        return per_frequency_error.from_rivals(anchor, rivals, with_map=not quick)
+
+
+def _with_elements_read(dataset: Dataset, settings: Settings) -> Settings:
+    if (elements := settings.elements) is None:
+        return settings
+    if settings.support is not None or settings.spacing is not None:
+        raise InputError("the elements say where current flows, so leave out the support and the spacing")
+    if not isinstance(elements, Elements):
+        elements = read_elements(Path(elements), dataset.unit)
+    elements.check()
+    return replace(settings, elements=elements)
+
+
+def _support(dataset: Dataset, settings: Settings) -> Support | None:
+    if isinstance(settings.elements, Elements):
+        return settings.elements.boxes
+    return None if settings.support is None else read_support(settings.support)

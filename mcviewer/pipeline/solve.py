@@ -9,7 +9,6 @@ import numpy as np
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.settings import STATIC_ONLY, Settings
 from mcviewer.pipeline.conditioning import Conditioner
-from mcviewer.pipeline.elements_trial import ElementsTrial
 from mcviewer.pipeline.error_bars import ANCHOR, STAGE, Step
 from mcviewer.pipeline.per_frequency_trial import PerFrequencyTrial
 from mcviewer.pipeline.run import Progress, Run
@@ -44,15 +43,13 @@ def begin_trial(
 ) -> Trial:
     check_fit(dataset, settings, methods)
     trial: Trial
-    if settings.elements is not None:
-        trial = ElementsTrial(dataset, settings)
-    elif dataset.per_frequency:
+    if dataset.per_frequency:
         trial = PerFrequencyTrial(dataset, settings)
     else:
         trial = StaticTrial(dataset, settings, [*methods, ANCHOR] if settings.uncertainty else methods, conditioner)
     # With no reference, a quick estimate is what ranks the methods.
     needs_ranking = dataset.reference is None and ANCHOR in methods and len(methods) > 1
-    trial.estimates_errors = settings.uncertainty or (needs_ranking and trial.is_small())
+    trial.estimates_errors = settings.uncertainty or trial.estimates_unasked(needs_ranking)
     trial.includes_anchor = ANCHOR in methods
     return trial
 
@@ -65,6 +62,11 @@ class Solve:
         self._solve = METHODS[method].load(trial.problem).solve
         self._run = Run()
         self._extra: dict[str, float] = {}
+
+    @property
+    def iterate(self) -> Iterate | None:
+        """The method's latest step."""
+        return self._run.iterate
 
     def __iter__(self) -> Iterator[Progress]:
         trial, run = self._trial, self._run
@@ -96,7 +98,7 @@ class Solve:
                 yield 0, 1
         iterate = anchor._run.iterate
         assert iterate is not None
-        yield from trial.find_error_bars(trial.current_of(iterate), iterate.details, not trial.settings.uncertainty)
+        yield from trial.find_error_bars(trial.current_of(iterate), iterate, not trial.settings.uncertainty)
         trial.estimates_errors = False
 
     def _hold_out(self) -> Iterator[Progress]:

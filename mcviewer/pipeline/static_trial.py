@@ -1,6 +1,6 @@
 """A trial of a static current, from samples on its lattice or off it."""
 
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -93,10 +93,10 @@ class StaticTrial(Trial):
     def held_out_error(self, current: SpectralCurrent) -> float:
         return held_out.error(self._split[1], current.coefficients)
 
-    def is_small(self) -> bool:
-        return static_error.is_small(self.samples)
+    def estimates_unasked(self, needs_ranking: bool) -> bool:
+        return needs_ranking and static_error.is_small(self.samples)
 
     def _error_bars(
-        self, anchor: SpectralCurrent, details: Mapping[str, Any], random: np.random.Generator, quick: bool
+        self, anchor: SpectralCurrent, iterate: Iterate | None, random: np.random.Generator, quick: bool
     ) -> Generator[Step, None, ErrorBars]:
         return static_error.error_bars(self.samples, self.observation.snr_db, anchor, self._refit, random, quick)

@@ -1,7 +1,7 @@
 """One mask and one noise, which every method then gets alike. Each kind of problem has its own subclass."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -65,11 +65,11 @@ class Trial(ABC):
                 f"{LARGEST_CURRENT:g}; check the side and the unit of the field"
             )
 
-    def find_error_bars(self, anchor: Frame, details: Mapping[str, Any], quick: bool) -> Iterator[Step]:
-        """From adaptive's result and its details. A zero current has no relative error, and gets none."""
+    def find_error_bars(self, anchor: Frame, iterate: Iterate | None, quick: bool) -> Iterator[Step]:
+        """From adaptive's result, and its last step if at hand. A zero current has no relative error, and gets none."""
         if not is_zero(anchor):
             random = generator(self.settings.seed, Stream.REFITS)
-            self.error_bars = yield from self._error_bars(anchor, details, random, quick)
+            self.error_bars = yield from self._error_bars(anchor, iterate, random, quick)
 
     def with_error_bars(self, result: Result) -> Result:
         """A result that was finished before adaptive gets them only this way."""
@@ -84,13 +84,13 @@ class Trial(ABC):
 
     @abstractmethod
     def _error_bars(
-        self, anchor: Any, details: Mapping[str, Any], random: np.random.Generator, quick: bool
+        self, anchor: Any, iterate: Iterate | None, random: np.random.Generator, quick: bool
     ) -> Generator[Step, None, ErrorBars]:
         """Do the refits."""
 
     @abstractmethod
-    def is_small(self) -> bool:
-        """Whether a refit that nobody asked for is short enough."""
+    def estimates_unasked(self, needs_ranking: bool) -> bool:
+        """Whether results get a quick estimate of their error, though nobody asked for one."""
 
     @abstractmethod
     def current_of(self, iterate: Iterate) -> Frame:

@@ -46,13 +46,15 @@ class Estimate:
         # A trial is not made in an instant, so the caller may stop before it.
         yield Progress(method, 0, 1, STAGE, 0.0)
         trial = begin_trial(self._dataset, settings, [ANCHOR])
-        if (solved := self._anchor(settings)) is None:
+        iterate = None
+        # A per-frequency current's rivals come from its solve, and no file holds them.
+        if self._dataset.per_frequency or (solved := self._anchor(settings)) is None:
             solve = Solve(trial, ANCHOR, curves=False)
             for _ in solve:
                 yield Progress(method, 0, 1, STAGE, 0.0)
-            solved = solve.preview()
+            solved, iterate = solve.preview(), solve.iterate
         assert isinstance(solved.field, Frame)
-        for step in trial.find_error_bars(solved.field, solved.details, quick=False):
+        for step in trial.find_error_bars(solved.field, iterate, quick=False):
             yield Progress(method, *step, STAGE, 0.0)
         if trial.error_bars is not None:
             for result in results:

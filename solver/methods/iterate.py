@@ -1,7 +1,7 @@
 """What a method yields. The caller owns the loop, so it can show, stop or drop a solve at any step."""
 
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -28,7 +28,7 @@ class Iterate(Generic[Estimate]):
     fit: Callable[[], np.ndarray] | None = None
     stage: str = ""
     details: Mapping[str, Any] = field(default_factory=dict)
-    rivals: Callable[[], list[Estimate]] | None = None
+    rivals: Callable[[], Iterable[Estimate]] | None = None
 
 
 def last(iterates: Iterator[Iterate]) -> Iterate:

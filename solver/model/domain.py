@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mcviewer.solver.model.elements import Boxes
 from mcviewer.solver.model.surroundings import Ground
 from mcviewer.solver.model.wires import Wires
 
@@ -26,7 +27,7 @@ class Surface:
     triangles: np.ndarray
 
 
-Support = Plane | Surface | Wires
+Support = Plane | Surface | Wires | Boxes
 
 
 @dataclass(frozen=True)

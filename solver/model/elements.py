@@ -5,8 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from mcviewer.solver.model.domain import Cube
-
 # A box has one point more along an axis for each step of this many shortest wavelengths.
 STEP = 0.25
 # A point this far outside a box, in units of the array's extent, is on its face.
@@ -26,9 +24,6 @@ class Boxes:
     @property
     def corners(self) -> np.ndarray:
         return np.concatenate([self.centers - self.sizes / 2, self.centers + self.sizes / 2])
-
-    def cube(self, wavelength: float) -> Cube:
-        return Cube.around(self.corners, STEP * wavelength / 2)
 
     def kinds(self) -> list[np.ndarray]:
         """The places of the boxes of each size."""

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 import numpy as np
+from scipy.linalg import blas
 
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.measurements import Measurements, transverse_bases
@@ -11,10 +12,15 @@ from mcviewer.solver.operators.fourier_sum import CHUNK, fourier_sum
 
 
 class Forward(ABC):
-    """At one frequency. The sensors give `count` complex readings, which all have the same noise."""
+    """At one frequency. Its `size` sensors give `count` complex readings, which all have the same noise."""
 
     wavenumber: float
+    size: int
     count: int
+
+    @abstractmethod
+    def select(self, rows: np.ndarray) -> "Forward":
+        """For only these sensors."""
 
     @abstractmethod
     def readings(self, values: np.ndarray) -> np.ndarray:
@@ -38,6 +44,14 @@ class Forward(ABC):
         parts = [self.columns(points[rows]) @ readings.conj() for rows in self.batches(len(points))]
         return np.concatenate([np.empty((0, 3)), *parts]).conj()
 
+    def gram(self, points: np.ndarray) -> np.ndarray:
+        """AᴴA, where A is `apply` at these points: (3V, 3V)."""
+        upper = np.zeros((3 * len(points),) * 2, complex, order="F")
+        for rows in np.array_split(np.arange(self.size), 1 + self.count * len(points) // CHUNK):
+            columns = self.select(rows).columns(points).reshape(len(upper), -1)
+            upper = blas.zherk(1.0, columns.T, 1.0, upper, trans=2, overwrite_c=True)
+        return upper + np.triu(upper, 1).conj().T
+
     def batches(self, count: int) -> list[slice]:
         """`count` points, in runs whose columns take little memory."""
         step = max(CHUNK // max(self.count, 1), 1)
@@ -52,7 +66,8 @@ class FarFieldForward(Forward):
     """
 
     def __init__(self, directions: np.ndarray, wavenumber: float, ground: Ground | None = None) -> None:
-        self.directions, self.wavenumber, self.ground, self.count = directions, wavenumber, ground, 2 * len(directions)
+        self.directions, self.wavenumber, self.ground = directions, wavenumber, ground
+        self.size, self.count = len(directions), 2 * len(directions)
         self._bases = bases = transverse_bases(directions).swapaxes(0, 1)
         self._factor = 1j * wavenumber / (4 * np.pi)
         self.rays = [(wavenumber * directions, bases)]
@@ -61,6 +76,9 @@ class FarFieldForward(Forward):
             vertical, horizontal = ground.reflection(directions[:, 2], wavenumber)
             reflected = np.array([-vertical, horizontal])[:, :, None] * in_sky * MIRROR
             self.rays = [(wavenumber * directions, in_sky), (wavenumber * directions * MIRROR, reflected)]
+
+    def select(self, rows: np.ndarray) -> "FarFieldForward":
+        return FarFieldForward(self.directions[rows], self.wavenumber, self.ground)
 
     def readings(self, values: np.ndarray) -> np.ndarray:
         return np.einsum("pmi,mi->pm", self._bases, np.cross(values, self.directions)).ravel() / self._factor

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from mcviewer.solver.methods.per_frequency.in_box import POWER, BoxProblem
 from mcviewer.solver.methods.per_frequency.learning import Learner
-from mcviewer.solver.methods.per_frequency.problem import POWER, Problem
 from mcviewer.solver.operators.forward import radiate
 from mcviewer.solver.scoring import misfit
 from mcviewer.solver.sources.directions import at_most
@@ -20,7 +20,7 @@ CAUTION = 2.5
 CORRELATED, MOST_DIRECTIONS = 1.2, 2000
 
 
-def share_of_power(problem: Problem, learner: Learner, held_out_error: float) -> float:
+def share_of_power(problem: BoxProblem, learner: Learner, held_out_error: float) -> float:
     """What the held-out error shows of echoes, or 0 if noise or the source's own detail accounts for it."""
     noise = float(np.mean([frequency.variance for frequency in problem.frequencies])) / POWER
     held = [frequency.held for frequency in problem.frequencies]

@@ -5,22 +5,27 @@ size share, which for like elements shrinks to the one shape of current that the
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.estimation.extent import coverage
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.per_frequency import noise
 from mcviewer.solver.methods.per_frequency.fit import hermitian_inverse
+from mcviewer.solver.methods.per_frequency.problem import Problem
 from mcviewer.solver.model.dipoles import Dipoles
-from mcviewer.solver.model.elements import Boxes, node_counts, nodes
+from mcviewer.solver.model.domain import Cube, Domain
+from mcviewer.solver.model.elements import STEP, Boxes, node_counts, nodes
 from mcviewer.solver.model.measurements import Measurements
-from mcviewer.solver.operators.fourier_sum import CHUNK
+from mcviewer.solver.operators.forward import forward_of
 
 MOST_POINTS = 2400
 ROUNDS = 12
+# With fewer directions for each element than this, the prior has much of the say.
+FEWEST_DIRECTIONS = 2
 # The first round takes the noise to be this share of the power.
 FIRST_NOISE = 1e-2
 # A shape of current is dropped when the data decide less than this share of it, on average over the elements.
@@ -30,22 +35,40 @@ LEAST_FACTOR = 0.02
 
 
 @dataclass(frozen=True, eq=False)
-class ElementProblem:
+class ElementProblem(Problem):
     """`points` lists each box's in turn, with the boxes of one size together. `kinds` counts (boxes, points in one)."""
 
     measurements: Measurements
+    domain: Domain
     points: np.ndarray
     kinds: tuple[tuple[int, int], ...]
     snr_db: float | None
+    misfit_remedy = (
+        "The elements may miss part of the source: check their places, sizes and unit of length, "
+        "or solve without them to see what else radiates."
+    )
 
     @property
     def memory(self) -> int:
         return 5 * 16 * (3 * len(self.points)) ** 2
 
+    def solve(self, learns: bool) -> Iterator[Iterate[Dipoles]]:
+        return _solve(self, learns)
 
-def prepare(measurements: Measurements, boxes: Boxes, snr_db: float | None) -> ElementProblem:
-    """With `snr_db` None, the noise is found from the data."""
-    wavelength = 2 * np.pi / float(measurements.distinct_wavenumbers[-1])
+    def warnings(self) -> list[str]:
+        warnings, count = coverage.shape_warnings(self.measurements), sum(boxes for boxes, _ in self.kinds)
+        if (directions := int(np.bincount(self.measurements.frequency_numbers).min())) < FEWEST_DIRECTIONS * count:
+            warnings.append(
+                f"{directions} directions are too few to tell {count} elements apart with confidence. "
+                f"Measure at least {FEWEST_DIRECTIONS * count}."
+            )
+        return warnings
+
+
+def prepare(measurements: Measurements, stated: Domain, snr_db: float | None) -> ElementProblem:
+    """The elements settle the cube and the points."""
+    boxes, wavelength = stated.support, 2 * np.pi / float(measurements.distinct_wavenumbers[-1])
+    assert isinstance(boxes, Boxes)
     if (count := node_counts(boxes.sizes, wavelength).prod(axis=1).sum()) > MOST_POINTS:
         raise InputError(
             f"the {len(boxes)} elements need {count:,.0f} points at a wavelength of {wavelength:.3g}, and the limit is "
@@ -53,16 +76,18 @@ def prepare(measurements: Measurements, boxes: Boxes, snr_db: float | None) -> E
         )
     blocks = [boxes.centers[kind, None] + nodes(boxes.sizes[kind[0]], wavelength) for kind in boxes.kinds()]
     points = np.concatenate([block.reshape(-1, 3) for block in blocks])
-    return ElementProblem(measurements, points, tuple(block.shape[:2] for block in blocks), snr_db)
+    cube = Cube.around(boxes.corners, STEP * wavelength / 2)
+    domain = replace(stated, center=cube.center, side=cube.side)
+    return ElementProblem(measurements, domain, points, tuple(block.shape[:2] for block in blocks), snr_db)
 
 
-def solve(problem: ElementProblem, learns_shapes: bool) -> Iterator[Iterate[Dipoles]]:
+def _solve(problem: ElementProblem, learns_shapes: bool) -> Iterator[Iterate[Dipoles]]:
     wavenumbers = problem.measurements.distinct_wavenumbers
     moments = np.zeros((len(wavenumbers), len(problem.points), 3), complex)
     levels = np.full(len(wavenumbers), noise.BEST_SNR_DB)
 
     def snapshot() -> Dipoles:
-        return Dipoles(wavenumbers.copy(), problem.points.copy(), moments.copy())
+        return Dipoles(wavenumbers.copy(), problem.points.copy(), moments.copy(), problem.domain.ground)
 
     step = partial(Iterate, total=ROUNDS * len(wavenumbers), snapshot=snapshot, stage="fitting the elements")
     for place, samples in enumerate(problem.measurements.by_frequency()):
@@ -76,20 +101,6 @@ def solve(problem: ElementProblem, learns_shapes: bool) -> Iterator[Iterate[Dipo
     yield Iterate(1, 1, snapshot, details={"snr_db_by_frequency": levels.tolist()})
 
 
-def _normal_equations(points: np.ndarray, samples: Measurements, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """AᴴA and Aᴴy, where A gives the transverse part of Ĵ from the moments (V, 3), flattened."""
-    gram, projection = np.zeros((len(points), 3, len(points), 3), complex), np.zeros((len(points), 3), complex)
-    for rows in np.array_split(np.arange(len(samples)), 1 + len(samples) * len(points) // CHUNK):
-        directions = samples.directions[rows]
-        waves = np.exp(1j * samples.wavenumbers[0] * points @ directions.T)
-        projection += waves @ values[rows]
-        for i, j in zip(*np.triu_indices(3), strict=True):
-            gram[:, i, :, j] += (waves * (float(i == j) - directions[:, i] * directions[:, j])) @ waves.conj().T
-    for i, j in zip(*np.triu_indices(3, 1), strict=True):
-        gram[:, j, :, i] = gram[:, i, :, j]
-    return gram.reshape(projection.size, -1), projection.ravel()
-
-
 def _times(matrix: np.ndarray, factors: list[np.ndarray], counts: list[int]) -> np.ndarray:
     """The product with a block diagonal matrix, in which each of the `factors` stands `counts` times."""
     ends = np.cumsum([count * len(factor) for count, factor in zip(counts, factors, strict=True)])
@@ -101,10 +112,12 @@ class _Fit:
     """One frequency, scaled to values of unit power. Each kind's moments are its `_shapes` times unit Gaussians."""
 
     def __init__(self, problem: ElementProblem, samples: Measurements) -> None:
-        values = 4j * np.pi / samples.wavenumbers[0] * np.cross(samples.directions, samples.values)
-        self._count, peak = 2 * len(values), np.abs(values).max()
+        forward = forward_of(samples, problem.domain.ground)
+        values = forward.readings(samples.values)
+        self._count, peak = len(values), np.abs(values).max()
         self._scale = peak * np.linalg.norm(values / peak) / np.sqrt(self._count)
-        self._gram, self._projection = _normal_equations(problem.points, samples, values / self._scale)
+        self._gram = forward.gram(problem.points)
+        self._projection = forward.adjoint(problem.points, values / self._scale).ravel()
         self._least = max(noise.variance_at(1.0, noise.BEST_SNR_DB), noise.LEAST_SHARE * self._count)
         self._is_stated = problem.snr_db is not None
         stated = FIRST_NOISE if problem.snr_db is None else noise.variance_at(1.0, problem.snr_db)

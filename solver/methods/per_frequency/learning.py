@@ -11,8 +11,8 @@ import numpy as np
 
 from mcviewer.solver.methods.per_frequency import noise, points, priors
 from mcviewer.solver.methods.per_frequency.fit import Fit, Posterior, covariance_of
+from mcviewer.solver.methods.per_frequency.in_box import BoxProblem, SampledFrequency
 from mcviewer.solver.methods.per_frequency.priors import Prior
-from mcviewer.solver.methods.per_frequency.problem import Problem, SampledFrequency
 from mcviewer.solver.methods.per_frequency.samples import SampleFit
 from mcviewer.solver.model.dipoles import Dipoles
 
@@ -42,7 +42,7 @@ class Learner:
     `echo_floor` is such a share that always holds.
     """
 
-    def __init__(self, problem: Problem, prior: Prior) -> None:
+    def __init__(self, problem: BoxProblem, prior: Prior) -> None:
         self._problem, self.prior = problem, prior
         self.spacing = problem.spacings[0]
         self.points = points.everywhere(problem.domain, self.spacing)

@@ -9,7 +9,7 @@ from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods.iterate import last
 from mcviewer.solver.methods.parameters import Parameters
 from mcviewer.solver.methods.per_frequency import adaptive, basis, equations, min_norm
-from mcviewer.solver.methods.per_frequency.problem import SampledFrequency, prepare
+from mcviewer.solver.methods.per_frequency.in_box import SampledFrequency, prepare
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Domain, Plane, Surface
 from mcviewer.solver.model.measurements import Measurements
