@@ -1,0 +1,1 @@
+"""NEC decks, as a source of known wires."""
