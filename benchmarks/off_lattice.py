@@ -19,12 +19,12 @@ from mcviewer.solver.problems.on_lattice import FarField, radiate
 from mcviewer.solver.sources.families import draw
 from mcviewer.solver.sources.mixtures import Mixture, three_polarizations
 from mcviewer.solver.sources.shapes import Source
-from mcviewer.solver.sources.static_samples import Samples, degrade, observe
+from mcviewer.solver.sources.static_samples import StaticSamples, degrade, observe
 from mcviewer.solver.sources.sweeps import Sweep
 from tests.off_lattice_cases import measure, meep_in_another_cube, random_directions, swept, transverse
 
 SEEDS = range(100, 110)
-Case = tuple[Samples, np.ndarray]
+Case = tuple[StaticSamples, np.ndarray]
 
 
 def _swept(make: Callable[[int], Source | Mixture], sweep: Sweep, snr_db: float | None, seed: int) -> Case:
@@ -61,7 +61,7 @@ CASES: dict[str, Callable[[int], Case]] = {
 
 
 @one_blas_thread()
-def _solve(method: str, samples: Samples) -> np.ndarray:
+def _solve(method: str, samples: StaticSamples) -> np.ndarray:
     problem = FREE if samples.model.kind == FREE else LATTICE if isinstance(samples, FarField) else OFF_LATTICE
     return last(METHODS[method].load(problem).solve(observe(samples, None), Parameters())).snapshot()
 
@@ -79,7 +79,7 @@ def accuracy_row(name: str) -> list[str]:
     return [name, *(f"{error:.2g}" for error in np.median(found, axis=0)), f"{found[:, 2].max():.2g}"]
 
 
-def _seconds(samples: Samples) -> float:
+def _seconds(samples: StaticSamples) -> float:
     started = process_time()
     _solve("adaptive", samples)
     return process_time() - started

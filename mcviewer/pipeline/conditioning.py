@@ -13,25 +13,25 @@ from mcviewer.solver.estimation.instrument import calibration, wild_samples
 from mcviewer.solver.estimation.instrument.calibration import Cable
 from mcviewer.solver.model.source_model import FREE
 from mcviewer.solver.sources import sampling
-from mcviewer.solver.sources.static_samples import Samples, degrade
+from mcviewer.solver.sources.static_samples import StaticSamples, degrade
 
 FREE_CAVEAT = (
     "Under the free model, gradients radiate nothing: that part of the current comes from the prior, not the data."
 )
 
 
-def _without(samples: Samples, wild: np.ndarray) -> Samples:
+def _without(samples: StaticSamples, wild: np.ndarray) -> StaticSamples:
     return samples.select(~wild) if wild.any() else samples
 
 
-def _sound(samples: Samples, cable: Cable | None) -> tuple[Samples, np.ndarray]:
+def _sound(samples: StaticSamples, cable: Cable | None) -> tuple[StaticSamples, np.ndarray]:
     """The samples less the cable and less the wild ones, and the mask of those."""
     corrected = samples if cable is None else cable.removed_from(samples)
     wild = wild_samples.find(corrected)
     return _without(corrected, wild), wild
 
 
-def _find_cable(samples: Samples) -> Cable:
+def _find_cable(samples: StaticSamples) -> Cable:
     """Most wild samples show only once the cable is known, and they blur it. So it is found again without them."""
     cable, wild = Cable(), wild_samples.find(samples, calibrated=False)
     for _ in range(wild_samples.PASSES):
@@ -46,7 +46,7 @@ def _find_cable(samples: Samples) -> Cable:
     return cable
 
 
-def condition(given: Samples, resolved: Settings, findings: Findings) -> tuple[Samples, float | None]:
+def condition(given: StaticSamples, resolved: Settings, findings: Findings) -> tuple[StaticSamples, float | None]:
     """The samples, and their SNR in dB or None if they are clean."""
     settings: Any = resolved
     model = replace(given.model, kind=settings.model)
@@ -85,9 +85,9 @@ class Conditioner:
     """For one dataset. The checks can take seconds, so trials that differ only in a method's parameters share them."""
 
     def __init__(self) -> None:
-        self._done: dict[str, tuple[Samples, float | None, Findings]] = {}
+        self._done: dict[str, tuple[StaticSamples, float | None, Findings]] = {}
 
-    def __call__(self, given: Samples, resolved: Settings) -> tuple[Samples, float | None, Findings]:
+    def __call__(self, given: StaticSamples, resolved: Settings) -> tuple[StaticSamples, float | None, Findings]:
         shared = replace(resolved, **{name: getattr(Settings, name) for name in METHOD_PARAMETERS})
         if (key := repr(shared)) not in self._done:
             findings = Findings()

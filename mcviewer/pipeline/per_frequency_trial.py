@@ -30,7 +30,7 @@ from mcviewer.solver.model.domain import Domain, Support
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.operators.forward import radiate
 from mcviewer.solver.scoring import misfit
-from mcviewer.solver.sources import directions, sampling
+from mcviewer.solver.sources import directions, hold_out, sampling
 
 # The curves follow the middle frequency, at no more than this many of its directions.
 CURVE_DIRECTIONS = 400
@@ -125,7 +125,7 @@ class PerFrequencyTrial(Trial):
     def _split(self) -> tuple[Any, Measurements]:
         """The cube and the noise are found again, so that the held-out samples have no say in them."""
         random = sampling.generator(self.settings.seed, sampling.Stream.VALIDATION)
-        fitted, held = directions.hold_out(self.measurements, random)
+        fitted, held = hold_out.split(self.measurements, random)
         return self._prepare(fitted), directions.at_most(held, MISFIT_DIRECTIONS)
 
     def without_held_out(self) -> Any:

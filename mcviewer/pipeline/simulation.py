@@ -20,7 +20,7 @@ from mcviewer.solver.problems.off_lattice import OffLattice
 from mcviewer.solver.problems.on_lattice import FarField, radiate
 from mcviewer.solver.sources.families import FAMILIES, draw
 from mcviewer.solver.sources.shapes import STAND_INS, Source
-from mcviewer.solver.sources.static_samples import Samples, degrade
+from mcviewer.solver.sources.static_samples import StaticSamples, degrade
 from mcviewer.solver.sources.sweeps import Sweep
 
 
@@ -56,7 +56,7 @@ def simulate(name: str, options: ImportOptions, settings: Settings, sweep: Sweep
     memory.require(12 * 48 * (2 * model.order + 1) ** 3, f"order {model.order}", "lower the order")
     spectrum = source.spectrum()
     if sweep is None:
-        samples: Samples = radiate(spectrum, model)
+        samples: StaticSamples = radiate(spectrum, model)
     else:
         layout = sweep.samples(model.side, model.order, settings.seed)
         samples = OffLattice(layout.directions, layout.wavenumbers, source.far_field(layout.wavevectors), model)

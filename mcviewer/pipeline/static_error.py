@@ -7,9 +7,10 @@ import numpy as np
 from mcviewer.data.currents import SpectralCurrent
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.pipeline.error_bars import ErrorBars, Refit, Step
+from mcviewer.solver.estimation.noise.static import assumed_variance
 from mcviewer.solver.estimation.uncertainty import band_edges, replicas
 from mcviewer.solver.model import lattice
-from mcviewer.solver.sources.static_samples import Samples, observe
+from mcviewer.solver.sources.static_samples import StaticSamples, observe
 
 REPLICAS = 5
 # So few deviations can all be near zero at a point by chance. The map therefore has this share of the error twice
@@ -19,12 +20,12 @@ MARGIN = 0.6
 QUICK_ORDER, QUICK_SAMPLES = 16, 40_000
 
 
-def is_small(samples: Samples) -> bool:
+def is_small(samples: StaticSamples) -> bool:
     return samples.model.order <= QUICK_ORDER and len(samples) <= QUICK_SAMPLES
 
 
 def error_bars(
-    samples: Samples,
+    samples: StaticSamples,
     snr_db: float | None,
     anchor: SpectralCurrent,
     refit: Refit,
@@ -34,7 +35,8 @@ def error_bars(
     spectrum, count = anchor.coefficients, 1 if quick else REPLICAS
     narrow_samples, edges = (samples, []) if quick else band_edges.narrowed(samples)
     total = count + 1 if edges else count
-    variance = replicas.noise_variance(samples, spectrum, snr_db)
+    residual = float(np.mean(np.abs(samples.predict(spectrum) - samples.values) ** 2))
+    variance = max(assumed_variance(observe(samples, snr_db)) or 0.0, residual)
     errors = []
     for number in range(1, count + 1):
         found = yield from refit(

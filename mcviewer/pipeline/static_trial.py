@@ -23,7 +23,7 @@ from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.problems.off_lattice import OffLatticeObservation
 from mcviewer.solver.problems.on_lattice import Observation
 from mcviewer.solver.sources import sampling, static_samples
-from mcviewer.solver.sources.static_samples import Samples
+from mcviewer.solver.sources.static_samples import StaticSamples
 
 
 class StaticTrial(Trial):
@@ -48,7 +48,7 @@ class StaticTrial(Trial):
         with np.errstate(all="ignore"), one_blas_thread():
             self.samples, snr_db, self.findings = (conditioner or Conditioner())(given, settings)
             self.scorer = Scorer(dataset.reference, settings.grid, bool(self.findings.details.get("sign_is_open")))
-            self.observation = static_samples.observe(self.samples, snr_db)
+            self.observation = static_samples.observe(self.samples, snr_db, settings.snr != "auto")
             if isinstance(self.observation, Observation):
                 self.observed = self.observation.observed
                 self.check_size(float(np.abs(self.observation.spectrum).max()))
@@ -84,11 +84,11 @@ class StaticTrial(Trial):
         return self.scorer.accuracy(current) | fit, []
 
     @cached_property
-    def _split(self) -> tuple[Samples, Samples]:
+    def _split(self) -> tuple[StaticSamples, StaticSamples]:
         return held_out.split(self.samples, sampling.generator(self.settings.seed, sampling.Stream.VALIDATION))
 
     def without_held_out(self) -> Observation | OffLatticeObservation:
-        return static_samples.observe(self._split[0], self.observation.snr_db)
+        return static_samples.observe(self._split[0], self.observation.snr_db, self.observation.snr_is_stated)
 
     def held_out_error(self, current: SpectralCurrent) -> float:
         return held_out.error(self._split[1], current.coefficients)

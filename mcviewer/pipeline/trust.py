@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 
 from mcviewer.solver.estimation.instrument import calibration, polarization, realness
-from mcviewer.solver.estimation.instrument.mixed_polarization import Estimate, degrees_between
-from mcviewer.solver.estimation.noise import off_lattice as off_lattice_noise
-from mcviewer.solver.estimation.noise import on_lattice as noise
+from mcviewer.solver.estimation.instrument.mixed_polarization import PolarizationFit, degrees_between
+from mcviewer.solver.estimation.noise.static import noise_variance, snr_db_of
 from mcviewer.solver.model.lattice_model import unit_polarization
 from mcviewer.solver.problems.on_lattice import FarField
-from mcviewer.solver.sources.static_samples import Samples
+from mcviewer.solver.sources.static_samples import StaticSamples
 
 # p to three digits leaves about this much of exact data unexplained.
 HARMLESS_SHARE = 1e-3
@@ -27,12 +26,8 @@ def _vector_text(vector: np.ndarray, form: str) -> str:
     return "(" + ", ".join(format(value + 0, form) for value in vector).replace("-", "−") + ")"
 
 
-def _error_text(found: Estimate) -> str:
+def _error_text(found: PolarizationFit) -> str:
     return f"{max(found.error, 0.001):.2g}°"
-
-
-def _noise_variance(samples: Samples) -> float | None:
-    return noise.variance(samples) if isinstance(samples, FarField) else off_lattice_noise.variance(samples)
 
 
 @dataclass
@@ -46,8 +41,8 @@ class Findings:
     def note(self, sentence: str) -> None:
         self.details.setdefault("notes", []).append(sentence)
 
-    def estimate_snr(self, samples: Samples) -> float | None:
-        variance = _noise_variance(samples)
+    def estimate_snr(self, samples: StaticSamples) -> float | None:
+        variance = noise_variance(samples)
         if variance is None:
             lack = "±ℓ pairs" if isinstance(samples, FarField) else "close or opposite samples"
             self.warnings.append(
@@ -55,11 +50,11 @@ class Findings:
                 "They are taken as clean; state their SNR if they are not."
             )
             return None
-        snr_db = noise.snr_db(samples, variance) if isinstance(samples, FarField) else off_lattice_noise.snr_db(samples)
+        snr_db = snr_db_of(samples, variance)
         self.details["estimated_snr_db"] = snr_db
         return snr_db
 
-    def note_cable(self, cable: calibration.Cable, samples: Samples) -> None:
+    def note_cable(self, cable: calibration.Cable, samples: StaticSamples) -> None:
         side, degrees = samples.model.side, float(np.degrees(cable.phase))
         self.details |= {
             "calibration_phase_deg": degrees,
@@ -74,7 +69,7 @@ class Findings:
             sentence += f" Frequencies in equal steps give the delay only up to multiples of {period * side:.5g}."
         self.note(sentence.replace(" -", " −"))
 
-    def note_wild(self, wild: Samples, total: int) -> None:
+    def note_wild(self, wild: StaticSamples, total: int) -> None:
         measurements = wild.measurements
         listed = [
             {"direction": direction.tolist(), "wavenumber": float(wavenumber)}
@@ -92,7 +87,7 @@ class Findings:
         verb = "was" if len(wild) == 1 else "were"
         self.note(f"{len(wild)} of {total} samples {verb} set aside as wild: {'; '.join(names)}.")
 
-    def check_band(self, samples: Samples) -> None:
+    def check_band(self, samples: StaticSamples) -> None:
         if isinstance(samples, FarField):
             return
         steps = float(samples.wavenumbers.min()) * samples.model.side / (2 * np.pi)
@@ -103,7 +98,7 @@ class Findings:
                 "sample can check them. Measure down to one wavelength."
             )
 
-    def check_real(self, samples: Samples, calibrated: bool) -> bool:
+    def check_real(self, samples: StaticSamples, calibrated: bool) -> bool:
         """Whether the data can come from a real current."""
         share = realness.unreal_share(samples)
         if share:
@@ -116,7 +111,7 @@ class Findings:
             )
         return not share
 
-    def estimate_polarization(self, samples: Samples) -> tuple[float, float, float]:
+    def estimate_polarization(self, samples: StaticSamples) -> tuple[float, float, float]:
         found = polarization.estimate_with_error(samples)
         p = unit_polarization(found.p)
         self.details |= {"estimated_polarization": list(p), "polarization_error_deg": found.error}
@@ -130,7 +125,7 @@ class Findings:
             )
         return p
 
-    def check_polarization(self, samples: Samples, snr_db: float | None) -> None:
+    def check_polarization(self, samples: StaticSamples, snr_db: float | None) -> None:
         if found := polarization.better(samples, snr_db):
             self.details["better_polarization"] = found.p.tolist()
             self.warnings.append(
@@ -139,13 +134,13 @@ class Findings:
                 "or --model free if the current has no one polarization."
             )
 
-    def check_curl(self, samples: Samples, snr_db: float | None) -> None:
+    def check_curl(self, samples: StaticSamples, snr_db: float | None) -> None:
         """Compare what the curl model cannot explain with what the noise accounts for."""
         share = self.metrics["unexplained"] = polarization.unexplained(samples)
         power = float(np.mean(np.abs(samples.values) ** 2)) or 1.0
         stated = 0.0 if snr_db is None else 1 / (1 + 10 ** (snr_db / 10))
         expected = self.metrics["unexplained_by_noise"] = (
-            max(stated, (_noise_variance(samples) or 0) / power) / 3
+            max(stated, (noise_variance(samples) or 0) / power) / 3
         ) ** 0.5
         if share > HARMLESS_SHARE and share**2 > expected**2 * (1.5 + 6 / len(samples) ** 0.5):
             self.warnings.append(

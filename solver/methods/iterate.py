@@ -7,11 +7,11 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-Estimate = TypeVar("Estimate")
+Current = TypeVar("Current")
 
 
 @dataclass(frozen=True)
-class Iterate(Generic[Estimate]):
+class Iterate(Generic[Current]):
     """One step of a method. Its callables hold until the method is advanced, and return fresh arrays.
 
     `snapshot` gives the result so far: a spectrum (3, n, n, n) complex128, or `Dipoles`. Where a method has them,
@@ -23,12 +23,12 @@ class Iterate(Generic[Estimate]):
 
     number: int
     total: int
-    snapshot: Callable[[], Estimate]
+    snapshot: Callable[[], Current]
     unprojected: Callable[[], np.ndarray] | None = None
     fit: Callable[[], np.ndarray] | None = None
     stage: str = ""
     details: Mapping[str, Any] = field(default_factory=dict)
-    rivals: Callable[[], Iterable[Estimate]] | None = None
+    rivals: Callable[[], Iterable[Current]] | None = None
 
 
 def last(iterates: Iterator[Iterate]) -> Iterate:

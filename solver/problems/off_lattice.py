@@ -107,6 +107,7 @@ class OffLatticeObservation:
 
     far_field: OffLattice
     snr_db: float | None
+    snr_is_stated: bool = False
 
     @property
     def model(self) -> LatticeModel:

@@ -45,6 +45,11 @@ class FarField:
         return self.operator.positions
 
     @property
+    def pair_numbers(self) -> np.ndarray:
+        """For each row, a number that ℓ and −ℓ share: the lower of their positions. The origin has the greatest."""
+        return np.minimum(self.positions, (2 * self.model.order + 1) ** 3 - 1 - self.positions)
+
+    @property
     def is_origin(self) -> np.ndarray:
         return self.operator.is_origin
 
@@ -74,7 +79,7 @@ class Observation:
     """All that a method may see.
 
     `f` and `g` (n, n, n) are the coefficients that the far field gives, and zero off `observed` (n, n, n).
-    `snr_db` is None for clean data.
+    `snr_db` is None for clean data. Unless it is stated, a method may estimate the noise for itself.
     """
 
     far_field: FarField
@@ -82,6 +87,7 @@ class Observation:
     g: np.ndarray
     observed: np.ndarray
     snr_db: float | None
+    snr_is_stated: bool = False
 
     @property
     def model(self) -> LatticeModel:

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.model.measurements import Measurements, number_directions, transverse_bases
-from mcviewer.solver.sources.sampling import HELD_OUT_SHARE, Stream, generator
+from mcviewer.solver.model.measurements import Measurements, transverse_bases
+from mcviewer.solver.sources.sampling import Stream, generator
 
 
 def _kept(priorities: np.ndarray, rate: float, what: str) -> np.ndarray:
@@ -37,28 +37,6 @@ def at_most(measurements: Measurements, count: int) -> Measurements:
     return measurements.select(
         np.concatenate([np.sort(random.permutation(rows)[:count]) for rows in measurements.rows_by_frequency()])
     )
-
-
-def held_rows(measurements: Measurements, random: np.random.Generator, static: bool = False) -> np.ndarray:
-    """The rows of some directions, at all their frequencies. For a `static` current, opposite ones go together."""
-    numbers, frequencies = measurements.direction_numbers, measurements.frequency_numbers
-    if static:
-        both = number_directions(np.concatenate([measurements.directions, -measurements.directions]))
-        numbers = np.unique(both.reshape(2, -1).min(axis=0), return_inverse=True)[1]
-    count = numbers.max() + 1
-    held = np.isin(numbers, random.permutation(count)[: max(1, round(HELD_OUT_SHARE * count))])
-    if not static:
-        # Each frequency has a current of its own, and must keep some rows to fit.
-        held &= np.isin(frequencies, frequencies[~held])
-    if held.all() or not held.any():
-        raise InputError("there are too few directions to hold any out; use more samples")
-    return held
-
-
-def hold_out(measurements: Measurements, random: np.random.Generator) -> tuple[Measurements, Measurements]:
-    """Split into samples to fit and samples to predict."""
-    held = held_rows(measurements, random)
-    return measurements.select(~held), measurements.select(held)
 
 
 def add_noise(measurements: Measurements, snr_db: float, seed: int) -> Measurements:

@@ -9,8 +9,6 @@ from mcviewer.solver.errors import InputError
 from mcviewer.solver.model import lattice
 from mcviewer.solver.problems.on_lattice import FarField
 
-HELD_OUT_SHARE = 0.12
-
 
 class Stream(IntEnum):
     """Independent random streams of one seed."""
@@ -27,19 +25,6 @@ class Stream(IntEnum):
 
 def generator(seed: int, stream: Stream) -> np.random.Generator:
     return np.random.default_rng([seed, int(stream)])
-
-
-def _pair_numbers(far_field: FarField) -> tuple[np.ndarray, int]:
-    """For each row, a number that ℓ and −ℓ share; and the count of pairs, which is the origin's number."""
-    last = (2 * far_field.model.order + 1) ** 3 - 1
-    return np.minimum(far_field.positions, last - far_field.positions), last // 2
-
-
-def _shuffled_pairs(far_field: FarField, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's pair, and the pairs that are present in a random order."""
-    pairs, count = _pair_numbers(far_field)
-    order = random.permutation(count)
-    return pairs, order[np.isin(order, pairs)]
 
 
 def _priorities(pairs: np.ndarray, order: int, mask: str, random: np.random.Generator) -> np.ndarray:
@@ -59,7 +44,8 @@ def thin(far_field: FarField, rate: float, seed: int, mask: str = "uniform") -> 
     if rate >= 1:
         return far_field
     random = generator(seed, Stream.MASK)
-    pairs, order = _shuffled_pairs(far_field, random)
+    pairs, order = far_field.pair_numbers, random.permutation((2 * far_field.model.order + 1) ** 3 // 2)
+    order = order[np.isin(order, pairs)]
     kept = order[: round(rate * len(order))]
     if mask != "uniform" and len(kept):
         priorities = _priorities(order, far_field.model.order, mask, random)
@@ -67,17 +53,6 @@ def thin(far_field: FarField, rate: float, seed: int, mask: str = "uniform") -> 
     if not len(kept):
         raise InputError(f"a rate of {rate:g} keeps none of the {len(order)} sample pairs; raise it")
     return far_field.select(np.isin(pairs, kept) | far_field.is_origin)
-
-
-def hold_out(far_field: FarField, random: np.random.Generator) -> tuple[FarField, FarField]:
-    """Split into samples to fit and samples to predict. ℓ and −ℓ stay together, since each gives both."""
-    pairs, order = _shuffled_pairs(far_field, random)
-    radiating = far_field.model.curl_gain.flat[order] > 0
-    order = order[radiating]
-    if len(order) < 2:
-        raise InputError("too few samples to hold any out; give the rank, or use more samples")
-    held = np.isin(pairs, order[: max(1, round(HELD_OUT_SHARE * len(order)))])
-    return far_field.select(~held), far_field.select(held)
 
 
 def add_noise(far_field: FarField, snr_db: float, seed: int) -> FarField:

@@ -9,7 +9,7 @@ import trimesh
 
 import mcviewer
 from mcviewer.data.currents import DipoleCurrent
-from mcviewer.solver.sources import directions
+from mcviewer.solver.sources import directions, hold_out
 from tests.support import DIPOLE_MOMENTS, DIPOLE_POINTS, relative, write_dipole_table
 
 
@@ -98,7 +98,7 @@ def test_one_cut_gets_a_warning(dipoles):
 def test_no_held_out_direction_is_among_the_fitted_at_any_frequency(tmp_path):
     measured = mcviewer.load(write_dipole_table(tmp_path / "a.csv")).measurements
     for seed in range(20):
-        fitted, held = directions.hold_out(measured, np.random.default_rng(seed))
+        fitted, held = hold_out.split(measured, np.random.default_rng(seed))
         assert (held.directions @ fitted.directions.T).max() < np.cos(np.radians(3))
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mcviewer.solver.estimation.instrument.compact_fit import Term, free_fit, free_term
-from mcviewer.solver.estimation.instrument.inner_samples import InnerSamples, inner_samples, modes_of, opposite_rows
-from mcviewer.solver.sources.static_samples import Samples
+from mcviewer.solver.estimation.instrument.inner_samples import InnerSamples, inner_samples
+from mcviewer.solver.sources.static_samples import StaticSamples, modes_of, opposite_rows
 
 # Delays of either sign are searched up to this many sides.
 LONGEST_DELAY = 12.0
@@ -35,14 +35,14 @@ class Cable:
     def factors(self, radii: np.ndarray) -> np.ndarray:
         return np.exp(1j * (self.phase + 2 * np.pi * self.delay * radii))[:, None]
 
-    def removed_from(self, samples: Samples) -> Samples:
+    def removed_from(self, samples: StaticSamples) -> StaticSamples:
         return replace(samples, values=samples.values / self.factors(np.linalg.norm(modes_of(samples), axis=1)))
 
     def corrected(self, inner: InnerSamples) -> InnerSamples:
         return replace(inner, values=inner.values / self.factors(inner.radii))
 
 
-def delay_period(samples: Samples) -> float | None:
+def delay_period(samples: StaticSamples) -> float | None:
     """Frequencies in equal steps cannot tell apart delays that differ by this many sides."""
     radii = np.unique(np.linalg.norm(modes_of(samples), axis=1).round(7))
     radii = radii[np.diff(radii, prepend=-1) > 1e-5]
@@ -53,7 +53,7 @@ def delay_period(samples: Samples) -> float | None:
     return float(period) if in_step and period < 2 * LONGEST_DELAY else None
 
 
-def is_paired(samples: Samples) -> bool:
+def is_paired(samples: StaticSamples) -> bool:
     return int(np.count_nonzero(opposite_rows(samples) >= 0)) >= max(2, PAIRED_SHARE * len(samples))
 
 
@@ -70,7 +70,7 @@ def _by_frequency(radii: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return radii[first], (np.arange(len(first))[:, None] == numbers).astype(float)
 
 
-def _pair_costs(samples: Samples) -> tuple[Costs, float]:
+def _pair_costs(samples: StaticSamples) -> tuple[Costs, float]:
     """H∞(x̂)·H∞(−x̂) has twice the cable's phase. Also the largest radius in use."""
     opposite = opposite_rows(samples)
     first = np.flatnonzero(opposite > np.arange(len(samples)))
@@ -144,7 +144,7 @@ def likeliest(inner: InnerSamples, period: float | None, count: int) -> tuple[fl
     return min((refine(inner, cable, QUICK[1]) for cable in cables), key=lambda found: found[0])
 
 
-def _from_pairs(samples: Samples, period: float | None) -> Cable:
+def _from_pairs(samples: StaticSamples, period: float | None) -> Cable:
     costs, radius = _pair_costs(samples)
     cables = _scan(costs, _step(radius), period, CANDIDATES)
     values = costs(np.array([cable.delay for cable in cables]))[0]
@@ -156,7 +156,7 @@ def _from_pairs(samples: Samples, period: float | None) -> Cable:
     return min(rivals, key=lambda cable: free_fit(cable.corrected(inner), QUICK[1]).cost)
 
 
-def find(samples: Samples) -> Cable | None:
+def find(samples: StaticSamples) -> Cable | None:
     """The cable, or None if the samples are too few, zero, or on one cone."""
     radii, period = np.linalg.norm(modes_of(samples), axis=1), delay_period(samples)
     if not samples.values.any():

@@ -3,10 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from mcviewer.solver.problems.on_lattice import FarField
-from mcviewer.solver.sources.static_samples import Samples
+from mcviewer.solver.sources.static_samples import StaticSamples, is_ordinary, modes_of, opposite_rows
 
 # With fewer samples than this a fit can tell nothing.
 FEWEST = 24
@@ -36,32 +34,11 @@ class InnerSamples:
         return np.linalg.norm(self.modes, axis=1)
 
 
-def modes_of(samples: Samples) -> np.ndarray:
-    return samples.wavevectors * (samples.model.side / (2 * np.pi))
-
-
 def is_lower(modes: np.ndarray) -> np.ndarray:
     return modes @ _UP < 0
 
 
-def is_ordinary(samples: Samples) -> np.ndarray:
-    """All rows but the lattice's origin sample, whose signal and noise are on a scale of their own."""
-    return ~samples.is_origin if isinstance(samples, FarField) else np.ones(len(samples), bool)
-
-
-def opposite_rows(samples: Samples) -> np.ndarray:
-    """For each row, that of the opposite direction at its frequency, or −1."""
-    if isinstance(samples, FarField):
-        row_at = np.full((2 * samples.model.order + 1) ** 3, -1)
-        row_at[samples.positions] = np.arange(len(samples))
-        return np.where(samples.is_origin, -1, row_at[::-1][samples.positions])
-    modes, rows = modes_of(samples), np.arange(len(samples))
-    distances, opposite = KDTree(modes).query(-modes, distance_upper_bound=1e-5)
-    opposite = np.where(np.isfinite(distances), opposite, rows)
-    return np.where((opposite != rows) & (opposite[opposite] == rows), opposite, -1)
-
-
-def inner_samples(samples: Samples, count: int, merge: bool = True, thin: bool = True) -> InnerSamples | None:
+def inner_samples(samples: StaticSamples, count: int, merge: bool = True, thin: bool = True) -> InnerSamples | None:
     """At most `count` samples, or None if there are too few or they are zero.
 
     To `merge` opposite directions into their mean takes the current to be real. Otherwise one of the two is kept.

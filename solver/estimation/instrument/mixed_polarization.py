@@ -11,7 +11,7 @@ from mcviewer.solver.estimation.instrument.compact_fit import Envelope, Kernel, 
 from mcviewer.solver.estimation.instrument.inner_samples import InnerSamples, inner_samples
 from mcviewer.solver.model.measurements import transverse_bases
 from mcviewer.solver.sources.directions import spread_evenly
-from mcviewer.solver.sources.static_samples import Samples
+from mcviewer.solver.sources.static_samples import StaticSamples
 
 # The samples and the rounds of a quick fit, a closer look, and the final fit.
 QUICK = 150, 6
@@ -38,7 +38,7 @@ QUIET_DB = 30.0
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class PolarizationFit:
     """`error` is the root mean square angle to expect between `p` and the truth, in degrees."""
 
     p: np.ndarray
@@ -89,7 +89,7 @@ def _slope_and_curvature(
     return slope, curvature
 
 
-def refine(inner: InnerSamples, p: np.ndarray, rounds: int) -> Estimate:
+def refine(inner: InnerSamples, p: np.ndarray, rounds: int) -> PolarizationFit:
     """Learn the envelope and take a Gauss–Newton step in p, by turns."""
     envelope = Envelope(inner.modes)
     terms = _terms(inner, _split(inner, p), envelope)
@@ -106,7 +106,7 @@ def refine(inner: InnerSamples, p: np.ndarray, rounds: int) -> Estimate:
         p = p + step @ tilts * (LONGEST_STEP / max(length, LONGEST_STEP))
         p /= np.linalg.norm(p)
     error = np.degrees(np.hypot(CAUTION * np.sqrt(np.trace(covariance)), length))
-    return Estimate(p, min(float(error), UNKNOWN), sum(term.cost for term in terms))
+    return PolarizationFit(p, min(float(error), UNKNOWN), sum(term.cost for term in terms))
 
 
 def _starts(inner: InnerSamples) -> list[np.ndarray]:
@@ -122,7 +122,7 @@ def _starts(inner: InnerSamples) -> list[np.ndarray]:
     return starts
 
 
-def estimate(samples: Samples) -> Estimate | None:
+def estimate(samples: StaticSamples) -> PolarizationFit | None:
     """The best p of all. Its error reaches to any rival that the data cannot rule out."""
     few, many = inner_samples(samples, QUICK[0]), inner_samples(samples, FINAL[0])
     if few is None or many is None:
@@ -137,10 +137,10 @@ def estimate(samples: Samples) -> Estimate | None:
         doubts.append(degrees_between(starts[0].p, best.p))
     if np.linalg.svd(many.modes / many.radii[:, None], compute_uv=False)[-1] < FLAT * np.sqrt(len(many)):
         doubts.append(UNKNOWN)
-    return Estimate(best.p, max([best.error, *doubts]), best.cost)
+    return PolarizationFit(best.p, max([best.error, *doubts]), best.cost)
 
 
-def better(samples: Samples, snr_db: float | None) -> Estimate | None:
+def better(samples: StaticSamples, snr_db: float | None) -> PolarizationFit | None:
     """An estimate that contradicts the samples' own p. Each fit is made only if a cheaper one leaves doubt."""
     stated = p = samples.model.p
     quiet = snr_db is None or snr_db > QUIET_DB

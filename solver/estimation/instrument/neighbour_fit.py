@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mcviewer.solver.estimation.instrument.compact_fit import Kernel, Term, cube_correlation, free_fit
-from mcviewer.solver.estimation.instrument.inner_samples import REACH, inner_samples, is_lower, modes_of
-from mcviewer.solver.sources.static_samples import Samples
+from mcviewer.solver.estimation.instrument.inner_samples import REACH, inner_samples, is_lower
+from mcviewer.solver.sources.static_samples import StaticSamples, modes_of
 
 INNER, ROUNDS = 130, 4
 BLOCK = 160
@@ -35,7 +35,7 @@ def _blocks(modes: np.ndarray, rows: np.ndarray) -> Iterator[np.ndarray]:
 class NeighbourFit:
     """The samples are mirrored into one half space, and scaled to a largest size of 1."""
 
-    def __init__(self, samples: Samples, term: Term, noise: float) -> None:
+    def __init__(self, samples: StaticSamples, term: Term, noise: float) -> None:
         modes, self._peak = modes_of(samples), float(np.abs(samples.values).max())
         lower = is_lower(modes)[:, None]
         self._modes = np.where(lower, -modes, modes)
@@ -46,7 +46,7 @@ class NeighbourFit:
         self._floor = FLOOR + term.levels[1] / term.levels[:2].sum()
 
     @classmethod
-    def of(cls, samples: Samples) -> "NeighbourFit | None":
+    def of(cls, samples: StaticSamples) -> "NeighbourFit | None":
         inner = inner_samples(samples, INNER, merge=False)
         if inner is None:
             return None

@@ -7,21 +7,20 @@ from scipy.linalg import eigh
 
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.estimation.instrument import mixed_polarization
-from mcviewer.solver.estimation.instrument.inner_samples import modes_of
-from mcviewer.solver.estimation.instrument.mixed_polarization import UNKNOWN, Estimate, degrees_between
+from mcviewer.solver.estimation.instrument.mixed_polarization import UNKNOWN, PolarizationFit, degrees_between
 from mcviewer.solver.model import lattice
 from mcviewer.solver.model.lattice_model import PARALLEL, unit_polarization
-from mcviewer.solver.sources.static_samples import Samples
+from mcviewer.solver.sources.static_samples import StaticSamples, modes_of
 
 # The jackknife leaves out one of so many groups at a time.
 GROUPS = 16
 
 
-def _directions(far_field: Samples) -> np.ndarray:
+def _directions(far_field: StaticSamples) -> np.ndarray:
     return far_field.wavevectors / np.linalg.norm(far_field.wavevectors, axis=1, keepdims=True)
 
 
-def unexplained(far_field: Samples) -> float:
+def unexplained(far_field: StaticSamples) -> float:
     """The share of ‖H∞‖ that lies along x̂ × p. Noise alone puts a third of its power there."""
     across = np.cross(_directions(far_field), far_field.model.p)
     lengths = np.linalg.norm(across, axis=1)
@@ -36,7 +35,7 @@ def _least_unexplained(signal: np.ndarray, white: np.ndarray) -> np.ndarray | No
     return vectors[:, 0] / np.linalg.norm(vectors[:, 0]) if values[1] - values[0] > 1e-6 * values[2] else None
 
 
-def _under_curl(far_field: Samples) -> Estimate | None:
+def _under_curl(far_field: StaticSamples) -> PolarizationFit | None:
     directions, modes = _directions(far_field), modes_of(far_field)
     turned = np.cross(far_field.values / (np.abs(far_field.values).max() or 1), directions)
     # Shells that hold little but noise count for little.
@@ -56,10 +55,10 @@ def _under_curl(far_field: Samples) -> Estimate | None:
     groups = np.abs(modes @ (101 * np.pi, 103 * np.e, 107 * np.sqrt(2))).astype(int) % GROUPS
     others = [_least_unexplained(*(whole - matrices(groups == group))) for group in range(GROUPS)]
     angles = [UNKNOWN if other is None else degrees_between(other, p) for other in others]
-    return Estimate(p, min(float(np.linalg.norm(angles)), UNKNOWN))
+    return PolarizationFit(p, min(float(np.linalg.norm(angles)), UNKNOWN))
 
 
-def estimate_with_error(far_field: Samples) -> Estimate:
+def estimate_with_error(far_field: StaticSamples) -> PolarizationFit:
     """The sign of p is arbitrary, and follows the far field's own model."""
     found = _under_curl(far_field) if far_field.model.kind == "curl" else mixed_polarization.estimate(far_field)
     if found is None:
@@ -69,15 +68,15 @@ def estimate_with_error(far_field: Samples) -> Estimate:
     return _signed(found, far_field)
 
 
-def _signed(found: Estimate, far_field: Samples) -> Estimate:
+def _signed(found: PolarizationFit, far_field: StaticSamples) -> PolarizationFit:
     return found if found.p @ far_field.model.p >= 0 else replace(found, p=-found.p)
 
 
-def estimate(far_field: Samples) -> tuple[float, float, float]:
+def estimate(far_field: StaticSamples) -> tuple[float, float, float]:
     return unit_polarization(estimate_with_error(far_field).p)
 
 
-def better(far_field: Samples, snr_db: float | None) -> Estimate | None:
+def better(far_field: StaticSamples, snr_db: float | None) -> PolarizationFit | None:
     """An estimate that contradicts the far field's own p, if there is one."""
     model = far_field.model
     if model.kind != "curl":

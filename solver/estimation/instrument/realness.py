@@ -5,9 +5,9 @@ from scipy.spatial import KDTree
 
 from mcviewer.solver.estimation.instrument import calibration
 from mcviewer.solver.estimation.instrument.compact_fit import Term, free_fit, free_term
-from mcviewer.solver.estimation.instrument.inner_samples import InnerSamples, inner_samples, modes_of
+from mcviewer.solver.estimation.instrument.inner_samples import InnerSamples, inner_samples
 from mcviewer.solver.model.measurements import Measurements
-from mcviewer.solver.sources.static_samples import Samples
+from mcviewer.solver.sources.static_samples import StaticSamples, modes_of
 
 # A smaller share of the field than this does little harm. Meep's grid dispersion alone gives a fifth of it.
 HARMLESS_SHARE = 0.05
@@ -52,7 +52,7 @@ def share_from_pairs(measurements: Measurements) -> float | None:
     return share if share > HARMLESS_SHARE else 0.0
 
 
-def _share_from_cable(samples: Samples) -> float:
+def _share_from_cable(samples: StaticSamples) -> float:
     """The share that a cable turns out of phase, if a compact current is decisively likelier behind one."""
     count, rounds = calibration.QUICK
     inner = inner_samples(samples, count, merge=False)
@@ -70,7 +70,7 @@ def _misfit(inner: InnerSamples, term: Term) -> float:
     return float(np.linalg.norm(term.values - term.denoised) / np.linalg.norm(term.values))
 
 
-def _share_from_frequencies(samples: Samples) -> float:
+def _share_from_frequencies(samples: StaticSamples) -> float:
     """The share that a real current misses, if a complex one at each frequency does decisively better."""
     inner = inner_samples(samples, calibration.QUICK[0], merge=False, thin=False)
     if inner is None:
@@ -86,7 +86,7 @@ def _share_from_frequencies(samples: Samples) -> float:
     return share if share > 2 * HARMLESS_SHARE and apart.cost < real.cost - 2 * DECISIVE else 0.0
 
 
-def unreal_share(samples: Samples) -> float:
+def unreal_share(samples: StaticSamples) -> float:
     """The share of the field that no real current radiates, or 0 for data that show no such thing."""
     if len(samples) > MOST_SAMPLES:
         samples = samples.select(np.argsort(np.linalg.norm(modes_of(samples), axis=1), kind="stable")[:MOST_SAMPLES])

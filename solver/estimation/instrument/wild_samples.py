@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from mcviewer.solver.estimation.instrument.inner_samples import is_ordinary, modes_of, opposite_rows
 from mcviewer.solver.estimation.instrument.neighbour_fit import NeighbourFit
-from mcviewer.solver.sources.static_samples import Samples
+from mcviewer.solver.sources.static_samples import StaticSamples, is_ordinary, modes_of, opposite_rows
 
 FEWEST = 40
 # Faults in more than this share of the samples are no glitches, but the character of the data.
@@ -46,7 +45,7 @@ def _unusual(errors: np.ndarray, powers: np.ndarray, radii: np.ndarray) -> np.nd
 class _Search:
     """`values` are in units of the field's root mean square, and `wild` marks the rows found so far."""
 
-    def __init__(self, samples: Samples, unit: float) -> None:
+    def __init__(self, samples: StaticSamples, unit: float) -> None:
         self.samples, self.unit, self.values = samples, unit, samples.values / unit
         self.modes, self.opposite, self.powers = modes_of(samples), opposite_rows(samples), _power(self.values)
         self.radii = np.linalg.norm(self.modes, axis=1)
@@ -60,8 +59,8 @@ class _Search:
     def giants(self) -> None:
         """Far above the whole field, with no opposite sample of its size."""
         level = np.maximum(_level(self.powers, self.radii, 0.9), np.quantile(self.powers, 0.98))
-        vouched = (self.opposite >= 0) & (self.powers[self.opposite] > self.powers / 4)
-        self.wild |= (self.powers > UNUSUAL * level) & ~vouched & (self.radii > CORE)
+        confirmed = (self.opposite >= 0) & (self.powers[self.opposite] > self.powers / 4)
+        self.wild |= (self.powers > UNUSUAL * level) & ~confirmed & (self.radii > CORE)
 
     def pairs(self) -> None:
         """Of a pair that disagrees, the one far from its neighbours' prediction, or both if that cannot tell."""
@@ -100,7 +99,7 @@ class _Search:
         return NeighbourFit.of(self.samples.select(self._sound_rows()))
 
 
-def find(samples: Samples, calibrated: bool = True) -> np.ndarray:
+def find(samples: StaticSamples, calibrated: bool = True) -> np.ndarray:
     """A mask of the wild rows. Unless the samples are `calibrated`, only tests that are blind to phase are made."""
     wild, ordinary = np.zeros(len(samples), bool), is_ordinary(samples)
     if np.count_nonzero(ordinary) < FEWEST:

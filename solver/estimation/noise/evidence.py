@@ -21,7 +21,7 @@ def likeliest_noise(
     `eigenvalues` are those of A Aᴴ, and `powers` are |uᴴy|² for its eigenvectors u. The eigenvalue 0 may be left out:
     `rest` is then the energy of y in its `rest_count` dimensions.
 
-    From normal equations, with AᴴA = V diag(λ) Vᴴ, pass the λ > 0, the powers |VᴴAᴴy|² / λ, and the rest ‖y‖² − Σ powers.
+    From normal equations AᴴA = V diag(λ) Vᴴ, pass the λ > 0, the powers |VᴴAᴴy|² / λ, and the rest ‖y‖² − Σ powers.
     """
     count, relative = len(powers) + rest_count, 1 + eigenvalues / ratios[:, None]
     # At each ratio the likeliest variance has a closed form.

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.estimation.noise.static import CLEAN_DB
 from mcviewer.solver.estimation.planning import greedy_design, reach
 from mcviewer.solver.estimation.planning.spectral_prior import SpectralPrior
 from mcviewer.solver.model import lattice
@@ -10,9 +11,6 @@ from mcviewer.solver.model.lattice_model import LatticeModel
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.problems.off_lattice import OffLattice, SincOperator
 from mcviewer.solver.problems.on_lattice import FarField
-
-# The SNR that clean data are taken to have.
-CLEAN_DB = 100.0
 
 
 def _choose(
@@ -60,8 +58,7 @@ def on_lattice(seen: FarField, spectrum: np.ndarray, snr_db: float | None, count
         raise InputError(f"the lattice has {len(candidates)} samples left that the result has not seen; {remedy}")
     everywhere = lattice.modes(model.order).reshape(3, -1).T
     # Rows ℓ and −ℓ say the same, so one stands for both.
-    last = len(everywhere) - 1
-    pairs = everywhere[np.unique(np.maximum(seen.positions, last - seen.positions))]
+    pairs = -everywhere[np.unique(seen.pair_numbers)[::-1]]
     rows = _choose(spectrum, model, snr_db, everywhere, pairs, candidates, count)
     return FarField(candidates[rows], np.zeros((count, 3), complex), model, seen.epsilon0)
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcviewer.solver.model import lattice
-from mcviewer.solver.sources.static_samples import Samples
+from mcviewer.solver.sources.static_samples import StaticSamples, modes_of
 
 # The narrower band's ends, as shares of the measured one's.
 LOW_END, HIGH_END = 1.05, 0.76
@@ -34,10 +34,10 @@ class Edge:
         return change * (np.sqrt(excess) / lattice.norm(change) if excess > 0 else 0.0)
 
 
-def narrowed(samples: Samples) -> tuple[Samples, list[Edge]]:
+def narrowed(samples: StaticSamples) -> tuple[StaticSamples, list[Edge]]:
     """The samples in the narrower band, and the ends at which it is narrower. There may be none."""
     radii = lattice.radii(samples.model.order)
-    steps = np.linalg.norm(samples.wavevectors, axis=1) * samples.model.side / (2 * np.pi)
+    steps = np.linalg.norm(modes_of(samples), axis=1)
     has_hole = steps.min() > LEAST_HOLE
     has_corners = np.mean(radii > steps.max() + 0.5) > LEAST_CORNERS
     low = LOW_END * steps.min() if has_hole else 0.0

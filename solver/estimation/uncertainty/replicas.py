@@ -9,12 +9,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from mcviewer.solver.estimation.noise import off_lattice as off_lattice_noise
-from mcviewer.solver.estimation.noise import on_lattice as noise
 from mcviewer.solver.model import lattice
 from mcviewer.solver.problems.off_lattice import OffLattice
 from mcviewer.solver.problems.on_lattice import FarField
-from mcviewer.solver.sources.static_samples import Samples
+from mcviewer.solver.sources.static_samples import StaticSamples, modes_of
 
 # A turn is of no use if it leaves this share of both the observed and the missing modes as they were.
 UNCHANGED = 0.9
@@ -22,16 +20,9 @@ UNCHANGED = 0.9
 SHELL_STEPS, INNER_RADIUS = (-2, -1, 1, 2), 3.0
 
 
-def noise_variance(samples: Samples, spectrum: np.ndarray, snr_db: float | None) -> float:
-    """Of one component of H∞. What a reconstruction leaves unexplained counts as noise too."""
-    residual = float(np.mean(np.abs(samples.predict(spectrum) - samples.values) ** 2))
-    seen = noise.variance(samples) if isinstance(samples, FarField) else off_lattice_noise.variance(samples)
-    if seen is None and snr_db is not None:
-        seen = float(np.mean(np.abs(samples.values) ** 2)) / (1 + 10 ** (snr_db / 10))
-    return max(seen or 0.0, residual)
-
-
-def replica(samples: Samples, spectrum: np.ndarray, variance: float, random: np.random.Generator) -> Samples:
+def replica(
+    samples: StaticSamples, spectrum: np.ndarray, variance: float, random: np.random.Generator
+) -> StaticSamples:
     layout = _turned_mask(samples, random) if isinstance(samples, FarField) else _turned_directions(samples, random)
     draws = np.sqrt(variance / 2) * random.standard_normal((len(layout), 6)).view(complex)
     if isinstance(layout, FarField):
@@ -42,8 +33,7 @@ def replica(samples: Samples, spectrum: np.ndarray, variance: float, random: np.
 def _turned_directions(samples: OffLattice, random: np.random.Generator) -> OffLattice:
     turned = replace(samples, directions=Rotation.random(rng=random).apply(samples.directions))
     # A sample in a corner of the lattice can leave it by the turn.
-    steps = np.abs(turned.wavevectors).max(axis=1) * samples.model.side / (2 * np.pi)
-    within = steps <= samples.model.order + 0.5
+    within = np.abs(modes_of(turned)).max(axis=1) <= samples.model.order + 0.5
     return turned.select(within) if within.any() else samples
 
 

@@ -11,7 +11,7 @@ from mcviewer.solver.methods.adaptive.envelope import Prior
 
 # A term this much smaller than the current is rounding error of the other.
 NEGLIGIBLE = 1e-12
-# The pull towards equal weights is as strong as this many held-out values.
+# The ridge towards equal weights is as strong as this many held-out values.
 RIDGE = 8.0
 SMALLEST_WEIGHT = 0.02
 # With fewer pairs than this none can be spared, and the candidates count equally.

@@ -54,8 +54,8 @@ class Fit:
         # h is scaled so that u's mean power, over the modes that stand out of the noise, is 1.
         noise = variance * term.noise
         shape = (power / power.max()) ** prior.sharpening
-        heard = power / (power + np.where(term.observed, noise, noise.max()) + POWER_FLOOR)
-        level = np.mean((power / shape * heard)[term.observed]) * power.size / size**3
+        signal_share = power / (power + np.where(term.observed, noise, noise.max()) + POWER_FLOOR)
+        level = np.mean((power / shape * signal_share)[term.observed]) * power.size / size**3
         self._kernel = np.sqrt(half(shape) * level)
         self._noise = half(noise) / self._kernel**2
         self._take(term)
@@ -85,17 +85,17 @@ class Fit:
             self._floor *= ANNEALING
             window = self._window
             blurred = window @ (window @ np.square(field).reshape(size, -1)).reshape(size, size, size) @ window
-            np.reciprocal(blurred + np.float32(self._floor), out=descent.stiffness)
+            precision = 1 / (blurred + np.float32(self._floor))
         else:
             profile = np.abs(np.cos(np.pi * np.arange(size) / size)) ** self._taper + 0.01
             profile /= profile.mean()
-            descent.stiffness[...] = 1 / (profile[:, None, None] * profile[:, None] * profile)
+            precision = (1 / (profile[:, None, None] * profile[:, None] * profile)).astype(np.float32)
         self.rounds += 1
         weights = self._observed / (self._noise + POWER_FLOOR / self._kernel**2 + NUGGET * self._floor)
         weights[weights < LEAST_WEIGHT] = 0
         weighted_data, weights = (weights * self._data).astype(np.complex64), weights.astype(np.float32)
         steps = ROUGH_STEPS if self.rounds <= self.rough_rounds else STEPS
-        descent.lower(field[0], weights, weighted_data - weights * self._modes, steps)
+        descent.lower(field[0], precision, weights, weighted_data - weights * self._modes, steps)
         descent.transform.to_spectrum(field, self._modes)
 
     def estimate(self) -> np.ndarray:

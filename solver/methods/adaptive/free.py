@@ -31,9 +31,7 @@ def _shortlist(attempts: list[Attempt]) -> list[Attempt]:
 
 
 def solve(observation: OffLatticeObservation, parameters: Parameters) -> Iterator[Iterate]:
-    return scattered_blend.solve(
-        observation.far_field, parameters.seed, Recipe(PRIORS, SCHEDULE, VectorFit, _shortlist)
-    )
+    return scattered_blend.solve(observation, parameters.seed, Recipe(PRIORS, SCHEDULE, VectorFit, _shortlist))
 
 
 def memory(order: int, parameters: Parameters, samples: int) -> int:

@@ -15,7 +15,7 @@ PRIORS = Prior(1.0, 1.2, 4), Prior(0.7, 0.7, 2), Prior(0.0, 0.75, 2), Prior(0.0,
 # Exact data from a few voxels of the lattice's own n³ grid, as an FFT makes them, call for that very grid.
 VOXELS = Prior(0.0, 0.15, 0)
 # Modes whose power is under this share of their noise are not fitted, save for a margin, or below the least order.
-UNHEARD, MARGIN, LEAST_ORDER = 1e-3, 1.2, 14
+NEGLIGIBLE_SNR, MARGIN, LEAST_ORDER = 1e-3, 1.2, 14
 # Up to this order a fit is quick. Above it, so many first rounds are rough, losing priors are dropped early, and the
 # fit to all the samples goes on from the weighed one and repeats only so many of its last rounds.
 THOROUGH_ORDER, ROUGH_ROUNDS, REPEATED_ROUNDS = 15, 5, 7
@@ -44,7 +44,7 @@ class Blend:
             # The data cannot show their noise, so both readings of them compete.
             powers[0.0] = terms.fit_power(term, 0.0)[0]
         whole_order = lattice.order_of(term.values)
-        order = max(_heard_order(term, one, noise) for noise, one in powers.items())
+        order = max(_signal_order(term, one, noise) for noise, one in powers.items())
         self._hurried, self._scale, self._outer = order > THOROUGH_ORDER, term.scale, None
         if order < whole_order:
             self._outer = term.values * (power + POWER_FLOOR) / (power + POWER_FLOOR + level * term.noise)
@@ -166,9 +166,9 @@ class Blend:
         return estimate * self._scale
 
 
-def _heard_order(term: terms.Term, power: np.ndarray, variance: float) -> int:
+def _signal_order(term: terms.Term, power: np.ndarray, variance: float) -> int:
     """The order beyond which the term's power is lost in the noise, or in the rounding."""
     order = lattice.order_of(power)
-    heard = term.observed & (power > UNHEARD * (variance * term.noise + POWER_FLOOR))
-    reach = np.abs(np.argwhere(heard) - order).max(initial=0)
+    above_noise = term.observed & (power > NEGLIGIBLE_SNR * (variance * term.noise + POWER_FLOOR))
+    reach = np.abs(np.argwhere(above_noise) - order).max(initial=0)
     return min(order, max(LEAST_ORDER, int(np.ceil(MARGIN * reach))))

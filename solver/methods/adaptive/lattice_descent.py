@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from mcviewer.solver.model import lattice
+from mcviewer.solver.operators.conjugate_gradients import conjugate_gradients
 from mcviewer.solver.operators.hartley import HartleyFilter
 from mcviewer.solver.operators.transform import Transform
 from mcviewer.solver.thread_pool import ThreadPool
@@ -53,67 +54,37 @@ class Descent:
         self._filter = (
             HartleyFilter(order, size, count) if order >= FIRST_HARTLEY_ORDER else _FourierFilter(self.transform)
         )
-        fields = np.empty((6, size, size, size), np.float32)
-        self.stiffness, self._inverse, self._residual, self._direction, self._image, self._scratch = fields
+        self._image, self._scratch = np.empty((2, size, size, size), np.float32)
         self.pool: ThreadPool | None = None
 
-    def _sum(self, work: Callable[[slice], float | None], parts: Sequence[slice]) -> float:
-        """Do the work on every part, and add up what it returns in a fixed order."""
+    def _share(self, work: Callable[[slice], object], parts: Sequence[slice]) -> None:
         if self.pool is None:
-            return sum(work(part) or 0.0 for part in parts)
-        values = [0.0] * len(parts)
+            for part in parts:
+                work(part)
+        else:
+            self.pool.run(lambda part, thread: work(part), parts)
 
-        def note(place: int, thread: int) -> None:
-            values[place] = work(parts[place]) or 0.0
-
-        self.pool.run(note, range(len(parts)))
-        return sum(values)
-
-    def lower(self, field: np.ndarray, weights: np.ndarray, weighted_misfit: np.ndarray, steps: int) -> None:
-        """Lower Σ weights |û − data|² + Σ stiffness u², starting from u = `field`.
+    def lower(
+        self, field: np.ndarray, precision: np.ndarray, weights: np.ndarray, weighted_misfit: np.ndarray, steps: int
+    ) -> None:
+        """Lower Σ weights |û − data|² + Σ precision u², starting from u = `field`.
 
         `weights` and `weighted_misfit`, which is weights × (data − û), are half spectra.
         """
+        image, scratch = self._image, self._scratch
+
+        def give(direction: np.ndarray, slab: slice) -> None:
+            self._filter.give(image, slab)
+            image[slab] += np.multiply(precision[slab], direction[slab], out=scratch[slab])
+
+        def matrix(direction: np.ndarray) -> np.ndarray:
+            self._share(partial(self._filter.take, direction), self._slabs)
+            self._share(self._filter.weigh, self._filter.bands)
+            self._share(partial(give, direction), self._slabs)
+            return image
+
         self._filter.set_weights(np.concatenate([lattice.mirror(weights)[..., :-1], weights], axis=-1))
-        self.transform.to_space(weighted_misfit, self._residual[None])
+        residual = self.transform.to_space(weighted_misfit, image[None])[0] - precision * field
         # Under a random mask the data term is close to a multiple of the identity.
-        energy = self._sum(partial(self._start, field, 2 * weights.sum() / field.size), self._slabs)
-        # Each direction keeps a share of the one before.
-        goal, kept = max(TOLERANCE**2 * energy, 1e-20), 0.0
-        for _ in range(steps):
-            if energy <= goal:
-                return
-            self._sum(partial(self._turn, kept), self._slabs)
-            self._sum(self._filter.weigh, self._filter.bands)
-            length = energy / self._sum(self._curvature, self._slabs)
-            previous, energy = energy, self._sum(partial(self._move, field, length), self._slabs)
-            kept = energy / previous
-
-    def _start(self, field: np.ndarray, diagonal: float, slab: slice) -> float:
-        np.reciprocal(self.stiffness[slab] + diagonal, out=self._inverse[slab])
-        self._residual[slab] -= self.stiffness[slab] * field[slab]
-        self._direction[slab] = 0
-        return self._energy(slab)
-
-    def _energy(self, slab: slice) -> float:
-        """It leaves the preconditioned residual in the scratch array."""
-        residual = self._residual[slab]
-        return float(np.vdot(residual, np.multiply(residual, self._inverse[slab], out=self._scratch[slab])))
-
-    def _turn(self, kept: float, slab: slice) -> None:
-        direction = self._direction[slab]
-        direction *= kept
-        direction += self._scratch[slab]
-        self._filter.take(self._direction, slab)
-
-    def _curvature(self, slab: slice) -> float:
-        self._filter.give(self._image, slab)
-        direction, image = self._direction[slab], self._image[slab]
-        image += np.multiply(self.stiffness[slab], direction, out=self._scratch[slab])
-        return float(np.vdot(direction, image))
-
-    def _move(self, field: np.ndarray, length: float, slab: slice) -> float:
-        moved, residual, scratch = field[slab], self._residual[slab], self._scratch[slab]
-        moved += np.multiply(self._direction[slab], length, out=scratch)
-        residual -= np.multiply(self._image[slab], length, out=scratch)
-        return self._energy(slab)
+        jacobi = partial(np.multiply, 1 / (precision + 2 * weights.sum() / field.size), out=scratch)
+        field += conjugate_gradients(matrix, residual, precondition=jacobi, tolerance=TOLERANCE, most_steps=steps).x

@@ -1,6 +1,5 @@
 """The field on the cube's grid that is likeliest, given samples of its transform and a variance at each point."""
 
-from collections.abc import Callable
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -8,8 +7,6 @@ import numpy as np
 from mcviewer.solver.methods.adaptive.envelope import LEAST_WEIGHT, grid_size
 from mcviewer.solver.methods.adaptive.scattered_terms import ScatteredTerm
 from mcviewer.solver.operators.cube_grid import MOST_SUMMED, Convolution, CubeGrid, GridSamples
-
-Map = Callable[[np.ndarray], np.ndarray]
 
 # New weights cost as much as many steps, so the old ones are only rescaled while they are right to this factor.
 STALE = 3.0
@@ -55,7 +52,7 @@ class DataTerm:
         term, sums, convolution = self._sampling.term, self._sampling.sums, self._sampling.convolution
         self._weights, self._factor = weights, 1.0
         weights = np.where(weights < LEAST_WEIGHT * weights.max(), 0, weights)
-        self._pull = sums.adjoint(2 * weights[:, None] * self._data)
+        self._right_side = sums.adjoint(2 * weights[:, None] * self._data)
         self._diagonal = 2 * float(weights.sum()) / self._sampling.grid.size**3
         if term.transverse:
             directions, self._symbols = term.positions.T / term.radii, {}
@@ -72,9 +69,9 @@ class DataTerm:
         return self._factor * self._diagonal
 
     @property
-    def pull(self) -> np.ndarray:
+    def right_side(self) -> np.ndarray:
         """The right-hand side of the normal equations."""
-        return self._factor * self._pull
+        return self._factor * self._right_side
 
     def hessian(self, fields: np.ndarray) -> np.ndarray:
         convolution = self._sampling.convolution
@@ -86,26 +83,3 @@ class DataTerm:
         image = convolution.to_fields(modes)
         image *= self._factor
         return image
-
-
-def descend(
-    fields: np.ndarray, matrix: Map, right: np.ndarray, precondition: Map, steps: int, tolerance: float
-) -> None:
-    """Move `fields` towards matrix(fields) = right by conjugate gradients. SciPy's would not stop at rounding error."""
-    residual = right - matrix(fields)
-    direction = precondition(residual)
-    energy = float(np.vdot(residual, direction))
-    goal = max(tolerance**2 * energy, 1e-20)
-    for _ in range(steps):
-        if energy <= goal:
-            return
-        image = matrix(direction)
-        curvature = float(np.vdot(direction, image))
-        if curvature <= 0:
-            return
-        fields += energy / curvature * direction
-        residual -= energy / curvature * image
-        step = precondition(residual)
-        previous, energy = energy, float(np.vdot(residual, step))
-        direction *= energy / previous
-        direction += step

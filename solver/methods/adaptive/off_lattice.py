@@ -15,7 +15,7 @@ SCHEDULE = Schedule(rounds=10, steps=14, first=0.1, last=1e-5, nugget=0.5)
 
 
 def solve(observation: OffLatticeObservation, parameters: Parameters) -> Iterator[Iterate]:
-    return scattered_blend.solve(observation.far_field, parameters.seed, scattered_blend.Recipe(PRIORS, SCHEDULE))
+    return scattered_blend.solve(observation, parameters.seed, scattered_blend.Recipe(PRIORS, SCHEDULE))
 
 
 def memory(order: int, parameters: Parameters, samples: int) -> int:

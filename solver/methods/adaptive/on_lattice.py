@@ -4,7 +4,7 @@ from collections.abc import Collection, Generator, Iterator
 
 import numpy as np
 
-from mcviewer.solver.estimation.noise import on_lattice as noise
+from mcviewer.solver.estimation.noise.static import assumed_variance, snr_db_of
 from mcviewer.solver.methods.adaptive import terms
 from mcviewer.solver.methods.adaptive.blending import FEWEST_PAIRS, NEGLIGIBLE, summarize
 from mcviewer.solver.methods.adaptive.envelope import ROUNDS, Fit, grid_size
@@ -14,7 +14,7 @@ from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
 from mcviewer.solver.model import lattice
 from mcviewer.solver.problems.on_lattice import Observation
-from mcviewer.solver.sources import sampling
+from mcviewer.solver.sources import hold_out, sampling
 from mcviewer.solver.thread_pool import ThreadPool, pool_size
 
 # Up to this order, threads would mostly wait for the interpreter's lock.
@@ -67,18 +67,18 @@ def _weigh(blends: Collection[Blend], rounds: _Rounds) -> Iterator[int]:
 def _held_out(observation: Observation, seed: int) -> np.ndarray:
     held = np.zeros(observation.observed.shape, bool)
     if np.count_nonzero(observation.observed) >= 2 * FEWEST_PAIRS:
-        _, rows = sampling.hold_out(observation.far_field, sampling.generator(seed, sampling.Stream.HOLD_OUT))
+        _, rows = hold_out.split(observation.far_field, sampling.generator(seed, sampling.Stream.HOLD_OUT))
         held.flat[rows.positions] = True
     return held | lattice.mirror(held)
 
 
 def solve(observation: Observation, parameters: Parameters) -> Generator[Iterate, None, None]:
-    model, variance = observation.model, noise.variance(observation.far_field)
-    clean = variance is not None and noise.snr_db(observation.far_field, variance) is None
+    model, variance = observation.model, assumed_variance(observation)
+    clean = variance is not None and snr_db_of(observation.far_field, variance) is None
     least, held = NEGLIGIBLE * np.abs(observation.spectrum).max(), _held_out(observation, parameters.seed)
     blends = {
         name: Blend(term, variance, clean, held)
-        for name, term in zip("fg", terms.split(observation), strict=True)
+        for name, term in zip("fg", terms.terms_of(observation), strict=True)
         if np.abs(term.values * term.gain).max() * term.scale > least
     }
 

@@ -1,12 +1,12 @@
 """Each term under several priors, blended by how well they predict held-out directions."""
 
 from collections.abc import Callable, Generator, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from mcviewer.solver.estimation.noise import off_lattice as off_lattice_noise
+from mcviewer.solver.estimation.noise.static import assumed_variance
 from mcviewer.solver.methods.adaptive import scattered_terms
 from mcviewer.solver.methods.adaptive.blending import FEWEST_PAIRS, Candidate, HeldOut, blended, choose, summarize
 from mcviewer.solver.methods.adaptive.envelope import Prior
@@ -15,8 +15,8 @@ from mcviewer.solver.methods.adaptive.scattered_fit import ScatteredFit, Schedul
 from mcviewer.solver.methods.adaptive.scattered_terms import ScatteredTerm
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.model import lattice
-from mcviewer.solver.problems.off_lattice import OffLattice
-from mcviewer.solver.sources.directions import held_rows
+from mcviewer.solver.problems.off_lattice import OffLattice, OffLatticeObservation
+from mcviewer.solver.sources.hold_out import held_rows
 from mcviewer.solver.sources.sampling import Stream, generator
 
 # More held-out samples than this would cost time and decide nothing.
@@ -112,13 +112,14 @@ def _held_out(samples: OffLattice, seed: int) -> np.ndarray:
     # Two lines through the origin have at most four directions.
     if len(samples) < FEWEST_PAIRS or samples.measurements.direction_numbers.max() < 4:
         return np.zeros(len(samples), bool)
-    return held_rows(samples.measurements, generator(seed, Stream.HOLD_OUT), static=True)
+    return held_rows(samples, generator(seed, Stream.HOLD_OUT))
 
 
-def solve(given: OffLattice, seed: int, recipe: Recipe) -> Generator[Iterate, None, None]:
+def solve(observation: OffLatticeObservation, seed: int, recipe: Recipe) -> Generator[Iterate, None, None]:
+    given = observation.far_field
     samples, model, rounds = scattered_terms.within_reach(given), given.model, recipe.schedule.rounds
-    variance = off_lattice_noise.variance(samples)
-    terms = scattered_terms.split(samples)
+    variance = assumed_variance(observation if observation.snr_is_stated else replace(observation, far_field=samples))
+    terms = scattered_terms.terms_of(samples)
     blends = {name: _Blend(term, model.order, variance, recipe) for name, term in terms.items()}
 
     def snapshot() -> np.ndarray:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcviewer.solver.methods.adaptive.envelope import Prior
-from mcviewer.solver.methods.adaptive.least_squares import DataTerm, Map, Sampling, descend
+from mcviewer.solver.methods.adaptive.least_squares import DataTerm, Sampling
 from mcviewer.solver.methods.adaptive.radial_power import POWER_FLOOR, RadialPower
 from mcviewer.solver.model import lattice
+from mcviewer.solver.operators.conjugate_gradients import LinearMap, conjugate_gradients
 
 CG_TOLERANCE = 1e-2
 
@@ -38,8 +39,8 @@ class ScatteredFit:
         noise, expected = variance * term.noise, power.at(term.radii)
         # h is scaled so that u's mean power, over the samples that stand out of the noise, is 1.
         self._peak = float(expected.max())
-        heard = expected / (expected + noise + POWER_FLOOR)
-        level = np.average(expected / self._shape(term.radii) * heard, weights=1 / term.crowding)
+        signal_share = expected / (expected + noise + POWER_FLOOR)
+        level = np.average(expected / self._shape(term.radii) * signal_share, weights=1 / term.crowding)
         self._level = float(level) * (modes / grid.size) ** 3
         kernel = self._kernel(term.radii)
         self._data = DataTerm(sampling, term.values / kernel[:, None])
@@ -70,12 +71,15 @@ class ScatteredFit:
 
     def _solve(self, floor: float) -> None:
         data = self._data
-        stiffness = 1 / (self._blur(self._fields[0] ** 2) + floor if self.rounds else self._first_envelope())
-        inverse = 1 / (stiffness + data.diagonal)
-        self._descend(self._fields, lambda u: data.hessian(u) + stiffness * u, data.pull, lambda u: inverse * u)
+        precision = 1 / (self._blur(self._fields[0] ** 2) + floor if self.rounds else self._first_envelope())
+        inverse = 1 / (precision + data.diagonal)
+        self._descend(self._fields, lambda u: data.hessian(u) + precision * u, data.right_side, lambda u: inverse * u)
 
-    def _descend(self, fields: np.ndarray, matrix: Map, right: np.ndarray, precondition: Map) -> None:
-        descend(fields, matrix, right, precondition, self._schedule.steps, CG_TOLERANCE)
+    def _descend(self, fields: np.ndarray, matrix: LinearMap, right: np.ndarray, precondition: LinearMap) -> None:
+        steps = self._schedule.steps
+        fields[...] = conjugate_gradients(
+            matrix, right, start=fields, precondition=precondition, tolerance=CG_TOLERANCE, most_steps=steps
+        ).x
 
     def advance(self) -> None:
         schedule = self._schedule

@@ -13,6 +13,7 @@ from mcviewer.solver.model.lattice_model import PARALLEL, LatticeModel
 from mcviewer.solver.model.sample_density import crowding
 from mcviewer.solver.model.source_model import FREE
 from mcviewer.solver.problems.off_lattice import OffLattice
+from mcviewer.solver.sources.static_samples import modes_of
 
 # Samples count up to this many steps beyond the lattice's faces. Further out they say little of its modes.
 MARGIN = 1.0
@@ -61,7 +62,7 @@ class ScatteredTerm:
 def within_reach(samples: OffLattice) -> OffLattice:
     """Without the samples that lie far beyond the lattice."""
     model = samples.model
-    steps = np.abs(samples.wavevectors).max(axis=1) * (model.side / (2 * np.pi))
+    steps = np.abs(modes_of(samples)).max(axis=1)
     kept = steps <= model.order + MARGIN
     if not kept.any():
         raise InputError(
@@ -71,13 +72,13 @@ def within_reach(samples: OffLattice) -> OffLattice:
     return samples if kept.all() else samples.select(kept)
 
 
-def split(samples: OffLattice) -> dict[str, ScatteredTerm]:
+def terms_of(samples: OffLattice) -> dict[str, ScatteredTerm]:
     """The model's terms, "f" and "g" or else "J", but for those that are zero."""
     model = samples.model
     # H∞ = (i a³/4π) k × J̃, and `unit` is the size of the J̃ across k that gives a unit of it.
     unit = 4 * np.pi / (model.side**3 * samples.wavenumbers)
     across = 1j * unit[:, None] * np.cross(samples.directions, samples.values)
-    positions = samples.wavevectors * (model.side / (2 * np.pi))
+    positions = modes_of(samples)
     terms = {}
 
     def add(name: str, rows: np.ndarray, values: np.ndarray, radiated: np.ndarray, gain: np.ndarray) -> None:

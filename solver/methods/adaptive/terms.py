@@ -38,7 +38,7 @@ def inner(cube: np.ndarray, order: int) -> np.ndarray:
     return cube[(slice(middle - order, middle + order + 1),) * 3]
 
 
-def split(observation: Observation) -> tuple[Term, Term]:
+def terms_of(observation: Observation) -> tuple[Term, Term]:
     model, far_field = observation.model, observation.far_field
     counts = np.zeros(observation.observed.shape)
     counts.flat[far_field.positions] = 1

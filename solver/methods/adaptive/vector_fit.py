@@ -67,13 +67,13 @@ class VectorFit(ScatteredFit):
     def _solve(self, floor: float) -> None:
         data = self._data
         precisions = [_inverse(self._covariance(part, floor)) for part in self._parts]
-        stiffness = np.array(precisions, np.float32)
-        inverse = np.array([_inverse(precision + _IDENTITY * data.diagonal) for precision in precisions], np.float32)
+        precision = np.array(precisions, np.float32)
+        inverse = np.array([_inverse(one + _IDENTITY * data.diagonal) for one in precisions], np.float32)
 
         def matrix(parts: np.ndarray) -> np.ndarray:
-            return self._join_adjoint(data.hessian(self._join(parts))) + _times(stiffness, parts)
+            return self._join_adjoint(data.hessian(self._join(parts))) + _times(precision, parts)
 
-        self._descend(self._parts, matrix, self._join_adjoint(data.pull), lambda parts: _times(inverse, parts))
+        self._descend(self._parts, matrix, self._join_adjoint(data.right_side), lambda parts: _times(inverse, parts))
         self._fields = self._join(self._parts)
 
 

@@ -14,7 +14,7 @@ from mcviewer.solver.model import lattice
 from mcviewer.solver.model.lattice_model import LatticeModel
 from mcviewer.solver.operators.transform import Transform, half, unfold
 from mcviewer.solver.problems.on_lattice import Observation, invert
-from mcviewer.solver.sources import sampling
+from mcviewer.solver.sources import hold_out, sampling
 from mcviewer.solver.thread_pool import ThreadPool, pool_size
 
 # Ranks to try at patch 3. Other patches scale them by their number of columns.
@@ -159,9 +159,7 @@ def complete(
 def _choose_rank(
     observation: Observation, parameters: Parameters, constrain: Callable[[Observation], Constraint]
 ) -> Generator[Iterate, None, dict[str, Any]]:
-    fitted, held = sampling.hold_out(
-        observation.far_field, sampling.generator(parameters.seed, sampling.Stream.HOLD_OUT)
-    )
+    fitted, held = hold_out.split(observation.far_field, sampling.generator(parameters.seed, sampling.Stream.HOLD_OUT))
     completion = Completion(constrain(invert(fitted, observation.snr_db)), parameters)
     ranks = ladder(parameters.patch, completion.columns, observation.model.order)
     return (yield from try_ranks(ranks, completion.run, held.misfit))

@@ -6,16 +6,20 @@ is the blend α Ĵ + (1 − α) Z with α = w / (1 + w).
 The spectrum of a real current is held as the one real cube Re + Im, on which all the operators here act alike.
 """
 
+from functools import partial
+
 import numpy as np
 
 from mcviewer.solver.methods.hankel.sample_weights import WeightedSamples
 from mcviewer.solver.methods.hankel.sinc_normal import SincNormal
 from mcviewer.solver.model import lattice
 from mcviewer.solver.model.lattice_model import LatticeModel
+from mcviewer.solver.operators.conjugate_gradients import conjugate_gradients
 from mcviewer.solver.problems.off_lattice import SincOperator
 
-# Steps of conjugate gradients for the start, and for each iteration, which goes on from the last one's answer.
+# The most steps of conjugate gradients for the start, and for each iteration, which goes on from the last one's answer.
 FIRST_STEPS, STEPS = 40, 3
+TOLERANCE = 1e-6
 
 
 def pack(spectrum: np.ndarray) -> np.ndarray:
@@ -61,15 +65,6 @@ class DataStep:
     def solve(self, proposal: np.ndarray, change: np.ndarray, steps: int) -> tuple[np.ndarray, np.ndarray]:
         """X = R (Z + δ), and δ. The search for δ starts from `change`."""
         residual = self.relax(self._data - self._normal.apply(self.relax(proposal + change))) - change
-        search, previous = np.zeros_like(change), 1.0
-        for _ in range(steps):
-            scaled = self._preconditioner * residual
-            size = float(np.vdot(residual, scaled))
-            if size < np.finfo(change.dtype).tiny ** 0.5:
-                break
-            search, previous = scaled + (size / previous) * search, size
-            image = self._apply(search)
-            length = size / float(np.vdot(search, image))
-            change = change + length * search
-            residual -= length * image
-        return self.relax(proposal + change), change
+        jacobi = partial(np.multiply, self._preconditioner)
+        step = conjugate_gradients(self._apply, residual, precondition=jacobi, tolerance=TOLERANCE, most_steps=steps)
+        return self.relax(proposal + change + step.x), change + step.x

@@ -15,7 +15,7 @@ from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
 from mcviewer.solver.operators.transform import Transform, half, unfold
 from mcviewer.solver.problems.off_lattice import BLOCK_VALUES, OffLatticeObservation
-from mcviewer.solver.sources import directions, sampling
+from mcviewer.solver.sources import hold_out, sampling
 from mcviewer.solver.thread_pool import ThreadPool, pool_size
 
 
@@ -81,9 +81,7 @@ def complete(observation: OffLatticeObservation, parameters: Parameters) -> Iter
     details: dict[str, Any] = {"rank": parameters.rank}
     if parameters.rank == "auto":
         random = sampling.generator(parameters.seed, sampling.Stream.HOLD_OUT)
-        samples = observation.far_field
-        rows = directions.held_rows(samples.measurements, random, static=True)
-        fitted, held = samples.select(~rows), samples.select(rows)
+        fitted, held = hold_out.split(observation.far_field, random)
         trial = OffLatticeCompletion(replace(observation, far_field=fitted), parameters)
         ranks = completion.ladder(parameters.patch, trial.columns, observation.model.order)
         details = yield from completion.try_ranks(ranks, trial.run, held.misfit)

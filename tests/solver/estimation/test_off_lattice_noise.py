@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mcviewer.solver.estimation.noise import off_lattice as off_lattice_noise
+from mcviewer.solver.estimation.noise.static import noise_variance, snr_db_of
 from mcviewer.solver.sources.families import draw
 from mcviewer.solver.sources.static_samples import degrade
 from mcviewer.solver.sources.sweeps import Sweep
@@ -18,20 +18,24 @@ LAYOUTS = {
 }
 
 
+def found_snr(samples):
+    return snr_db_of(samples, noise_variance(samples))
+
+
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("snr", [10, 30])
 def test_it_finds_the_snr_with_or_without_radial_noise_and_with_no_p(layout, snr):
     noisy = degrade(LAYOUTS[layout](), 1, snr, 0, "uniform")
     noisy = replace(noisy, model=replace(noisy.model, polarization=None))
-    assert off_lattice_noise.snr_db(noisy) == pytest.approx(snr, abs=1)
-    assert off_lattice_noise.snr_db(transverse(noisy)) == pytest.approx(snr, abs=2)
+    assert found_snr(noisy) == pytest.approx(snr, abs=1)
+    assert found_snr(transverse(noisy)) == pytest.approx(snr, abs=2)
 
 
 @pytest.mark.parametrize("family", ["blobs", "shapes", "dipoles"])
 def test_closed_forms_are_clean(family):
-    assert off_lattice_noise.snr_db(swept(draw(family, 2))) is None
+    assert found_snr(swept(draw(family, 2))) is None
 
 
 def test_samples_far_apart_cannot_tell():
     noisy = degrade(measure(SOURCE, random_directions(20), [60.0]), 1, 10, 0, "uniform")
-    assert off_lattice_noise.variance(transverse(noisy)) is None
+    assert noise_variance(transverse(noisy)) is None

@@ -36,10 +36,16 @@ def test_meep_at_30_percent():
     assert np.median([solve("meep-a", rate=0.3, seed=seed).metrics["vector_error"] for seed in range(5)]) < 0.05
 
 
-def test_it_takes_no_rank_and_no_noise_level():
-    data = lopsided()
-    told, untold = solve(data, rate=0.5, rank=3, snr=0), solve(data, rate=0.5)
-    assert np.array_equal(told.coefficients, untold.coefficients)
+def test_it_takes_no_rank():
+    assert np.array_equal(solve(lopsided(), rate=0.5, rank=3).coefficients, solve(lopsided(), rate=0.5).coefficients)
+
+
+@pytest.mark.parametrize("sweep", [{"rate": 0.5}, {"directions": 40, "sweep": 6}])
+def test_it_fits_the_samples_as_closely_as_their_stated_snr_allows(sweep):
+    data = mcviewer.simulate("blobs", order=5, add_noise=20, **sweep)
+    results = {snr: solve(data, snr=snr).metrics for snr in ("clean", 20, "auto", 0)}
+    assert results["clean"]["data_misfit"] < results[20]["data_misfit"] < results[0]["data_misfit"]
+    assert results[20]["vector_error"] == pytest.approx(results["auto"]["vector_error"], rel=0.1)
 
 
 @pytest.mark.parametrize("changes", [{"f": ()}, {"g": ()}])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mcviewer.solver.methods.parameters import MASKS
-from mcviewer.solver.sources import mismatch, sampling
+from mcviewer.solver.sources import hold_out, mismatch, sampling
 from tests.support import lopsided
 
 WHOLE = lopsided(order=8).far_field
@@ -30,7 +30,7 @@ def test_noise_has_the_stated_power_and_is_circular_and_independent():
 
 
 def test_held_out_samples_share_no_pair_with_the_rest():
-    fitted, held = sampling.hold_out(WHOLE, np.random.default_rng(0))
+    fitted, held = hold_out.split(WHOLE, np.random.default_rng(0))
     assert len(held) / len(WHOLE) == pytest.approx(0.12, abs=0.01)
     assert modes(fitted) | modes(held) == modes(WHOLE)
     assert not {(-a, -b, -c) for a, b, c in modes(held)} & modes(fitted)
