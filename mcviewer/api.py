@@ -74,7 +74,8 @@ def reconstruct(
     All methods that suit the data run by default.
 
     `settings` are the options of `mcviewer reconstruct`, such as `rate=0.3`,
-    `add_noise=10` or `rank="auto"`; with a path they include those of `load`. `progress` is called at each step
+    `add_noise=10` or `rank="auto"`; with a path they include those of `load`. `ground` is "none", "perfect" or a
+    pair of a relative permittivity and a conductivity in S/m. `progress` is called at each step
     with an object that has `method`, `iteration`, `total`, `stage` and `seconds`.
     """
     names = None if methods is None else [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))

@@ -112,6 +112,11 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
 
     add("--support", metavar="z=0.15|FILE.stl", help="a per-frequency current flows only on this plane or surface")
     add("--elements", metavar="FILE.csv", help="it flows only in these boxes: name,x,y,z,size_x,size_y,size_z")
+    add(
+        "--ground",
+        metavar="none|perfect|EPS,SIGMA",
+        help="it lies over a ground at z = 0, of this permittivity and S/m (default: the file's, else none)",
+    )
     add("--spacing", type=float, metavar="D", help="the distance between its points (default: from the wavelength)")
     add("--calibrate", action="store_true", help="find and remove a cable's phase and delay, for a static current")
     add("--uncertainty", action="store_true", help="also estimate each result's error, and map it")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -49,6 +50,12 @@ def _points(grid: Grid | int) -> int:
     return grid.points if isinstance(grid, Grid) else grid
 
 
+def down_to_ground(cube: Cube) -> Cube:
+    """A cube that shows the ground too, unless that would more than double its side."""
+    low, high = cube.corners()
+    return Cube.around(np.array([low * (1, 1, 0), high])) if 0 < low[2] <= cube.side else cube
+
+
 def middle(wavenumbers: np.ndarray) -> float:
     """The frequency that is shown unless the user picks another."""
     return float(wavenumbers[len(wavenumbers) // 2])
@@ -89,6 +96,22 @@ class DipoleCurrent:
     def of(cls, dipoles: Dipoles) -> "DipoleCurrent":
         """In the smallest cube that holds its points."""
         return cls(dipoles, Cube.around(dipoles.points))
+
+    def counterpart(self, found: Dipoles) -> "DipoleCurrent | None":
+        """This true current as it must be compared with one that was `found`, which in free space includes its image.
+
+        A lossy ground has no image, and then there is nothing to compare.
+        """
+        if (self.dipoles.ground is None) == (found.ground is None):
+            return self
+        return self._other_form
+
+    @cached_property
+    def _other_form(self) -> "DipoleCurrent | None":
+        if (ground := self.dipoles.ground) is not None:
+            return DipoleCurrent.of(self.dipoles.with_image()) if ground.is_perfect else None
+        alone = self.dipoles.without_image()
+        return self if alone is self.dipoles else DipoleCurrent.of(alone)
 
     def own_grid(self, points: int, wavenumber: float | None = None, blur: float | None = None) -> Grid:
         wavenumbers = self.dipoles.wavenumbers

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mcviewer.data.additions import Additions
-from mcviewer.data.currents import Current, DipoleCurrent, Grid, SampledCurrent, middle
+from mcviewer.data.currents import Current, DipoleCurrent, Grid, SampledCurrent, down_to_ground, middle
 from mcviewer.data.elements import Elements
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.replay import Replay
@@ -254,17 +254,28 @@ class Dataset:
             return Grid(points, Cube(self.domain.center or ORIGIN, self.side))
         wavenumbers = self.wavenumbers
         wavelength = 2 * np.pi / float(wavenumbers[-1])
-        cubes = [current.cube for current in currents if isinstance(current, DipoleCurrent)]
+        cubes = [
+            current.cube if current.dipoles.ground is None else down_to_ground(current.cube)
+            for current in currents
+            if isinstance(current, DipoleCurrent)
+        ]
         wavenumber = (
             middle(wavenumbers) if frequency is None else float(wavenumbers[min(frequency, len(wavenumbers) - 1)])
         )
         grid = Grid.around(cubes or [Cube(ORIGIN, wavelength)], points, wavenumber, blur * wavelength)
         return replace(grid, convention=self.convention)
 
-    def fields(self) -> dict[str, Current]:
-        """The reference, if there is one, and every result, by label."""
-        reference = {} if self.reference is None else {REFERENCE: self.reference}
-        return reference | {label: result.field for label, result in self.results.items()}
+    def fields(self, hidden: Container[str] = ()) -> dict[str, Current]:
+        """The reference, if there is one, and every result, by label.
+
+        The reference includes its image in a ground if the latest result that is not `hidden` does.
+        """
+        found = {label: result.field for label, result in self.results.items()}
+        shown = [field.dipoles for label, field in found.items() if label not in hidden and field.dipoles is not None]
+        reference = self.reference
+        if shown and isinstance(reference, DipoleCurrent):
+            reference = reference.counterpart(shown[-1]) or reference
+        return found if reference is None else {REFERENCE: reference} | found
 
     def with_results(self, results: Iterable[Result]) -> "Dataset":
         return replace(self, results={result.label: result for result in results})

@@ -36,5 +36,7 @@ def typed_ground(ground: Ground | None) -> str:
     return PERFECT if ground.is_perfect else f"{ground.permittivity:g},{ground.conductivity:g}"
 
 
-def ground_text(ground: Ground) -> str:
-    return PERFECT if ground.is_perfect else f"εr {ground.permittivity:g}, σ {ground.conductivity:g} S/m"
+def ground_text(ground: Ground | None) -> str:
+    if ground is None or ground.is_perfect:
+        return typed_ground(ground)
+    return f"εr {ground.permittivity:g}, σ {ground.conductivity:g} S/m"

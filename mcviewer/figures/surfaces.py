@@ -13,7 +13,7 @@ from mcviewer.figures.style import color_bar
 from mcviewer.scene.comparison import Layer
 from mcviewer.scene.scales import number_text, solid_scale
 from mcviewer.scene.volume import vectors
-from mcviewer.scene.volume.geometry import SURFACE_COLOR, SURFACE_OPACITY, WIRE_COLOR
+from mcviewer.scene.volume.geometry import GROUND_COLOR, GROUND_OPACITY, SURFACE_COLOR, SURFACE_OPACITY, WIRE_COLOR
 
 PICTURE_DPI = 600
 # Inches: the narrowest and the widest panel, a title, the note below, and a volume rendering's colour bar.
@@ -70,6 +70,8 @@ def _model(axes: Any, sheet: Sheet, canvas: rendering.Canvas, extent: list[float
     """A veil over the current, with the wires on top."""
     if (geometry := sheet.scene.shown_geometry(sheet.view)) is None:
         return
+    for square in geometry.ground:
+        axes.fill(*canvas.camera.project(square).T, color=GROUND_COLOR, alpha=GROUND_OPACITY, linewidth=0, zorder=-1)
     if len(geometry.triangles):
         veil = sheet.shared("model", lambda: rendering.facets(canvas, geometry.triangles, SURFACE_COLOR))
         axes.imshow(veil, origin="lower", extent=extent, interpolation="none", alpha=SURFACE_OPACITY)

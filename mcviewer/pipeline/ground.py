@@ -2,14 +2,22 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.ground_text import read_ground, typed_ground
 from mcviewer.data.settings import Settings
 from mcviewer.data.units import METRES
 from mcviewer.solver.errors import Checks, InputError
+from mcviewer.solver.model.domain import Domain, Plane, Surface
+from mcviewer.solver.model.elements import Boxes
+from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.model.surroundings import HORIZON, Ground
+from mcviewer.solver.model.wires import Wires
 
 REMEDY = "or give --ground none"
+# A support may dip under z = 0 by this share of its height, as a printout rounds its wires.
+ROUNDING = 1e-3
 
 
 def ground_of(dataset: Dataset, settings: Settings) -> Ground | None:
@@ -17,7 +25,7 @@ def ground_of(dataset: Dataset, settings: Settings) -> Ground | None:
     if (ground := _chosen(dataset, settings)) is None:
         return None
     checks, measurements = Checks(), dataset.measurements
-    under = int(measurements.values[measurements.directions[:, 2] < HORIZON].any(axis=1).sum())
+    under = samples_under_horizon(measurements)
     checks.require(
         not under,
         f"{under} of the {len(measurements)} samples have a field under the horizon, where a ground at z = 0 allows "
@@ -27,6 +35,27 @@ def ground_of(dataset: Dataset, settings: Settings) -> Ground | None:
     checks.require(center is None or center[2] >= 0, f"the centre lies under the ground at z = 0; raise it, {REMEDY}")
     checks.finish()
     return ground
+
+
+def samples_under_horizon(measurements: Measurements) -> int:
+    """How many have a field there. Solvers write zeros, which agree with a ground."""
+    return int(measurements.values[measurements.directions[:, 2] < HORIZON].any(axis=1).sum())
+
+
+def check_above_ground(domain: Domain) -> None:
+    """A wire may end on the ground, but no part of a support may lie under it."""
+    match domain.support:
+        case Plane(axis=2, offset=offset):
+            heights = np.array([offset])
+        case Surface(triangles=corners) | Wires(segments=corners):
+            heights = corners[..., 2]
+        case Boxes(centers=centers):
+            heights = centers[:, 2]
+        case _:
+            return
+    if domain.ground is not None and heights.min() < -ROUNDING * np.abs(heights).max():
+        what = "an element lies at" if isinstance(domain.support, Boxes) else "the support reaches down to"
+        raise InputError(f"{what} z = {heights.min():.3g}, under the ground at z = 0; raise it, {REMEDY}")
 
 
 def _chosen(dataset: Dataset, settings: Settings) -> Ground | None:

@@ -18,7 +18,7 @@ from mcviewer.io.element_table import read_elements
 from mcviewer.io.support import read_support
 from mcviewer.pipeline import per_frequency_error
 from mcviewer.pipeline.error_bars import ErrorBars, Step
-from mcviewer.pipeline.ground import ground_of
+from mcviewer.pipeline.ground import check_above_ground, ground_of
 from mcviewer.pipeline.trial import Trial
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import InputError
@@ -65,6 +65,7 @@ class PerFrequencyTrial(Trial):
             support=_support(dataset, settings),
             ground=ground_of(dataset, settings),
         )
+        check_above_ground(self._stated)
         self.observation = self._prepare(measurements)
         self.cube = self.observation.domain.cube
         memory.require(

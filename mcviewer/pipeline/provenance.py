@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from mcviewer.data.dataset import Dataset, Result
-from mcviewer.data.settings import Settings
+from mcviewer.data.ground_text import typed_ground
+from mcviewer.data.settings import Settings, completed
 from mcviewer.data.units import hertz_text
 from mcviewer.pipeline.trial import resolve
 from mcviewer.solver.errors import is_number
@@ -54,29 +55,38 @@ def _differing(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> set[str]:
     return {name for name in ours if name in theirs and not _same(ours[name], theirs[name])} - {*_REPORTING}
 
 
+def _record(dataset: Dataset, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """With the ground named, whether the user or the file chose it."""
+    record = completed(parameters)
+    if "ground" in record:
+        record["ground"] = record["ground"] or typed_ground(dataset.domain.ground)
+    return record
+
+
 def departures(dataset: Dataset, result: Result, settings: Settings) -> set[str]:
     """The settings in which a result differs from what Run would now give."""
     if result.method not in METHODS or dataset.far_field is None:
         return set()
     now = resolve(dataset, settings).record(result.method, dataset.problem())
-    return _differing(now, Settings().record(result.method, dataset.problem()) | dict(result.parameters))
+    then = Settings().record(result.method, dataset.problem()) | completed(result.parameters)
+    return _differing(_record(dataset, now), _record(dataset, then))
 
 
 def distinctions(dataset: Dataset, result: Result, settings: Settings) -> str:
     """A result's settings, as far as they differ from another result's or from the current ones."""
     names = departures(dataset, result, settings)
-    names.update(*(_differing(result.parameters, other.parameters) for other in dataset.results.values()))
-    return ", ".join(_text(name, value) for name, value in result.parameters.items() if name in names)
+    own = _record(dataset, result.parameters)
+    names.update(*(_differing(own, _record(dataset, other.parameters)) for other in dataset.results.values()))
+    return ", ".join(_text(name, value) for name, value in own.items() if name in names)
 
 
 def label_for(dataset: Dataset, result: Result) -> str:
     """The method, with the settings that set a new result apart from the first of its kind, or else from the first."""
     earlier = [other for other in dataset.results.values() if other.method in METHODS]
     first = next((other for other in earlier if other.method == result.method), earlier[0] if earlier else result)
-    names = _differing(result.parameters, first.parameters)
-    return ", ".join(
-        [result.method, *(_text(name, value) for name, value in result.parameters.items() if name in names)]
-    )
+    own = _record(dataset, result.parameters)
+    names = _differing(own, _record(dataset, first.parameters))
+    return ", ".join([result.method, *(_text(name, value) for name, value in own.items() if name in names)])
 
 
 def _flag(name: str, value: Any) -> list[str]:

@@ -19,7 +19,7 @@ from mcviewer.solver.scoring.misfit import misfit
 from mcviewer.solver.sources.directions import spread_evenly
 
 ACCURACY = "psnr", "ssim", "nmse", "rel_l2", "dice25", "dice55", "vector_error", "current_error", "pattern_error"
-# The whole pattern is compared in this many directions, spread over the sphere.
+# The whole pattern is compared in this many directions, spread over the sphere. A ground leaves those of the sky.
 PATTERN_DIRECTIONS = 1000
 
 
@@ -44,10 +44,10 @@ class Scorer:
 
     def current_error(self, dipoles: Dipoles) -> float | None:
         """The root mean square over the frequencies."""
-        truth = None if self._reference is None else self._reference.dipoles
+        truth = self._reference.counterpart(dipoles) if isinstance(self._reference, DipoleCurrent) else None
         if truth is None:
             return None
-        errors = current_errors(dipoles, truth)
+        errors = current_errors(dipoles, truth.dipoles)
         errors = errors[np.isfinite(errors)]
         return float(np.sqrt(np.mean(errors**2))) if len(errors) else None
 
@@ -76,13 +76,14 @@ class Scorer:
         if (reference := self._reference) is None:
             return {}
         if isinstance(field, DipoleCurrent) and isinstance(reference, DipoleCurrent):
-            return self._dipole_accuracy(field, reference)
+            truth = reference.counterpart(field.dipoles)
+            return {} if truth is None else self._dipole_accuracy(field, truth)
         found = metrics.compare(np.nan_to_num(field.magnitude(self._grid), copy=False), self._magnitude)
         if (error := self.spectral_error(field.coefficients)) is not None:
             found["vector_error"] = error
         elif found and field.is_vector and reference.is_vector:
-            ours, truth = (np.nan_to_num(one.current(self._grid), copy=False) for one in (field, reference))
-            found["vector_error"] = min(lattice.relative(sign * ours - truth, truth) for sign in self._signs)
+            ours, theirs = (np.nan_to_num(one.current(self._grid), copy=False) for one in (field, reference))
+            found["vector_error"] = min(lattice.relative(sign * ours - theirs, theirs) for sign in self._signs)
         return found
 
 

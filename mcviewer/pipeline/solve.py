@@ -7,6 +7,7 @@ from time import perf_counter
 import numpy as np
 
 from mcviewer.data.dataset import Dataset, Result
+from mcviewer.data.ground_text import NONE
 from mcviewer.data.settings import STATIC_ONLY, Settings
 from mcviewer.pipeline.conditioning import Conditioner
 from mcviewer.pipeline.error_bars import ANCHOR, STAGE, Step
@@ -30,11 +31,13 @@ def check_fit(dataset: Dataset, settings: Settings, methods: Sequence[str]) -> N
     checks = Checks()
     checks.problems += filter(None, (METHODS[name].obstacle(dataset.problem(settings.model)) for name in methods))
     other, names = (
-        (STATIC, STATIC_ONLY) if dataset.per_frequency else (PER_FREQUENCY, ("spacing", "support", "elements"))
+        (STATIC, STATIC_ONLY)
+        if dataset.per_frequency
+        else (PER_FREQUENCY, ("spacing", "support", "elements", "ground"))
     )
     for name in names:
         remedy = f"leave it out, or read the file with --current {other}"
-        checks.require(getattr(settings, name) in (None, False), f"{name} is for a {other} current; {remedy}")
+        checks.require(getattr(settings, name) in (None, False, NONE), f"{name} is for a {other} current; {remedy}")
     checks.finish()
 
 

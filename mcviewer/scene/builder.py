@@ -65,7 +65,7 @@ class SceneBuilder:
             self._memo.end()
 
     def _build(self, dataset: Dataset, view: View) -> Scene:
-        fields = dataset.fields()
+        fields = dataset.fields(view.hidden)
         shown = [label for label in fields if label not in view.hidden]
         baseline = baseline_label(dataset, view)
         points = common_grid(dataset.results[label] for label in shown if label != REFERENCE)
@@ -109,18 +109,24 @@ class SceneBuilder:
             peak_cursor=self._memo(("peak", base.solid), lambda: _peak_cursor(base.solid))
             if view.follow_peak
             else None,
-            geometry=self._geometry(dataset, grid),
+            geometry=self._geometry(dataset, grid, any(_has_ground(layer.field) for layer in layers)),
         )
         if view.phase >= 0 and dataset.per_frequency and quantity in instants.QUANTITIES:
             return maker.instant(scene)
         return scene
 
-    def _geometry(self, dataset: Dataset, grid: Grid) -> Geometry | None:
-        if not has_geometry(dataset):
+    def _geometry(self, dataset: Dataset, grid: Grid, has_ground: bool) -> Geometry | None:
+        if not (has_geometry(dataset) or has_ground):
             return None
         # The model holds on to both arrays, so no other can take their ids.
         model = self._memo(("model", id(dataset.wires), id(dataset.triangles)), lambda: Model.of(dataset))
-        return self._memo((model, grid.cube, grid.blur), lambda: Geometry(model, grid.cube, grid.blur))
+        return self._memo(
+            (model, grid.cube, grid.blur, has_ground), lambda: Geometry(model, grid.cube, grid.blur, has_ground)
+        )
+
+
+def _has_ground(current: Current) -> bool:
+    return current.dipoles is not None and current.dipoles.ground is not None
 
 
 def _peak_cursor(volume: GridValues) -> tuple[float, ...]:
@@ -213,7 +219,7 @@ class _LayerMaker:
 
     def layer(self, label: str, base: Layer | None) -> Layer:
         memo, view, is_phase = self.memo, self.view, self.is_phase
-        field, result = self.dataset.fields()[label], self.dataset.results.get(label)
+        field, result = self.dataset.fields(view.hidden)[label], self.dataset.results.get(label)
         title, until = label if result is None else title_of(result), None
         if base is not None and result is not None and result.replay is not None and label == view.replay:
             step = min(view.replay_step, len(result.replay.iterations) - 1)

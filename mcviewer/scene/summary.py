@@ -7,6 +7,7 @@ from typing import Any
 
 from mcviewer.data.currents import DipoleCurrent, Grid
 from mcviewer.data.dataset import IMPORTED, Dataset, Result
+from mcviewer.data.ground_text import ground_text, typed_ground
 from mcviewer.data.import_options import CONVENTIONS
 from mcviewer.data.units import METRES, frequency_text, length_text, to_hertz
 from mcviewer.solver.errors import is_number
@@ -20,6 +21,10 @@ SIMPLEST_CAVEAT = (
 )
 NO_REFERENCE = (
     "There is no reference, so nothing here measures accuracy. The held-out error, on request, ranks methods."
+)
+NO_IMAGE = (
+    "A result in free space includes the ground's reflection, which over a lossy ground is no current's. "
+    "So it has no score against the reference, which is the antenna alone."
 )
 
 
@@ -55,7 +60,9 @@ COLUMNS = (
         "Relative error of J under a blur of λ/5, as a root mean square over the frequencies",
         False,
     ),
-    Column("pattern_error", "Pattern error", "#.3g", "Relative error of the far field over the whole sphere", False),
+    Column(
+        "pattern_error", "Pattern error", "#.3g", "Relative error of the far field over the whole sphere or sky", False
+    ),
     Column("psnr", "PSNR dB", ".2f", "Peak signal-to-noise ratio of |J|, with the reference's range", True),
     Column("ssim", "SSIM", ".3f", "Structural similarity, averaged over the slices of all three axes", True),
     Column("rel_l2", "Rel. L2", "#.3g", "Relative L2 error of |J|", False),
@@ -161,6 +168,9 @@ def notices(dataset: Dataset) -> list[str]:
         p = result.details.get("estimated_polarization")
         if "notes" not in result.details and isinstance(p, list) and all(map(is_number, p)):
             found.append(f"p was estimated as {vector_text(p)}; its sign is arbitrary.")
+        dipoles, reference = result.field.dipoles, dataset.reference
+        if dipoles is not None and isinstance(reference, DipoleCurrent) and reference.counterpart(dipoles) is None:
+            found.append(NO_IMAGE)
     return list(dict.fromkeys(found))
 
 
@@ -188,12 +198,25 @@ def _static_facts(dataset: Dataset) -> dict[str, str]:
     return known | {name: text for name, text in reading.items() if text}
 
 
+def _ground_fact(dataset: Dataset) -> str:
+    """The file's, and the last run's if that differs. Free space goes without saying."""
+    stated = dataset.domain.ground
+    used = [result.field.dipoles.ground for result in dataset.results.values() if result.field.dipoles is not None]
+    parts = [] if stated is None else [ground_text(stated)]
+    if dataset.unmodelled_ground:
+        parts.append(f"not modelled: {dataset.unmodelled_ground}")
+    if used and typed_ground(used[-1]) != typed_ground(stated):
+        parts.append(f"{ground_text(used[-1])} in the last run")
+    return "; ".join(parts)
+
+
 def _per_frequency_facts(dataset: Dataset) -> dict[str, str]:
     known = {
         "Format": dataset.format,
         "Samples": f"{len(dataset.measurements):,}",
         "Frequencies" if len(dataset.wavenumbers) > 1 else "Frequency": band_text(dataset),
         "Current": dataset.source.current,
+        "Ground": _ground_fact(dataset),
         "Scale": "absolute" if dataset.scale_known else "not known",
         "Assumed": "; ".join(dataset.assumptions),
     }
@@ -239,6 +262,7 @@ def _far_field_json(dataset: Dataset) -> dict[str, Any]:
         "wavenumbers": wavenumbers,
         "frequencies": [to_hertz(one, dataset.unit) for one in wavenumbers] if dataset.unit in METRES else None,
         "center": dataset.domain.center,
+        "ground": typed_ground(dataset.domain.ground),
         "assumptions": list(dataset.assumptions),
         "scale_known": dataset.scale_known,
     }
@@ -262,6 +286,7 @@ def as_json(dataset: Dataset) -> dict[str, Any]:
                 "details": dict(result.details),
                 "seconds": result.seconds,
             }
+            | ({} if result.field.dipoles is None else {"ground": typed_ground(result.field.dipoles.ground)})
             for label, result in dataset.results.items()
         },
     }

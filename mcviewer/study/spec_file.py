@@ -25,7 +25,18 @@ from mcviewer.study.spec import FAULTS, MAX_TRIALS, Case, Study, Variant
 from mcviewer.study.tasks import Task
 
 _KEYS = *FAULTS, "name", "sources", "methods", "rates", "noise", "masks", "p_error", "f_term", "trials", "seed", "grid"
-_FOR_ANY_METHOD = "snr", "model", "polarization", "held_out", "calibrate", "uncertainty", "side", "spacing", "support"
+_FOR_ANY_METHOD = (
+    "snr",
+    "model",
+    "polarization",
+    "held_out",
+    "calibrate",
+    "uncertainty",
+    "side",
+    "spacing",
+    "support",
+    "ground",
+)
 _FAULT_RANGES = {"phase": (-360, 360), "delay": (-100, 100), "drift": (-1, 1), "pointing": (0, 20)}
 
 
@@ -88,6 +99,10 @@ def _variants(checks: Checks, entry: Any) -> list[Variant]:
             table["polarization"] == "auto", 'a method\'s polarization can only be "auto"; use p_error to tilt p'
         )
         sweeps["polarization"] = ["auto"]
+    if "ground" in table:
+        checks.require(
+            all(isinstance(ground, str) for ground in sweeps["ground"]), 'a ground must be text, such as "13,0.005"'
+        )
     checks.require(all(sweeps.values()), f"the method {method} has an empty sweep; give at least one value")
     settings = (dict(zip(sweeps, values, strict=True)) for values in product(*sweeps.values()))
     return [Variant(" ".join([method, *(f"{k}={v}" for k, v in one.items())]), method, one) for one in settings]

@@ -49,6 +49,8 @@ def _digest(dataset: Dataset | None) -> str | None:
         numbers = [dataset.domain.side or 0, *(dataset.domain.center or ()), *(dataset.source.polarization or ())]
         arrays = [[*numbers, dataset.snr_db or 0], far_field.wavevectors]
     arrays.append(far_field.values)
+    if dataset.domain.ground is not None:
+        facts = facts, dataset.domain.ground
     if isinstance(truth, DipoleCurrent):
         arrays += truth.dipoles.points, truth.dipoles.moments
     elif truth is not None:

@@ -34,3 +34,11 @@ class Dipoles:
             return self
         points = np.concatenate([self.points, self.points * MIRROR])
         return Dipoles(self.wavenumbers, points, np.concatenate([self.moments, self.moments * -MIRROR], axis=1))
+
+    def without_image(self) -> "Dipoles":
+        """The inverse of `with_image`, if these dipoles are what that makes. Any others stay as they are."""
+        half = len(self.points) // 2
+        alone = Dipoles(self.wavenumbers, self.points[:half], self.moments[:, :half], Ground())
+        whole = alone.with_image()
+        is_imaged = np.array_equal(whole.points, self.points) and np.array_equal(whole.moments, self.moments)
+        return alone if self.ground is None and is_imaged else self

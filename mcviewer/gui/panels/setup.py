@@ -15,6 +15,7 @@ from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.dialogs.element_grid import ElementGridDialog
 from mcviewer.gui.panels.cube import CubeForm
 from mcviewer.gui.panels.facts import FactsPanel
+from mcviewer.gui.panels.ground import GroundForm
 from mcviewer.gui.panels.setup_tips import TIPS
 from mcviewer.scene import summary
 from mcviewer.solver.methods import LATTICE, METHODS, methods_for, obstacle_text
@@ -105,6 +106,7 @@ class SetupPanel(QWidget):
             form.setRowVisible(widget, not dataset.per_frequency)
         for part in self._cube_parts:
             part.setVisible(dataset.per_frequency)
+        self.ground.offer(dataset)
         self.controls["mask"].offer({name: name for name in MASKS if name != "low-frequency" or dataset.lattice})
 
     def _tick(self, name: str, ticked: bool) -> None:
@@ -122,6 +124,8 @@ class SetupPanel(QWidget):
             "Clear", "Seek the current in the whole cube", lambda: self.change(elements=None)
         )
         form.addRow(self._caption("Elements"), widgets.row(self.elements, self.no_elements))
+        self.ground = GroundForm(form, self._caption, self.change)
+        self._showers.append(lambda: self.ground.show(self.settings.ground))
         self._cube_parts: list[Any] = [heading, form.parentWidget()]
         self._showers.append(self._show_cube)
 

@@ -12,7 +12,14 @@ from mcviewer.scene.comparison import GridValues, Layer, Scene
 from mcviewer.scene.scales import SHADES, Scale, solid_scale
 from mcviewer.scene.view import View
 from mcviewer.scene.volume import vectors
-from mcviewer.scene.volume.geometry import SURFACE_COLOR, SURFACE_OPACITY, WIRE_COLOR, Geometry
+from mcviewer.scene.volume.geometry import (
+    GROUND_COLOR,
+    GROUND_OPACITY,
+    SURFACE_COLOR,
+    SURFACE_OPACITY,
+    WIRE_COLOR,
+    Geometry,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +82,8 @@ def _model(geometry: Geometry) -> list[Solid | Cloud]:
     if len(corners := geometry.triangles.reshape(-1, 3)):
         surface = pv.PolyData.from_regular_faces(corners, np.arange(len(corners)).reshape(-1, 3))
         solids.append(Solid(surface, SURFACE_COLOR, SURFACE_OPACITY))
+    for square in geometry.ground:
+        solids.append(Solid(pv.PolyData.from_regular_faces(square, [[0, 1, 2, 3]]), GROUND_COLOR, GROUND_OPACITY))
     return solids
 
 

@@ -83,7 +83,8 @@ def group_name(label: str) -> str:
 
 def _reading(dataset: Dataset) -> str:
     """What was learnt of the original file."""
-    return json.dumps({name: getattr(dataset, name) for name in ("format", "notices", "assumptions", "scale_known")})
+    reading = {name: getattr(dataset, name) for name in ("format", "notices", "assumptions", "scale_known")}
+    return json.dumps(reading | ({"unmodelled_ground": dataset.unmodelled_ground} if dataset.unmodelled_ground else {}))
 
 
 def _write_far_field(group: h5py.Group, far_field: FarField, dataset: Dataset) -> None:

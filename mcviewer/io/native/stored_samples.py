@@ -80,6 +80,7 @@ def _with_reading(dataset: Dataset, group: h5py.Group, convention: str) -> Datas
         notices=tuple(dict.fromkeys([*texts("notices"), *dataset.notices])),
         assumptions=(*texts("assumptions"), *dataset.assumptions),
         scale_known=reading.get("scale_known") is not False,
+        unmodelled_ground=str(reading.get("unmodelled_ground", "")),
     )
 
 

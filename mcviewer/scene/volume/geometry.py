@@ -10,6 +10,7 @@ from mcviewer.scene.volume import meshes
 from mcviewer.solver.model.domain import Cube
 
 SURFACE_COLOR, WIRE_COLOR, SURFACE_OPACITY = "#7C8794", "#B5651D", 0.3
+GROUND_COLOR, GROUND_OPACITY = "#5E9C4A", 0.25
 # More would slow down drawing in software.
 MOST_TRIANGLES, MOST_LINES = 12_000, 4_000
 # As shares of the side: how near a slice the rim of a plate must lie, and the arm of a cross on a wire seen end-on.
@@ -38,13 +39,23 @@ def has_geometry(dataset: Dataset) -> bool:
 
 
 class Geometry:
-    """Lines in a picture are (K, 2 ends, horizontal and vertical). A slice shows the wires within `reach` of it."""
+    """Lines in a picture are (K, 2 ends, horizontal and vertical). A slice shows the wires within `reach` of it.
 
-    def __init__(self, model: Model, cube: Cube, reach: float = 0.0) -> None:
+    `ground` (1, 4 corners, 3) is the square in which the ground cuts the cube, and is empty if it does not.
+    """
+
+    def __init__(self, model: Model, cube: Cube, reach: float = 0.0, has_ground: bool = False) -> None:
         self.model, self._cube, self._reach = model, cube, max(reach / cube.side, RIM_REACH)
         self.wires = self._within(model.wires)
         self._rims = [self._within(edges) for edges in model.silhouettes]
-        self.projections = [_seen_along(axis, self._rims[axis], self.wires) for axis in range(3)]
+        level = -cube.center[2] / cube.side
+        square = [(-0.5, -0.5, level), (0.5, -0.5, level), (0.5, 0.5, level), (-0.5, 0.5, level)]
+        self.ground = np.reshape(square if has_ground and abs(level) <= 0.5 else [], (-1, 4, 3))
+        self.projections = [self._lines(axis, self._rims[axis], self.wires) for axis in range(3)]
+
+    def _lines(self, axis: int, edges: np.ndarray, wires: np.ndarray) -> np.ndarray:
+        """From the side, the ground's diagonal is its horizon."""
+        return _seen_along(axis, edges if axis == 2 else np.concatenate([edges, self.ground[:, ::2]]), wires)
 
     def _within(self, segments: np.ndarray) -> np.ndarray:
         segments = (segments - self._cube.center) / self._cube.side
@@ -72,7 +83,7 @@ class Geometry:
         # A plate that lies in the slice crosses it nowhere.
         rims = self._rims[axis][(np.abs(self._rims[axis][..., axis] - fraction) <= RIM_REACH).all(axis=1)]
         wires = meshes.clip_segments(self.wires, axis, fraction - self._reach, fraction + self._reach)
-        return _seen_along(axis, np.concatenate([cut, rims]), wires)
+        return self._lines(axis, np.concatenate([cut, rims]), wires)
 
 
 def _seen_along(axis: int, edges: np.ndarray, wires: np.ndarray) -> np.ndarray:
