@@ -69,7 +69,9 @@ def diagnose(elements: Elements, dipoles: Dipoles, place: int, convention: str) 
     _, strengths, turn = np.linalg.svd(scaled, full_matrices=False)
     values = np.linalg.norm(scaled, axis=1) * np.exp(1j * np.angle(scaled @ turn[0].conj()))
     shape = _common_shape(elements, dipoles, place, owners, values) or (np.zeros((1, 3)), turn[:1])
-    impedances = mutual_impedances(boxes.centers, Dipoles(np.array([wavenumber]), shape[0], shape[1][None]))
+    impedances = mutual_impedances(
+        boxes.centers, Dipoles(np.array([wavenumber]), shape[0], shape[1][None], dipoles.ground)
+    )
     sign, first = -1 if convention == "engineering" else 1, elements.rows[0]
     amplitudes = None if first.amplitude is None else np.array([row.amplitude for row in elements.rows], float)
     phases = None if first.phase is None else sign * np.radians(np.array([row.phase for row in elements.rows], float))

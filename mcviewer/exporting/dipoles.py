@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from mcviewer.data.dataset import Dataset
+from mcviewer.data.ground_text import typed_ground
 from mcviewer.data.units import to_hertz
 from mcviewer.io.writers import spreadsheets
 from mcviewer.scene.view import View, subject_of
@@ -16,10 +17,12 @@ def write(dataset: Dataset, view: View, path: Path, overwrite: bool) -> None:
     if result is None or (dipoles := result.field.dipoles) is None:
         raise InputError("only a per-frequency current has dipoles; export a static one as .vti, .mat or .npz")
     moments = dipoles.moments.conj() if dataset.convention == "engineering" else dipoles.moments
+    ground = {} if dipoles.ground is None else {"ground": typed_ground(dipoles.ground)}
     rows = (
         {"frequency_hz": to_hertz(wavenumber, dataset.unit), "wavenumber": wavenumber}
         | dict(zip(COLUMNS, point + parts, strict=True))
         | {"convention": dataset.convention}
+        | ground
         for wavenumber, values in zip(dipoles.wavenumbers.tolist(), moments, strict=True)
         for point, parts in zip(dipoles.points.tolist(), values.astype(complex, "C").view(float).tolist(), strict=True)
     )

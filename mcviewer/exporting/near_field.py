@@ -36,7 +36,7 @@ def placed(view: View, plane: str | None, field: str | None) -> View:
 
 
 def write(dataset: Dataset, view: View, path: Path, overwrite: bool) -> None:
-    """A row for each point. Those too close to trust have empty fields."""
+    """A row for each point. Those too close to trust, or under a ground, have empty fields."""
     plane = field_plane(dataset, view, dtype=np.float64)
 
     def heading(name: str, unit: str) -> str:
@@ -52,12 +52,14 @@ def write(dataset: Dataset, view: View, path: Path, overwrite: bool) -> None:
         for part in ("re", "im")
     ]
     values = np.concatenate([plane.fields.E, plane.fields.H], axis=-1).view(float).reshape(len(trusted), -1)
+    approximate = {"approximate": 1} if plane.fields.approximate else {}
     rows = (
         dict(zip(places, point, strict=True))
         | tuning
         | {"trusted": int(good)}
         | dict(zip(names, numbers if good else (), strict=False))
         | {"convention": dataset.convention}
+        | approximate
         for point, good, numbers in zip(plane.points.reshape(-1, 3).tolist(), trusted, values.tolist(), strict=True)
     )
     write_rows(rows, path, overwrite, [*places, *tuning, "trusted", *names])

@@ -8,11 +8,20 @@ import numpy as np
 from mcviewer.data import memory
 from mcviewer.data.currents import DipoleCurrent
 from mcviewer.data.dataset import Dataset
+from mcviewer.data.ground_text import typed_ground
 from mcviewer.data.units import METRES
 from mcviewer.io.atomic import atomic_file
 from mcviewer.io.writers import patterns
 from mcviewer.pipeline.derived import region
-from mcviewer.pipeline.derived.pattern import Radiator, impedance_of, radiated, radiator_of, radius_of, shells_of
+from mcviewer.pipeline.derived.pattern import (
+    Radiator,
+    ground_under,
+    impedance_of,
+    radiated,
+    radiator_of,
+    radius_of,
+    shells_of,
+)
 from mcviewer.scene.antenna.region import box_of
 from mcviewer.scene.view import View, subject_of
 from mcviewer.solver.errors import InputError
@@ -32,6 +41,8 @@ def write(dataset: Dataset, view: View, path: Path, overwrite: bool) -> None:
             "export the pattern as .csv, which holds wavenumbers"
         )
     remark = "The far field of a reconstructed current"
+    if (ground := ground_under(current)) is not None:
+        remark += f" over a ground at z = 0 ({typed_ground(ground)})"
     if view.switching_off:
         dipoles = region.dipoles_of(result)
         assert isinstance(current, DipoleCurrent)
@@ -64,7 +75,7 @@ def _on_sphere(dataset: Dataset, current: Radiator, remark: str) -> patterns.Sph
     for place, wavenumber in enumerate(wavenumbers):
         field = radiated(dataset, current, sphere.directions_at(theta, phi), wavenumber)
         fields[place] = np.dstack([sphere.component(field, theta, phi, part) for part in ("theta", "phi")])
-        directions, weights = sphere.quadrature(wavenumber * radius)
+        directions, weights = sphere.quadrature(wavenumber * radius, ground_under(current) is not None)
         integrals.append(weights @ np.sum(np.abs(radiated(dataset, current, directions, wavenumber)) ** 2, axis=1))
     return patterns.SpherePattern(
         np.degrees(theta), np.degrees(phi), wavenumbers, fields, integrals, dataset.unit, dataset.scale_known, remark

@@ -46,10 +46,11 @@ def next_samples(dataset: Dataset, count: int, seed: int) -> FarField | Measurem
     result = guiding_result(dataset)
     used = Settings.recalled([result.parameters])
     random = sampling.generator(seed, sampling.Stream.MASK)
-    if dataset.per_frequency:
+    if (dipoles := result.field.dipoles) is not None:
         measured = dataset.measurements
-        solved = np.isin(measured.wavenumbers, np.asarray(result.wavenumbers))
-        return reach.fill_gaps(directions.thin(measured.select(solved), used.rate, used.seed, used.mask), count, random)
+        solved = np.isin(measured.wavenumbers, dipoles.wavenumbers)
+        measured = directions.thin(measured.select(solved), used.rate, used.seed, used.mask)
+        return reach.fill_gaps(measured, count, random, dipoles.ground is not None)
 
     spectrum, snr_db = result.coefficients, result.details.get("snr_db")
     if spectrum is None or not spectrum.any():

@@ -6,6 +6,8 @@ from mcviewer.solver.model.measurements import spherical_bases
 
 # In degrees. Each divides 90, so a grid holds the poles, the horizon and the principal planes.
 STEPS = 5.0, 3.0, 2.0, 1.5, 1.0, 0.5, 0.25
+# A lossy ground's reflection turns fast near the horizon, and its integral takes this many more rings.
+GRAZING_NODES = 24
 # Each polarization, and the one that is cross-polar to it.
 CROSS = {"x": "y", "y": "x", "theta": "phi", "phi": "theta", "right": "left", "left": "right"}
 
@@ -41,10 +43,15 @@ def angles_of(directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.arctan2(np.hypot(x, y), z), np.arctan2(y, x) % (2 * np.pi)
 
 
-def quadrature(size: float) -> tuple[np.ndarray, np.ndarray]:
-    """Directions (M, 3) and solid angles (M,) that integrate the power of a source of κ × radius = `size`."""
+def quadrature(size: float, over_ground: bool = False) -> tuple[np.ndarray, np.ndarray]:
+    """Directions (M, 3) and solid angles (M,) that integrate the power of a source of κ × radius = `size`.
+
+    Over a ground they cover the sky, and the radius must take in the source's image.
+    """
     count = degree_of(size) + 1
-    cosines, weights = np.polynomial.legendre.leggauss(count)
+    cosines, weights = np.polynomial.legendre.leggauss(count + GRAZING_NODES * over_ground)
+    if over_ground:
+        cosines, weights = (cosines + 1) / 2, weights / 2
     theta, phi = np.meshgrid(np.arccos(cosines), np.arange(2 * count) * np.pi / count, indexing="ij")
     return directions_at(theta, phi).reshape(-1, 3), np.repeat(weights, 2 * count) * np.pi / count
 

@@ -1,11 +1,18 @@
-"""The exact fields of dipoles, at any distance."""
+"""The fields of dipoles at any distance: exact in free space and over a perfect ground."""
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.surroundings import MIRROR
 
 PAIRS_AT_ONCE = 2**15
+
+# Fresnel's two coefficients, from cos θ.
+Reflection = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
 def near_field(
@@ -13,8 +20,34 @@ def near_field(
 ) -> tuple[np.ndarray, np.ndarray]:
     """E and H, each (P, 3) and for exp(−iωt), at the frequency in this `place`. On a dipole itself they are NaN.
 
-    A `dtype` of float32 is several times faster, and good enough for a picture.
+    A `dtype` of float32 is several times faster, and good enough for a picture. In a ground they are zero.
     """
+    electric, magnetic = _summed(dipoles, place, points, impedance, dtype, None)
+    if dipoles.ground is None:
+        return electric, magnetic
+    reflected = reflected_field(dipoles, place, points, impedance, dtype)
+    is_above = np.reshape(points, (-1, 3))[:, 2:] >= 0
+    return np.where(is_above, electric + reflected[0], 0), np.where(is_above, magnetic + reflected[1], 0)
+
+
+def reflected_field(
+    dipoles: Dipoles, place: int, points: np.ndarray, impedance: float, dtype: type = np.float64
+) -> tuple[np.ndarray, np.ndarray]:
+    """What the dipoles' ground adds: the field of their image.
+
+    A lossy ground weights each image's field by Fresnel's coefficients along the line to the point. That is the
+    reflection-coefficient approximation, which has no surface wave, and is exact only far away.
+    """
+    ground, wavenumber = dipoles.ground, float(dipoles.wavenumbers[place])
+    assert ground is not None
+    image = Dipoles(dipoles.wavenumbers[[place]], dipoles.points * MIRROR, dipoles.moments[[place]] * -MIRROR)
+    reflection = None if ground.is_perfect else partial(ground.reflection, wavenumber=wavenumber)
+    return _summed(image, 0, points, impedance, dtype, reflection)
+
+
+def _summed(
+    dipoles: Dipoles, place: int, points: np.ndarray, impedance: float, dtype: type, reflection: Reflection | None
+) -> tuple[np.ndarray, np.ndarray]:
     wavenumber, sizes = float(dipoles.wavenumbers[place]), np.abs(dipoles.moments[place]).max(axis=1)
     points = np.asarray(points, float).reshape(-1, 3)
     electric, magnetic = np.zeros((2, len(points), 3), complex)
@@ -28,12 +61,14 @@ def near_field(
     for start in range(0, len(points), step):
         rows = slice(start, start + step)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            electric[rows], magnetic[rows] = _fields(points[rows], sources, moments)
+            electric[rows], magnetic[rows] = _fields(points[rows], sources, moments, reflection)
     factor = 1j * scale * wavenumber**2 / (4 * np.pi)
     return impedance * factor * electric, factor * magnetic
 
 
-def _fields(points: np.ndarray, sources: np.ndarray, moments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _fields(
+    points: np.ndarray, sources: np.ndarray, moments: np.ndarray, reflection: Reflection | None
+) -> tuple[np.ndarray, np.ndarray]:
     """E/Z and H but for a common factor, with lengths in radians.
 
     Each offset is a point less a source, so every sum over the dipoles is a product of matrices.
@@ -45,6 +80,17 @@ def _fields(points: np.ndarray, sources: np.ndarray, moments: np.ndarray) -> tup
     near = wave * (1j * inverse)
     nearest = near - wave * inverse**2
     radial = (wave + 3 * nearest) * inverse**2 * (points @ moments.T - np.sum(sources * moments, axis=1))
-    electric = (wave + nearest) @ moments - points * radial.sum(axis=1, keepdims=True) + radial @ sources
-    curling = (wave + near) * inverse
-    return electric, np.cross(points, curling @ moments) - curling @ np.cross(sources, moments)
+    along, curling = wave + nearest, (wave + near) * inverse
+    electric, magnetic = np.zeros((2, len(points), 3), moments.dtype)
+    if reflection is not None:
+        # Every moment takes the vertical coefficient, and its part across the plane of incidence the rest of its own.
+        x, y, z = (points[:, [axis]] - sources[:, axis] for axis in range(3))
+        vertical, horizontal = reflection(z * inverse)
+        squared = (x**2 + y**2).clip(np.finfo(x.dtype).eps)
+        across = -(horizontal + vertical) * (x * moments[:, 1] - y * moments[:, 0]) / squared
+        electric[:, :2] = np.einsum("ps,cps->pc", along * across, [-y, x])
+        magnetic[:] = np.einsum("ps,cps->pc", curling * across, [-z * x, -z * y, squared])
+        radial, along, curling = vertical * radial, vertical * along, vertical * curling
+    electric += along @ moments - points * radial.sum(axis=1, keepdims=True) + radial @ sources
+    magnetic += np.cross(points, curling @ moments) - curling @ np.cross(sources, moments)
+    return electric, magnetic

@@ -23,13 +23,15 @@ WEAKEST_SOURCE = 0.03
 class NearField:
     """`E` and `H` (..., 3) are peak phasors at the `wavenumber`, in the convention that the data came in.
 
-    `trusted` (...) is False where a point is too close to the current.
+    `trusted` (...) is False where a point is too close to the current, or under a ground. Over a lossy ground
+    the fields are `approximate`.
     """
 
     E: np.ndarray
     H: np.ndarray
     trusted: np.ndarray
     wavenumber: float
+    approximate: bool = False
 
 
 def wavenumber_at(dataset: Dataset, frequency: int | None) -> float:
@@ -52,7 +54,9 @@ def fields_at(
     reach = TRUSTED_DISTANCE * 2 * np.pi / wavenumber
     sources = KDTree(dipoles.points[sizes > WEAKEST_SOURCE * sizes.max(initial=0)])
     distances = sources.query(points, distance_upper_bound=reach)[0]
-    return NearField(electric, magnetic, np.asarray(distances >= reach), wavenumber)
+    ground = dipoles.ground
+    trusted = np.asarray((distances >= reach) & (ground is None or points[..., 2] >= 0))
+    return NearField(electric, magnetic, trusted, wavenumber, ground is not None and not ground.is_perfect)
 
 
 def _checked(points: Any) -> np.ndarray:

@@ -16,7 +16,7 @@ from mcviewer.pipeline.trust import Findings
 from mcviewer.solver.model import sphere
 from mcviewer.solver.model.domain import ORIGIN, Cube
 from mcviewer.solver.model.measurements import Measurements
-from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE
+from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE, Ground
 from mcviewer.solver.sources import directions
 
 # Static data with more frequencies than this are scattered in frequency too, and are grouped in bands.
@@ -81,7 +81,14 @@ def radiator_of(result: Result | None, wavenumber: float | None = None) -> Radia
 
 
 def radius_of(dataset: Dataset, current: Radiator) -> float:
-    return dataset.side * 3**0.5 / 2 if current.dipoles is None else sphere.radius_of(current.dipoles.points)
+    """Over a ground, that of the source and its image."""
+    if current.dipoles is None:
+        return dataset.side * 3**0.5 / 2
+    return sphere.radius_of(current.dipoles.with_image().points)
+
+
+def ground_under(current: Radiator) -> Ground | None:
+    return None if current.dipoles is None else current.dipoles.ground
 
 
 def impedance_of(dataset: Dataset) -> float:

@@ -67,7 +67,8 @@ def without(dipoles: Dipoles, box: Box) -> Dipoles:
 def share_at(dipoles: Dipoles, place: int, box: Box) -> Share:
     """At one place among the dipoles' frequencies."""
     wavenumber, within = float(dipoles.wavenumbers[place]), inside(dipoles.points, box)
-    directions, weights = sphere.quadrature(wavenumber * sphere.radius_of(dipoles.points))
+    size = wavenumber * sphere.radius_of(dipoles.with_image().points)
+    directions, weights = sphere.quadrature(size, dipoles.ground is not None)
     forward = FarFieldForward(directions, wavenumber, dipoles.ground)
     region, others = (
         forward.values(forward.apply(dipoles.points[rows], dipoles.moments[place, rows])) for rows in (within, ~within)

@@ -24,6 +24,7 @@ MARGIN, STEP = 0.5, 0.125
 FEWEST_POINTS, MOST_POINTS = 121, 201
 # A component below this share of the field's peak has no phase worth showing.
 WEAKEST_PHASE = 0.01
+APPROXIMATE = "Over a lossy ground the near field is approximate."
 NO_RESULT = "the near field needs a per-frequency result; reconstruct first"
 
 
@@ -60,6 +61,7 @@ class FieldPlane:
     outline: np.ndarray
     unit: str
     field_units: dict[str, str]
+    over_ground: bool = False
 
     @property
     def place(self) -> float:
@@ -77,10 +79,13 @@ class FieldPlane:
 
     @property
     def caveat(self) -> str:
-        if self.fields.trusted.all():
-            return ""
+        notes = [APPROXIMATE] if self.fields.approximate else []
         distance = length_text(TRUSTED_DISTANCE * 2 * np.pi / self.fields.wavenumber, self.unit, 2)
-        return f"Grey: within {TRUSTED_DISTANCE:g} λ ({distance}) of the current, too close to trust."
+        if self.over_ground and (self.points[..., 2] < 0).all():
+            notes.append("The plane lies under the ground.")
+        elif not self.fields.trusted.all():
+            notes.append(f"Grey: within {TRUSTED_DISTANCE:g} λ ({distance}) of the current, too close to trust.")
+        return " ".join(notes)
 
     def title(self, view: View) -> str:
         return self.label + (STALE_MARK if self.label in view.stale else "")
@@ -134,8 +139,11 @@ def field_plane(dataset: Dataset, view: View, model: Model | None = None, dtype:
     longest = 2 * np.pi / float(dataset.wavenumbers[0])
     axis = view.near_axis if view.near_axis >= 0 else _thinnest_axis(dipoles)
     place = _clear_place(dataset, dipoles, axis, longest) if view.near_auto else view.near_place
-    x, y, z = (place if one == axis else own.center[one] for one in range(3))
-    cube = Cube((x, y, z), own.side + 2 * MARGIN * longest)
+    side, over_ground = own.side + 2 * MARGIN * longest, dipoles.ground is not None
+    # An upright square stands on the ground.
+    center = (*own.center[:2], max(own.center[2], side / 2)) if over_ground and axis != 2 else own.center
+    x, y, z = (place if one == axis else center[one] for one in range(3))
+    cube, low = Cube((x, y, z), side), own.center[axis] - side
     steps = cube.side * wavenumber_at(dataset, view.frequency_place) / (2 * np.pi * STEP)
     line = np.linspace(-0.5, 0.5, int(np.clip(steps, FEWEST_POINTS, MOST_POINTS)) | 1) * cube.side
     points = np.tile(cube.center, (len(line), len(line), 1))
@@ -143,16 +151,17 @@ def field_plane(dataset: Dataset, view: View, model: Model | None = None, dtype:
     outline = np.empty((0, 2, 2))
     if model is not None:
         # The plane seldom cuts the model, so it shows the model as seen from there.
-        outline = Geometry(model, Cube(own.center, cube.side)).outline(axis, None)
+        outline = Geometry(model, Cube(center, side)).outline(axis, None)
     units = ("arb.",) * 2 if not dataset.scale_known else ("V/m", "A/m") if dataset.unit == "m" else ("",) * 2
     return FieldPlane(
         subject.label,
         axis,
         cube,
-        (own.center[axis] - cube.side, own.center[axis] + cube.side),
+        (max(low, 0.0) if over_ground and axis == 2 else low, own.center[axis] + side),
         points,
         fields_at(dataset, dipoles, view.frequency_place, points, dtype),
         outline,
         dataset.unit,
         dict(zip(NEAR_FIELDS, units, strict=True)),
+        over_ground,
     )

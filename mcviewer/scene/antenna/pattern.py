@@ -17,6 +17,7 @@ from mcviewer.pipeline.derived.pattern import (
     Shell,
     as_solved,
     electric,
+    ground_under,
     radiated,
     radiator_of,
     radius_of,
@@ -30,6 +31,7 @@ from mcviewer.scene.builder import STALE_MARK
 from mcviewer.scene.diagrams import Board, Diagram, colored
 from mcviewer.scene.view import CO_POLAR, PATTERN_PARTS, View, subject_of
 from mcviewer.solver.model import sphere
+from mcviewer.solver.model.surroundings import HORIZON
 
 T = TypeVar("T")
 
@@ -106,7 +108,8 @@ class PatternBuilder:
             measurements, used = self._keep("solved", result, partial(as_solved, dataset, result))
         at = measurements.select(shell.rows)
         predicted = None if current is None else radiated(dataset, current, at.directions, at.wavenumbers)
-        return Samples(at.directions, electric(dataset, at), predicted, used[shell.rows])
+        ground = dataset.domain.ground if current is None else ground_under(current)
+        return Samples(at.directions, electric(dataset, at), predicted, used[shell.rows], ground is not None)
 
     def _grid(
         self, dataset: Dataset, shell: Shell, samples: Samples, current: Radiator | None
@@ -128,7 +131,7 @@ class PatternBuilder:
         return self._keep(
             "field",
             (shell, current, theta.shape),
-            lambda: radiated(dataset, current, sphere.directions_at(theta, phi), shell.wavenumber),
+            partial(_drawn_field, dataset, shell, current, theta, phi),
         )
 
     def _compared(
@@ -161,7 +164,9 @@ class PatternBuilder:
             diagrams = [
                 map_diagram(title, colored(reading.values(part), reading.scale)) for title, part in parts.items()
             ]
-            return [*diagrams, map_diagram("Directions", ROLE_COLORS[np.where(rows < 0, 2, roles[rows])])]
+            colors = ROLE_COLORS[np.where(rows < 0, 2, roles[rows])]
+            colors[samples.is_buried(sphere.directions_at(theta, phi))] = 0
+            return [*diagrams, map_diagram("Directions", colors)]
         dots = None
         if len(roles) <= MOST_DOTS:
             radii = reading.radii(reading.part(samples.measured, *samples.angles))
@@ -199,7 +204,7 @@ class PatternBuilder:
             "Without the region": self._keep(
                 "cleaned",
                 (shell, current, box, theta.shape),
-                lambda: radiated(dataset, cleaned, sphere.directions_at(theta, phi), shell.wavenumber),
+                partial(_drawn_field, dataset, shell, cleaned, theta, phi),
             ),
         }
         parts = {title: reading.part(field, theta, phi) for title, field in fields.items()}
@@ -210,6 +215,13 @@ class PatternBuilder:
         else:
             diagrams = [_lobe(title, part, reading, axes, rows < 0) for title, part in parts.items()]
         return Board("", [diagrams], reading.scale, {}, str(share))
+
+
+def _drawn_field(dataset: Dataset, shell: Shell, current: Radiator, theta: np.ndarray, phi: np.ndarray) -> np.ndarray:
+    """NaN under the horizon of a ground."""
+    towards = sphere.directions_at(theta, phi)
+    field = radiated(dataset, current, towards, shell.wavenumber)
+    return field if ground_under(current) is None else np.where(towards[..., 2:] < HORIZON, np.nan, field)
 
 
 def _lobe(

@@ -1,4 +1,4 @@
-"""Polar cuts through a pattern: two at right angles through the z axis, and the horizon."""
+"""Polar cuts through a pattern: two at right angles through the z axis, and one round it."""
 
 from collections.abc import Callable, Mapping
 
@@ -10,9 +10,11 @@ from mcviewer.scene.diagrams import Diagram, Mark
 from mcviewer.solver.model import sphere
 
 USED, HELD, FILLED, PREDICTED, RESIDUAL, CLEANED = "#2F7FD0", "#E69F00", "#B4B9C2", "#009E73", "#D6456B", "#B25FD6"
-CUT_POINTS = 1441
+ANGLES = np.linspace(0, 2 * np.pi, 1441) + 1e-6
 # A cut that has this many samples in its very plane shows no others.
 ENOUGH_IN_PLANE, IN_PLANE = 8, 1e-4
+# Over a ground, the cut round the z axis is no higher than this cos θ.
+HIGHEST_CONE = 0.71
 
 Field = Callable[[np.ndarray], np.ndarray]
 
@@ -22,14 +24,18 @@ def cuts(
 ) -> list[Diagram]:
     """`curves` holds, by colour, what gives a field in any directions. They are dashed where no sample is near."""
     planes = [
-        (f"φ = {phi:g}°", np.eye(3)[2], np.array([np.cos(np.radians(phi)), np.sin(np.radians(phi)), 0]))
+        (f"φ = {phi:g}°", np.eye(3)[2], np.array([np.cos(np.radians(phi)), np.sin(np.radians(phi)), 0]), 0.0)
         for phi in (azimuth % 360, (azimuth + 90) % 360)
     ]
     diagrams = []
-    for title, top, right in [*planes, ("θ = 90°", np.eye(3)[0], np.eye(3)[1])]:
-        marks = [mark for color, field in curves.items() for mark in _curve(samples, reading, top, right, field, color)]
+    cosine = _cone(samples)
+    cone = f"θ = {np.degrees(np.arccos(cosine)):.3g}°", np.eye(3)[0], np.eye(3)[1], cosine
+    for title, top, right, offset in [*planes, cone]:
+        circle = np.outer(np.cos(ANGLES), top) + np.outer(np.sin(ANGLES), right)
+        circle = np.sqrt(1 - offset**2) * circle + offset * np.cross(top, right)
+        marks = [mark for color, field in curves.items() for mark in _curve(samples, reading, circle, field, color)]
         if with_samples:
-            distances = np.abs(samples.directions @ np.cross(top, right))
+            distances = np.abs(samples.directions @ np.cross(top, right) - offset)
             near = distances < IN_PLANE
             if near.sum() < ENOUGH_IN_PLANE:
                 near = distances < samples.reach / 2
@@ -39,17 +45,22 @@ def cuts(
     return diagrams
 
 
-def _curve(
-    samples: Samples, reading: Reading, top: np.ndarray, right: np.ndarray, field: Field, color: str
-) -> list[Mark]:
-    angles = np.linspace(0, 2 * np.pi, CUT_POINTS) + 1e-6
-    directions = np.outer(np.cos(angles), top) + np.outer(np.sin(angles), right)
+def _cone(samples: Samples) -> float:
+    """cos θ of the cut round the z axis. A ground may leave no field on the horizon, so there it meets the beam."""
+    low = samples.directions[:, 2] < HIGHEST_CONE
+    if not (samples.over_ground and low.any()):
+        return 0.0
+    return float(samples.directions[low][np.linalg.norm(samples.measured[low], axis=1).argmax(), 2])
+
+
+def _curve(samples: Samples, reading: Reading, directions: np.ndarray, field: Field, color: str) -> list[Mark]:
     radii = reading.scale.fractions(reading.values(reading.part(field(directions), *sphere.angles_of(directions))))
     if reading.is_phase:
         radii[1:][np.abs(np.diff(radii)) > 0.5] = np.nan
+    radii[samples.is_buried(directions)] = np.nan
     is_filled = samples.nearest(directions) < 0
     return [
-        Mark(kind, polar(angles, np.where(rows, radii, np.nan)), color)
+        Mark(kind, polar(ANGLES, np.where(rows, radii, np.nan)), color)
         for kind, rows in (("line", ~is_filled), ("dashes", is_filled))
     ]
 

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 
 from mcviewer.scene.scales import DECIBEL_SPAN, PHASE_COLORMAP, Scale
 from mcviewer.solver.model import sphere
+from mcviewer.solver.model.surroundings import HORIZON
 
 # As chords of the unit sphere: the least and the most that a sample stands for.
 LEAST_REACH, MOST_REACH = 0.02, 0.25
@@ -21,6 +22,7 @@ class Samples:
     measured: np.ndarray
     predicted: np.ndarray | None
     used: np.ndarray
+    over_ground: bool = False
 
     @cached_property
     def angles(self) -> tuple[np.ndarray, np.ndarray]:
@@ -39,7 +41,11 @@ class Samples:
     def nearest(self, directions: np.ndarray) -> np.ndarray:
         """The row of the sample that stands for each direction (..., 3), or −1."""
         distances, rows = self._tree.query(directions, distance_upper_bound=self.reach)
-        return np.where(np.isfinite(distances), rows, -1)
+        return np.where(np.isfinite(distances) & ~self.is_buried(directions), rows, -1)
+
+    def is_buried(self, directions: np.ndarray) -> np.ndarray:
+        """Whether each direction (..., 3) points into a ground, where nothing is drawn."""
+        return np.asarray(self.over_ground & (directions[..., 2] < HORIZON))
 
     @cached_property
     def peak(self) -> float:

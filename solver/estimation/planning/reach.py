@@ -41,11 +41,13 @@ def reachable(measured: np.ndarray, count: int, random: np.random.Generator) -> 
     return outside_gaps(round(count / max(share, SMALLEST_SHARE)))
 
 
-def fill_gaps(seen: Measurements, count: int, random: np.random.Generator) -> Measurements:
+def fill_gaps(seen: Measurements, count: int, random: np.random.Generator, over_ground: bool = False) -> Measurements:
     """`count` samples: the direction farthest from all others so far, at every frequency, and then the next."""
     measured, wavenumbers = distinct_directions(seen), seen.distinct_wavenumbers
     wanted = -(-count // len(wavenumbers))
     candidates = reachable(measured, max(FEWEST_CANDIDATES, 8 * (wanted + len(measured))), random)
+    if over_ground:
+        candidates = candidates[candidates[:, 2] > 0]
     distances = KDTree(measured).query(candidates)[0]
     if (available := int((distances > SAME_DIRECTION).sum())) < wanted:
         raise InputError(
