@@ -9,6 +9,7 @@ EXAMPLES = {
     "meep-a": "Three blobs, with the far field computed by the FDTD solver Meep",
     "yagi": "A tilted Yagi antenna at five frequencies, solved by nec2c",
     "array": "A 4 × 4 array with a dead and a late element, solved by nec2c",
+    "sloper": "A bent, sloping wire and its reflector over a lossy ground, solved by nec2c",
 }
 
 

@@ -62,7 +62,7 @@ def test_reads_the_pattern_the_currents_and_the_wires(read, dialect):
     np.testing.assert_allclose(pattern.wires[::21, 0], antenna.wires[:, 0], atol=2e-4)
 
 
-@pytest.mark.parametrize("name", ["yagi", "array"])
+@pytest.mark.parametrize("name", ["yagi", "array", "sloper"])
 def test_an_example_is_what_its_deck_gives(read, name):
     path = Path(__file__).parents[3] / "resources" / f"{name}.nec"
     shipped = reader.read(path.with_suffix(".out"), ImportOptions())
