@@ -51,7 +51,7 @@ class Domain:
     """A cube, its resolution and the support within it. None leaves a choice to the data.
 
     A static current's resolution is its `order`. A per-frequency current's is the `spacing` of its points, and
-    it may lie over a `ground`.
+    it may lie over a `ground`, and between `bounds`: the lowest and the highest corner of a box within the cube.
     """
 
     center: Point | None = None
@@ -60,8 +60,21 @@ class Domain:
     spacing: float | None = None
     support: Support | None = None
     ground: Ground | None = None
+    bounds: tuple[Point, Point] | None = None
 
     @property
     def cube(self) -> Cube:
         assert self.side is not None, "the side is still to be found"
         return Cube(self.center or ORIGIN, self.side)
+
+    @property
+    def box(self) -> np.ndarray:
+        """The lowest and the highest corner of where current may flow: (2, 3). On a plane the box is flat."""
+        corners = self.cube.corners()
+        if self.bounds is not None:
+            corners = np.clip(self.bounds, *corners)
+        if self.ground is not None:
+            corners[:, 2] = corners[:, 2].clip(0)
+        if isinstance(self.support, Plane):
+            corners[:, self.support.axis] = self.support.offset
+        return corners

@@ -1,4 +1,4 @@
-"""The points of a plane or a surface at which current may flow."""
+"""Where a plane or a surface meets the cube."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.model.domain import Cube, Domain, Plane, Surface
+from mcviewer.solver.model.domain import Cube, Plane, Surface
 
 MAX_SUPPORT_POINTS = 250_000
 TRIANGLES_AT_ONCE = 2**15
@@ -19,26 +19,14 @@ LEAST_DISTANCE = 0.85
 ROUNDING = 1e-6
 
 
-def support_points(domain: Domain, spacing: float) -> np.ndarray:
-    """Points on `domain.support` and inside the cube, about `spacing` apart: (V, 3)."""
-    assert isinstance(domain.support, Plane | Surface), "only a sheet is sampled"
-    if isinstance(domain.support, Plane):
-        return _on_plane(domain.support, domain.cube, spacing)
-    return _on_surface(domain.support.triangles, domain.cube, spacing)
-
-
-def _on_plane(plane: Plane, cube: Cube, spacing: float) -> np.ndarray:
+def check_plane(plane: Plane, cube: Cube) -> None:
     if abs(plane.offset - cube.center[plane.axis]) > cube.side * (0.5 + ROUNDING):
         raise _misses(f"The plane {'xyz'[plane.axis]} = {plane.offset:g}", cube)
-    count = np.ceil(cube.side / spacing * (1 - ROUNDING)) + 1
-    _check_count(count**2, spacing)
-    lines = [middle + np.linspace(-cube.side / 2, cube.side / 2, int(count)) for middle in cube.center]
-    lines[plane.axis] = np.array([plane.offset], float)
-    return np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, 3)
 
 
-def _on_surface(triangles: np.ndarray, cube: Cube, spacing: float) -> np.ndarray:
-    triangles = np.asarray(triangles, float) - cube.center
+def surface_points(surface: Surface, cube: Cube, spacing: float) -> np.ndarray:
+    """Points on the surface and inside the cube, about `spacing` apart: (V, 3)."""
+    triangles = np.asarray(surface.triangles, float) - cube.center
     half = cube.side * (0.5 + ROUNDING)
     cell = min(spacing, cube.side) / CELLS_PER_SPACING
     if cube.side / cell >= MAX_CELLS_PER_SIDE:

@@ -47,10 +47,15 @@ class Forward(ABC):
     def gram(self, points: np.ndarray) -> np.ndarray:
         """AᴴA, where A is `apply` at these points: (3V, 3V)."""
         upper = np.zeros((3 * len(points),) * 2, complex, order="F")
-        for rows in np.array_split(np.arange(self.size), 1 + self.count * len(points) // CHUNK):
-            columns = self.select(rows).columns(points).reshape(len(upper), -1)
+        for part in self.parts(len(points)):
+            columns = part.columns(points).reshape(len(upper), -1)
             upper = blas.zherk(1.0, columns.T, 1.0, upper, trans=2, overwrite_c=True)
         return upper + np.triu(upper, 1).conj().T
+
+    def parts(self, points: int) -> list["Forward"]:
+        """For the sensors in runs, whose columns at so many points take little memory."""
+        runs = np.array_split(np.arange(self.size), 1 + self.count * points // CHUNK)
+        return [self.select(rows) for rows in runs if len(rows)]
 
     def batches(self, count: int) -> list[slice]:
         """`count` points, in runs whose columns take little memory."""

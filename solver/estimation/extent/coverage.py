@@ -153,15 +153,19 @@ def face_warnings(dipoles: Dipoles, domain: Domain) -> list[str]:
     """A source that reaches out of the cube is imitated by strong currents on the faces."""
     if isinstance(domain.support, Surface) or not dipoles.moments.any():
         return []
-    cube = domain.cube
-    axes = [axis for axis in range(3) if not (isinstance(domain.support, Plane) and axis == domain.support.axis)]
-    offsets = (dipoles.points - cube.center)[:, axes]
-    depth = max(FACE_DEPTH * cube.side, 0.51 * (domain.spacing or 0))
-    on_face = np.hstack([-offsets, offsets]) > cube.side / 2 - depth
+    low, high = domain.box
+    axes = np.flatnonzero(high > low)
+    depth = np.maximum(FACE_DEPTH * (high - low), 0.51 * (domain.spacing or 0))
+    # An antenna may well stand on the ground.
+    is_open = (low > 0) | (np.arange(3) < 2) | (domain.ground is None)
+    on_low, on_high = (dipoles.points < low + depth) & is_open, dipoles.points > high - depth
+    on_face = np.hstack([on_low[:, axes], on_high[:, axes]])
     on_any = on_face.any(axis=1)
 
     shares = _energy_shares(dipoles)
-    allowed = FACE_EXCESS * on_any.mean() if _fills_grid(offsets / cube.side) else FACE_SHARE
+    allowed = (
+        FACE_EXCESS * on_any.mean() if _fills_grid((dipoles.points - low)[:, axes] / domain.cube.side) else FACE_SHARE
+    )
     share = shares[on_any].sum()
     if share <= allowed:
         return []

@@ -8,8 +8,8 @@ from scipy.spatial import KDTree
 
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.estimation.extent.centers import IMAGE_SIDE, center_by_phase_slope, centers_by_focus
-from mcviewer.solver.estimation.extent.evidence import Box, best_start, fit_box
-from mcviewer.solver.estimation.extent.patches import choose_patches, shuffled, thinned
+from mcviewer.solver.estimation.extent.evidence import Extent, best_start, fit_box
+from mcviewer.solver.estimation.extent.patches import Patch, choose_patches, shuffled, thinned
 from mcviewer.solver.model.domain import Domain, Plane, Surface
 from mcviewer.solver.model.measurements import Measurements
 
@@ -27,63 +27,73 @@ OVERSAMPLING, MAX_THINNING = 0.5, 4.0
 FRINGE_GROWTH, FRINGE_MARGIN = 1.3, 0.25
 # Room around the box, for the weak ends of wires: a factor, and wavelengths, of which noise adds more as it hides more.
 GROWTH, MARGIN, NOISE_MARGIN = 1.06, 0.17, 0.35
-# A surface's own cube has this much room, so that rounding cuts nothing off.
-SURFACE_GROWTH = 1.02
+# A surface's own box has this share of its side to spare, so that rounding cuts nothing off.
+SURFACE_MARGIN = 0.01
 
 
 def find_cube(measurements: Measurements, stated: Domain) -> Domain:
-    """`stated`, with its centre and side filled in where they are None."""
+    """`stated`, with its centre and side filled in where they are None. With no side stated, it gets bounds too."""
     if stated.center is not None and stated.side is not None:
         return stated
-    plane = stated.support if isinstance(stated.support, Plane) else None
     if isinstance(stated.support, Surface):
         low, high = stated.support.triangles.min(axis=(0, 1)), stated.support.triangles.max(axis=(0, 1))
-        middle, half_widths = (low + high) / 2, SURFACE_GROWTH * (high - low) / 2
-        if not half_widths.any():
+        if (low == high).all():
             raise InputError("The surface is a single point. Give --support a mesh with some area.")
+        corners = np.array([low, high]) + SURFACE_MARGIN * (high - low).max() * np.array([[-1], [1]])
     else:
-        middle, half_widths = _source_box(measurements, stated, plane)
-    if plane:
-        middle[plane.axis], half_widths[plane.axis] = plane.offset, 0
-    x, y, z = map(float, middle if stated.center is None else stated.center)
-    side = stated.side or 2 * float((np.abs(middle - (x, y, z)) + half_widths).max())
-    return replace(stated, center=(x, y, z), side=side)
+        corners = _search(measurements, stated)[0]
+    if isinstance(stated.support, Plane):
+        corners[:, stated.support.axis] = stated.support.offset
+    x, y, z = map(float, corners.mean(axis=0) if stated.center is None else stated.center)
+    side = stated.side or 2 * float(np.abs(corners - (x, y, z)).max())
+    bounds = None if stated.side else (tuple(corners[0].tolist()), tuple(corners[1].tolist()))
+    return replace(stated, center=(x, y, z), side=side, bounds=bounds)
 
 
-def _source_box(measurements: Measurements, stated: Domain, plane: Plane | None) -> tuple[np.ndarray, np.ndarray]:
-    """Its middle and half-widths, with the margin."""
-    origin = np.array(stated.center or (0, 0, 0), float)
-    if plane:
-        origin[plane.axis] = plane.offset
+def _search(measurements: Measurements, stated: Domain) -> tuple[np.ndarray, Extent]:
+    """The lowest and the highest corner of the source's box, with the margin, and the fit that they come from."""
+    origin, ground = np.array(stated.center or (0, 0, 0), float), stated.ground
+    fixed_axis = None
+    if isinstance(stated.support, Plane) and not (ground and stated.support.axis == 2):
+        fixed_axis = stated.support.axis
+        origin[fixed_axis] = stated.support.offset
+    if ground is not None:
+        origin[2] = 0
     spheres, wavenumber = _spheres(measurements, origin)
-    fixed_axis = plane.axis if plane else None
+    ground = ground and replace(ground, metres=ground.metres / wavenumber)
     spacing = _spacing(spheres[0])
     # Beyond this half-width, neighbouring directions have nothing in common.
     largest = max(2.0, 1.5 * np.pi / spacing)
 
-    box = _start(spheres, spacing, largest, fixed_axis)
+    def patches(spacing: float, count: int) -> list[Patch]:
+        return choose_patches([thinned(one, spacing / one.wavenumbers[0]) for one in spheres], count, ground)
+
+    def spacing_for(box: Extent) -> float:
+        reach = box.half_widths[0] + (0, 0, abs(box.center[2]) if ground else 0)
+        return OVERSAMPLING * np.pi / (reach.max() + 2)
+
+    box = _start(spheres, patches(spacing, ROUGH_PATCHES), largest, fixed_axis)
     while True:
-        wanted = _spacing_for(box)
+        wanted = spacing_for(box)
         spacing = min(wanted, MAX_THINNING * spacing)
-        box = fit_box(choose_patches(_thinned(spheres, spacing), ROUGH_PATCHES), box, largest, fixed_axis, ROUGH_ROUNDS)
-        if spacing == wanted or _spacing_for(box) <= 2 * spacing:
+        box = fit_box(patches(spacing, ROUGH_PATCHES), box, largest, fixed_axis, ROUGH_ROUNDS)
+        if spacing == wanted or spacing_for(box) <= 2 * spacing:
             break
     # A fringe that has shrunk into the core feels nothing outside it, so it starts afresh.
     box = replace(box, half_widths=np.array([box.half_widths[0], np.full(3, _fringe_limit(box))]))
-    patches = choose_patches(_thinned(spheres, max(spacing / 1.5, _spacing_for(box))), FINAL_PATCHES)
-    box = fit_box(patches, box, largest, fixed_axis, FINAL_ROUNDS)
-    return origin + box.center / wavenumber, _with_room(box) / wavenumber
+    box = fit_box(patches(max(spacing / 1.5, spacing_for(box)), FINAL_PATCHES), box, largest, fixed_axis, FINAL_ROUNDS)
+    corners = origin + (box.center + np.outer((-1, 1), _with_room(box))) / wavenumber
+    if ground is not None:
+        # The search may have settled on the image.
+        corners[:, 2] = np.sort(corners[:, 2] * np.copysign(1, box.center[2])).clip(0)
+    return corners, box
 
 
-def _spacing_for(box: Box) -> float:
-    return OVERSAMPLING * np.pi / (box.half_widths[0].max() + 2)
-
-
-def _fringe_limit(box: Box) -> float:
+def _fringe_limit(box: Extent) -> float:
     return FRINGE_GROWTH * box.half_widths[0].max() + FRINGE_MARGIN * 2 * np.pi
 
 
-def _with_room(box: Box) -> np.ndarray:
+def _with_room(box: Extent) -> np.ndarray:
     core, fringe = box.half_widths
     half_widths = fringe.clip(core, _fringe_limit(box))
     return GROWTH * half_widths + (MARGIN + NOISE_MARGIN * np.sqrt(box.noise)) * 2 * np.pi
@@ -113,13 +123,8 @@ def _spacing(sphere: Measurements) -> float:
     return max(1e-4, float(np.median(KDTree(sphere.directions).query(sphere.directions[:500], [3])[0])))
 
 
-def _thinned(spheres: list[Measurements], spacing: float) -> list[Measurements]:
-    return [thinned(sphere, spacing / sphere.wavenumbers[0]) for sphere in spheres]
-
-
-def _start(spheres: list[Measurements], spacing: float, largest: float, fixed_axis: int | None) -> Box:
+def _start(spheres: list[Measurements], patches: list[Patch], largest: float, fixed_axis: int | None) -> Extent:
     """Look near the origin, and if nothing is there, all around that."""
-    patches = choose_patches(_thinned(spheres, spacing), ROUGH_PATCHES)
     free = np.arange(3) != fixed_axis
     # Along the axis of a single cut, a move changes every phase alike. Such a move is not made.
     directions = spheres[0].directions

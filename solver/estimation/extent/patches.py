@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcviewer.solver.model.measurements import Measurements, transverse_bases
+from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.surroundings import Ground
+from mcviewer.solver.operators.forward import FarFieldForward
 
 PATCH_SIZE = 72
 # Thinning stops at about this many directions.
@@ -13,11 +15,15 @@ FEWEST_DIRECTIONS = 2 * PATCH_SIZE
 
 @dataclass(frozen=True, eq=False)
 class Patch:
-    """`wavevectors` (n, 3) of one frequency, the `values` (2, n) along θ̂ and φ̂, and those `bases` (2n, 3)."""
+    """The readings `values` (2, n) of one frequency, and the `rays` of the forward that gives them."""
 
-    wavevectors: np.ndarray
     values: np.ndarray
-    bases: np.ndarray
+    rays: list[tuple[np.ndarray, np.ndarray]]
+
+    @property
+    def wavevectors(self) -> np.ndarray:
+        """Those of the direct ray: (n, 3)."""
+        return self.rays[0][0]
 
     def about(self, center: np.ndarray) -> np.ndarray:
         return self.values * np.exp(1j * (self.wavevectors @ center))
@@ -40,7 +46,7 @@ def thinned(sphere: Measurements, spacing: float) -> Measurements:
     return sphere
 
 
-def choose_patches(spheres: list[Measurements], count: int) -> list[Patch]:
+def choose_patches(spheres: list[Measurements], count: int, ground: Ground | None) -> list[Patch]:
     """Up to `count`, from each frequency in turn, and more often where the field is strong."""
     rng = np.random.default_rng(0)
     chances = [np.linalg.norm(sphere.values, axis=1) for sphere in spheres]
@@ -52,10 +58,10 @@ def choose_patches(spheres: list[Measurements], count: int) -> list[Patch]:
                 rows = np.argsort(-sphere.directions @ middle)[:PATCH_SIZE]
                 # The outer half may be the middle of another patch, so that patches overlap and leave no seams.
                 chance[rows if len(rows) == len(sphere) else rows[: PATCH_SIZE // 2]] = 0
-                patches.append(_patch(sphere.select(rows)))
+                patches.append(_patch(sphere.select(rows), ground))
     return patches
 
 
-def _patch(rows: Measurements) -> Patch:
-    bases = transverse_bases(rows.directions).swapaxes(0, 1)
-    return Patch(rows.wavevectors, (bases * np.cross(rows.values, rows.directions)).sum(axis=2), bases.reshape(-1, 3))
+def _patch(rows: Measurements, ground: Ground | None) -> Patch:
+    forward = FarFieldForward(rows.directions, float(rows.wavenumbers[0]), ground)
+    return Patch(forward.readings(rows.values).reshape(2, -1) * forward.wavenumber / (4 * np.pi), forward.rays)

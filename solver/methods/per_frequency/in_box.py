@@ -10,27 +10,29 @@ from mcviewer.solver.errors import InputError
 from mcviewer.solver.estimation.extent import coverage
 from mcviewer.solver.estimation.extent.cube import find_cube
 from mcviewer.solver.methods.iterate import Iterate
-from mcviewer.solver.methods.per_frequency import basis, noise, points
-from mcviewer.solver.methods.per_frequency.basis import Basis
-from mcviewer.solver.methods.per_frequency.equations import Equations, reduce
+from mcviewer.solver.methods.per_frequency import noise, points, real_basis
+from mcviewer.solver.methods.per_frequency.basis import Basis, ReadingBasis, pivoted_cholesky
+from mcviewer.solver.methods.per_frequency.equations import Equations
 from mcviewer.solver.methods.per_frequency.problem import Problem
-from mcviewer.solver.methods.per_frequency.samples import Samples
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Domain, Plane
 from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.support import check_plane
+from mcviewer.solver.operators.forward import forward_of
 from mcviewer.solver.scoring.misfit import CUBE_REMEDY
+from mcviewer.solver.sources.hold_out import held_groups
 from mcviewer.solver.sources.sampling import Stream, generator
 
 # The longest side, in shortest wavelengths, of a cube and of a square on a plane.
-LARGEST_CUBE, LARGEST_SQUARE = 8.0, 18.0
+LARGEST_CUBE, LARGEST_SQUARE = 16.0, 18.0
 # The most steps of the spacing along a side, likewise.
 FINEST_CUBE, FINEST_SQUARE = 128, 1024
 LARGEST_MEMORY = 8 * 2**30
 # The finer points number between these two, as far as their patterns' bytes and one frequency's products allow.
 FEW_POINTS, MOST_POINTS = 1500, 12_000
 PATTERN_BYTES, PRODUCTS = 2**29, 4 * 10**10
-# This share of the sphere's patches is held out. There are at least this many, of at most this width in radians.
-HELD_SHARE, FEWEST_PATCHES, WIDEST_PATCH = 0.12, 40, 0.3
+# Patches of the sphere are held out. It has at least this many, of at most this width in radians.
+FEWEST_PATCHES, WIDEST_PATCH = 40, 0.3
 # Of fewer samples than this none can be spared, and so few would not tell the priors apart.
 FEWEST_SAMPLES = 300
 # Each frequency is scaled to this mean power of a value, so that a direction's two have 1.
@@ -38,7 +40,7 @@ POWER = 0.5
 # A pattern of the basis is dropped when a current that fills the cube would give it this share of the noise.
 NEGLIGIBLE = 1e-3
 # Values that number less than this share of the basis' patterns are fitted as they are.
-FEW_VALUES = 0.5
+FEW_VALUES = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,25 +64,6 @@ class Frequency:
 
 
 @dataclass(frozen=True, eq=False)
-class SampledFrequency:
-    """A `Frequency` with so few samples that a basis, of about `size` patterns, would only add work."""
-
-    place: int
-    scale: float
-    size: int
-    fitted: Samples
-    held: Samples
-    variance: float
-
-    @property
-    def whole(self) -> Samples:
-        return self.fitted + self.held
-
-    def in_basis(self, domain: Domain) -> Frequency:
-        return _in_basis(self.place, self.scale, self.fitted, self.held, domain, self.variance)
-
-
-@dataclass(frozen=True, eq=False)
 class BoxProblem(Problem):
     """`frequencies` leaves out those at which the field is zero. `snr_db` has them all."""
 
@@ -89,7 +72,7 @@ class BoxProblem(Problem):
     snr_db: np.ndarray
     noise_is_stated: bool
     spacing_is_stated: bool
-    frequencies: tuple[Frequency | SampledFrequency, ...]
+    frequencies: tuple[Frequency, ...]
     misfit_remedy = CUBE_REMEDY
 
     @property
@@ -121,12 +104,12 @@ class BoxProblem(Problem):
         return _most_points([frequency.size for frequency in self.frequencies])
 
     def dipoles(self, places: np.ndarray, moments: np.ndarray) -> Dipoles:
-        """In the user's frame and units, from points about the centre and the scaled moments of `frequencies`."""
+        """In the user's frame and units, from the scaled moments of `frequencies`."""
         wavenumbers = self.measurements.distinct_wavenumbers.copy()
         scaled = np.zeros((len(wavenumbers), len(places), 3), complex)
         for frequency, values in zip(self.frequencies, moments, strict=True):
             scaled[frequency.place] = frequency.scale * values.astype(complex)
-        return Dipoles(wavenumbers, places + self.domain.cube.center, scaled)
+        return Dipoles(wavenumbers, places, scaled, self.domain.ground)
 
 
 def prepare(measurements: Measurements, stated: Domain, snr_db: float | None, seed: int) -> BoxProblem:
@@ -134,6 +117,8 @@ def prepare(measurements: Measurements, stated: Domain, snr_db: float | None, se
     if not measurements.values.any():
         raise InputError("the far field is zero in every direction, so there is no current to find; check the file")
     domain = find_cube(measurements, stated)
+    if isinstance(domain.support, Plane):
+        check_plane(domain.support, domain.cube)
     if domain.spacing is None:
         wavelength = 2 * np.pi / measurements.distinct_wavenumbers[-1]
         domain = replace(domain, spacing=float(points.default_spacing(domain.cube.side, wavelength)))
@@ -184,7 +169,7 @@ def _check_size(wavenumbers: np.ndarray, domain: Domain) -> None:
             f"a spacing of {domain.spacing:.4g} divides the side into more than {finest} steps: "
             f"give a --spacing of at least {1.001 * side / finest:.4g}, or a smaller --side"
         )
-    needed = _memory([basis.expected_size(wavenumber, side, normal) for wavenumber in wavenumbers])
+    needed = _memory([real_basis.expected_size(wavenumber, domain.box) for wavenumber in wavenumbers])
     if needed > LARGEST_MEMORY:
         raise InputError(
             f"{len(wavenumbers)} frequencies on a side of {wavelengths:.1f} wavelengths need {needed / 2**30:.0f} GB, "
@@ -210,42 +195,38 @@ def _held_out(measurements: Measurements, side: float, seed: int) -> np.ndarray:
         if len(patches) >= FEWEST_PATCHES:
             break
         width /= 2
-    return (generator(seed, Stream.HOLD_OUT).permutation(len(patches)) < int(HELD_SHARE * len(patches)))[numbers]
+    return held_groups(numbers, generator(seed, Stream.HOLD_OUT))
 
 
 def _reduce(
     place: int, samples: Measurements, is_held: np.ndarray, domain: Domain, snr_db: float | None
-) -> Frequency | SampledFrequency | None:
-    cube, wavenumber, directions = domain.cube, float(samples.wavenumbers[0]), samples.directions
-    center, normal = np.array(cube.center), _normal(domain)
-    values = 4j * np.pi / wavenumber * np.cross(directions, samples.about(center).values)
-    peak = np.abs(values).max()
-    if peak == 0:
+) -> Frequency | None:
+    forward = forward_of(samples, domain.ground)
+    readings = forward.readings(samples.values)
+    if (peak := np.abs(readings).max()) == 0:
         return None
-    scale = float(peak * np.linalg.norm(values / peak) / np.sqrt(len(values)))
-    values /= scale
+    scale = float(peak * np.linalg.norm(readings / peak) / np.sqrt(POWER * len(readings)))
+    readings /= scale
     if is_held.mean() > 0.5:
         is_held = np.zeros_like(is_held)
-
-    fitted, held = (Samples(wavenumber, directions[rows], values[rows]) for rows in (~is_held, is_held))
+    masks = [np.resize(rows, forward.count) for rows in (~is_held, is_held)]
     variance = None if snr_db is None else noise.variance_at(POWER, snr_db)
-    size = basis.expected_size(wavenumber, cube.side, normal)
-    if fitted.count + held.count >= FEW_VALUES * size:
-        return _in_basis(place, scale, fitted, held, domain, variance)
-    if variance is None:
-        equations = (fitted + held).in_box(cube.side * (np.arange(3) != normal))
-        variance = noise.find_variance(equations, np.ones(equations.count))
-    return SampledFrequency(place, scale, size, fitted, held, variance)
 
+    if forward.count < FEW_VALUES * real_basis.expected_size(forward.wavenumber, domain.box):
+        own = ReadingBasis(forward)
+        fitted, held = (own.reduce(readings, mask) for mask in masks)
+        if variance is None:
+            places = points.everywhere(domain, points.spacings(domain, 2 * np.pi / forward.wavenumber)[0])
+            covariance = own.white_covariance(places)
+            span = pivoted_cholesky(covariance, 1e-10 * covariance.diagonal().real.max())[0]
+            variance = noise.find_variance((fitted + held).within(span))
+        return Frequency(place, scale, own, fitted, held, variance)
 
-def _in_basis(
-    place: int, scale: float, to_fit: Samples, to_hold: Samples, domain: Domain, variance: float | None
-) -> Frequency:
-    full = basis.build(to_fit.wavenumber, domain.cube.side, _normal(domain))
-    fitted, held = (reduce(full, part.directions, part.values) for part in (to_fit, to_hold))
-    whole = fitted + held
+    full = real_basis.build(forward.wavenumber, domain.box)
+    fitted, held = (full.reduce(forward.select(mask[: forward.size]), readings[mask]) for mask in masks)
+    whole, roots = fitted + held, np.sqrt(full.powers)
     if variance is None:
-        variance = noise.find_variance(whole, full.powers)
-    matters = full.powers * whole.energy > NEGLIGIBLE * variance
-    size = int(np.flatnonzero(matters).max(initial=2)) + 1
+        white = replace(whole, gram=roots[:, None] * whole.gram * roots, projection=roots * whole.projection)
+        variance = noise.find_variance(white)
+    size = int(np.flatnonzero(full.powers * whole.energy > NEGLIGIBLE * variance).max(initial=2)) + 1
     return Frequency(place, scale, full.first(size), fitted.first(size), held.first(size), variance)

@@ -5,15 +5,13 @@ The long operations are generators. They pause after each piece of work, and yie
 
 from collections.abc import Generator, Iterator
 from copy import copy
-from typing import Any
 
 import numpy as np
 
 from mcviewer.solver.methods.per_frequency import noise, points, priors
 from mcviewer.solver.methods.per_frequency.fit import Fit, Posterior, covariance_of
-from mcviewer.solver.methods.per_frequency.in_box import BoxProblem, SampledFrequency
+from mcviewer.solver.methods.per_frequency.in_box import BoxProblem
 from mcviewer.solver.methods.per_frequency.priors import Prior
-from mcviewer.solver.methods.per_frequency.samples import SampleFit
 from mcviewer.solver.model.dipoles import Dipoles
 
 # Points under the first share of the largest are dropped, and those over the second are split.
@@ -52,9 +50,8 @@ class Learner:
         self.moments = np.zeros((len(frequencies), count, 3), complex)
         self.variances = np.array([frequency.variance for frequency in frequencies])
         self.echo_floor = 0.0
-        # Each frequency has `Equations` with a `Fit`, or `Samples` with a `SampleFit`.
-        self._equations: list[Any] = [frequency.fitted for frequency in frequencies]
-        self._fits: list[Any] = []
+        self._equations = [frequency.fitted for frequency in frequencies]
+        self._fits: list[Fit] = []
         self._fitted_points = count
         self._revived = np.empty((0, 3))
         self._posteriors: list[Posterior] = []
@@ -70,20 +67,17 @@ class Learner:
 
     def start(self, floor: float) -> Iterator[float]:
         """Set up each frequency on the present points."""
-        roots, variances = self._roots(), self._variances(floor)
-        self._fits, self._fitted_points = [], len(roots)
-        for number, frequency in enumerate(self._problem.frequencies):
-            if isinstance(frequency, SampledFrequency):
-                self._fits.append(SampleFit(self._equations[number], self.points, variances[number]))
-                continue
-            size = len(frequency.basis)
-            patterns, covariance = np.empty((len(roots), 3, size), np.float32), np.zeros((size, size))
-            for rows in frequency.basis.batches(len(roots)):
-                patterns[rows] = batch = frequency.basis.coefficients(self.points[rows])
-                covariance += self.gains[number] * covariance_of(batch, roots[rows])
-                yield 3 * batch.size * size
-            self._fits.append(Fit(self._equations[number], patterns, covariance, variances[number]))
-            yield 10 * size**3
+        self._fits, self._fitted_points = [], len(self.points)
+        for number, variance in enumerate(self._variances(floor)):
+            basis, parts = self._problem.frequencies[number].basis, []
+            covariance: np.ndarray = np.zeros((len(basis),) * 2)
+            for rows in basis.batches(len(self.points)):
+                batch = basis.coefficients(self.points[rows])
+                covariance = covariance + covariance_of(batch, self.gains[number] * self.covariances[rows].real)
+                parts.append(batch.astype(np.complex64 if np.iscomplexobj(batch) else np.float32))
+                yield 3 * batch.size * len(basis)
+            self._fits.append(Fit(self._equations[number], np.concatenate(parts), covariance, variance))
+            yield 10 * len(basis) ** 3
 
     def use_all_samples(self, floor: float) -> Iterator[float]:
         self._equations = [frequency.whole for frequency in self._problem.frequencies]
@@ -93,20 +87,20 @@ class Learner:
 
     def advance(self, floor: float) -> Iterator[float]:
         """Find the moments under the present covariances, then learn new covariances from them."""
-        roots, posteriors = self._roots(), []
+        posteriors = []
         for fit, variance, gain in zip(self._fits, self._variances(floor), self.gains, strict=True):
-            posteriors.append(fit.solve(np.sqrt(gain) * roots, variance))
-            yield (3 * len(roots) + 3 * fit.size) * fit.size**2
+            posteriors.append(fit.solve(gain * self.covariances, variance))
+            yield (3 * len(self.points) + 3 * fit.size) * fit.size**2
         self._posteriors = posteriors
-        pulls = np.array([posterior.pull for posterior in posteriors], complex)
+        slopes = np.array([posterior.slopes for posterior in posteriors], complex)
         freedom = np.array([posterior.freedom for posterior in posteriors], float)
-        self.moments = self.gains[:, None, None] * np.einsum("vij,fvj->fvi", self.covariances, pulls)
+        self.moments = self.gains[:, None, None] * np.einsum("vij,fvj->fvi", self.covariances, slopes)
 
-        scatter = np.einsum("fvi,fvj->vij", self.moments / self.gains[:, None, None], self.moments.conj()).real
-        shares = priors.pooling(self.prior, self.points, scatter, self._problem.spacings[0], self.spacing)
+        scatter = np.einsum("fvi,fvj->vij", self.moments / self.gains[:, None, None], self.moments.conj())
+        shares = priors.pooling(self.prior, self.points, scatter.real, self._problem.spacings[0], self.spacing)
         pooled = priors.spread(shares, scatter), shares @ freedom.sum(axis=0)
-        self.covariances = priors.update(self.covariances, *pooled)
-        steps = np.einsum("fvi,fvi->f", pulls.conj(), self.moments).real / np.maximum(freedom.sum(axis=1), 1e-30)
+        self.covariances = priors.update(self.prior, self.covariances, *pooled)
+        steps = np.einsum("fvi,fvi->f", slopes.conj(), self.moments).real / np.maximum(freedom.sum(axis=1), 1e-30)
         gains = self.gains * steps.clip(priors.LEAST_STEP, 1 / priors.LEAST_STEP)
         self.gains = gains / np.median(gains)
 
@@ -119,10 +113,10 @@ class Learner:
             for fit in self._fits:
                 fit.keep(kept)
         if len(self.points) < NARROWING * self._fitted_points:
-            roots, self._fitted_points = self._roots(), len(self.points)
+            self._fitted_points = len(self.points)
             for number, variance in enumerate(self._variances(floor)):
                 fit = self._fits[number]
-                self._fits[number] = fit.narrowed(np.sqrt(self.gains[number]) * roots, variance)
+                self._fits[number] = fit.narrowed(self.gains[number] * self.covariances, variance)
                 yield 10 * fit.size**3
 
     def learn_noise(self) -> None:
@@ -192,8 +186,6 @@ class Learner:
     def _back_projection(self, number: int, places: np.ndarray) -> Generator[float, None, np.ndarray]:
         """The product of one frequency's residual with the patterns of dipoles at `places`: (V, 3)."""
         frequency, fit, posterior = self._problem.frequencies[number], self._fits[number], self._posteriors[number]
-        if isinstance(frequency, SampledFrequency):
-            return fit.back_projection(places, posterior)
         residual, parts = fit.unexplained(self._equations[number], posterior), []
         for rows in frequency.basis.batches(len(places)):
             parts.append(frequency.basis.project(places[rows], residual))
@@ -211,9 +203,6 @@ class Learner:
             is_near = np.linalg.norm(self.points - place, axis=1) <= NEIGHBOURHOOD * self._problem.spacings[0]
             matters |= is_near & (sizes >= LEAST_PARENT * sizes[is_near].max(initial=0))
         return matters
-
-    def _roots(self) -> np.ndarray:
-        return np.linalg.cholesky(self.covariances).mT
 
     def _variances(self, floor: float) -> list[float]:
         floor = max(floor, self.echo_floor)

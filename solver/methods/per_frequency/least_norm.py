@@ -9,7 +9,7 @@ from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.per_frequency import noise, points
 from mcviewer.solver.methods.per_frequency.basis import pivoted_cholesky
 from mcviewer.solver.methods.per_frequency.equations import times
-from mcviewer.solver.methods.per_frequency.in_box import BoxProblem, Frequency, SampledFrequency
+from mcviewer.solver.methods.per_frequency.in_box import BoxProblem, Frequency
 from mcviewer.solver.model.dipoles import Dipoles
 
 # This current is smooth and fills the cube, so it takes the finest of the spacings that gives no more points than this,
@@ -26,28 +26,12 @@ def solve(problem: BoxProblem) -> Iterator[Iterate[Dipoles]]:
     spacing, places = _points(problem)
     moments = np.zeros((len(problem.frequencies), len(places), 3), complex)
     details = {"spacing": spacing}
-    frequencies = [
-        frequency.in_basis(problem.domain) if isinstance(frequency, SampledFrequency) else frequency
-        for frequency in problem.frequencies
-    ]
-    parts = [frequency.basis.batches(len(places)) for frequency in frequencies]
-    number, total = 0, 2 * sum(map(len, parts))
-
-    def progress() -> Iterate[Dipoles]:
-        nonlocal number
-        number += 1
-        return Iterate(number, total, lambda: problem.dipoles(places, moments), stage="solving each frequency")
-
-    for frequency, rows_of_parts, found in zip(frequencies, parts, moments, strict=True):
-        covariance = np.zeros_like(frequency.basis.mixing)
-        for rows in rows_of_parts:
-            patterns = frequency.basis.coefficients(places[rows]).reshape(-1, len(covariance))
-            covariance += patterns.T @ patterns
-            yield progress()
-        weights = _weights(frequency, covariance)
-        for rows in rows_of_parts:
+    total = len(problem.frequencies)
+    for number, (frequency, found) in enumerate(zip(problem.frequencies, moments, strict=True), 1):
+        weights = _weights(frequency, frequency.basis.white_covariance(places))
+        for rows in frequency.basis.batches(len(places)):
             found[rows] = frequency.basis.project(places[rows], weights)
-            yield progress()
+        yield Iterate(number, total, lambda: problem.dipoles(places, moments), stage="solving each frequency")
     yield Iterate(1, 1, lambda: problem.dipoles(places, moments), details=details)
 
 
@@ -63,10 +47,10 @@ def _points(problem: BoxProblem) -> tuple[float, np.ndarray]:
 
 
 def _weights(frequency: Frequency, covariance: np.ndarray) -> np.ndarray:
-    """w such that the moments are Wᵀw, where `covariance` is W Wᵀ. The evidence sets the norm's weight."""
+    """w such that the moments are Wᴴw, where `covariance` is W Wᴴ. The evidence sets the norm's weight."""
     whole = frequency.whole
     variance = max(frequency.variance, noise.least_variance(whole))
-    largest = float(covariance.diagonal().max())
+    largest = float(covariance.diagonal().real.max())
     span, picked = pivoted_cholesky(covariance, 1e-3 * largest * min(variance / whole.energy, 1e-3))
     equations = whole.within(span)
     values, vectors = eigh(equations.gram, driver="evd", check_finite=False)
@@ -75,14 +59,14 @@ def _weights(frequency: Frequency, covariance: np.ndarray) -> np.ndarray:
     costs = np.sum(np.log1p(values / ridges) - np.abs(parts) ** 2 / (variance * (values + ridges)), axis=1)
     shares = np.abs(parts) ** 2 / (values + ridges) ** 2
     misfits = equations.energy - np.sum(shares * (values + 2 * ridges), axis=1)
-    best = _tamed(int(np.argmin(costs)), shares.sum(axis=1), misfits, equations.energy)
+    best = _ridge_short_of_echoes(int(np.argmin(costs)), shares.sum(axis=1), misfits, equations.energy)
     coefficients = times(vectors, parts / (values + ridges[best]))
     weights = np.zeros(len(covariance), complex)
-    weights[picked] = solve_triangular(span[picked], coefficients, trans="T", lower=True)
+    weights[picked] = solve_triangular(span[picked], coefficients, trans="C", lower=True)
     return weights
 
 
-def _tamed(likeliest: int, norms: np.ndarray, misfits: np.ndarray, energy: float) -> int:
+def _ridge_short_of_echoes(likeliest: int, norms: np.ndarray, misfits: np.ndarray, energy: float) -> int:
     """The ridge's place. The evidence takes dense samples' echoes for signal, and pays any norm to fit them."""
     allowed = min(NEARLY_AS_GOOD * misfits[likeliest], LOUDEST_ECHOES * energy)
     products = np.where(misfits <= allowed, norms * misfits, np.inf)

@@ -1,10 +1,10 @@
-"""The points at which current may flow, about the cube's centre, from coarse to fine."""
+"""The points at which current may flow, from coarse to fine."""
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from mcviewer.solver.model.domain import Domain
-from mcviewer.solver.model.support import support_points
+from mcviewer.solver.model.domain import Domain, Surface
+from mcviewer.solver.model.support import surface_points
 
 # The first points are at most this share of the side apart, and at most this many shortest wavelengths.
 COARSE_SHARE, COARSE_SPACING = 1 / 4, 0.36
@@ -27,11 +27,11 @@ def spacings(domain: Domain, wavelength: float) -> list[float]:
 
 def everywhere(domain: Domain, spacing: float) -> np.ndarray:
     """All the points of one spacing: (V, 3)."""
-    cube = domain.cube
-    if domain.support is not None:
-        return support_points(domain, spacing) - cube.center
-    count = int(cube.side / spacing + 1e-6) + 1
-    return spacing * (np.indices((count,) * 3).reshape(3, -1).T - (count - 1) / 2)
+    if isinstance(domain.support, Surface):
+        return surface_points(domain.support, domain.cube, spacing)
+    box = domain.box
+    counts = ((box[1] - box[0]) / spacing + 1e-6).astype(int) + 1
+    return box.mean(axis=0) + spacing * (np.indices(counts).reshape(3, -1).T - (counts - 1) / 2)
 
 
 def around(domain: Domain, spacing: float, points: np.ndarray, reach: float) -> np.ndarray:

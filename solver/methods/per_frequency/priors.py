@@ -31,6 +31,8 @@ class Prior:
     across: float
     share_of_points: float
     follows_outline: bool
+    isotropy: float = ISOTROPY
+    ellipticity: float = 0.0
 
 
 WIRES = Prior("wires", along=0.36, across=0.036, share_of_points=1.0, follows_outline=False)
@@ -55,11 +57,12 @@ def inheritance(children: np.ndarray, parents: np.ndarray, width: float) -> csr_
     return _shares((distances / width) ** 2, rows, columns, (len(children), len(parents)))
 
 
-def update(covariances: np.ndarray, scatter: np.ndarray, freedom: np.ndarray) -> np.ndarray:
+def update(prior: Prior, covariances: np.ndarray, scatter: np.ndarray, freedom: np.ndarray) -> np.ndarray:
     """MacKay's step: a point's size becomes the power of its moments over the number of values that it explains."""
     sizes = traces(scatter) / np.maximum(freedom, 1e-30)
     sizes *= np.clip(sizes / traces(covariances), LEAST_STEP, LARGEST_STEP) ** (EXPONENT - 1)
-    shapes = (1 - ISOTROPY) * _shapes(scatter) + ISOTROPY / 3 * np.eye(3)
+    shapes = _shapes(scatter.real if prior.ellipticity == 0 else scatter.real + 1j * prior.ellipticity * scatter.imag)
+    shapes = (1 - prior.isotropy) * shapes + prior.isotropy / 3 * np.eye(3)
     return np.maximum(sizes, 1e-20)[:, None, None] * shapes
 
 
@@ -82,7 +85,7 @@ def largest_nearby(points: np.ndarray, sizes: np.ndarray, reach: float) -> np.nd
 
 
 def traces(tensors: np.ndarray) -> np.ndarray:
-    return np.trace(tensors, axis1=1, axis2=2)
+    return np.trace(tensors, axis1=1, axis2=2).real
 
 
 def spread(shares: csr_array, tensors: np.ndarray) -> np.ndarray:
