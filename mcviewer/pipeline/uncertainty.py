@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 
 from mcviewer.data.dataset import IMPORTED, Dataset, Result
 from mcviewer.data.replay import Frame
-from mcviewer.data.settings import METHOD_PARAMETERS, Settings
+from mcviewer.data.settings import METHOD_PARAMETERS, Settings, completed
 from mcviewer.pipeline.error_bars import ANCHOR, STAGE
 from mcviewer.pipeline.run import Progress
 from mcviewer.pipeline.solve import Solve, begin_trial
@@ -17,7 +17,8 @@ _OF_THE_TRIAL = {field.name for field in fields(Settings)} - {*METHOD_PARAMETERS
 
 
 def _trial_settings(result: Result) -> Settings:
-    return Settings.from_keywords({name: value for name, value in result.parameters.items() if name in _OF_THE_TRIAL})
+    record = completed(result.parameters)
+    return Settings.from_keywords({name: value for name, value in record.items() if name in _OF_THE_TRIAL})
 
 
 class Estimate:

@@ -50,6 +50,9 @@ def test_an_upright_plane_stands_on_the_ground_and_says_that_it_is_approximate(o
     mcviewer.export(over_soil, tmp_path / "dipoles.csv", what="dipoles")
     assert rows_of(tmp_path / "near.csv")[0]["approximate"] == "1"
     assert [row["ground"] for row in rows_of(tmp_path / "dipoles.csv")] == ["13,0.05"] * 36
+    mcviewer.export(over_soil, tmp_path / "all.npz")
+    assert np.load(tmp_path / "all.npz")["adaptive/ground"] == "13,0.05"
+    assert len(mcviewer.load(tmp_path / "all.npz").measurements) == len(over_soil.measurements)
 
 
 def sky_power(text):

@@ -11,6 +11,7 @@ from scipy.io import savemat
 from mcviewer.data import memory
 from mcviewer.data.currents import Grid
 from mcviewer.data.dataset import Dataset
+from mcviewer.data.ground_text import typed_ground
 from mcviewer.data.units import LIGHT_SPEED
 from mcviewer.io.atomic import atomic_file
 
@@ -76,6 +77,7 @@ def _contents(dataset: Dataset, grid: Grid) -> dict[str, Any]:
         if (dipoles := field.dipoles) is not None:
             own |= {"wavenumbers": dipoles.wavenumbers, "points": dipoles.points}
             own["moments"] = _in_convention(dipoles.moments, dataset)
+            own |= {} if dipoles.ground is None else {"ground": typed_ground(dipoles.ground)}
         if (result := dataset.results.get(label)) is not None:
             own |= {"method": result.method, "parameters": json.dumps(dict(result.parameters))}
             own |= {"metrics": json.dumps(dict(result.metrics)), "seconds": result.seconds}
