@@ -1,5 +1,6 @@
 import argparse
 from importlib import import_module
+from pathlib import Path
 
 PARTS = (
     "speed",
@@ -21,13 +22,29 @@ PARTS = (
     "near_field",
     "l1_readings",
 )
+# These read other people's files, so each is followed by its folder, and none runs by default.
+FOLDER_PARTS = ("decks",)
+
+
+def main(words: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Each part prints Markdown tables.")
+    with_folders = ", ".join(f"{part} FOLDER" for part in FOLDER_PARTS)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)} (default: all); {with_folders}")
+    remaining = iter(parser.parse_args(words).parts or PARTS)
+    jobs: list[tuple[str, list[Path]]] = []
+    for part in remaining:
+        if part in PARTS:
+            jobs.append((part, []))
+        elif part not in FOLDER_PARTS:
+            parser.error(f"unknown part {part!r}")
+        elif (folder := next(remaining, "")) and Path(folder).is_dir():
+            jobs.append((part, [Path(folder)]))
+        else:
+            parser.error(f"{folder} is no folder" if folder else f"give a folder: {part} FOLDER")
+    for part, arguments in jobs:
+        print(f"\n## {part}\n", flush=True)
+        import_module(f"benchmarks.{part}").main(*arguments)
+
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Each part prints Markdown tables.")
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)} (default: all)")
-    parts = parser.parse_args().parts or PARTS
-    if unknown := set(parts) - set(PARTS):
-        parser.error(f"unknown part {unknown.pop()!r}")
-    for part in parts:
-        print(f"\n## {part}\n", flush=True)
-        import_module(f"benchmarks.{part}").main()
+    main()
