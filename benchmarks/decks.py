@@ -20,7 +20,7 @@ STEP, DETUNING = 5, 0.02
 NEC_SECONDS = 240
 # The cards that ask for frequencies or for output, and those of xnec2c that nec2c does not know.
 REPLACED = "FR", "RP", "NE", "NH", "XQ", "PT", "PQ", "CP", "EN", "ZO", "Z0"
-# An estimate is honest within this factor of the error, or if both are under SMALL. An error over LARGE needs a warning.
+# An estimate is honest within this factor of the error, or if both are small. A large error needs a warning.
 FACTOR, SMALL, LARGE = 3, 0.05, 0.3
 MODES = "pattern alone", "known wires"
 

@@ -118,14 +118,14 @@ class SetupPanel(QWidget):
         heading = widgets.label("Cube", bold=True)
         self._layout.addWidget(heading)
         form = self._form()
+        self.ground = GroundForm(form, self._caption, self.change)
+        self._showers.append(lambda: self.ground.show(self.settings.ground))
         self.cube = CubeForm(form, self._caption, self.change)
         self.elements = widgets.button("Define…", TIPS["elements"], self._define_elements)
         self.no_elements = widgets.button(
             "Clear", "Seek the current in the whole cube", lambda: self.change(elements=None)
         )
         form.addRow(self._caption("Elements"), widgets.row(self.elements, self.no_elements))
-        self.ground = GroundForm(form, self._caption, self.change)
-        self._showers.append(lambda: self.ground.show(self.settings.ground))
         self._cube_parts: list[Any] = [heading, form.parentWidget()]
         self._showers.append(self._show_cube)
 
