@@ -1,11 +1,9 @@
-"""The error of any result of a trial, from adaptive's own error and the result's distance from adaptive's.
+"""The error of any result of a trial, from its distance to an anchor, the best guess at the truth, and its error.
 
 Refits of another method would all share its bias, and so not show it. docs/uncertainty.md has the method.
 """
 
-from collections.abc import Callable, Generator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -20,8 +18,6 @@ STAGE = "estimating the error"
 
 # A step is the number of the refit that is under way, and the count of all.
 Step = tuple[int, int]
-# Solves an observation with the anchor method, and yields the given step as it goes.
-Refit = Callable[[Any, Step], Generator[Step, None, Any]]
 
 
 @dataclass(frozen=True, eq=False)

@@ -99,4 +99,6 @@ class StaticTrial(Trial):
     def _error_bars(
         self, anchor: SpectralCurrent, iterate: Iterate | None, random: np.random.Generator, quick: bool
     ) -> Generator[Step, None, ErrorBars]:
-        return static_error.error_bars(self.samples, self.observation.snr_db, anchor, self._refit, random, quick)
+        return static_error.error_bars(
+            self.samples, self.observation, self.findings, anchor.coefficients, self.parameters, random, quick
+        )

@@ -1,6 +1,6 @@
 """What can be said of data with no reference: their noise, their faults, and how well the model fits them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from mcviewer.solver.estimation.instrument import calibration, polarization, realness
 from mcviewer.solver.estimation.instrument.mixed_polarization import PolarizationFit, degrees_between
 from mcviewer.solver.estimation.noise.static import noise_variance, snr_db_of
-from mcviewer.solver.model.lattice_model import unit_polarization
+from mcviewer.solver.model.lattice_model import LatticeModel, unit_polarization
 from mcviewer.solver.problems.on_lattice import FarField
 from mcviewer.solver.sources.static_samples import StaticSamples
 
@@ -32,11 +32,18 @@ def _error_text(found: PolarizationFit) -> str:
 
 @dataclass
 class Findings:
-    """`details` and `metrics` go into every result of a trial, and so do the `warnings`."""
+    """`details` and `metrics` go into every result of a trial, and so do the `warnings`.
+
+    The rest is for the error bars: a `better_model` where the data cast doubt on the trial's own, the error in degrees
+    of an estimated p, and `is_unreal` for phases that no real current gives.
+    """
 
     details: dict[str, Any] = field(default_factory=dict)
     metrics: dict[str, float] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    better_model: LatticeModel | None = None
+    polarization_error: float = 0.0
+    is_unreal: bool = False
 
     def note(self, sentence: str) -> None:
         self.details.setdefault("notes", []).append(sentence)
@@ -102,6 +109,7 @@ class Findings:
         """Whether the data can come from a real current."""
         share = realness.unreal_share(samples)
         if share:
+            self.is_unreal = True
             remedy = "Use --calibrate to remove a cable's phase and delay, or"
             if calibrated:
                 remedy = "The phase and delay of --calibrate do not account for it. Use"
@@ -118,7 +126,9 @@ class Findings:
         self.note(
             f"p was estimated as {_vector_text(found.p, '.4f')}, to about {_error_text(found)}; its sign is arbitrary."
         )
+        self.polarization_error = found.error
         if found.error > VAGUE_DEGREES:
+            self.better_model = replace(samples.model, polarization=p)
             self.warnings.append(
                 f"The data do not determine p: it may be {_error_text(found)} off, or more. "
                 "Give the polarization as X,Y,Z, measure more directions, or use --model free."
@@ -128,6 +138,8 @@ class Findings:
     def check_polarization(self, samples: StaticSamples, snr_db: float | None) -> None:
         if found := polarization.better(samples, snr_db):
             self.details["better_polarization"] = found.p.tolist()
+            self.better_model = replace(samples.model, polarization=unit_polarization(found.p))
+            self.polarization_error = found.error
             self.warnings.append(
                 f"The data contradict the stated p: {_vector_text(found.p, '.4f')}, which is "
                 f"{degrees_between(found.p, samples.model.p):.1f}° away, fits them better. Use --polarization auto, "
@@ -143,6 +155,7 @@ class Findings:
             max(stated, (noise_variance(samples) or 0) / power) / 3
         ) ** 0.5
         if share > HARMLESS_SHARE and share**2 > expected**2 * (1.5 + 6 / len(samples) ** 0.5):
+            self.better_model = replace(samples.model, kind="mixed")
             self.warnings.append(
                 f"The curl model cannot explain {share:.1%} of the far field, and noise accounts for {expected:.1%}. "
                 "Check p (polarization auto estimates it), or use the mixed model."

@@ -6,11 +6,15 @@ import numpy as np
 import pytest
 
 import mcviewer
+from mcviewer.data.currents import SpectralCurrent
 from mcviewer.data.settings import Settings
 from mcviewer.pipeline.error_bars import STAGE
 from mcviewer.pipeline.scoring import with_reference
 from mcviewer.pipeline.solve import Solve, begin_trial
 from mcviewer.pipeline.uncertainty import Estimate
+from mcviewer.solver.problems.on_lattice import radiate
+from mcviewer.solver.sources.mismatch import tilted
+from mcviewer.solver.sources.mixtures import Mixture, three_polarizations
 from tests import nec
 from tests.pipeline.antenna_data import antenna_dataset
 from tests.support import lopsided
@@ -84,6 +88,36 @@ def test_with_no_reference_the_first_results_are_ranked_and_otherwise_unchanged(
         np.argsort([r.metrics[name] for r in ranked.values()]) for name in ("estimated_error", "vector_error")
     )
     assert list(estimated) == list(true)
+
+
+def errors(dataset, name):
+    return {label: result.metrics[name] for label, result in dataset.results.items()}
+
+
+def test_under_a_wrong_p_another_method_can_rank_first():
+    data = mcviewer.load("J1")
+    solved = blind(data, ["mc-hankel", "adaptive"], polarization=tilted(data.far_field.model, 30, 0), rate=0.3, grid=11)
+    true = errors(solved, "vector_error")
+    assert true["mc-hankel"] < 0.95 * true["adaptive"]
+    assert errors(solved, "estimated_error") == pytest.approx(true, rel=0.02)
+
+
+@pytest.mark.parametrize(("phase", "settings"), [(0, {"model": "curl"}), (0, {"snr": 0}), (0.3, {})])
+def test_a_wrong_model_noise_or_phase_counts_against_adaptive(phase, settings):
+    data = mcviewer.simulate("blobs", order=7)
+    data = data.with_values(data.far_field.values * np.exp(1j * phase))
+    solved = blind(data, ["zero-fill", "adaptive"], rate=0.5, grid=11, **settings)
+    assert errors(solved, "estimated_error") == pytest.approx(errors(solved, "vector_error"), rel=0.2)
+
+
+def test_a_current_with_no_one_polarization_is_judged_under_the_free_model():
+    data, spectrum = (
+        lopsided(),
+        Mixture(tuple(replace(part, order=5) for part in three_polarizations(0).parts)).spectrum(),
+    )
+    data = replace(data, far_field=radiate(spectrum, data.far_field.model), reference=SpectralCurrent(spectrum))
+    solved = blind(data, "adaptive", rate=0.4, polarization="auto", grid=11, uncertainty=True)
+    assert errors(solved, "estimated_error") == pytest.approx(errors(solved, "vector_error"), rel=0.2)
 
 
 def test_a_solve_that_is_stopped_among_the_refits_keeps_its_result():

@@ -34,8 +34,8 @@ class Edge:
         return change * (np.sqrt(excess) / lattice.norm(change) if excess > 0 else 0.0)
 
 
-def narrowed(samples: StaticSamples) -> tuple[StaticSamples, list[Edge]]:
-    """The samples in the narrower band, and the ends at which it is narrower. There may be none."""
+def narrowed(samples: StaticSamples) -> tuple[np.ndarray, list[Edge]]:
+    """A mask of the samples in the narrower band, and the ends at which it is narrower. There may be none."""
     radii = lattice.radii(samples.model.order)
     steps = np.linalg.norm(modes_of(samples), axis=1)
     has_hole = steps.min() > LEAST_HOLE
@@ -44,10 +44,10 @@ def narrowed(samples: StaticSamples) -> tuple[StaticSamples, list[Edge]]:
     high = HIGH_END * steps.max() if has_corners else np.inf
     kept = (low <= steps) & (steps <= high)
     if not (steps[kept] > 0.5).any():
-        return samples, []
+        return kept, []
     edges = []
     if has_hole:
         edges.append(Edge(radii < steps.min(), radii < steps[kept].min()))
     if has_corners:
         edges.append(Edge(radii > steps.max(), radii > steps[kept].max()))
-    return samples.select(kept), edges
+    return kept, edges
