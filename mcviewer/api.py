@@ -259,6 +259,13 @@ def describe(data: Dataset | FilePath) -> dict[str, Any]:
                 "notes": found.notes,
                 "rows": found.rows(),
             }
+        if currents := result.wires():
+            facts["results"][label]["wires"] = {
+                "wavenumber": currents.wavenumber,
+                "unit": currents.unit,
+                "notes": currents.notes,
+                "rows": [wire.summary() for wire in currents.wires],
+            }
     return facts
 
 

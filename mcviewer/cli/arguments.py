@@ -110,7 +110,12 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
     add("--precision", choices=PRECISIONS, help=f"inside the Hankel loop (default: {Settings.precision})")
     add("--grid", type=int, metavar="G", help=f"points along each axis of a volume (default: {Settings.grid})")
 
-    add("--support", metavar="z=0.15|FILE.stl", help="a per-frequency current flows only on this plane or surface")
+    add(
+        "--support",
+        metavar="z=0.15|FILE|wires",
+        help="a per-frequency current flows only on this plane, STL surface, or NEC deck's or printout's wires; "
+        "wires are the opened printout's own",
+    )
     add("--elements", metavar="FILE.csv", help="it flows only in these boxes: name,x,y,z,size_x,size_y,size_z")
     add(
         "--ground",

@@ -16,7 +16,7 @@ from mcviewer import api
 from mcviewer.data.dataset import Dataset
 from mcviewer.pipeline.solve import Progress
 from mcviewer.scene import summary
-from mcviewer.scene.antenna import elements
+from mcviewer.scene.antenna import elements, wires
 from mcviewer.scene.view import View
 
 
@@ -68,6 +68,8 @@ def report(dataset: Dataset, as_json: bool, written: Path | None = None) -> None
         _print_metrics(screen, dataset)
     if elements.element_result(dataset, View()):
         _print_elements(screen, dataset)
+    if wires.wire_result(dataset, View()):
+        _print_wires(screen, dataset)
     if written:
         screen.print(f"Wrote {written}", soft_wrap=True)
 
@@ -78,6 +80,15 @@ def _print_elements(screen: Console, dataset: Dataset) -> None:
     for row, flag in zip(elements.table(found), found.flags, strict=True):
         table.add_row(*row, style="bold" if flag else None)
     screen.print(table, f"{result.label}: {elements.verdict(found, dataset.unit)}")
+
+
+def _print_wires(screen: Console, dataset: Dataset) -> None:
+    result, found = wires.currents_of(dataset, View())
+    headings, rows = wires.table(found)
+    table = Table(*headings, box=box.SIMPLE_HEAD)
+    for row, wire in zip(rows, found.wires, strict=True):
+        table.add_row(*row, style="bold" if wire.flag else None)
+    screen.print(table, f"{result.label}: {wires.verdict(found, dataset.unit)}")
 
 
 def _print_metrics(screen: Console, dataset: Dataset) -> None:

@@ -14,6 +14,8 @@ from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.replay import Replay
 from mcviewer.data.settings import DEFAULT_BLUR, DEFAULT_GRID, MAX_GRID, MIN_GRID
 from mcviewer.data.uncertainty import Uncertainty
+from mcviewer.data.wire_currents import WireCurrents, along_wires
+from mcviewer.data.wiring import Wiring
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods import LATTICE, OFF_LATTICE
 from mcviewer.solver.model.domain import ORIGIN, Cube, Domain
@@ -41,7 +43,7 @@ class Result:
     `observed` (n, n, n) marks the modes that the method saw. `parameters` are the settings that reproduce
     it, and `details` what the solve found out, such as the rank. `history` holds the curves, against
     its "iteration". `seconds` is the solve alone. `replay` holds earlier iterates, and `uncertainty` an
-    estimate of the error at each point.
+    estimate of the error at each point. `wiring` has the current on each segment, if it was sought on known wires.
     """
 
     label: str
@@ -57,6 +59,7 @@ class Result:
     replay: Replay | None = None
     uncertainty: Uncertainty | None = None
     additions: Additions | None = None
+    wiring: Wiring | None = None
 
     @property
     def coefficients(self) -> np.ndarray | None:
@@ -101,6 +104,14 @@ class Result:
             elements = Elements.recalled(self.parameters["elements"])
             self._diagnoses[place] = diagnose(elements, dipoles, place, self.details.get("convention", "physics"))
         return self._diagnoses[place]
+
+    def wires(self, wavenumber: float | None = None) -> WireCurrents | None:
+        """The current along each wire at the nearest `wavenumber`, if it was sought on known wires."""
+        if (dipoles := self.field.dipoles) is None or self.wiring is None:
+            return None
+        place = dipoles.place_of(wavenumber or middle(dipoles.wavenumbers))
+        convention = self.details.get("convention", "physics")
+        return along_wires(self.wiring, place, float(dipoles.wavenumbers[place]), convention)
 
     def _grid(self, points: int | None, wavenumber: float | None, blur: float | None) -> Grid | int:
         if isinstance(self.field, DipoleCurrent):
@@ -152,7 +163,7 @@ class Dataset:
     of `domain`, such as a cliff.
     `format` names the file's format, `assumptions` say what its reader had to settle, and `scale_known` whether
     the field is in physical units. `wires` (S, 2, 3) are a model's segments and `triangles` (T, 3, 3) its
-    surface, which no method sees.
+    surface, which no method sees unless they are its support. `wire_tags` (S,) are the segments' tags.
     `more_origins` are the other files, where several were opened as one. `additions`, here and in a result, are
     what the user added to its file, and go back in when it is saved.
     """
@@ -181,6 +192,7 @@ class Dataset:
     triangles: np.ndarray | None = None
     additions: Additions | None = None
     unmodelled_ground: str = ""
+    wire_tags: np.ndarray | None = None
 
     def __post_init__(self) -> None:
         if self.lattice is not None:
@@ -191,6 +203,12 @@ class Dataset:
     def lattice(self) -> FarField | None:
         """The samples, if they lie on a lattice."""
         return self.far_field if isinstance(self.far_field, FarField) else None
+
+    @property
+    def drawn_wires(self) -> np.ndarray | None:
+        """The model's segments, or else those on which the last such result was sought."""
+        sought = [result.wiring.wires.segments for result in self.results.values() if result.wiring is not None]
+        return sought[-1] if self.wires is None and sought else self.wires
 
     @property
     def per_frequency(self) -> bool:

@@ -16,7 +16,7 @@ FORMATS = {
 }
 FIGURE_SUFFIXES = ".png", ".pdf", ".svg"
 PATTERN_SUFFIXES = ".ffe", ".ffs"
-TABLES = "metrics", "curves", "pattern", "dipoles", "elements", "near-field"
+TABLES = "metrics", "curves", "pattern", "dipoles", "elements", "wires", "near-field"
 FIGURES = (
     "overview",
     "slices",
@@ -29,6 +29,7 @@ FIGURES = (
     "shells",
     "pattern",
     "elements",
+    "wires",
     "near-field",
     "paper-slices",
     "paper-isosurfaces",

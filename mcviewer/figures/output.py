@@ -12,7 +12,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from mcviewer.data.dataset import Dataset
-from mcviewer.figures import elements, images, lines, metrics_table, near_field, pattern, spectral, surfaces
+from mcviewer.figures import elements, images, lines, metrics_table, near_field, pattern, spectral, surfaces, wires
 from mcviewer.figures.sheet import FigureKind, Sheet
 from mcviewer.figures.style import MILLIMETRES_PER_INCH, RC
 from mcviewer.io.atomic import atomic_file
@@ -27,7 +27,7 @@ REPORT_DPI = 200
 # Inches for each line of the notes under a figure, and for one letter of them.
 NOTE_LINE, NOTE_LETTER = 0.13, 0.047
 # These show no volume, so no blur applies to them.
-OF_ONE_RESULT = "pattern", "elements", "near-field"
+OF_ONE_RESULT = "pattern", "elements", "wires", "near-field"
 
 # Matplotlib's settings and font cache belong to the whole process.
 _DRAWING = Lock()
@@ -65,6 +65,7 @@ FIGURES = {
     "shells": spectral.SHELLS,
     "pattern": pattern.PATTERN,
     "elements": elements.ELEMENTS,
+    "wires": wires.WIRES,
     "near-field": near_field.NEAR_FIELD,
     "paper-slices": images.CENTRAL_SLICES,
     "paper-isosurfaces": surfaces.SURFACES,

@@ -130,6 +130,7 @@ class Menus:
         add(menu, "Pa&ttern, for FEKO, CST or as CSV…", exports.pattern, "", self._has_results)
         add(menu, "&Dipoles…", partial(exports.table, "dipoles"), "", self._has_dipoles)
         add(menu, "&Elements…", partial(exports.table, "elements"), "", self._has_dipoles)
+        add(menu, "&Wires…", partial(exports.table, "wires"), "", self._has_dipoles)
         add(menu, "&Near field…", partial(exports.table, "near-field"), "", self._has_dipoles)
 
     def _edit(self, menu: QMenu) -> None:

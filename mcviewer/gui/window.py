@@ -119,6 +119,7 @@ class MainWindow(QMainWindow):
         document.results_changed.connect(self._tell)
         self.workspace.study.chosen.connect(self._take_trial)
         self.workspace.elements.wants_run.connect(self._run_with)
+        self.workspace.wires.wants_run.connect(self._run_with)
         document.opened.connect(self._opened)
         document.results_changed.connect(self._retitle)
         self._opened()

@@ -10,6 +10,7 @@ from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.views.antenna.elements import ElementsPage
 from mcviewer.gui.views.antenna.near_field import NearFieldPage
 from mcviewer.gui.views.antenna.pattern import PatternPage
+from mcviewer.gui.views.antenna.wires import WiresPage
 from mcviewer.gui.views.curves import CurvesPage
 from mcviewer.gui.views.lattice.ranks import RanksPage
 from mcviewer.gui.views.lattice.spectrum import SpectrumPage
@@ -32,6 +33,7 @@ PAGES = (
     RanksPage,
     PatternPage,
     ElementsPage,
+    WiresPage,
     NearFieldPage,
 )
 
@@ -48,6 +50,7 @@ class Workspace(QWidget):
         self.study = StudyPage(document)
         self.pages: dict[str, Page] = {kind.title: kind(document) for kind in PAGES} | {self.study.title: self.study}
         self.elements = cast(ElementsPage, self.pages[ElementsPage.title])
+        self.wires = cast(WiresPage, self.pages[WiresPage.title])
         self.tabs = QTabBar(expanding=False, drawBase=False)
         self._splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
         for title, page in self.pages.items():

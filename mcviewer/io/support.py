@@ -17,5 +17,7 @@ def read_support(text: str) -> Support:
         r"\s*([xyz])\s*=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*", text.lower().replace("−", "-")
     )
     if found is None or not is_number(float(found[2])):
-        raise InputError(f"the support must be a plane, such as z=0.15, or an STL file, not {text!r}")
+        raise InputError(
+            f"the support must be a plane, such as z=0.15, an STL file, a NEC deck or printout, or wires, not {text!r}"
+        )
     return Plane("xyz".index(found[1]), float(found[2]))

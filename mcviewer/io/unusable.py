@@ -5,6 +5,7 @@ A vendor's reader refuses the unusable variants of its own format, such as CST's
 
 import re
 
+from mcviewer.io.decks import cards
 from mcviewer.solver.errors import InputError
 
 _FAR_FIELD = "export the complex far field"
@@ -42,11 +43,6 @@ UNUSABLE = (
     ),
     (r"^HORIZONTAL\s+360\s*$", f"an MSI Planet pattern, {_NO_PHASE}", f"{_FAR_FIELD} from the solver or the chamber"),
     (
-        r"\A(C[ME].*\n)+\s*G[WHA]\b",
-        "a NEC deck, which describes an antenna but has no pattern",
-        "solve it, as with nec2c -i FILE -o FILE.out, and open the printout",
-    ),
-    (
         r"^[ \t]*#\s*[kMG]?Hz\s+[SYZ]\s+(RI|MA|DB)\b",
         "a Touchstone file, which holds network parameters and no directions",
         _FAR_FIELD,
@@ -55,6 +51,11 @@ UNUSABLE = (
 
 
 def refuse_if_known(head: str) -> None:
+    if cards.recognises(head):
+        raise InputError(
+            "this is a NEC deck, which describes an antenna but has no pattern; solve it, as with nec2c -i FILE -o "
+            "FILE.out, and open the printout, or open a pattern and give the deck as its --support"
+        )
     # The first lines tell, and few of them keep every pattern quick.
     start = "\n".join(line[:200] for line in head.splitlines()[:40])
     for pattern, what, remedy in UNUSABLE:

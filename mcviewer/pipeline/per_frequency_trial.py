@@ -14,6 +14,9 @@ from mcviewer.data.currents import DipoleCurrent, middle
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.elements import Elements
 from mcviewer.data.settings import Settings
+from mcviewer.data.units import METRES
+from mcviewer.data.wiring import Wiring
+from mcviewer.io.design import read_design
 from mcviewer.io.element_table import read_elements
 from mcviewer.io.support import read_support
 from mcviewer.pipeline import per_frequency_error
@@ -58,11 +61,13 @@ class PerFrequencyTrial(Trial):
             # No solver's output is exact, and a level that is too low ruins the fit. So it is found all the same.
             self._snr_db = settings.add_noise
 
+        self._design = design = None if settings.support is None else read_design(settings.support, dataset)
+        self.findings.warnings += design.notices if design else ()
         self._stated = Domain(
             settings.center,
             settings.side,
             spacing=settings.spacing,
-            support=_support(dataset, settings),
+            support=design.wires if design else _support(dataset, settings),
             ground=ground_of(dataset, settings),
         )
         check_above_ground(self._stated)
@@ -109,6 +114,14 @@ class PerFrequencyTrial(Trial):
         if "snr_db_by_frequency" in found:
             found["snr_db"] = float(np.median(found["snr_db_by_frequency"]))
         return found
+
+    def wiring(self, iterate: Iterate) -> Wiring | None:
+        if self._design is None or iterate.on_wires is None:
+            return None
+        currents, deviations = iterate.on_wires()
+        designed = self._design.currents_at(self.measurements.distinct_wavenumbers)
+        in_amperes = self.dataset.scale_known and self.dataset.unit in METRES
+        return Wiring(self._design.wires, currents, deviations, designed, in_amperes)
 
     def assess(self, method: str, current: DipoleCurrent) -> tuple[dict[str, float], list[str]]:
         dipoles = current.dipoles

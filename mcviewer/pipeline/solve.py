@@ -134,6 +134,7 @@ class Solve:
             seconds=self._run.seconds,
             history={name: np.array(values) for name, values in self._run.history.items()},
             details=details,
+            wiring=trial.wiring(self._run.iterate),
         )
 
     @one_blas_thread()

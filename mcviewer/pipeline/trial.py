@@ -10,6 +10,7 @@ import numpy as np
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.replay import Frame
 from mcviewer.data.settings import Settings
+from mcviewer.data.wiring import Wiring
 from mcviewer.pipeline.error_bars import ANCHOR, ErrorBars, Step, is_zero
 from mcviewer.pipeline.scoring import Scorer
 from mcviewer.pipeline.trust import Findings
@@ -76,6 +77,10 @@ class Trial(ABC):
         if self.error_bars is None or "estimated_error" in result.metrics:
             return result
         return self.error_bars.given_to(result)
+
+    def wiring(self, iterate: Iterate) -> Wiring | None:
+        """The current on each segment, if the support is wires."""
+        return None
 
     def _refit(self, observation: Any, step: Step) -> Generator[Step, None, Any]:
         for iterate in METHODS[ANCHOR].load(self.problem).solve(observation, self.parameters):  # noqa: B007

@@ -119,7 +119,7 @@ class SceneBuilder:
         if not (has_geometry(dataset) or has_ground):
             return None
         # The model holds on to both arrays, so no other can take their ids.
-        model = self._memo(("model", id(dataset.wires), id(dataset.triangles)), lambda: Model.of(dataset))
+        model = self._memo(("model", id(dataset.drawn_wires), id(dataset.triangles)), lambda: Model.of(dataset))
         return self._memo(
             (model, grid.cube, grid.blur, has_ground), lambda: Geometry(model, grid.cube, grid.blur, has_ground)
         )

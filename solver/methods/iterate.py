@@ -18,7 +18,8 @@ class Iterate(Generic[Current]):
     `unprojected` gives the spectrum before the model was imposed, and `fit` the low-rank one before the data were put
     back. A step with a `stage` belongs to a search, such as for the rank, and stays out of the curves. `details` are
     facts for the result file, and must fit JSON. A last step may give `rivals`: other results that the data allow as
-    well, whose root mean square distance from the snapshot estimates its error.
+    well, whose root mean square distance from the snapshot estimates its error. On known wires it gives
+    `on_wires`: the current in each segment (F, S), and its standard deviation.
     """
 
     number: int
@@ -29,6 +30,7 @@ class Iterate(Generic[Current]):
     stage: str = ""
     details: Mapping[str, Any] = field(default_factory=dict)
     rivals: Callable[[], Iterable[Current]] | None = None
+    on_wires: Callable[[], tuple[np.ndarray, np.ndarray]] | None = None
 
 
 def last(iterates: Iterator[Iterate]) -> Iterate:

@@ -24,7 +24,12 @@ FIELDS: dict[str, tuple[str, Callable[[str], Any], str, str]] = {
     "center": ("Centre", read_vector, "from the data", "The cube's centre, as X, Y, Z."),
     "side": ("Side", _read_length, "from the data", "The cube's edge. It must hold the whole source."),
     "spacing": ("Spacing", _read_length, "from the data", "The distance between the current's points."),
-    "support": ("Support", str, "the whole cube", "Current flows only on this plane, such as z=0.15, or STL surface."),
+    "support": (
+        "Support",
+        str,
+        "the whole cube",
+        "Current flows only on this plane (z=0.15), STL surface or NEC deck's wires. For the file's own, type wires.",
+    ),
     "frequencies": ("Band", band_of, "all frequencies", "Use only these frequencies, such as 100MHz:2GHz."),
 }
 
@@ -47,10 +52,11 @@ class CubeForm:
             form.addRow(caption(title), widgets.row(line, self._browser()) if name == "support" else line)
 
     def _browser(self) -> QToolButton:
-        button = QToolButton(text="…", toolTip=widgets.tooltip("Choose an STL surface"))
+        button = QToolButton(text="…", toolTip=widgets.tooltip("Choose a NEC deck or printout, or an STL surface"))
 
         def choose() -> None:
-            if name := QFileDialog.getOpenFileName(button, "Choose the support", "", "STL (*.stl)")[0]:
+            kinds = "Wires and surfaces (*.nec *.out *.stl);;All files (*)"
+            if name := QFileDialog.getOpenFileName(button, "Choose the support", "", kinds)[0]:
                 self._change(support=name)
 
         button.clicked.connect(choose)

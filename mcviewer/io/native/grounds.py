@@ -19,10 +19,9 @@ def read(group: h5py.Group) -> Ground | None:
     if not are_stored(group.file) or "ground" not in group.attrs:
         return None
     match hdf5.attribute(group, "ground"):
-        case [permittivity, conductivity, metres] if (
-            all(is_number(value) and value > 0 for value in (permittivity, metres))
-            and (conductivity == math.inf or (is_number(conductivity) and conductivity >= 0))
-        ):
+        case [permittivity, conductivity, metres] if all(
+            is_number(value) and value > 0 for value in (permittivity, metres)
+        ) and (conductivity == math.inf or (is_number(conductivity) and conductivity >= 0)):
             return Ground(float(permittivity), float(conductivity), float(metres))
     raise InputError(
         f"the attribute ground of {group.name} must be three numbers: the relative permittivity, the conductivity "

@@ -31,6 +31,7 @@ RESULT = Part(
     {
         **CURRENT.members,
         "uncertainty": ARRAY,
+        "on_wires": Part(("in_amperes",), _arrays("segments tags current deviation designed")),
         "history": Part(any_member=ARRAY),
         "deviations": Part(("floor",), any_member=CURRENT),
         "replay": Part((), _arrays("iteration coefficients"), CURRENT),

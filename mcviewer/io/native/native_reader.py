@@ -14,7 +14,7 @@ from mcviewer.data.replay import Replay
 from mcviewer.data.settings import MAX_GRID, MIN_GRID
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.io.containers import hdf5
-from mcviewer.io.native import additions, grounds, layout, nodes, stored_samples
+from mcviewer.io.native import additions, grounds, layout, nodes, stored_samples, stored_wiring
 from mcviewer.io.rows import facts
 from mcviewer.solver.errors import LARGEST_CURRENT, Checks, InputError, is_number
 from mcviewer.solver.model import lattice
@@ -62,13 +62,17 @@ def read(file: h5py.File, name: str, options: ImportOptions) -> Dataset:
             f"These additions cannot be copied, so a file that is saved from this one lacks them: {', '.join(lost)}."
         )
         dataset = replace(dataset, notices=(*dataset.notices, notice))
+    wires = nodes.real_array(file, "wires", (None, 2, 3)) if version > 1 and "wires" in file else None
     return replace(
         dataset,
         reference=None if reference is None else _read_field(reference, dataset),
         results=results,
         additions=added,
         triangles=nodes.real_array(file, "triangles", (None, 3, 3)) if version > 1 and "triangles" in file else None,
-        wires=nodes.real_array(file, "wires", (None, 2, 3)) if version > 1 and "wires" in file else None,
+        wires=wires,
+        wire_tags=nodes.real_array(file, "wire_tags", (len(wires),)).astype(int)
+        if wires is not None and "wire_tags" in file
+        else None,
         description=str(hdf5.attribute(file, "description") or ""),
         session=nodes.json_object(file, "session"),
         unit=str(hdf5.attribute(file, "unit") or dataset.unit)[:20],
@@ -192,4 +196,5 @@ def _read_result(group: h5py.Group, label: str, dataset: Dataset) -> Result:
         version=str(hdf5.attribute(group, "version") or ""),
         replay=_read_replay(group, field),
         uncertainty=_read_uncertainty(group, dataset),
+        wiring=stored_wiring.read(group, field),
     )

@@ -13,7 +13,7 @@ from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.replay import Replay
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.io.containers import hdf5
-from mcviewer.io.native import additions, grounds
+from mcviewer.io.native import additions, grounds, stored_wiring
 from mcviewer.io.native.native_reader import FORMAT
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.model import lattice
@@ -41,6 +41,8 @@ def write(dataset: Dataset, path: Path, overwrite: bool, compact: bool = False) 
             _write_far_field(file.create_group("farfield"), dataset.far_field, dataset)
         if dataset.wires is not None:
             file["wires"] = dataset.wires
+            if dataset.wire_tags is not None:
+                file["wire_tags"] = dataset.wire_tags
         if dataset.triangles is not None:
             file["triangles"] = dataset.triangles
         if isinstance(dataset.reference, SampledCurrent):
@@ -235,6 +237,8 @@ def _write_result(group: h5py.Group, result: Result, dataset: Dataset, compact: 
             _write_magnitudes(group, result.field, result.grid, dataset)
     elif isinstance(result.field, SampledCurrent) or not compact:
         _write_volumes(group, result.field, result.grid, dataset)
+    if result.wiring is not None:
+        stored_wiring.write(group, result.wiring)
     if result.uncertainty is not None:
         _write_deviations(group, result.uncertainty)
         if not compact:

@@ -9,7 +9,7 @@ import numpy as np
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.io.text import decode
 from mcviewer.io.vendors.nec_printout.currents import NoReference, WrongGeometry, check_radiates, reference_of
-from mcviewer.io.vendors.nec_printout.geometry import segments_of
+from mcviewer.io.vendors.nec_printout.geometry import wires_of
 from mcviewer.io.vendors.nec_printout.ground import stated_ground, unmodelled_ground
 from mcviewer.io.vendors.nec_printout.runs import Run, Table, read_runs
 from mcviewer.io.vendors.nec_printout.tables import REMEDY, leading_columns, numbers, pattern_columns
@@ -51,7 +51,8 @@ def read(path: Path, options: ImportOptions) -> Pattern:
 
     ground, unmodelled = stated_ground(runs[0]), unmodelled_ground(runs)
     notices = _notices(runs, unmodelled)
-    wires = segments_of(runs[0].structure)
+    model = wires_of(runs[0].structure)
+    wires = None if model is None else model.segments
     try:
         reference = reference_of(
             [max(group, key=lambda run: len(run.currents)) for group in by_frequency.values()], wires
@@ -73,6 +74,7 @@ def read(path: Path, options: ImportOptions) -> Pattern:
         tuple(notices),
         reference=reference,
         wires=wires,
+        wire_tags=None if model is None or wires is None else model.tags,
         ground=ground,
         unmodelled_ground=unmodelled,
     )

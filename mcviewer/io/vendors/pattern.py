@@ -31,6 +31,7 @@ class Pattern:
     scale_known: bool = True
     reference: Dipoles | None = None
     wires: np.ndarray | None = None
+    wire_tags: np.ndarray | None = None
     ground: Ground | None = None
     unmodelled_ground: str = ""
 

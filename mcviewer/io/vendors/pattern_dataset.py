@@ -51,4 +51,5 @@ def dataset_of(name: str, pattern: Pattern, options: ImportOptions) -> Dataset:
         assumptions=(*pattern.assumptions, *dataset.assumptions),
         scale_known=pattern.scale_known,
         wires=pattern.wires,
+        wire_tags=pattern.wire_tags,
     )

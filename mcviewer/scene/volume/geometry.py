@@ -28,14 +28,14 @@ class Model:
 
     @classmethod
     def of(cls, dataset: Dataset) -> "Model":
-        wires = np.empty((0, 2, 3)) if dataset.wires is None else dataset.wires
+        wires = np.empty((0, 2, 3)) if dataset.drawn_wires is None else dataset.drawn_wires
         triangles = np.empty((0, 3, 3)) if dataset.triangles is None else dataset.triangles
         spans = np.ascontiguousarray(np.stack([triangles.min(axis=1).T, triangles.max(axis=1).T], axis=1))
         return cls(wires, triangles, meshes.silhouettes(triangles), spans)
 
 
 def has_geometry(dataset: Dataset) -> bool:
-    return dataset.wires is not None or dataset.triangles is not None
+    return dataset.drawn_wires is not None or dataset.triangles is not None
 
 
 class Geometry:

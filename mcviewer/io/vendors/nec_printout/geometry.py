@@ -30,11 +30,6 @@ def wires_of(structure: Structure) -> Wires | None:
     return Wires(np.stack([centers - halves, centers + halves], axis=1), tags)
 
 
-def segments_of(structure: Structure) -> np.ndarray | None:
-    """(S, 2, 3)."""
-    return None if (wires := wires_of(structure)) is None else wires.segments
-
-
 def _from_cards(specification: str) -> Wires | None:
     """None if a card is not understood."""
     builder = Builder()

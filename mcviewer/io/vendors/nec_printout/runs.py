@@ -55,13 +55,23 @@ class Run:
         return "GROUND" in self.environment
 
 
-def read_runs(text: str) -> list[Run]:
-    """The runs that have a pattern."""
+def _read(text: str) -> "_Reader":
     if not _LAST_WORDS.search(text, max(0, len(text) - 5000)):
         raise InputError("the printout is cut short, or NEC stopped at an error; see its last lines, and run NEC again")
     reader = _Reader()
     for title, section in _sections(text):
         reader.take(title, section)
+    return reader
+
+
+def solved_runs(text: str) -> list[Run]:
+    """With or without a pattern."""
+    return _read(text).runs
+
+
+def read_runs(text: str) -> list[Run]:
+    """The runs that have a pattern."""
+    reader = _read(text)
     runs = [run for run in reader.runs if run.tables]
     if reader.has_surface_wave and not runs:
         raise InputError(
