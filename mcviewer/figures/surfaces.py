@@ -71,7 +71,7 @@ def _model(axes: Any, sheet: Sheet, canvas: rendering.Canvas, extent: list[float
     if (geometry := sheet.scene.shown_geometry(sheet.view)) is None:
         return
     for square in geometry.ground:
-        axes.fill(*canvas.camera.project(square).T, color=GROUND_COLOR, alpha=GROUND_OPACITY, linewidth=0, zorder=-1)
+        axes.fill(*canvas.camera.project(square).T, color=GROUND_COLOR, alpha=GROUND_OPACITY, linewidth=0, zorder=1)
     if len(geometry.triangles):
         veil = sheet.shared("model", lambda: rendering.facets(canvas, geometry.triangles, SURFACE_COLOR))
         axes.imshow(veil, origin="lower", extent=extent, interpolation="none", alpha=SURFACE_OPACITY)

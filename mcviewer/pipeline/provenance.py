@@ -4,16 +4,17 @@ import os
 import shlex
 import subprocess
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from mcviewer.data.dataset import Dataset, Result
-from mcviewer.data.ground_text import typed_ground
+from mcviewer.data.ground_text import read_ground, typed_ground
 from mcviewer.data.settings import Settings, completed
 from mcviewer.data.units import hertz_text
 from mcviewer.pipeline.trial import resolve
-from mcviewer.solver.errors import is_number
+from mcviewer.solver.errors import InputError, is_number
 from mcviewer.solver.methods import METHODS
 
 _NAMES = {"add_noise": "noise", "gamma": "γ", "alpha": "α", "mu": "μ", "polarization": "p", "snr": "data SNR"}
@@ -56,10 +57,12 @@ def _differing(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> set[str]:
 
 
 def _record(dataset: Dataset, parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """With the ground named, whether the user or the file chose it."""
+    """With the ground in one spelling, whether the user or the file chose it."""
     record = completed(parameters)
     if "ground" in record:
-        record["ground"] = record["ground"] or typed_ground(dataset.domain.ground)
+        with suppress(InputError):
+            text = record["ground"]
+            record["ground"] = typed_ground(dataset.domain.ground if text is None else read_ground(text))
     return record
 
 

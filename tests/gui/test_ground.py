@@ -1,5 +1,6 @@
 """The ground in the window."""
 
+from matplotlib.image import imread
 from PySide6.QtTest import QTest
 
 import mcviewer
@@ -12,7 +13,7 @@ def test_a_ground_is_chosen_for_one_dataset_and_only_where_it_can_apply(window, 
     open_dataset(window, mcviewer.load("sloper"))
     assert form.kind.isVisible() and not form.constants.isVisible()
     form.kind.setCurrentText("lossy")
-    assert form.constants.isVisible() and window.setup.settings.ground == "13,0.005"
+    assert form.constants.isVisible() and window.setup.settings.ground == "13, 0.005"
     form.constants.selectAll()
     QTest.keyClicks(form.constants, "5 wet")
     click(window.run_panel.run)
@@ -36,5 +37,8 @@ def test_the_ground_is_drawn_with_the_geometry(window, tmp_path):
         return (picture[..., 1] > picture[..., ::2].max(axis=-1) + 5).mean()
 
     assert green() > 0.02
+    mcviewer.export(window.document.dataset, tmp_path / "a.png", what="isosurfaces", size=(600, 400))
+    printed = imread(tmp_path / "a.png")
+    assert (printed[..., 1] > printed[..., :3:2].max(axis=-1) + 0.02).mean() > 0.04
     window.document.look(geometry=False)
     assert green() < 0.002

@@ -77,6 +77,13 @@ def test_a_result_that_records_no_ground_was_found_in_free_space(tmp_path):
     assert "ground" in provenance.departures(dataset, old, Settings(ground="perfect"))
 
 
+def test_the_files_ground_typed_out_is_no_other_setting():
+    dataset = with_true_result(mcviewer.load("sloper"))
+    result = dataset.results["adaptive"]
+    assert "ground" not in provenance.departures(dataset, result, Settings(ground="13.0, 5e-3"))
+    assert "ground" in provenance.departures(dataset, result, Settings(ground="13, 5e"))
+
+
 def test_a_current_is_scored_against_the_truth_in_its_own_form(tmp_path):
     stated = opened(tmp_path, printout(PERFECT))
     true = stated.reference.dipoles

@@ -9,7 +9,7 @@ from mcviewer.data.ground_text import NONE, PERFECT, typed_ground
 from mcviewer.gui import widgets
 from mcviewer.pipeline.ground import samples_under_horizon
 
-LOSSY, AVERAGE_SOIL = "lossy", "13,0.005"
+LOSSY, AVERAGE_SOIL = "lossy", "13, 0.005"
 KINDS = {None: "as in the file", NONE: NONE, PERFECT: PERFECT, LOSSY: LOSSY}
 TIP = "A flat ground at z = 0. The result is then the antenna alone; with none, it includes its image."
 CONSTANTS_TIP = f"The relative permittivity, and the conductivity in S/m. Average soil is {AVERAGE_SOIL}."
@@ -30,7 +30,8 @@ class GroundForm:
         """Data with a field under the horizon can have no ground."""
         self._applies = dataset.per_frequency and not samples_under_horizon(dataset.measurements)
         stated = dataset.domain.ground
-        self.constants.setText(AVERAGE_SOIL if stated is None or stated.is_perfect else typed_ground(stated))
+        constants = "" if stated is None or stated.is_perfect else typed_ground(stated).replace(",", ", ")
+        self.constants.setText(constants or AVERAGE_SOIL)
 
     def _choose(self, kind: str | None) -> None:
         self._change(ground=self.constants.text() if kind == LOSSY else kind)

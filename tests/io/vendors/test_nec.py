@@ -8,6 +8,7 @@ from mcviewer.io.vendors import nec as reader
 from mcviewer.io.vendors.pattern import PartNeeded
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.operators.forward import radiate
 from tests import nec
 from tests.io.vendors.nec_dialects import as_nec2d, as_nec5
 
@@ -41,7 +42,7 @@ def misfit(pattern, dipoles):
     """Of the pattern to the far field of the dipoles."""
     values = np.cross(pattern.directions, pattern.field.conj()) / nec.IMPEDANCE
     data = Measurements(pattern.directions, 2 * np.pi * pattern.hertz / nec.LIGHT_SPEED, values)
-    return error(nec.radiate(dipoles, data), values)
+    return error((nec.radiate if dipoles.ground is None else radiate)(dipoles, data), values)
 
 
 @pytest.mark.parametrize("dialect", ["nec2c", "NEC-2D", "NEC-5"])
