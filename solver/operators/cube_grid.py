@@ -8,10 +8,8 @@ import numpy as np
 
 from mcviewer.solver.model import lattice
 
-# Up to this many samples, plain sums are faster than FINUFFT at the accuracy of single precision.
-MOST_SUMMED = 6000
-ROWS_AT_ONCE = 128
-TOLERANCE = 1e-8
+# The accuracy of single precision. Samples are few beside the grid, so a small FFT pays for a wide kernel.
+OPTIONS = {"eps": 1e-7, "upsampfac": 1.25, "nthreads": 1}
 
 
 class CubeGrid:
@@ -21,75 +19,48 @@ class CubeGrid:
         self.size = size
         self.offsets = np.arange(size) - (size - 1) / 2
 
-    def waves(self, positions: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-        return np.exp(-2j * np.pi / self.size * positions[..., None] * offsets).astype(np.complex64)
-
     def spectrum(self, fields: np.ndarray, order: int) -> np.ndarray:
         """The sums on the lattice: (C, n, n, n)."""
-        waves = self.waves(np.arange(-order, order + 1), self.offsets) / self.size**0.5
+        phases = 2 * np.pi / self.size * np.outer(np.arange(-order, order + 1), self.offsets)
+        waves = (np.exp(-1j * phases) / self.size**0.5).astype(np.complex64)
         planes = waves @ (fields @ waves.T)
         cubes = waves @ planes.reshape(len(fields), self.size, -1)
         return lattice.symmetrize(cubes.reshape(-1, *lattice.cube_shape(order)).astype(complex))
 
 
 class GridSamples:
-    """The Fourier sums A of a grid's fields at some `positions` (M, 3)."""
+    """The Fourier sums A of a grid's fields at some `positions` (M, 3), by FINUFFT."""
 
     def __init__(self, grid: CubeGrid, positions: np.ndarray) -> None:
-        self.grid, self._positions = grid, positions
-        self._lags = np.arange(1 - grid.size, grid.size)
-        self._tables: dict[int, np.ndarray] = {}
-
-    def _waves(self, offsets: np.ndarray) -> np.ndarray:
-        if len(offsets) not in self._tables:
-            self._tables[len(offsets)] = self.grid.waves(self._positions.T, offsets)
-        return self._tables[len(offsets)]
+        self.grid, self._phases = grid, np.ascontiguousarray(positions.T * (2 * np.pi / grid.size))
+        # FINUFFT's origin is the voxel size // 2, which on an even grid is half a step off the centre.
+        self._shift = np.exp(1j * grid.offsets[grid.size // 2] * self._phases.sum(axis=0)) / grid.size**1.5
 
     def apply(self, fields: np.ndarray) -> np.ndarray:
-        """A u (M, C), by plain sums: for few samples."""
-        size, (x, y, z) = self.grid.size, self._waves(self.grid.offsets)
-        values = np.empty((len(x), len(fields)), complex)
-        for start in range(0, len(x), ROWS_AT_ONCE):
-            rows = slice(start, start + ROWS_AT_ONCE)
-            planes = (fields.reshape(-1, size) @ z[rows].T.copy().view(np.float32)).view(np.complex64)
-            lines = (planes.reshape(len(fields), size, size, -1) * y[rows].T.copy()).sum(axis=2)
-            values[rows] = (lines * x[rows].T).sum(axis=1).T
-        return values / size**1.5
+        """A u (M, C)."""
+        return (finufft.nufft3d2(*self._phases, fields.astype(complex), isign=-1, **OPTIONS) * self._shift.conj()).T
 
     def adjoint(self, values: np.ndarray) -> np.ndarray:
         """Re Aᴴ `values` (M, C)."""
-        offsets = self.grid.offsets
-        return np.array([self._sum(column, offsets, len(offsets)) for column in values.T]) / self.grid.size**1.5
+        return np.array([self._sum(column * self._shift, self.grid.size) for column in values.T])
 
     def lags(self, weights: np.ndarray) -> np.ndarray:
         """Re Aᴴ diag(`weights`) A between two points, by their offset: (2 size − 1)³ values, zero in the middle."""
         size = self.grid.size
-        first = self._sum(weights, self._lags, size) / size**3
+        # The sums are even, so the planes up to the middle settle the others.
+        first = self._sum(weights * np.exp(1j * (size // 2 + 1 - size) * self._phases[0]) / size**3, 2 * size - 1)
         return np.concatenate([first, lattice.mirror(first[:-1])])
 
-    def _sum(self, values: np.ndarray, offsets: np.ndarray, planes: int) -> np.ndarray:
-        """Re Σ values exp(ik·x) at these offsets along each axis; along x only at the first `planes` of them."""
-        count = len(offsets)
-        if len(values) > MOST_SUMMED:
-            phases = np.ascontiguousarray(self._positions.T * (2 * np.pi / self.grid.size))
-            shifted = values * np.exp(1j * np.array([offsets[planes // 2], *[offsets[count // 2]] * 2]) @ phases)
-            x, y, z = phases
-            sums = finufft.nufft3d1(x, y, z, shifted, (planes, count, count), eps=TOLERANCE, isign=1, nthreads=1)
-            return sums.real.astype(np.float32)
-        x, y, z = self._waves(offsets)
-        x = x[:, :planes] * values.conj().astype(np.complex64)[:, None]
-        sums = np.zeros((planes * count, count), np.float32)
-        for start in range(0, len(x), ROWS_AT_ONCE):
-            rows = slice(start, start + ROWS_AT_ONCE)
-            xy = (x[rows].T.copy()[:, None] * y[rows].T.copy()).reshape(len(sums), -1)
-            sums += xy.view(np.float32) @ z[rows].conj().T.copy().view(np.float32).T
-        return sums.reshape(planes, count, count)
+    def _sum(self, values: np.ndarray, width: int) -> np.ndarray:
+        """Re Σ values exp(ik·x), on the grid's number of planes, each `width` points wide."""
+        shape = self.grid.size, width, width
+        return finufft.nufft3d1(*self._phases, values, shape, isign=1, **OPTIONS).real.astype(np.float32)
 
 
 class Convolution:
     """Convolves `count` fields with kernels from `GridSamples.lags`, by Fourier sums on a grid of twice the size.
 
-    Matrix products skip the padding, and beat the FFT at these sizes.
+    Matrix products skip the padding, and take half the FFT's time at order 10.
     """
 
     def __init__(self, size: int, count: int) -> None:

@@ -37,7 +37,10 @@ def dice(first: np.ndarray, second: np.ndarray) -> float:
 
 
 def triplanar_ssim(volume: np.ndarray, reference: np.ndarray) -> float | None:
-    """Mean SSIM over the slices of all three axes, each slice with its own reference range."""
+    """Mean SSIM over the slices of all three axes, each slice with its own reference range.
+
+    scikit-image's `structural_similarity` takes one slice at a time, and nearly twice as long.
+    """
     peak = np.abs(reference).max()
     window = _window_matrix(len(reference))
     scores = []

@@ -48,9 +48,9 @@ def grid_size(order: int) -> int:
 class Fit:
     """One prior on one term, with u on a grid of `size` points along each axis."""
 
-    def __init__(self, term: Term, power: np.ndarray, variance: float, prior: Prior, size: int) -> None:
-        order = lattice.order_of(term.values)
-        self.order, self.size = order, size
+    def __init__(self, term: Term, power: np.ndarray, variance: float, prior: Prior) -> None:
+        order = self.order = lattice.order_of(term.values)
+        size = self.size = grid_size(order)
         # h is scaled so that u's mean power, over the modes that stand out of the noise, is 1.
         noise = variance * term.noise
         shape = (power / power.max()) ** prior.sharpening

@@ -6,14 +6,12 @@ import numpy as np
 
 from mcviewer.solver.methods.adaptive import race, terms
 from mcviewer.solver.methods.adaptive.blending import Candidate, HeldOut, blended, choose, trust_in
-from mcviewer.solver.methods.adaptive.envelope import ROUNDS, Fit, Prior, grid_size
+from mcviewer.solver.methods.adaptive.envelope import ROUNDS, Fit, Prior
 from mcviewer.solver.methods.adaptive.radial_power import POWER_FLOOR
 from mcviewer.solver.model import lattice
 
 # From smooth bumps of one width, through mixed widths and edges, to points.
 PRIORS = Prior(1.0, 1.2, 4), Prior(0.7, 0.7, 2), Prior(0.0, 0.75, 2), Prior(0.0, 0.38, 0)
-# Exact data from a few voxels of the lattice's own n³ grid, as an FFT makes them, call for that very grid.
-VOXELS = Prior(0.0, 0.15, 0)
 # Modes whose power is under this share of their noise are not fitted, save for a margin, or below the least order.
 NEGLIGIBLE_SNR, MARGIN, LEAST_ORDER = 1e-3, 1.2, 14
 # Up to this order a fit is quick. Above it, so many first rounds are rough, losing priors are dropped early, and the
@@ -37,7 +35,7 @@ class _Entry:
 class Blend:
     """The caller advances the fits that `weighing` and `finishing` hand out, on any thread."""
 
-    def __init__(self, term: terms.Term, variance: float | None, clean: bool, held: np.ndarray) -> None:
+    def __init__(self, term: terms.Term, variance: float | None, held: np.ndarray) -> None:
         power, level = terms.fit_power(term, variance)
         powers = {level: power}
         if variance is None:
@@ -57,14 +55,10 @@ class Blend:
         self._final: list[tuple[Candidate, Fit]] = []
         fitted = self._term.without(self._held)
         if self._held.any() and fitted.observed.any():
-            if clean and order == whole_order:
-                self.candidates.append(Candidate(VOXELS, level, ROUNDS))
             self._entries = [_Entry(candidate, self._fit(candidate, fitted)) for candidate in self.candidates]
 
     def _fit(self, candidate: Candidate, term: terms.Term) -> Fit:
-        order = lattice.order_of(term.values)
-        size = 2 * order + 1 if candidate.prior is VOXELS else grid_size(order)
-        fit = Fit(term, self._powers[candidate.variance], candidate.variance, candidate.prior, size)
+        fit = Fit(term, self._powers[candidate.variance], candidate.variance, candidate.prior)
         fit.rough_rounds = ROUGH_ROUNDS if self._hurried else 0
         return fit
 
@@ -78,11 +72,11 @@ class Blend:
         order = lattice.order_of(self._held)
         if order <= SCOUTED_ORDER or not self._entries:
             return None
-        return Blend(self._term.inner(order // 2), self._variance, False, terms.inner(self._held, order // 2))
+        return Blend(self._term.inner(order // 2), self._variance, terms.inner(self._held, order // 2))
 
     def follow(self, scout: "Blend") -> None:
-        """Keep the priors to which the scout gave a say. It cannot judge that of the lattice's own voxels."""
-        kept = {VOXELS, *(candidate.prior for candidate in scout.candidates if candidate.weight > 0)}
+        """Keep the priors to which the scout gave a say."""
+        kept = {candidate.prior for candidate in scout.candidates if candidate.weight > 0}
         self._entries = [entry for entry in self._entries if entry.candidate.prior in kept]
         self.candidates = [entry.candidate for entry in self._entries]
 
@@ -134,10 +128,6 @@ class Blend:
 
     def _weigh(self) -> None:
         term, held, paths = self._term, self._held, [np.array(entry.path) for entry in self._entries]
-        least = [min(entry.decibels) for entry in self._entries]
-        # That prior is either right or far off, so it has a say only where it beats the others by 10 dB.
-        if self.candidates[-1].prior is VOXELS and least[-1] >= min(least[:-1]) - 10:
-            del self.candidates[-1], paths[-1]
         choose(self.candidates, paths, self._spread)
         # Only the J̃ across k counts: near p the rest of f is all noise.
         across = 1 / (np.sqrt(term.noise[held]) * lattice.radii(lattice.order_of(held))[held].clip(1))

@@ -4,7 +4,7 @@ from collections.abc import Collection, Generator, Iterator
 
 import numpy as np
 
-from mcviewer.solver.estimation.noise.static import assumed_variance, snr_db_of
+from mcviewer.solver.estimation.noise.static import assumed_variance
 from mcviewer.solver.methods.adaptive import terms
 from mcviewer.solver.methods.adaptive.blending import FEWEST_PAIRS, NEGLIGIBLE, summarize
 from mcviewer.solver.methods.adaptive.envelope import ROUNDS, Fit, grid_size
@@ -30,10 +30,10 @@ class _Rounds:
 
     def __init__(self, pool: ThreadPool) -> None:
         self._pool = pool
-        self._descents: dict[tuple[int, int, int], Descent] = {}
+        self._descents: dict[tuple[int, int], Descent] = {}
 
     def _advance(self, fit: Fit, thread: int, helpers: ThreadPool | None = None) -> None:
-        if (key := (thread, fit.order, fit.size)) not in self._descents:
+        if (key := (thread, fit.order)) not in self._descents:
             self._descents[key] = Descent(fit.order, fit.size)
         self._descents[key].pool = helpers
         fit.advance(self._descents[key])
@@ -74,10 +74,9 @@ def _held_out(observation: Observation, seed: int) -> np.ndarray:
 
 def solve(observation: Observation, parameters: Parameters) -> Generator[Iterate, None, None]:
     model, variance = observation.model, assumed_variance(observation)
-    clean = variance is not None and snr_db_of(observation.far_field, variance) is None
     least, held = NEGLIGIBLE * np.abs(observation.spectrum).max(), _held_out(observation, parameters.seed)
     blends = {
-        name: Blend(term, variance, clean, held)
+        name: Blend(term, variance, held)
         for name, term in zip("fg", terms.terms_of(observation), strict=True)
         if np.abs(term.values * term.gain).max() * term.scale > least
     }

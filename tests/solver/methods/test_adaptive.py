@@ -6,7 +6,6 @@ import pytest
 import mcviewer
 from mcviewer.solver.methods.adaptive import lattice_blend
 from mcviewer.solver.model import lattice
-from mcviewer.solver.sources.shapes import Dipole
 from tests.support import lopsided, relative
 
 
@@ -25,11 +24,6 @@ def test_it_beats_mc_hankel_with_a_real_model_consistent_spectrum(source, noise,
     assert ours.metrics["psnr"] > results["mc-hankel"].metrics["psnr"] + lead
     assert ours.metrics["model_residual"] < 1e-14
     assert relative(ours.coefficients, lattice.symmetrize(ours.coefficients)) < 1e-14
-
-
-def test_voxels_of_the_lattices_own_grid():
-    f = Dipole(1, (2 / 11, -3 / 11, 1 / 11)), Dipole(-0.6, (0, 4 / 11, -2 / 11))
-    assert solve(lopsided(f=f, g=()), rate=0.3).metrics["vector_error"] < 1e-4
 
 
 def test_meep_at_30_percent():

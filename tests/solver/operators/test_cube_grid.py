@@ -2,15 +2,12 @@ import numpy as np
 import pytest
 
 from mcviewer.solver.model.sample_density import crowding
-from mcviewer.solver.operators import cube_grid
 from mcviewer.solver.operators.cube_grid import Convolution, CubeGrid, GridSamples
 from tests.support import relative
 
 
 @pytest.mark.parametrize("size", [7, 8])
-@pytest.mark.parametrize("most_summed", [0, 1000])
-def test_the_sums_their_adjoint_and_the_convolution_match_the_matrix(size, most_summed, monkeypatch):
-    monkeypatch.setattr(cube_grid, "MOST_SUMMED", most_summed)
+def test_the_sums_their_adjoint_and_the_convolution_match_the_matrix(size):
     random = np.random.default_rng(0)
     positions, weights = random.uniform(-3, 3, (150, 3)), random.random(150)
     fields = random.standard_normal((2, size, size, size)).astype(np.float32)
