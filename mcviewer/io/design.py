@@ -20,8 +20,8 @@ from mcviewer.solver.model.wires import Wires
 
 OWN_WIRES = "wires"
 SUFFIXES = ".nec", ".out"
-# A printout's table rounds places to 0.1 mm, which parts ends that touch by up to this many metres.
-ROUNDING = 2.5e-4
+# A printout's table rounds places to 0.1 mm, which parts ends that touch by up to so many such steps.
+ROUNDING, PARTING = 1e-4, 2.5
 # EZNEC and 4nec2 hang sources and lines on stubs, further away and shorter in all than so many wavelengths.
 STUBS_BEYOND, STUBS_LENGTH = 20.0, 0.2
 
@@ -61,14 +61,15 @@ def _from_text(content: str) -> Design:
     return design
 
 
-def _mended(wires: Wires, gap: float) -> Wires:
+def _mended(wires: Wires, rounding: float) -> Wires:
     if not (wires.lengths > 0).all():
         raise InputError("some segments are too short for the digits of the printout's table; give its deck")
-    return wires.welded(gap)
+    return replace(wires.welded(PARTING * rounding), scatter=rounding / np.sqrt(12))
 
 
 def _with_currents(wires: Wires, runs: list[Run]) -> Design:
-    currents, sources = {}, {}
+    currents: dict[float, np.ndarray] = {}
+    sources: dict[float, tuple[object, ...]] = {}
     for run in runs:
         table = leading_columns(run.currents, 8)
         if table is not None and np.array_equal(table[:, 0], np.arange(len(wires)) + 1):
@@ -84,9 +85,8 @@ def _in_unit(design: Design, unit: str) -> Design:
     if unit not in METRES:
         return replace(design, notices=(*design.notices, "The data state no unit of length, so the metre is assumed."))
     wavenumbers = None if design.wavenumbers is None else design.wavenumbers * METRES[unit]
-    return replace(
-        design, wires=Wires(design.wires.segments / METRES[unit], design.wires.tags), wavenumbers=wavenumbers
-    )
+    wires = Wires(design.wires.segments / METRES[unit], design.wires.tags, design.wires.scatter / METRES[unit])
+    return replace(design, wires=wires, wavenumbers=wavenumbers)
 
 
 def _own(dataset: Dataset) -> Design:
@@ -108,4 +108,4 @@ def _without_stubs(design: Design, wavelength: float) -> Design:
     if is_near.all() or wires.lengths[~is_near].sum() > STUBS_LENGTH * wavelength:
         return design
     currents = None if design.currents is None else design.currents[:, is_near]
-    return replace(design, wires=Wires(wires.segments[is_near], wires.tags[is_near]), currents=currents)
+    return replace(design, wires=Wires(wires.segments[is_near], wires.tags[is_near], wires.scatter), currents=currents)

@@ -18,11 +18,13 @@ NEIGHBOURS = 16
 class Wires:
     """`segments` (S, 2 ends, 3) are in the user's frame, and `tags` (S,) number the wire that each belongs to.
 
-    A current is positive from a segment's first end to its second.
+    A current is positive from a segment's first end to its second. `scatter` is the standard deviation of each
+    coordinate, where those were rounded.
     """
 
     segments: np.ndarray
     tags: np.ndarray
+    scatter: float = 0.0
 
     def __len__(self) -> int:
         return len(self.tags)
@@ -47,7 +49,7 @@ class Wires:
     @cached_property
     def pieces(self) -> np.ndarray:
         """A number for each segment, which all that are connected share."""
-        return _components(*self.nodes.T, self.nodes.max() + 1)[self.nodes[:, 0]]
+        return _components(self.nodes[:, 0], self.nodes[:, 1], self.nodes.max() + 1)[self.nodes[:, 0]]
 
     def runs(self) -> list[slice]:
         """The wires as a user counts them: segments of one tag that follow one another, end to end."""

@@ -131,7 +131,7 @@ class _Solver:
             for (place, fit), powers in zip(self._fits.items(), self._better_powers(), strict=True):
                 # The residual soon settles, and it is dear to look at: in rounds 2, 4, 8 and so on.
                 if number > 1 and number.bit_count() == 1:
-                    strays[place] = fit.radiation.stray_variance(fit.currents())
+                    strays[place] = self._model_variance(fit)
                 fit.powers, fit.variance = powers, max(self._stated or fit.white_variance(), strays[place], LEAST_NOISE)
                 fit.update()
                 change = max(change, self._take(place))
@@ -145,6 +145,13 @@ class _Solver:
         radiation = Radiation(samples, parts, ground)
         prior = Prior.of_waves(parts, ground is not None, radiation.wavenumber) if self._learns else Prior.plain(parts)
         return Fit(radiation, prior, FIRST_NOISE)
+
+    def _model_variance(self, fit: Fit) -> float:
+        """The noise that stands for the wires' own errors. The parts of one segment are out of place together."""
+        wires, counts, currents = self._problem.domain.support, self._problem.counts, fit.currents()
+        assert isinstance(wires, Wires)
+        scatter = wires.scatter * np.sqrt(np.repeat(counts, counts))
+        return max(fit.radiation.stray_variance(currents), fit.radiation.misplacement_variance(currents, scatter))
 
     def _take(self, place: int) -> float:
         """Keep a frequency's current, and return the share by which it changed."""

@@ -60,6 +60,13 @@ class Radiation:
             projection += (columns @ forward.readings(values[rows]).conj()).conj() / self.scale
         return gram, projection
 
+    def misplacement_variance(self, currents: np.ndarray, scatter: np.ndarray) -> float:
+        """The energy of the field's error, if each part is out of place by its own `scatter`.
+
+        It may all lie in one mode. With less noise than this, large ripples in the current would be fitted to it.
+        """
+        return float(np.linalg.norm(self.matrix * (self.wavenumber * scatter * currents)) ** 2)
+
     def stray_variance(self, currents: np.ndarray) -> float:
         """The variance of the white noise that would look as much like a source near the wires as the residual does.
 
