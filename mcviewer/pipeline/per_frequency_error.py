@@ -51,9 +51,20 @@ def from_rivals(anchor: DipoleCurrent, rivals: list[Dipoles], with_map: bool) ->
 
 
 def _remedy(result: Result) -> str:
+    cause, measure = "quite different currents", "measure more of the sphere, or to measure with less noise"
+    if result.wiring is not None:
+        return (
+            f"{cause} on these wires explain the data as well. It would help to check that the deck has every wire "
+            f"in its place, to {measure}."
+        )
+    if result.parameters.get("elements"):
+        return (
+            f"{cause} in these elements explain the data as well. It would help to give tighter boxes, or the wires "
+            f"(--support DECK.nec) in their place, to {measure}."
+        )
     return (
-        "quite different currents explain the data as well. It would help to give the wires (--support DECK.nec) or "
-        "an array's --elements, to measure more of the sphere, or to measure with less noise."
+        f"{cause} explain the data as well. It would help to give the wires (--support DECK.nec) or an array's "
+        f"--elements, to {measure}."
     )
 
 
