@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 
+import h5py
 import numpy as np
 import pytest
 
@@ -15,7 +16,9 @@ from mcviewer.pipeline.ground import ground_of
 from mcviewer.pipeline.scoring import Scorer
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.surroundings import Ground
+from mcviewer.solver.operators.forward import radiate
 from tests.grounds import PERFECT, SOIL, as_release_2, opened, printout, with_true_result
+from tests.support import relative
 
 
 @pytest.mark.parametrize(
@@ -34,7 +37,7 @@ def test_the_user_overrules_the_file(given, ground):
 
 @pytest.mark.parametrize("given", ["wet", "13", "13,0.005,1", "0.5,0", "13,-1", "nan,1", "13,inf", 13, (13,), ""])
 def test_a_ground_that_cannot_be_read_is_refused(given):
-    with pytest.raises(mcviewer.InputError, match="ground.*permittivity"):
+    with pytest.raises(mcviewer.InputError, match=r"ground.*permittivity"):
         mcviewer.reconstruct("sloper", ground=given)
 
 
@@ -75,6 +78,18 @@ def test_a_result_that_records_no_ground_was_found_in_free_space(tmp_path):
         dataset, old, Settings()
     )
     assert "ground" in provenance.departures(dataset, old, Settings(ground="perfect"))
+
+
+def test_a_file_of_release_2_gains_no_second_image(tmp_path):
+    """In such a file an attribute named ground is the user's own."""
+    mcviewer.save(with_true_result(as_release_2(opened(tmp_path, printout(PERFECT)))), path := tmp_path / "old.h5")
+    with h5py.File(path, "r+") as file:
+        assert file.attrs["format_version"] == 2
+        file["measurements"].attrs["ground"] = file["results/adaptive"].attrs["ground"] = 1, np.inf, 1
+    old = mcviewer.load(path)
+    assert ground_of(old, Settings()) is None
+    for current in old.fields().values():
+        assert relative(radiate(current.dipoles, old.measurements), old.measurements.values) < 0.002
 
 
 def test_the_files_ground_typed_out_is_no_other_setting():
