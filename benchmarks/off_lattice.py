@@ -17,10 +17,10 @@ from mcviewer.solver.model import lattice
 from mcviewer.solver.model.source_model import FREE
 from mcviewer.solver.problems.on_lattice import FarField, radiate
 from mcviewer.solver.sources.families import draw
-from mcviewer.solver.sources.mixtures import Mixture, three_polarizations
 from mcviewer.solver.sources.shapes import Source
 from mcviewer.solver.sources.static_samples import StaticSamples, degrade, observe
 from mcviewer.solver.sources.sweeps import Sweep
+from tests.mixtures import Mixture, three_polarizations
 from tests.off_lattice_cases import measure, meep_in_another_cube, random_directions, swept, transverse
 
 SEEDS = range(100, 110)

@@ -91,6 +91,9 @@ class ThreadPool:
             raise self._error
 
 
+ALONE = ThreadPool(1)
+
+
 def _drain(take: Callable[[], T], work: Callable[[T, int], object], thread: int) -> None:
     while True:
         try:

@@ -107,7 +107,7 @@ class Findings:
 
     def check_real(self, samples: StaticSamples, calibrated: bool) -> bool:
         """Whether the data can come from a real current."""
-        share = realness.unreal_share(samples)
+        share = realness.unreal_share(samples, calibrated)
         if share:
             self.is_unreal = True
             remedy = "Use --calibrate to remove a cable's phase and delay, or"

@@ -62,7 +62,7 @@ METHODS = {
             "The current of least norm that fits the data to their noise.",
             "#96703C",
             {
-                LATTICE: "min_norm_on_lattice",
+                LATTICE: "min_norm",
                 OFF_LATTICE: "min_norm",
                 FREE: "min_norm",
                 PER_FREQUENCY: "per_frequency.min_norm",
@@ -73,14 +73,14 @@ METHODS = {
             "aloha",
             "Low-rank completion of the joint Hankel matrix.",
             "#2B8CD6",
-            {LATTICE: "aloha", OFF_LATTICE: "hankel.off_lattice_aloha"},
+            {LATTICE: "aloha", OFF_LATTICE: "aloha"},
             _HANKEL,
         ),
         Method(
             "mc-hankel",
             "Hankel completion, projected on the source model at each step (Khan and Wahab).",
             "#D55E00",
-            {LATTICE: "mc_hankel", OFF_LATTICE: "hankel.off_lattice_mc_hankel"},
+            {LATTICE: "mc_hankel", OFF_LATTICE: "mc_hankel"},
             (*_HANKEL, "gamma", "alpha"),
         ),
         Method(

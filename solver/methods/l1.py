@@ -8,6 +8,7 @@ from scipy.fft import dct
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
 from mcviewer.solver.model import lattice
+from mcviewer.solver.operators.transform import along_axes
 from mcviewer.solver.problems.on_lattice import Observation
 
 RHO = 20.0
@@ -17,15 +18,11 @@ REPORT_EVERY = 20
 EARLY_REPORTS = 1, 2, 3, 5, 7, 10, 14
 
 
-def _transform(matrix: np.ndarray, parts: np.ndarray) -> np.ndarray:
-    """Apply a matrix along the three last axes of (2, n, n, n)."""
-    size = len(matrix)
-    first = (matrix @ parts.reshape(2, size, -1)).reshape(parts.shape)
-    return ((matrix @ first).reshape(-1, size) @ matrix.T).reshape(parts.shape)
-
-
 class _Pursuit:
-    """ADMM for one cube. Real and imaginary parts are stacked, since the DCT is real."""
+    """Basis pursuit by ADMM for one cube: section 6.2 of S. Boyd et al. (2011).
+
+    Real and imaginary parts are stacked, since the DCT is real.
+    """
 
     def __init__(self, cube: np.ndarray, observed: np.ndarray, floor: float) -> None:
         self._scale = float(np.abs(cube).max()) or 1.0
@@ -33,13 +30,13 @@ class _Pursuit:
         self._free = (~observed).astype(float)
         self._dct = dct(np.eye(len(cube)), norm="ortho", axis=0)
         self._estimate = self._data
-        self._sparse = _transform(self._dct, self._data)
+        self._sparse = along_axes(self._dct, self._data)
         self._dual = np.zeros_like(self._data)
         self.converged = bool(np.abs(cube).max() <= floor)
 
     def step(self) -> None:
-        self._estimate = _transform(self._dct.T, self._sparse - self._dual) * self._free + self._data
-        coefficients = _transform(self._dct, self._estimate)
+        self._estimate = along_axes(self._dct.T, self._sparse - self._dual) * self._free + self._data
+        coefficients = along_axes(self._dct, self._estimate)
         shifted = coefficients + self._dual
         size = np.sqrt(np.einsum("p...,p...->...", shifted, shifted))
         self._dual = shifted * (1 / np.maximum(RHO * size, 1))

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from mcviewer.solver.methods.hankel import completion
+from mcviewer.solver.methods.hankel.off_lattice import OffLatticeCompletion
+from mcviewer.solver.methods.hankel.on_lattice import LatticeCompletion
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
+from mcviewer.solver.problems.off_lattice import OffLatticeObservation
 from mcviewer.solver.problems.on_lattice import Observation
 
 
@@ -14,17 +17,11 @@ def data_weight(snr_db: float | None) -> float:
     return 1.0 if snr_db is None else max(0.65, 1 - (10 ** (snr_db / 10) + 1) ** -0.5)
 
 
-def constrain(observation: Observation, parameters: Parameters) -> completion.Constraint:
+def solve(observation: Observation | OffLatticeObservation, parameters: Parameters) -> Iterator[Iterate]:
+    if not isinstance(observation, Observation):
+        return completion.complete(observation, parameters, OffLatticeCompletion)
     alpha = data_weight(observation.snr_db) if parameters.alpha is None else parameters.alpha
-    raw = completion.Constraint(
-        observation.model, observation.spectrum, observation.observed, parameters.gamma, alpha, symmetric=True
-    )
-    return replace(raw, data=raw.relax(raw.data))
+    return completion.complete(observation, replace(parameters, alpha=alpha), LatticeCompletion)
 
 
-def solve(observation: Observation, parameters: Parameters) -> Iterator[Iterate]:
-    return completion.complete(observation, parameters, lambda seen: constrain(seen, parameters))
-
-
-def memory(order: int, parameters: Parameters) -> int:
-    return completion.memory(order, parameters, complex_data=False)
+memory = completion.memory

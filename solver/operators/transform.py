@@ -9,6 +9,14 @@ import numpy as np
 from mcviewer.solver.model import lattice
 
 
+def along_axes(matrix: np.ndarray, cubes: np.ndarray) -> np.ndarray:
+    """A matrix (r, n) applied along each of the last three axes of cubes (..., n, n, n)."""
+    rows, size = matrix.shape
+    planes = matrix @ cubes.reshape(-1, size, size * size)
+    lines = matrix @ planes.reshape(-1, size, size)
+    return (lines.reshape(-1, size) @ matrix.T).reshape(*cubes.shape[:-3], rows, rows, rows)
+
+
 def half(spectrum: np.ndarray) -> np.ndarray:
     """The modes with ℓ3 ≥ 0, which settle a conjugate-symmetric spectrum."""
     return spectrum[..., lattice.order_of(spectrum) :]
@@ -27,29 +35,25 @@ class Transform:
 
     With a real `dtype` the fields are real and the spectra are halves (count, n, n, N+1). With a complex one
     the spectra are whole. Fields are (count, size, size, size). Nothing is allocated after construction.
+    With a longer `period` the points are j/`period`, and the fields count as padded with zeros.
     """
 
-    def __init__(self, count: int, order: int, size: int, dtype: type[np.inexact]) -> None:
-        n = 2 * order + 1
+    def __init__(self, count: int, order: int, size: int, dtype: type[np.inexact], period: int | None = None) -> None:
+        n, period = 2 * order + 1, period or size
         self.real = not np.issubdtype(dtype, np.complexfloating)
-        self.dtype = dtype
         self.spectrum_dtype = np.result_type(dtype, np.complex64)
         depth = order + 1 if self.real else n
         self.spectrum_shape = (count, n, n, depth)
-        self.field_shape = (count, size, size, size)
 
-        waves = np.exp(2j * np.pi / size * np.outer(np.arange(size), np.arange(-order, order + 1)))
-        waves /= np.sqrt(size)
+        waves = np.exp(2j * np.pi / period * np.outer(np.arange(size), np.arange(-order, order + 1)))
+        waves /= np.sqrt(period)
         self._waves = waves.astype(self.spectrum_dtype)
         self._adjoint = np.ascontiguousarray(self._waves.conj().T)
         if self.real:
             # Real and imaginary parts alternate, so the last axis is one real product.
             parts = np.ascontiguousarray(waves[:, order:].conj()).view(float)
             twice = np.repeat(np.where(np.arange(depth) > 0, 2, 1), 2)
-            self._last, self._last_adjoint = (
-                np.array((parts * twice).T, dtype, order="C"),
-                parts.astype(dtype),
-            )
+            self._last, self._last_adjoint = np.array((parts * twice).T, dtype, order="C"), parts.astype(dtype)
         else:
             self._last, self._last_adjoint = self._waves.T.copy(), self._waves.conj()
         self._first_done = np.empty((count, size, n * depth), self.spectrum_dtype)

@@ -50,6 +50,12 @@ class FarField:
         return np.minimum(self.positions, (2 * self.model.order + 1) ** 3 - 1 - self.positions)
 
     @property
+    def counts(self) -> np.ndarray:
+        """How many of the rows ℓ and −ℓ there are, at each mode: (n, n, n)."""
+        counts = np.bincount(self.positions, minlength=(2 * self.model.order + 1) ** 3)
+        return (counts + counts[::-1]).reshape(lattice.cube_shape(self.model.order))
+
+    @property
     def is_origin(self) -> np.ndarray:
         return self.operator.is_origin
 

@@ -1,5 +1,6 @@
 """Test sources, as sums of shapes whose Fourier coefficients are known to rounding error."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -25,12 +26,25 @@ def wavenumbers(order: int, side: float) -> np.ndarray:
     return 2 * np.pi / side * np.arange(-order, order + 1)
 
 
-def outer(factors: list[np.ndarray]) -> np.ndarray:
-    return np.einsum("i,j,k->ijk", *factors)
+class _Separable(ABC):
+    """`amplitude` times a function of each coordinate."""
+
+    amplitude: float
+
+    @abstractmethod
+    def _along(self, axis: int, wavenumbers: np.ndarray, side: float) -> np.ndarray:
+        """∫ of one axis's factor times exp(−ikx)."""
+
+    def coefficients(self, order: int, side: float) -> np.ndarray:
+        x, y, z = (self._along(axis, wavenumbers(order, side), side) / side for axis in range(3))
+        return self.amplitude * x[:, None, None] * y[:, None] * z
+
+    def transform(self, wavevectors: np.ndarray, side: float) -> np.ndarray:
+        return self.amplitude * np.prod([self._along(axis, wavevectors[:, axis], side) for axis in range(3)], axis=0)
 
 
 @dataclass(frozen=True)
-class Blob:
+class Blob(_Separable):
     """amplitude × Π (x_i − center_i)^powers_i exp(−alpha_i (x_i − center_i)²), cut off at the cube."""
 
     amplitude: float
@@ -38,27 +52,14 @@ class Blob:
     alpha: Triple
     powers: tuple[int, int, int] = (0, 0, 0)
 
-    def _along(self, axis: int, wavenumbers: np.ndarray, side: float, order: int) -> np.ndarray:
-        """(1/a) ∫ of one axis's factor times exp(−ikx), with enough nodes for wavenumbers up to an order's."""
-        nodes, weights = roots_legendre(96 + 4 * order)
+    def _along(self, axis: int, wavenumbers: np.ndarray, side: float) -> np.ndarray:
+        nodes, weights = roots_legendre(96 + 4 * round(np.abs(wavenumbers).max() * side / (2 * np.pi)))
         center, alpha, power = self.center[axis], self.alpha[axis], self.powers[axis]
         reach = 7 / np.sqrt(alpha)
         low, high = np.clip([center - reach, center + reach], -side / 2, side / 2)
         x = (low + high) / 2 + nodes * (high - low) / 2
         profile = (x - center) ** power * np.exp(-alpha * (x - center) ** 2)
-        return np.exp(-1j * np.outer(wavenumbers, x)) @ (profile * weights) * (high - low) / (2 * side)
-
-    def coefficients(self, order: int, side: float) -> np.ndarray:
-        return self.amplitude * outer([self._along(axis, wavenumbers(order, side), side, order) for axis in range(3)])
-
-    def transform(self, wavevectors: np.ndarray, side: float) -> np.ndarray:
-        order = int(np.abs(wavevectors).max() * side / (2 * np.pi)) + 1
-        factors = [self._along(axis, wavevectors[:, axis], side, order) for axis in range(3)]
-        return self.amplitude * side**3 * np.prod(factors, axis=0)
-
-
-def _shift(center: Triple, order: int, side: float) -> np.ndarray:
-    return outer([np.exp(-1j * wavenumbers(order, side) * at) for at in center])
+        return np.exp(-1j * np.outer(wavenumbers, x)) @ (profile * weights) * (high - low) / 2
 
 
 @dataclass(frozen=True)
@@ -68,45 +69,37 @@ class Ball:
     radius: float
 
     def coefficients(self, order: int, side: float) -> np.ndarray:
-        phase = np.maximum(2 * np.pi / side * self.radius * lattice.radii(order), 1e-9)
-        profile = 4 * np.pi * (self.radius / side) ** 3 * spherical_jn(1, phase) / phase
-        return self.amplitude * profile * _shift(self.center, order, side)
+        wavevectors = lattice.modes(order).reshape(3, -1).T * (2 * np.pi / side)
+        return self.transform(wavevectors, side).reshape(lattice.cube_shape(order)) / side**3
 
     def transform(self, wavevectors: np.ndarray, side: float) -> np.ndarray:
         phase = np.maximum(self.radius * np.linalg.norm(wavevectors, axis=1), 1e-9)
         profile = 4 * np.pi * self.radius**3 * spherical_jn(1, phase) / phase
-        return self.amplitude * profile * np.exp(-1j * wavevectors @ self.center)
+        return self.amplitude * profile * np.exp(-1j * (wavevectors @ self.center))
 
 
 @dataclass(frozen=True)
-class Box:
+class Box(_Separable):
     """`size` holds the whole lengths of the edges."""
 
     amplitude: float
     center: Triple
     size: Triple
 
-    def coefficients(self, order: int, side: float) -> np.ndarray:
-        profile = outer([edge / side * np.sinc(np.arange(-order, order + 1) * edge / side) for edge in self.size])
-        return self.amplitude * profile * _shift(self.center, order, side)
-
-    def transform(self, wavevectors: np.ndarray, side: float) -> np.ndarray:
-        profile = np.prod(np.multiply(self.size, np.sinc(wavevectors * self.size / (2 * np.pi))), axis=1)
-        return self.amplitude * profile * np.exp(-1j * wavevectors @ self.center)
+    def _along(self, axis: int, wavenumbers: np.ndarray, side: float) -> np.ndarray:
+        edge = self.size[axis]
+        return edge * np.sinc(wavenumbers * edge / (2 * np.pi)) * np.exp(-1j * wavenumbers * self.center[axis])
 
 
 @dataclass(frozen=True)
-class Dipole:
+class Dipole(_Separable):
     """amplitude × δ(x − center): an electric dipole in f, a magnetic one in g."""
 
     amplitude: float
     center: Triple
 
-    def coefficients(self, order: int, side: float) -> np.ndarray:
-        return self.amplitude / side**3 * _shift(self.center, order, side)
-
-    def transform(self, wavevectors: np.ndarray, side: float) -> np.ndarray:
-        return self.amplitude * np.exp(-1j * wavevectors @ self.center)
+    def _along(self, axis: int, wavenumbers: np.ndarray, side: float) -> np.ndarray:
+        return np.exp(-1j * wavenumbers * self.center[axis])
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,6 +46,13 @@ def test_p_of_a_mixed_source_is_found(layout):
     assert not found.warnings
 
 
+def test_the_stated_error_of_p_covers_the_dispersion_of_meeps_grid():
+    data = mcviewer.load("meep-a")
+    found = findings(data, rate=0.3, polarization="auto").details
+    angle = degrees_between(np.array(found["estimated_polarization"]), data.far_field.model.p)
+    assert 0.5 < found["polarization_error_deg"] / angle < 2
+
+
 def test_noise_does_not_determine_p():
     assert "do not determine p" in str(findings(simulated("pairs", add_noise=-20), polarization="auto").warnings)
 

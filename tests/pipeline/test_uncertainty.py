@@ -14,8 +14,8 @@ from mcviewer.pipeline.solve import Solve, begin_trial
 from mcviewer.pipeline.uncertainty import Estimate
 from mcviewer.solver.problems.on_lattice import radiate
 from mcviewer.solver.sources.mismatch import tilted
-from mcviewer.solver.sources.mixtures import Mixture, three_polarizations
 from tests import nec
+from tests.mixtures import Mixture, three_polarizations
 from tests.pipeline.antenna_data import antenna_dataset
 from tests.support import lopsided
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mcviewer.solver.estimation.instrument.compact_fit import Term, free_fit, free_term
+from mcviewer.solver.estimation.instrument.compact_fit import Term, free_fit
 from mcviewer.solver.estimation.instrument.inner_samples import InnerSamples, inner_samples
 from mcviewer.solver.sources.static_samples import StaticSamples, modes_of, opposite_rows
 
@@ -130,7 +130,7 @@ def _scan(costs: Costs, step: float, period: float | None, count: int) -> list[C
 
 def refine(inner: InnerSamples, cable: Cable, rounds: int) -> tuple[float, Cable]:
     """Learn the envelope and move the cable, by turns. The fit's cost comes first."""
-    term = free_term(cable.corrected(inner))
+    term = free_fit(cable.corrected(inner))
     for _ in range(rounds):
         term.envelope.learn([term])
         term.fit(cable.corrected(inner).values, np.ones(len(inner)))
@@ -140,7 +140,7 @@ def refine(inner: InnerSamples, cable: Cable, rounds: int) -> tuple[float, Cable
 
 def likeliest(inner: InnerSamples, period: float | None, count: int) -> tuple[float, Cable]:
     """The cost and the cable, of so many candidates, under which a real and compact current is likeliest."""
-    cables = _scan(_fit_costs(inner, free_term(inner)), _step(inner.radii.max()), period, count)
+    cables = _scan(_fit_costs(inner, free_fit(inner)), _step(inner.radii.max()), period, count)
     return min((refine(inner, cable, QUICK[1]) for cable in cables), key=lambda found: found[0])
 
 

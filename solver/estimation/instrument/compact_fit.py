@@ -3,6 +3,8 @@
 The samples are gain × h(|k|) û(k) plus noise. The kernel h is fitted to their power. The real field u is Gaussian,
 with a variance at each point that is learnt from its own blurred square, over a floor that fills the cube. This is
 adaptive's prior, on so few samples that their covariance can be factored, which gives the evidence itself.
+The levels follow the updates of D. J. C. MacKay, "Bayesian Interpolation" (1992). Rival accounts of the data are
+compared after the same number of rounds, so that number is fixed.
 Complex samples stand as their real parts followed by their imaginary parts.
 """
 
@@ -11,7 +13,7 @@ from scipy.linalg import cholesky, lapack
 from scipy.ndimage import gaussian_filter
 
 from mcviewer.solver.estimation.instrument.inner_samples import InnerSamples
-from mcviewer.solver.estimation.likeliest import likeliest
+from mcviewer.solver.estimation.radial_power import RadialPower
 
 # The first envelope is a Gaussian of this width, in sides.
 FIRST_WIDTH = 0.18
@@ -22,6 +24,8 @@ BLUR = 0.7
 NEGLIGIBLE = 3e-3
 # No variance falls below this share of the samples' power, so that the covariance can always be factored.
 LEAST = 1e-10
+# The first fit takes the noise to be at least this share of it.
+QUIETEST = 1e-6
 # The most that one round may shrink the envelope's level, the floor and the noise.
 ANNEALING = np.array([0.05, 0.25, 0.1])
 
@@ -44,34 +48,10 @@ def _of_even_envelope(differences: np.ndarray, sums: np.ndarray) -> np.ndarray:
     return np.block([[differences + sums, zero], [zero, differences - sums]]) / 2
 
 
-class Kernel:
-    """The likeliest h, a Gaussian times a power law, for `powers` that are (gain h)² plus `noise`."""
-
-    def __init__(self, radii: np.ndarray, powers: np.ndarray, gains: np.ndarray) -> None:
-        features, mean = self._features(radii), float(powers.mean()) + LEAST**2
-
-        def cost(point: np.ndarray) -> tuple[float, np.ndarray]:
-            signal, noise = gains**2 * np.exp(features @ point[:3]), np.exp(point[3])
-            total = signal + noise
-            slope = (1 - powers / mean / total) / total / len(total)
-            value = np.mean(np.log(total) + powers / mean / total)
-            return float(value), np.append((signal * slope) @ features, noise * slope.sum())
-
-        start = [-np.log(np.mean(gains**2) + LEAST), 1, 0, -3]
-        bounds = (-30, 15), (0, 40), (-4, 4), (-14, 1)
-        best = likeliest(cost, start, bounds)
-        if best[3] > -1:
-            # Taking everything for noise is a minimum of its own, so try again from a steep and quiet spectrum.
-            other = likeliest(cost, [start[0] + 3, 4, 0, -8], bounds)
-            best = min(best, other, key=lambda point: cost(point)[0])
-        self._weights, self._mean, self.noise = best[:3], mean, mean * float(np.exp(best[3]))
-
-    @staticmethod
-    def _features(radii: np.ndarray) -> np.ndarray:
-        return np.column_stack([np.ones_like(radii), -(radii**2) / 25, np.log1p(radii**2 / 4)])
-
-    def __call__(self, radii: np.ndarray) -> np.ndarray:
-        return np.sqrt(self._mean * np.exp(np.maximum(self._features(radii) @ self._weights, -60)))
+def fit_power(radii: np.ndarray, powers: np.ndarray, gains: np.ndarray | float = 1.0) -> RadialPower:
+    """The likeliest h², for `powers` that are (gain h)² plus noise."""
+    noise = np.ones(len(radii)) / gains**2
+    return RadialPower.fit(radii, powers * noise, noise, None, 5, rise=4)
 
 
 class Envelope:
@@ -127,8 +107,8 @@ class Term:
     which is minus the logarithm of the evidence.
     """
 
-    def __init__(self, envelope: Envelope, kernel: np.ndarray, noise: float, counts: np.ndarray) -> None:
-        self.envelope, self.kernel, self._noise_shape = envelope, kernel, twice(0.5 / counts)
+    def __init__(self, envelope: Envelope, power: np.ndarray, noise: float, counts: np.ndarray) -> None:
+        self.envelope, self.kernel, self._noise_shape = envelope, np.sqrt(power), twice(0.5 / counts)
         self.levels = np.array([1.0, 0.05, noise])
 
     def _factor(self, gains: np.ndarray) -> np.ndarray:
@@ -182,18 +162,14 @@ class Term:
         self.levels = self.levels * np.clip(ratios, ANNEALING, 10)
 
 
-def free_term(inner: InnerSamples) -> Term:
-    """A first fit that needs no p: each Cartesian component of H∞ is the transform of one of curl J."""
-    powers, gains = np.mean(np.abs(inner.values) ** 2, axis=1), np.ones(len(inner))
-    kernel = Kernel(inner.radii, powers, gains)
-    term = Term(Envelope(inner.modes), kernel(inner.radii), min(kernel.noise, 0.1 * powers.mean()), inner.counts)
-    term.fit(inner.values, gains)
-    return term
-
-
-def free_fit(inner: InnerSamples, rounds: int) -> Term:
-    term = free_term(inner)
-    for _ in range(rounds):
-        term.envelope.learn([term])
+def free_fit(inner: InnerSamples, rounds: int = 0) -> Term:
+    """A fit that needs no p: each Cartesian component of H∞ is the transform of one of curl J."""
+    powers = np.mean(np.abs(inner.values) ** 2, axis=1)
+    power = fit_power(inner.radii, powers)
+    noise = min(power.variance + QUIETEST * powers.mean(), 0.1 * powers.mean())
+    term = Term(Envelope(inner.modes), power.at(inner.radii), noise, inner.counts)
+    for number in range(rounds + 1):
+        if number:
+            term.envelope.learn([term])
         term.fit(inner.values, np.ones(len(inner)))
     return term

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcviewer.solver.estimation.instrument.compact_fit import Envelope, Kernel, Term, stacked, twice
+from mcviewer.solver.estimation.instrument.compact_fit import Envelope, Term, fit_power, stacked, twice
 from mcviewer.solver.estimation.instrument.inner_samples import InnerSamples, inner_samples
 from mcviewer.solver.model.measurements import transverse_bases
 from mcviewer.solver.sources.directions import spread_evenly
@@ -65,9 +65,9 @@ def _split(inner: InnerSamples, p: np.ndarray) -> list[tuple[np.ndarray, np.ndar
 
 
 def _terms(inner: InnerSamples, parts: list[tuple[np.ndarray, np.ndarray]], envelope: Envelope) -> list[Term]:
-    kernels = [Kernel(inner.radii, np.abs(values[:, 0]) ** 2, gains) for values, gains in parts]
-    noise = min(kernel.noise for kernel in kernels) + 1e-4 * float(np.mean(np.abs(inner.values) ** 2))
-    return [Term(envelope, kernel(inner.radii), noise, inner.counts) for kernel in kernels]
+    powers = [fit_power(inner.radii, np.abs(values[:, 0]) ** 2, gains) for values, gains in parts]
+    noise = min(power.variance for power in powers) + 1e-4 * float(np.mean(np.abs(inner.values) ** 2))
+    return [Term(envelope, power.at(inner.radii), noise, inner.counts) for power in powers]
 
 
 def _slope_and_curvature(

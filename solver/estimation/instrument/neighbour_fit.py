@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import KDTree
 
-from mcviewer.solver.estimation.instrument.compact_fit import Kernel, Term, cube_correlation, free_fit
+from mcviewer.solver.estimation.instrument.compact_fit import Term, cube_correlation, fit_power, free_fit
 from mcviewer.solver.estimation.instrument.inner_samples import REACH, inner_samples, is_lower
 from mcviewer.solver.sources.static_samples import StaticSamples, modes_of
 
@@ -20,6 +20,7 @@ MOST_IN_A_BLOCK = 8
 # However well the inner samples predict each other, their usual score counts as this at least.
 LEAST_USUAL = 0.05
 # A flat face radiates a ridge far above the mean at its frequency. So many neighbours show whether a sample is on one.
+# Without that, a sweep of shapes loses 8 sound samples, and one of dipoles 55.
 NEAREST = 8
 
 
@@ -41,7 +42,7 @@ class NeighbourFit:
         self._modes = np.where(lower, -modes, modes)
         self._values = np.where(lower, samples.values.conj(), samples.values) / self._peak
         powers = np.mean(np.abs(self._values) ** 2, axis=1)
-        self._kernel = Kernel(np.linalg.norm(modes, axis=1), powers, np.ones(len(modes)))
+        self._power = fit_power(np.linalg.norm(modes, axis=1), powers)
         self._envelope, self._noise = term.envelope, noise / self._peak**2 + 1e-12
         self._floor = FLOOR + term.levels[1] / term.levels[:2].sum()
 
@@ -54,7 +55,7 @@ class NeighbourFit:
         return cls(samples, term, term.levels[2] * inner.unit**2)
 
     def _covariance(self, modes: np.ndarray) -> np.ndarray:
-        waves, kernel = self._envelope.waves(modes), self._kernel(np.linalg.norm(modes, axis=1))
+        waves, kernel = self._envelope.waves(modes), np.sqrt(self._power.at(np.linalg.norm(modes, axis=1)))
         correlation = waves @ waves.conj().T + self._floor * cube_correlation(modes, modes)
         return correlation * np.outer(kernel, kernel) + np.diag(self._noise + NUGGET * kernel**2)
 
@@ -77,7 +78,7 @@ class NeighbourFit:
 
     def _ridge_heights(self) -> np.ndarray:
         """The greatest power among each sample's neighbours, over the usual one there. At least 1."""
-        usual = self._kernel(np.linalg.norm(self._modes, axis=1)) ** 2 + self._noise
+        usual = self._power.at(np.linalg.norm(self._modes, axis=1)) + self._noise
         heights = np.tile(np.mean(np.abs(self._values) ** 2, axis=1) / usual, 2)
         neighbours = KDTree(np.vstack([self._modes, -self._modes])).query(self._modes, NEAREST + 2)[1]
         # Its own mirror image, or the sample opposite, is no witness.

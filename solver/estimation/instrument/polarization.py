@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import eigh
 
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.estimation.instrument import mixed_polarization
+from mcviewer.solver.estimation.instrument import mixed_polarization, realness
 from mcviewer.solver.estimation.instrument.mixed_polarization import UNKNOWN, PolarizationFit, degrees_between
 from mcviewer.solver.model import lattice
 from mcviewer.solver.model.lattice_model import PARALLEL, unit_polarization
@@ -65,7 +65,9 @@ def estimate_with_error(far_field: StaticSamples) -> PolarizationFit:
         raise InputError(
             "these samples are too few or too weak to tell p; give the polarization as X,Y,Z, or use --model free"
         )
-    return _signed(found, far_field)
+    # A systematic error does not average out. One that shows in the phases may turn p by as many radians.
+    error = min(float(np.hypot(found.error, np.degrees(realness.share_from_pairs(far_field)))), UNKNOWN)
+    return _signed(replace(found, error=error), far_field)
 
 
 def _signed(found: PolarizationFit, far_field: StaticSamples) -> PolarizationFit:
@@ -85,7 +87,7 @@ def better(far_field: StaticSamples, snr_db: float | None) -> PolarizationFit | 
     found = _under_curl(far_field)
     if found is None or not found.contradicts(model.p):
         return None
-    # An f term pulls the estimate away too, but then no p explains the data.
+    # An f term biases the estimate too, but then no p explains the data.
     left = unexplained(replace(far_field, model=replace(model, polarization=unit_polarization(found.p))))
     noise = 0.0 if snr_db is None else 1 / (1 + 10 ** (snr_db / 10)) / 3
     return _signed(found, far_field) if left**2 - 1.2 * noise < (unexplained(far_field) ** 2 - noise) / 2 else None

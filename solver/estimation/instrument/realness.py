@@ -1,13 +1,11 @@
 """Whether a far field can come from a real current, for which H∞(−x̂) is the conjugate of H∞(x̂)."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from mcviewer.solver.estimation.instrument import calibration
-from mcviewer.solver.estimation.instrument.compact_fit import Term, free_fit, free_term
+from mcviewer.solver.estimation.instrument.compact_fit import Term, free_fit
 from mcviewer.solver.estimation.instrument.inner_samples import InnerSamples, inner_samples
-from mcviewer.solver.model.measurements import Measurements
-from mcviewer.solver.sources.static_samples import StaticSamples, modes_of
+from mcviewer.solver.sources.static_samples import StaticSamples, modes_of, opposite_rows
 
 # A smaller share of the field than this does little harm. Meep's grid dispersion alone gives a fifth of it.
 HARMLESS_SHARE = 0.05
@@ -19,24 +17,14 @@ DECISIVE = 20.0
 MOST_SAMPLES = 20_000
 
 
-def opposite_pairs(measurements: Measurements) -> tuple[np.ndarray, np.ndarray]:
-    """The rows that lie in opposite directions at one frequency, each pair once."""
-    places = np.column_stack([measurements.directions, measurements.frequency_numbers])
-    distances, opposite = KDTree(places).query(places * (-1, -1, -1, 1), distance_upper_bound=1e-6)
-    first = np.flatnonzero(np.isfinite(distances) & (opposite > np.arange(len(places))))
-    return first, opposite[first]
-
-
-def share_from_pairs(measurements: Measurements) -> float | None:
-    """The share of the field that no real current radiates, and that noise cannot explain.
-
-    It is 0 for data that show no such thing, and None for data with no opposite directions.
-    """
-    first, second = opposite_pairs(measurements)
+def share_from_pairs(samples: StaticSamples) -> float:
+    """The share of the field that no real current radiates, where opposite directions show it beyond the noise."""
+    opposite, measurements = opposite_rows(samples), samples.measurements
+    first = np.flatnonzero(opposite > np.arange(len(samples)))
     if not len(first):
-        return None
+        return 0.0
     scale = np.abs(measurements.values).max() or 1.0
-    ours, theirs = measurements.values[first] / scale, measurements.values[second] / scale
+    ours, theirs = measurements.values[first] / scale, measurements.values[opposite[first]] / scale
     groups = np.unique(measurements.frequency_numbers[first], return_inverse=True)[1]
     # For a real current each frequency's sum of products is real and positive, and half its power.
     products = (ours * theirs).sum(axis=1)
@@ -48,8 +36,7 @@ def share_from_pairs(measurements: Measurements) -> float | None:
     wrong = sums.imag**2 + np.minimum(sums.real, 0) ** 2
     if np.mean(wrong[powers > 0] / powers[powers > 0]) <= SIGNIFICANT * variance / 2:
         return 0.0
-    share = float(np.sqrt(np.sum(np.abs(sums) - sums.real) / powers.sum()))
-    return share if share > HARMLESS_SHARE else 0.0
+    return float(np.sqrt(np.sum(np.abs(sums) - sums.real) / powers.sum()))
 
 
 def _share_from_cable(samples: StaticSamples) -> float:
@@ -70,12 +57,12 @@ def _misfit(inner: InnerSamples, term: Term) -> float:
     return float(np.linalg.norm(term.values - term.denoised) / np.linalg.norm(term.values))
 
 
-def _share_from_frequencies(samples: StaticSamples) -> float:
+def _share_from_frequencies(samples: StaticSamples, count: int) -> float:
     """The share that a real current misses, if a complex one at each frequency does decisively better."""
-    inner = inner_samples(samples, calibration.QUICK[0], merge=False, thin=False)
+    inner = inner_samples(samples, count, merge=False, thin=False)
     if inner is None:
         return 0.0
-    real, apart = free_term(inner), free_term(inner)
+    real, apart = free_fit(inner), free_fit(inner)
     # Without the coupling of real and imaginary parts that mirrors a sample, and with none between frequencies.
     together = np.abs(inner.radii[:, None] - inner.radii) < 1e-6
     for matrix in apart.envelope.correlation, apart.envelope.even:
@@ -86,11 +73,14 @@ def _share_from_frequencies(samples: StaticSamples) -> float:
     return share if share > 2 * HARMLESS_SHARE and apart.cost < real.cost - 2 * DECISIVE else 0.0
 
 
-def unreal_share(samples: StaticSamples) -> float:
+def unreal_share(samples: StaticSamples, calibrated: bool = False) -> float:
     """The share of the field that no real current radiates, or 0 for data that show no such thing."""
     if len(samples) > MOST_SAMPLES:
         samples = samples.select(np.argsort(np.linalg.norm(modes_of(samples), axis=1), kind="stable")[:MOST_SAMPLES])
-    share = share_from_pairs(samples.measurements) or 0.0
-    if share or calibration.is_paired(samples):
+    if (share := share_from_pairs(samples)) > HARMLESS_SHARE:
         return share
-    return _share_from_cable(samples) or _share_from_frequencies(samples)
+    # A phase and a delay can put any two frequencies in step, so calibrated samples must reach to more of them.
+    count = (calibration.FINAL if calibrated else calibration.QUICK)[0]
+    return (
+        0.0 if calibration.is_paired(samples) else _share_from_cable(samples) or _share_from_frequencies(samples, count)
+    )

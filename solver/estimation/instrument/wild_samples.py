@@ -57,7 +57,7 @@ class _Search:
         self.wild |= _unusual(errors, (self.powers - errors).clip(0), self.radii)
 
     def giants(self) -> None:
-        """Far above the whole field, with no opposite sample of its size."""
+        """Far above the whole field, with no opposite sample of its size. Among dipoles, no other test finds these."""
         level = np.maximum(_level(self.powers, self.radii, 0.9), np.quantile(self.powers, 0.98))
         confirmed = (self.opposite >= 0) & (self.powers[self.opposite] > self.powers / 4)
         self.wild |= (self.powers > UNUSUAL * level) & ~confirmed & (self.radii > CORE)
@@ -81,7 +81,7 @@ class _Search:
     def unpaired(self) -> None:
         if np.mean(self.opposite < 0) < UNPAIRED_SHARE:
             return
-        # Wild samples blunt the fit, so those that they hid may show once they are out.
+        # Wild samples blunt the fit, so those that they hid may show once they are out: a tenth of the faint ones.
         for _ in range(PASSES):
             if (fit := self._fit()) is None:
                 return

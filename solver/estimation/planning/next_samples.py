@@ -41,10 +41,7 @@ def _choose(
 
 def open_modes(seen: FarField) -> np.ndarray:
     """One row ℓ for each pair ±ℓ that radiates and has no sample yet."""
-    model = seen.model
-    taken = np.zeros(lattice.cube_shape(model.order), bool)
-    taken.flat[seen.positions] = True
-    is_open = ~(taken | lattice.mirror(taken))
+    model, is_open = seen.model, seen.counts == 0
     if model.polarization is not None:
         is_open &= model.curl_gain > 0
     is_open.flat[: is_open.size // 2 + 1] = False

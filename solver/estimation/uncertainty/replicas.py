@@ -41,16 +41,10 @@ def _turned_mask(samples: FarField, random: np.random.Generator) -> FarField:
     """By a symmetry of the cube that moves every axis."""
     axes = np.roll(np.arange(3), random.integers(1, 3))
     turned = replace(samples, index=samples.index[:, axes] * random.choice([-1, 1], 3))
-    before, after = _observed(samples), _observed(turned)
+    before, after = samples.counts > 0, turned.counts > 0
     if before.all() or after[before].mean() < UNCHANGED or (~after[~before]).mean() < UNCHANGED:
         return turned
     return _moved_shells(samples, random)
-
-
-def _observed(samples: FarField) -> np.ndarray:
-    observed = np.zeros(lattice.cube_shape(samples.model.order), bool)
-    observed.flat[samples.positions] = True
-    return observed | lattice.mirror(observed)
 
 
 def _moved_shells(samples: FarField, random: np.random.Generator) -> FarField:

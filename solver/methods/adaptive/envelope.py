@@ -1,32 +1,30 @@
 """Completing one term as a smooth kernel convolved with a field that is compact in space.
 
-The spectrum is h(|ℓ|) û_ℓ. The kernel h is a power of the fitted radial spectrum, and u is Gaussian with an
+The spectrum is h(|k|) û(k). The kernel h is a power of the fitted radial spectrum, and u is Gaussian with an
 unknown variance at each point, its envelope. Each round finds the likeliest u by conjugate gradients, and takes
-the blurred u² as the next envelope. u lives on a grid finer than the lattice's own, so the spectrum need not
-wrap around and a point source may lie anywhere.
+the blurred u², over a shrinking floor, as the next envelope. But for the blur, this is the regularised reweighting of
+R. Chartrand and W. Yin, "Iteratively Reweighted Algorithms for Compressive Sensing" (2008). Held-out samples say at
+which round it stops.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from mcviewer.solver.methods.adaptive.lattice_descent import Descent
-from mcviewer.solver.methods.adaptive.radial_power import POWER_FLOOR
-from mcviewer.solver.methods.adaptive.terms import Term
+from mcviewer.solver.estimation.radial_power import POWER_FLOOR, RadialPower
+from mcviewer.solver.methods.adaptive.least_squares import Sampling
 from mcviewer.solver.model import lattice
-from mcviewer.solver.operators.transform import half, unfold
+from mcviewer.solver.operators.conjugate_gradients import LinearMap, conjugate_gradients
+from mcviewer.solver.operators.transform import along_axes
+from mcviewer.solver.thread_pool import ThreadPool
 
-OVERSAMPLING = 4 / 3
-ROUNDS = 16
-# The envelope's floor starts at this share of u's mean power, and shrinks by the factor each round.
+# The envelope's floor starts at this share of u's mean power.
 FIRST_FLOOR = 0.1
-ANNEALING = 0.42
-# Each mode may also depart from h û, with this share of the floor as its variance.
+# The samples in one cell of k may together depart from h û, with this share of the floor as the variance. So they
+# count as one, and the system stays well conditioned.
 NUGGET = 0.5
-# Smaller weights change nothing, and their products are subnormal numbers, on which Intel's processors are very slow.
-LEAST_WEIGHT = 1e-16
-# The steps of conjugate gradients in a round, and in a rough one, which only sketches the next envelope.
-STEPS, ROUGH_STEPS = 20, 12
+# A rough round only sketches the next envelope, in this many steps.
+ROUGH_STEPS = 12
 
 
 @dataclass(frozen=True)
@@ -41,66 +39,82 @@ class Prior:
     taper: float
 
 
-def grid_size(order: int) -> int:
-    return round((2 * order + 1) * OVERSAMPLING)
+@dataclass(frozen=True)
+class Schedule:
+    """The floor shrinks to `last_floor` in so many `rounds`. Each is solved to a `tolerance`, in at most `steps`."""
+
+    rounds: int
+    last_floor: float
+    tolerance: float
+    steps: int
 
 
 class Fit:
-    """One prior on one term, with u on a grid of `size` points along each axis."""
+    """One prior on one term."""
 
-    def __init__(self, term: Term, power: np.ndarray, variance: float, prior: Prior) -> None:
-        order = self.order = lattice.order_of(term.values)
-        size = self.size = grid_size(order)
-        # h is scaled so that u's mean power, over the modes that stand out of the noise, is 1.
-        noise = variance * term.noise
-        shape = (power / power.max()) ** prior.sharpening
-        signal_share = power / (power + np.where(term.observed, noise, noise.max()) + POWER_FLOOR)
-        level = np.mean((power / shape * signal_share)[term.observed]) * power.size / size**3
-        self._kernel = np.sqrt(half(shape) * level)
-        self._noise = half(noise) / self._kernel**2
-        self._take(term)
+    def __init__(self, sampling: Sampling, power: RadialPower, prior: Prior, schedule: Schedule) -> None:
+        self._power, self._prior, self._schedule = power, prior, schedule
+        term, size, modes = sampling.term, sampling.size, 2 * sampling.order + 1
+        expected = power.at(term.radii)
+        # h is scaled so that u's mean power, over the samples that stand out of the noise, is 1.
+        signal_share = expected / (expected + power.variance * term.noise + POWER_FLOOR)
+        level = np.average(expected ** (1 - prior.sharpening) * signal_share, weights=1 / term.crowding)
+        self._level = float(level) * (modes / size) ** 3
+        window = np.exp(-0.5 * np.minimum((sampling.distances() / size * modes / prior.blur) ** 2, 40))
+        self._window = (window / window.sum(axis=1).max()).astype(np.float32)
+        self._fields = np.zeros((term.values.shape[1], size, size, size), np.float32)
+        self.resume(sampling, 0)
 
-        distance = (np.arange(size)[:, None] - np.arange(size) + size / 2) % size - size / 2
-        window = np.exp(-0.5 * np.minimum((distance / size * (2 * order + 1) / prior.blur) ** 2, 40))
-        self._window = (window / window.sum(axis=1, keepdims=True)).astype(np.float32)
-        self._field = np.zeros((1, size, size, size), np.float32)
-        self._modes = np.zeros((1, *self._kernel.shape), np.complex64)
-        self._floor, self._taper = FIRST_FLOOR, prior.taper
-        self.rounds = 0
-        self.rough_rounds = 0
+    def resume(self, sampling: Sampling, rounds: int) -> None:
+        """Keep u, and go on with these samples as if so many rounds were done."""
+        self.sampling, self.rounds, self.rough_rounds = sampling, rounds, 0
+        term, kernel = sampling.term, self._kernel(sampling.term.radii)
+        self.data = sampling.data_term(term.values / kernel[:, None])
+        self._noise, self._rounding = self._power.variance * term.noise / kernel**2, POWER_FLOOR / kernel**2
 
-    def _take(self, term: Term) -> None:
-        self._observed = half(term.observed)
-        self._data = half(term.values) / self._kernel
+    def _kernel(self, radii: np.ndarray) -> np.ndarray:
+        return np.sqrt(self._power.at(radii) ** self._prior.sharpening * self._level)
 
-    def go_back(self, term: Term, rounds: int) -> None:
-        """Keep u, and go on with the samples of `term` as if so many rounds were done."""
-        self._take(term)
-        self.rounds, self.rough_rounds = max(rounds, 1), 0
-        self._floor = FIRST_FLOOR * ANNEALING ** (self.rounds - 1)
+    def _floor(self, done: int) -> float:
+        return float(FIRST_FLOOR * (self._schedule.last_floor / FIRST_FLOOR) ** (done / (self._schedule.rounds - 1)))
 
-    def advance(self, descent: Descent) -> None:
-        field, size = self._field, self.size
-        if self.rounds:
-            self._floor *= ANNEALING
-            window = self._window
-            blurred = window @ (window @ np.square(field).reshape(size, -1)).reshape(size, size, size) @ window
-            precision = 1 / (blurred + np.float32(self._floor))
-        else:
-            profile = np.abs(np.cos(np.pi * np.arange(size) / size)) ** self._taper + 0.01
-            profile /= profile.mean()
-            precision = (1 / (profile[:, None, None] * profile[:, None] * profile)).astype(np.float32)
+    def _first_envelope(self) -> np.ndarray:
+        profile = np.abs(np.cos(np.pi * self.sampling.offsets / self.sampling.size)) ** self._prior.taper + 0.01
+        profile = (profile / profile.mean()).astype(np.float32)
+        return profile[:, None, None] * profile[:, None] * profile
+
+    def _solve(self, floor: float) -> None:
+        data, fields, scratch = self.data, self._fields, np.empty_like(self._fields)
+        precision = 1 / (along_axes(self._window, fields[0] ** 2) + floor if self.rounds else self._first_envelope())
+        inverse = 1 / (precision + data.diagonal)
+
+        def matrix(u: np.ndarray) -> np.ndarray:
+            image = data.hessian(u)
+            image += np.multiply(precision, u, out=scratch)
+            return image
+
+        residual = data.residual(fields) - precision * fields
+        fields += self._step(matrix, residual, lambda u: np.multiply(inverse, u, out=scratch))
+
+    def _step(self, matrix: LinearMap, residual: np.ndarray, jacobi: LinearMap) -> np.ndarray:
+        steps, tolerance = (
+            ROUGH_STEPS if self.rounds < self.rough_rounds else self._schedule.steps,
+            self._schedule.tolerance,
+        )
+        return conjugate_gradients(matrix, residual, precondition=jacobi, tolerance=tolerance, most_steps=steps).x
+
+    def advance(self, pool: ThreadPool) -> None:
+        floor, self.data.pool = self._floor(self.rounds), pool
+        self.data.weigh(1 / (self._noise + (self._rounding + NUGGET * floor) * self.sampling.term.crowding))
+        self._solve(floor)
         self.rounds += 1
-        weights = self._observed / (self._noise + POWER_FLOOR / self._kernel**2 + NUGGET * self._floor)
-        weights[weights < LEAST_WEIGHT] = 0
-        weighted_data, weights = (weights * self._data).astype(np.complex64), weights.astype(np.float32)
-        steps = ROUGH_STEPS if self.rounds <= self.rough_rounds else STEPS
-        descent.lower(field[0], precision, weights, weighted_data - weights * self._modes, steps)
-        descent.transform.to_spectrum(field, self._modes)
+
+    def predict(self, other: Sampling) -> np.ndarray:
+        """The values (M, C) of other samples of the term."""
+        return other.apply(self._fields) * self._kernel(other.term.radii)[:, None]
 
     def estimate(self) -> np.ndarray:
-        """The cube (n, n, n), in the term's unit. Clean samples come back as they are."""
-        modes = self._modes[0].astype(complex)
-        nugget = NUGGET * self._floor
-        modes += self._observed * nugget / (nugget + self._noise) * (self._data - modes)
-        return unfold(modes * self._kernel)
+        """The cubes (C, n, n, n), in the term's unit."""
+        nugget = NUGGET * self._floor(max(self.rounds - 1, 0))
+        modes = self.data.spectrum(self._fields, nugget / (nugget + self._noise))
+        return modes * self._kernel(lattice.radii(self.sampling.order))

@@ -1,108 +1,119 @@
-"""adaptive: f and g under several learnt priors, blended by how well each predicts held-out samples."""
+"""adaptive on the lattice, with the short cuts that large orders allow."""
 
-from collections.abc import Collection, Generator, Iterator
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from mcviewer.solver.estimation.noise.static import assumed_variance
-from mcviewer.solver.methods.adaptive import terms
-from mcviewer.solver.methods.adaptive.blending import FEWEST_PAIRS, NEGLIGIBLE, summarize
-from mcviewer.solver.methods.adaptive.envelope import ROUNDS, Fit, grid_size
-from mcviewer.solver.methods.adaptive.lattice_blend import PRIORS, Blend
-from mcviewer.solver.methods.adaptive.lattice_descent import FIRST_HALVED_ORDER, Descent
+from mcviewer.solver.estimation.radial_power import POWER_FLOOR, RadialPower
+from mcviewer.solver.methods.adaptive import rounds
+from mcviewer.solver.methods.adaptive.blending import FEWEST_PAIRS, Blend, readings
+from mcviewer.solver.methods.adaptive.envelope import Prior, Schedule
+from mcviewer.solver.methods.adaptive.lattice_squares import LatticeSampling
+from mcviewer.solver.methods.adaptive.least_squares import OVERSAMPLING, Sampling
+from mcviewer.solver.methods.adaptive.terms import Term, lattice_terms
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.model import lattice
 from mcviewer.solver.problems.on_lattice import Observation
 from mcviewer.solver.sources import hold_out, sampling
 from mcviewer.solver.thread_pool import ThreadPool, pool_size
 
 # Up to this order, threads would mostly wait for the interpreter's lock.
 LARGEST_ON_ONE_THREAD = 12
+# Modes whose power is under this share of their noise are not fitted, save for a margin, or below the least order.
+NEGLIGIBLE_SNR, MARGIN, LEAST_ORDER = 1e-3, 1.2, 14
+# Up to this order a fit is quick. Above it, so many first rounds are rough, losing priors are dropped early, and the
+# fit to all the samples goes on from the weighed one and repeats only so many of its last rounds.
+THOROUGH_ORDER, ROUGH_ROUNDS, REPEATED_ROUNDS = 15, 5, 7
+# From this round on, a prior is dropped if its error has settled, or if it will stay hopelessly far behind with gains
+# that shrink by this factor in each round. That halves the time at order 18, at no cost in accuracy.
+FIRST_CUT, SETTLED_DB, HOPELESS_DB, SLOWING = 4, 0.1, 3.0, 0.8
+# Above this order, priors are first weighed at half of it.
+SCOUTED_ORDER = 30
+
+
+class LatticeBlend(Blend):
+    # From smooth bumps of one width, through mixed widths and edges, to points.
+    priors = Prior(1.0, 1.2, 4), Prior(0.7, 0.7, 2), Prior(0.0, 0.75, 2), Prior(0.0, 0.38, 0)
+    schedule = Schedule(rounds=16, last_floor=2.2e-7, tolerance=3e-3, steps=20)
+    sampling = LatticeSampling
+
+    def __init__(self, term: Term, order: int, powers: list[RadialPower], held: np.ndarray) -> None:
+        self._whole, self._whole_order, self._power = term, order, powers[0]
+        extents = np.abs(term.positions).max(axis=1)
+        above_noise = [
+            one.at(term.radii) > NEGLIGIBLE_SNR * (one.variance * term.noise + POWER_FLOOR) for one in powers
+        ]
+        reach = max(extents[np.any(above_noise, axis=0)].max(initial=0), extents.min())
+        self.order = min(order, max(LEAST_ORDER, int(np.ceil(MARGIN * reach))))
+        super().__init__(term.select(extents <= self.order), self.order, powers, held)
+        for one in self.candidates:
+            one.fit.rough_rounds = ROUGH_ROUNDS * (self.order > THOROUGH_ORDER)
+
+    def note_round(self) -> None:
+        super().note_round()
+        if self.order <= THOROUGH_ORDER:
+            return
+        weights = self._error_weights()
+        paths = {one: 10 * np.log10(one.losses(weights)) for one in self.candidates}
+        best = min(path.min() for path in paths.values())
+        for one, path in paths.items():
+            # Early errors jump about, so any movement counts as a gain.
+            moved = np.ptp(path[-3:])
+            to_come = moved / 2 * np.sum(SLOWING ** np.arange(1, one.rounds - len(path) + 1))
+            if len(path) >= FIRST_CUT and (moved < SETTLED_DB or path.min() - to_come > best + HOPELESS_DB):
+                one.rounds = len(path)
+
+    def _refit(self, sampling: Sampling) -> None:
+        if self.order <= THOROUGH_ORDER:
+            return super()._refit(sampling)
+        for one in self.candidates:
+            # One that was no worse at the end goes on, since its lowest modes are slow to settle.
+            if one.rounds == one.fit.rounds:
+                one.rounds = min(self.schedule.rounds, one.rounds + REPEATED_ROUNDS - 1)
+            one.fit.resume(sampling, max(one.rounds - REPEATED_ROUNDS, 1))
+
+    def cubes(self) -> np.ndarray:
+        """Beyond the fitted order, the samples go through a Wiener filter."""
+        term, cubes = self._whole, np.pad(super().cubes(), [(0, 0), *[(self._whole_order - self.order,) * 2] * 3])
+        outer = term.select(np.abs(term.positions).max(axis=1) > self.order)
+        power = self._power.at(outer.radii) + POWER_FLOOR
+        cubes.flat[outer.rows] = term.scale * outer.values[:, 0] * power / (power + self._power.variance * outer.noise)
+        return cubes
 
 
 def _threads(order: int) -> int:
     return pool_size() if order > LARGEST_ON_ONE_THREAD else 1
 
 
-class _Rounds:
-    """Gives fits a round each, several at a time."""
-
-    def __init__(self, pool: ThreadPool) -> None:
-        self._pool = pool
-        self._descents: dict[tuple[int, int], Descent] = {}
-
-    def _advance(self, fit: Fit, thread: int, helpers: ThreadPool | None = None) -> None:
-        if (key := (thread, fit.order)) not in self._descents:
-            self._descents[key] = Descent(fit.order, fit.size)
-        self._descents[key].pool = helpers
-        fit.advance(self._descents[key])
-
-    def run(self, fits: list[Fit]) -> Iterator[None]:
-        """It pauses between batches, so that the caller can stop soon."""
-        threads = len(self._pool)
-        for start in range(0, len(fits), 3 * threads):
-            if start:
-                yield
-            batch = sorted(fits[start : start + 3 * threads], key=lambda fit: fit.size)
-            # A fit that is left over would leave the other threads idle, so they share the largest.
-            if len(batch) % threads == 1 and batch[-1].order >= FIRST_HALVED_ORDER:
-                self._advance(batch.pop(), 0, self._pool)
-            self._pool.run(self._advance, batch)
-
-
-def _weigh(blends: Collection[Blend], rounds: _Rounds) -> Iterator[int]:
-    """Have each blend choose its priors. Yields the number of the round at every pause."""
-    number = 0
-    while fits := [fit for blend in blends for fit in blend.weighing()]:
-        number += 1
-        yield from (number for _ in rounds.run(fits))
-        for blend in blends:
-            blend.note_round()
-        yield number
-    for blend in blends:
-        blend.choose()
-
-
-def _held_out(observation: Observation, seed: int) -> np.ndarray:
-    held = np.zeros(observation.observed.shape, bool)
+def solve(observation: Observation, parameters: Parameters) -> Iterator[Iterate]:
+    model, samples, variance = observation.model, observation.far_field, assumed_variance(observation)
+    held = np.zeros(observation.observed.size, bool)
     if np.count_nonzero(observation.observed) >= 2 * FEWEST_PAIRS:
-        _, rows = hold_out.split(observation.far_field, sampling.generator(seed, sampling.Stream.HOLD_OUT))
-        held.flat[rows.positions] = True
-    return held | lattice.mirror(held)
+        random = sampling.generator(parameters.seed, sampling.Stream.HOLD_OUT)
+        held[samples.positions] = hold_out.held_rows(samples, random)
 
+    def blend_of(term: Term, order: int) -> LatticeBlend:
+        return LatticeBlend(term, order, readings(term, variance, order), held | held[::-1])
 
-def solve(observation: Observation, parameters: Parameters) -> Generator[Iterate, None, None]:
-    model, variance = observation.model, assumed_variance(observation)
-    least, held = NEGLIGIBLE * np.abs(observation.spectrum).max(), _held_out(observation, parameters.seed)
-    blends = {
-        name: Blend(term, variance, held)
-        for name, term in zip("fg", terms.terms_of(observation), strict=True)
-        if np.abs(term.values * term.gain).max() * term.scale > least
-    }
-
-    def snapshot() -> np.ndarray:
-        zero = np.zeros(observation.observed.shape)
-        return model.compose(*(blends[name].cube() if name in blends else zero for name in "fg"))
-
+    terms = lattice_terms(observation)
+    blends = {name: blend_of(term, model.order) for name, term in terms.items()}
     with ThreadPool(_threads(model.order)) as pool:
-        rounds = _Rounds(pool)
-        scouts = {blend: scout for blend in blends.values() if (scout := blend.scout()) is not None}
-        for number in _weigh(scouts.values(), rounds):
-            yield Iterate(number, ROUNDS, snapshot, stage="weighing priors on the inner modes")
-        for blend, scout in scouts.items():
-            blend.follow(scout)
-        for number in _weigh(blends.values(), rounds):
-            yield Iterate(number, ROUNDS, snapshot, stage="weighing priors")
-
-        details = summarize({name: (blend.candidates, blend.held_out) for name, blend in blends.items()})
-        total = max([1, *(blend.rounds_left for blend in blends.values())])
-        for number in range(1, total + 1):
-            for _ in rounds.run([fit for blend in blends.values() for fit in blend.finishing()]):
-                pass
-            yield Iterate(number, total, snapshot, details=details)
+        for term, blend in zip(terms.values(), blends.values(), strict=True):
+            inner = np.abs(term.positions).max(axis=1) <= blend.order // 2
+            if blend.order > SCOUTED_ORDER and blend.is_weighing and inner.any():
+                scout, snapshot = (
+                    blend_of(term.select(inner), blend.order // 2),
+                    partial(rounds.spectrum, blends, model),
+                )
+                for number, total in rounds.weigh([scout], pool):
+                    yield Iterate(number, total, snapshot, stage="weighing priors on the inner modes")
+                kept = {one.prior for one in scout.candidates}
+                blend.candidates = [one for one in blend.candidates if one.prior in kept]
+        yield from rounds.solve(blends, model, pool)
 
 
 def memory(order: int, parameters: Parameters) -> int:
-    fits, points = 2 * len(PRIORS) + 2, (2 * order + 1) ** 3
-    return 4 * grid_size(order) ** 3 * (20 * _threads(order) + fits) + points * (30 * fits + 300)
+    fits, points = 2 * len(LatticeBlend.priors) + 2, (2 * order + 1) ** 3
+    return round(4 * points * OVERSAMPLING**3) * (20 * _threads(order) + fits) + points * (30 * fits + 300)

@@ -1,67 +1,124 @@
-"""The cubes f and g as two scalar problems, each with the noise of its own samples."""
+"""Samples as values of f, g or J itself, each with its own noise."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from mcviewer.solver.methods.adaptive.radial_power import RadialPower
+from mcviewer.solver.errors import InputError
+from mcviewer.solver.estimation.noise.static import assumed_variance
+from mcviewer.solver.estimation.radial_power import RadialPower
 from mcviewer.solver.model import lattice
+from mcviewer.solver.model.lattice_model import PARALLEL
+from mcviewer.solver.model.sample_density import crowding
+from mcviewer.solver.model.source_model import FREE
+from mcviewer.solver.problems.off_lattice import OffLattice, OffLatticeObservation
 from mcviewer.solver.problems.on_lattice import Observation
+from mcviewer.solver.sources.static_samples import modes_of
+
+# Samples count up to this many steps beyond the lattice's faces. Further out they say little of its modes.
+MARGIN = 1.0
+# A term this much smaller than the current is rounding error of the other.
+NEGLIGIBLE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """Conjugate-symmetric `values` (n, n, n) on the mask `observed`, in units of `scale`.
+    """`values` (M, C) of a transform over side³, in units of `scale`, at `positions` (M, 3) in the lattice's steps.
 
-    `noise` is each value's variance for a unit variance of H∞, and `gain` what a unit of it adds to |J̃|.
+    They come from the samples `rows`, or are the modes of those numbers. `noise` is each value's variance for a unit
+    variance of H∞, and `gain` what a unit of it adds to |J̃|. Of a `transverse` term only the part across k is known.
     """
 
+    rows: np.ndarray
+    positions: np.ndarray
     values: np.ndarray
-    observed: np.ndarray
     noise: np.ndarray
     gain: np.ndarray
     scale: float
+    transverse: bool = False
 
-    def without(self, modes: np.ndarray) -> "Term":
-        return replace(self, values=self.values * ~modes, observed=self.observed & ~modes)
+    @cached_property
+    def radii(self) -> np.ndarray:
+        return np.linalg.norm(self.positions, axis=1)
 
-    def inner(self, order: int) -> "Term":
-        values, observed, noise, gain = (
-            inner(cube, order) for cube in (self.values, self.observed, self.noise, self.gain)
-        )
-        return Term(values, observed, noise, gain, self.scale)
+    @cached_property
+    def crowding(self) -> np.ndarray:
+        return np.ones(len(self.rows)) if self.positions.dtype.kind == "i" else crowding(self.positions)
+
+    def select(self, kept: np.ndarray) -> "Term":
+        arrays = {name: getattr(self, name)[kept] for name in ("rows", "positions", "values", "noise", "gain")}
+        return replace(self, **arrays)
+
+    def fit_power(self, variance: float | None, order: int) -> RadialPower:
+        components = 2 if self.transverse else self.values.shape[1]
+        power = np.sum(np.abs(self.values) ** 2, axis=1) / components
+        return RadialPower.fit(self.radii, power, self.noise, variance, order)
 
 
-def inner(cube: np.ndarray, order: int) -> np.ndarray:
-    """A view of the modes up to a lower order."""
-    middle = lattice.order_of(cube)
-    return cube[(slice(middle - order, middle + order + 1),) * 3]
-
-
-def terms_of(observation: Observation) -> tuple[Term, Term]:
-    model, far_field = observation.model, observation.far_field
-    counts = np.zeros(observation.observed.shape)
-    counts.flat[far_field.positions] = 1
-    counts = (counts + lattice.mirror(counts)) * observation.observed
+def lattice_terms(observation: Observation) -> dict[str, Term]:
+    """The terms "f" and "g", but for those that are zero. Each has the mean of the samples at ℓ and −ℓ, at both."""
+    model, terms, counts = observation.model, {}, observation.far_field.counts * observation.observed
     # The origin sample's signal and noise are both epsilon0 times those of mode (1, 0, 0).
-    f_gain = model.curl_gain.copy()
-    f_gain[(model.order,) * 3] = 2 * np.pi / model.side * np.hypot(*model.p[1:])
-    g_gain = model.curl_gain * lattice.radii(model.order) * (2 * np.pi / model.side)
+    f_radiated = model.curl_gain.copy()
+    f_radiated[(model.order,) * 3] = 2 * np.pi / model.side * np.hypot(*model.p[1:])
+    g_radiated = model.curl_gain * lattice.radii(model.order) * (2 * np.pi / model.side)
+    for name, cube, radiated, gain in (
+        ("f", observation.f * (model.kind == "mixed"), f_radiated, np.ones(counts.shape)),
+        ("g", observation.g, g_radiated, model.curl_gain),
+    ):
+        seen = counts * radiated > 0
+        values = lattice.symmetrize(cube)[seen]
+        if np.abs(values * gain[seen]).max(initial=0) > NEGLIGIBLE * np.abs(observation.spectrum).max():
+            scale, positions = float(np.abs(values).max()), np.argwhere(seen) - model.order
+            noise = (4 * np.pi / (radiated[seen] * scale * model.side**3)) ** 2 / counts[seen]
+            terms[name] = Term(np.flatnonzero(seen), positions, values[:, None] / scale, noise, gain[seen], scale)
+    return terms
 
-    def term(values: np.ndarray, radiated: np.ndarray, gain: np.ndarray) -> Term:
-        observed = (counts > 0) & (radiated > 0)
-        values = lattice.symmetrize(values) * observed
-        scale = float(np.abs(values).max()) or 1.0
-        precision = np.where(observed, counts * (radiated * scale * model.side**3 / (4 * np.pi)) ** 2, np.inf)
-        return Term(values / scale, observed, 1 / precision, gain, scale)
 
-    f = observation.f * (model.kind == "mixed")
-    return term(f, f_gain, np.ones_like(f_gain)), term(observation.g, g_gain, model.curl_gain)
+def within_reach(observation: OffLatticeObservation) -> tuple[OffLattice, float | None, dict[str, int]]:
+    """The samples but those far beyond the lattice, their noise's variance, and a result's note of the others."""
+    samples, model = observation.far_field, observation.model
+    steps = np.abs(modes_of(samples)).max(axis=1)
+    kept = steps <= model.order + MARGIN
+    if not kept.any():
+        raise InputError(
+            f"every sample lies beyond the modes of order {model.order} in a cube of side {model.side:g}; "
+            f"check the side and its unit, or raise the order to {np.ceil(steps.max()):.0f}"
+        )
+    near = samples if kept.all() else samples.select(kept)
+    variance = assumed_variance(observation if observation.snr_is_stated else replace(observation, far_field=near))
+    return near, variance, {} if kept.all() else {"samples_beyond_order": len(samples) - len(near)}
 
 
-def fit_power(term: Term, variance: float | None) -> tuple[np.ndarray, float]:
-    """The likeliest smooth power spectrum at every mode, and the noise, which is fitted if `variance` is None."""
-    order, seen = lattice.order_of(term.values), term.observed
-    radii = lattice.radii(order)
-    power, variance = RadialPower.fit(radii[seen], np.abs(term.values[seen]) ** 2, term.noise[seen], variance, order)
-    return power.at(radii), variance
+def scattered_terms(samples: OffLattice) -> dict[str, Term]:
+    """The model's terms, "f" and "g" or else "J", but for those that are zero."""
+    model = samples.model
+    # H∞ = (i a³/4π) k × J̃, and `unit` is the size of the J̃ across k that gives a unit of it.
+    unit = 4 * np.pi / (model.side**3 * samples.wavenumbers)
+    across = 1j * unit[:, None] * np.cross(samples.directions, samples.values)
+    positions = modes_of(samples)
+    terms = {}
+
+    def add(name: str, rows: np.ndarray, values: np.ndarray, radiated: np.ndarray, gain: np.ndarray) -> None:
+        """A unit of the term adds `radiated` to the J̃ across k, and `values` are that many times too large."""
+        if np.abs(values).max() > NEGLIGIBLE * np.abs(across).max():
+            # Noise can make a sample that hardly radiates huge, so the scale comes from those that radiate well.
+            scale = float(np.max(np.abs(values).max(axis=1) / np.maximum(radiated, 0.1 * np.median(radiated))))
+            size = radiated * scale
+            noise = (unit[rows] / size) ** 2
+            terms[name] = Term(rows, positions[rows], values / size[:, None], noise, gain, scale, name == "J")
+
+    if model.kind == FREE:
+        add("J", np.arange(len(samples)), across, np.ones(len(samples)), np.ones(len(samples)))
+        return terms
+    normals = np.cross(model.p, samples.directions)
+    sines = np.linalg.norm(normals, axis=1)
+    rows = np.flatnonzero(sines > PARALLEL)
+    if not len(rows):
+        raise InputError("no sample can be used, since every direction is parallel to p; raise the rate or check p")
+    sines, curl_gain = sines[rows], (sines * samples.wavenumbers)[rows]
+    if model.kind == "mixed":
+        add("f", rows, (across[rows] @ model.p / sines)[:, None], sines, np.ones(len(rows)))
+    add("g", rows, (-1j * (across * normals).sum(axis=1)[rows] / sines)[:, None], curl_gain, curl_gain)
+    return terms

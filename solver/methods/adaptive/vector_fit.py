@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import toeplitz
 
-from mcviewer.solver.methods.adaptive.envelope import Prior
-from mcviewer.solver.methods.adaptive.scattered_fit import ScatteredFit
+from mcviewer.solver.methods.adaptive.envelope import Fit, Prior
+from mcviewer.solver.operators.transform import along_axes
 
 # The covariance at a point keeps this share of its mean variance in every direction.
 ISOTROPY = 0.002
@@ -25,7 +25,7 @@ class Magnetized(Prior):
     magnetization: float = 1.5
 
 
-class VectorFit(ScatteredFit):
+class VectorFit(Fit):
     """u, or each of e and m, has a 3 × 3 covariance at each point: its blurred outer product."""
 
     @cached_property
@@ -35,7 +35,7 @@ class VectorFit(ScatteredFit):
     @cached_property
     def _derivative(self) -> np.ndarray:
         assert isinstance(self._prior, Magnetized)
-        row = np.zeros(self._sampling.grid.size, np.float32)
+        row = np.zeros(self.sampling.size, np.float32)
         row[1 : len(STENCIL) + 1] = np.multiply(STENCIL, self._prior.magnetization)
         return toeplitz(-row, row)
 
@@ -56,7 +56,7 @@ class VectorFit(ScatteredFit):
             return _IDENTITY * self._first_envelope()
         covariance = np.empty((3, *field.shape))
         for i, j in zip(*np.triu_indices(3), strict=True):
-            covariance[i, j] = covariance[j, i] = self._blur(field[i] * field[j])
+            covariance[i, j] = covariance[j, i] = along_axes(self._window, field[i] * field[j])
         return covariance + _IDENTITY * (floor + ISOTROPY * np.trace(covariance) / 3)
 
     def extent(self) -> float:
@@ -65,7 +65,7 @@ class VectorFit(ScatteredFit):
         return float(np.linalg.slogdet(np.moveaxis(covariances, (1, 2), (-2, -1)))[1].sum())
 
     def _solve(self, floor: float) -> None:
-        data = self._data
+        data = self.data
         precisions = [_inverse(self._covariance(part, floor)) for part in self._parts]
         precision = np.array(precisions, np.float32)
         inverse = np.array([_inverse(one + _IDENTITY * data.diagonal) for one in precisions], np.float32)
@@ -73,7 +73,8 @@ class VectorFit(ScatteredFit):
         def matrix(parts: np.ndarray) -> np.ndarray:
             return self._join_adjoint(data.hessian(self._join(parts))) + _times(precision, parts)
 
-        self._descend(self._parts, matrix, self._join_adjoint(data.right_side), lambda parts: _times(inverse, parts))
+        residual = self._join_adjoint(data.residual(self._fields)) - _times(precision, self._parts)
+        self._parts[...] += self._step(matrix, residual, lambda parts: _times(inverse, parts))
         self._fields = self._join(self._parts)
 
 

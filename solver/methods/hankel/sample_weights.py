@@ -1,4 +1,4 @@
-"""What each sample off the lattice says of Ĵ, and how far the data step trusts it."""
+"""What each sample off the lattice says of Ĵ, and its weight in the data step."""
 
 from dataclasses import dataclass
 
@@ -28,14 +28,14 @@ class WeightedSamples:
 
 
 def _crowding(points: np.ndarray) -> np.ndarray:
-    """How many samples, mirror images included, have the same nearest mode as each."""
+    """How many samples, mirror images included, share each one's nearest mode. A smooth count costs 15% on blobs."""
     cells = np.rint(np.concatenate([points, -points])).astype(int)
     cells -= cells.min()
     numbers = np.ravel_multi_index(tuple(cells.T), cells.max(axis=0) + 1)
     return np.bincount(numbers)[numbers[: len(points)]]
 
 
-def _trust(observation: OffLatticeObservation, radii: np.ndarray, snr_db: float) -> np.ndarray:
+def _precision(observation: OffLatticeObservation, radii: np.ndarray, snr_db: float) -> np.ndarray:
     """The variance of the proposal's error over that of each sample's noise, which in Ĵ grows as 1/κ."""
     samples = observation.far_field
     values = samples.values / (np.abs(samples.values).max() or 1.0)
@@ -66,6 +66,6 @@ def weigh(observation: OffLatticeObservation, alpha: float | None) -> WeightedSa
     points = samples.wavevectors * (model.side / (2 * np.pi))
     snr_db = CLEAN_DB if observation.snr_db is None or alpha is not None else min(observation.snr_db, CLEAN_DB)
     gains = np.column_stack([np.where(radiates, sines, 0) ** 2, radiates, radiates])
-    trust = _trust(observation, np.linalg.norm(points, axis=1), snr_db)[:, None] * gains
+    precision = _precision(observation, np.linalg.norm(points, axis=1), snr_db)[:, None] * gains
     firmest = FIRMEST if alpha is None or alpha == 1 else min(FIRMEST, alpha / (1 - alpha))
-    return WeightedSamples(points, values, trust / (1 + trust * _crowding(points)[:, None] / firmest))
+    return WeightedSamples(points, values, precision / (1 + precision * _crowding(points)[:, None] / firmest))

@@ -7,15 +7,8 @@ Their values at the n whole and n half steps settle them. So the samples' weight
 
 import numpy as np
 
+from mcviewer.solver.operators.transform import along_axes
 from mcviewer.solver.problems.off_lattice import BLOCK_VALUES
-
-
-def along_axes(matrix: np.ndarray, cubes: np.ndarray) -> np.ndarray:
-    """A matrix (r, n) applied along each axis of cubes (C, n, n, n)."""
-    rows, size = matrix.shape
-    planes = matrix @ cubes.reshape(-1, size, size * size)
-    lines = matrix @ planes.reshape(-1, size, size)
-    return (lines.reshape(-1, size) @ matrix.T).reshape(-1, rows, rows, rows)
 
 
 def _products(steps: np.ndarray, order: int) -> np.ndarray:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mcviewer
-from mcviewer.solver.methods.adaptive import lattice_blend
+from mcviewer.solver.methods.adaptive import on_lattice
 from mcviewer.solver.model import lattice
 from tests.support import lopsided, relative
 
@@ -104,15 +104,19 @@ def test_the_short_cuts_of_a_large_order_on_any_number_of_threads(monkeypatch, s
 
 
 def test_weighing_on_the_inner_modes_first_finds_the_prior_of_points(monkeypatch):
-    monkeypatch.setattr(lattice_blend, "SCOUTED_ORDER", 15)
+    monkeypatch.setattr(on_lattice, "SCOUTED_ORDER", 15)
     stages, data = set(), mcviewer.simulate("dipoles", seed=101, order=16)
     result = solve(data, rate=0.3, progress=lambda step: stages.add(step.stage))
     assert "weighing priors on the inner modes" in stages and result.metrics["vector_error"] < 0.003
 
 
+def test_poor_priors_whose_held_out_errors_cancel_by_chance_get_no_say():
+    assert solve(mcviewer.simulate("blobs", seed=0, order=22), rate=0.3, seed=0).metrics["vector_error"] < 0.01
+
+
 def test_clean_samples_beyond_the_fitted_modes_come_back():
     data = mcviewer.simulate("J2", order=20, rate=0.3)
     result = solve(data)
-    outer = result.observed & (np.abs(lattice.modes(20)).max(axis=0) > lattice_blend.LEAST_ORDER)
+    outer = result.observed & (np.abs(lattice.modes(20)).max(axis=0) > on_lattice.LEAST_ORDER)
     assert relative(result.coefficients[:, outer], data.reference.coefficients[:, outer]) < 1e-6
     assert result.metrics["vector_error"] < 1e-3

@@ -13,10 +13,10 @@ from mcviewer.solver.model import lattice
 from mcviewer.solver.problems.off_lattice import OffLattice
 from mcviewer.solver.problems.on_lattice import radiate
 from mcviewer.solver.sources.families import draw
-from mcviewer.solver.sources.mixtures import Mixture
 from mcviewer.solver.sources.shapes import Blob, Source
 from mcviewer.solver.sources.static_samples import degrade, observe
 from mcviewer.solver.sources.sweeps import Sweep
+from tests.mixtures import Mixture
 from tests.off_lattice_cases import measure, meep_in_another_cube, random_directions, swept, transverse
 from tests.support import relative
 

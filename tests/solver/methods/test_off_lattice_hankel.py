@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 from mcviewer.solver.methods import METHODS, OFF_LATTICE
-from mcviewer.solver.methods.hankel.data_step import DataStep, pack, unpack
+from mcviewer.solver.methods.hankel.off_lattice import DataStep
 from mcviewer.solver.methods.hankel.sample_weights import weigh
 from mcviewer.solver.methods.hankel.sinc_normal import SincNormal
 from mcviewer.solver.methods.iterate import last
 from mcviewer.solver.methods.parameters import Parameters
 from mcviewer.solver.model import lattice
+from mcviewer.solver.operators.hartley import pack, unpack
 from mcviewer.solver.problems.off_lattice import OffLattice, OffLatticeObservation
 from mcviewer.solver.sources.static_samples import degrade
 from tests.support import LOPSIDED, relative

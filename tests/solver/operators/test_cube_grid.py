@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from mcviewer.solver.model.sample_density import crowding
-from mcviewer.solver.operators.cube_grid import Convolution, CubeGrid, GridSamples
+from mcviewer.solver.operators.cube_grid import GridSamples
+from mcviewer.solver.operators.transform import Transform
 from tests.support import relative
 
 
@@ -14,12 +15,13 @@ def test_the_sums_their_adjoint_and_the_convolution_match_the_matrix(size):
     values = random.standard_normal((150, 4)).view(complex)
     points = (np.indices((size,) * 3).reshape(3, -1) + 0.5) / size - 0.5
     matrix = np.exp(-2j * np.pi * positions @ points) / size**1.5
-    sums, convolution = GridSamples(CubeGrid(size), positions), Convolution(size, 2)
+    sums, padded = GridSamples(size, positions), Transform(2, size - 1, size, np.float32, 2 * size - 1)
 
     expected = matrix @ fields.reshape(2, -1).T
     assert relative(sums.apply(fields), expected) < 1e-6
     assert relative(sums.adjoint(values).reshape(2, -1), (values.T @ matrix.conj()).real) < 1e-6
-    image = convolution.to_fields(convolution.to_modes(fields) * convolution.symbol(sums.lags(weights)))
+    modes = padded.to_spectrum(fields, np.empty(padded.spectrum_shape, np.complex64))
+    image = padded.to_space(modes * sums.symbol(weights)[..., ::2], np.empty_like(fields))
     assert relative(image.reshape(2, -1), (expected.T * weights @ matrix.conj()).real) < 1e-6
 
 

@@ -2,22 +2,19 @@ import numpy as np
 import pytest
 
 from mcviewer.solver.model import lattice
-from mcviewer.solver.operators.hartley import HartleyFilter
+from mcviewer.solver.operators.hartley import Hartley, unpack
+from mcviewer.solver.thread_pool import ALONE
 
 
-@pytest.mark.parametrize("bands", [1, 2, 4])
-def test_it_filters_as_numpys_fft_does_however_it_is_cut(bands):
-    random, order, size = np.random.default_rng(0), 5, 14
-    field, weights = random.normal(size=(size,) * 3), lattice.symmetrize(random.uniform(size=(11, 11, 11)))
-    padded = np.zeros(field.shape)
-    padded[tuple(lattice.modes(order))] = weights
-    out, slabs = np.empty(field.shape, np.float32), [slice(9, 14), slice(0, 9)]
-    hartley = HartleyFilter(order, size, bands)
+@pytest.mark.parametrize("order", [5, 18, 36])
+def test_it_transforms_and_filters_as_numpys_fft_does_however_it_is_cut(order):
+    random, size, modes = np.random.default_rng(0), 2 * order + 4, tuple(lattice.modes(order))
+    field, weights = random.normal(size=(size,) * 3), lattice.symmetrize(random.uniform(size=lattice.cube_shape(order)))
+    spectrum, padded = np.fft.fftn(field, norm="ortho"), np.zeros(field.shape)
+    padded[modes] = weights
+    hartley, expected = Hartley(order, size), np.fft.ifftn(padded * spectrum, norm="ortho")
     hartley.set_weights(weights)
-    for slab in slabs:
-        hartley.take(field.astype(np.float32), slab)
-    for band in hartley.bands:
-        hartley.weigh(band)
-    for slab in slabs:
-        hartley.give(out, slab)
-    assert np.abs(out - np.fft.ifftn(padded * np.fft.fftn(field))).max() < 1e-5
+    assert np.abs(hartley.filter(field.astype(np.float32), ALONE) - expected).max() < 1e-5
+    packed = hartley.to_spectrum(field.astype(np.float32))
+    assert np.abs(unpack(packed) - spectrum[modes]).max() < 1e-5
+    assert np.abs(hartley.to_space(weights * packed) - expected).max() < 1e-5

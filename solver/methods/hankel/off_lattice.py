@@ -10,25 +10,20 @@ from functools import partial
 
 import numpy as np
 
-from mcviewer.solver.methods.hankel.sample_weights import WeightedSamples
+from mcviewer.solver.methods.hankel.completion import Completion
+from mcviewer.solver.methods.hankel.sample_weights import WeightedSamples, weigh
 from mcviewer.solver.methods.hankel.sinc_normal import SincNormal
+from mcviewer.solver.methods.parameters import Parameters
 from mcviewer.solver.model import lattice
 from mcviewer.solver.model.lattice_model import LatticeModel
 from mcviewer.solver.operators.conjugate_gradients import conjugate_gradients
-from mcviewer.solver.problems.off_lattice import SincOperator
+from mcviewer.solver.operators.hartley import pack, unpack
+from mcviewer.solver.operators.transform import half, unfold
+from mcviewer.solver.problems.off_lattice import OffLatticeObservation, SincOperator
 
 # The most steps of conjugate gradients for the start, and for each iteration, which goes on from the last one's answer.
 FIRST_STEPS, STEPS = 40, 3
 TOLERANCE = 1e-6
-
-
-def pack(spectrum: np.ndarray) -> np.ndarray:
-    return spectrum.real + spectrum.imag
-
-
-def unpack(cubes: np.ndarray) -> np.ndarray:
-    mirrored = lattice.mirror(cubes)
-    return (cubes + mirrored) / 2 + 0.5j * (cubes - mirrored)
 
 
 class DataStep:
@@ -68,3 +63,20 @@ class DataStep:
         jacobi = partial(np.multiply, self._preconditioner)
         step = conjugate_gradients(self._apply, residual, precondition=jacobi, tolerance=TOLERANCE, most_steps=steps)
         return self.relax(proposal + change + step.x), change + step.x
+
+
+class OffLatticeCompletion(Completion):
+    def __init__(self, observation: OffLatticeObservation, parameters: Parameters) -> None:
+        self._model, alpha = observation.model, parameters.alpha
+        self._step = DataStep(weigh(observation, alpha), self._model, parameters.gamma, np.dtype(parameters.precision))
+        super().__init__(unpack(self._step.start), self._step.scale * self._model.frame(), parameters, True, False)
+        self.projects, self.details = parameters.gamma > 0, {} if alpha is None else {"alpha": alpha}
+
+    def _fix(self, proposal: np.ndarray, out: np.ndarray, number: int) -> None:
+        if number == 1:
+            self._change = np.zeros_like(self._step.start)
+        fixed, self._change = self._step.solve(pack(unfold(proposal)).astype(self._change.dtype), self._change, STEPS)
+        out[...] = half(unpack(fixed))
+
+    def _result(self, spectrum: np.ndarray) -> np.ndarray:
+        return self._model.project(spectrum) if self._parameters.gamma == 1 else spectrum
