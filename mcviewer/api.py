@@ -9,9 +9,7 @@ from typing import Any
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.import_options import CONVENTIONS, ImportOptions
 from mcviewer.data.settings import Settings
-from mcviewer.exporting import dispatch
 from mcviewer.exporting.formats import PATTERN_SUFFIXES
-from mcviewer.exporting.near_field import placed
 from mcviewer.io.atomic import check_target
 from mcviewer.io.native import native_writer
 from mcviewer.io.writers import plan as plans
@@ -21,7 +19,6 @@ from mcviewer.pipeline.derived.near_field import NearField, fields_at
 from mcviewer.pipeline.derived.region import Share
 from mcviewer.pipeline.solve import Progress, Solve, begin_trial
 from mcviewer.scene import summary
-from mcviewer.scene.antenna.near_field import radiator
 from mcviewer.scene.view import dataset_view, subject_of
 from mcviewer.solver.errors import Checks, InputError
 from mcviewer.solver.methods import methods_for
@@ -207,6 +204,10 @@ def export(
     The near field is taken on a `plane` such as "z=0.4", and its figure shows a `field` such as "H" or "Ex". A pattern
     is made `without` the current in a box, as `region_power` takes it. `compact` is as in `save`.
     """
+    # These bring in Matplotlib, which a solve need not wait for.
+    from mcviewer.exporting import dispatch
+    from mcviewer.exporting.near_field import placed
+
     dataset = _dataset(data)
     checks = Checks()
     checks.require(
@@ -229,6 +230,9 @@ def near_field(
 
     `result` is a label, by default adaptive's. `at` picks the nearest frequency, by default the middle one.
     """
+    from mcviewer.exporting import dispatch
+    from mcviewer.scene.antenna.near_field import radiator
+
     dataset = _dataset(data)
     view = dispatch.tuned(dataset, dataset_view(dataset), at, None)
     return fields_at(dataset, radiator(dataset, view, result), view.frequency_place, points)

@@ -9,6 +9,7 @@ from mcviewer.data.ground_text import read_ground, typed_ground
 from mcviewer.data.settings import Settings
 from mcviewer.data.units import METRES
 from mcviewer.solver.errors import Checks, InputError
+from mcviewer.solver.estimation.extent.cube import ground_gains
 from mcviewer.solver.model.domain import Domain, Plane, Surface
 from mcviewer.solver.model.elements import Boxes
 from mcviewer.solver.model.measurements import Measurements
@@ -18,6 +19,8 @@ from mcviewer.solver.model.wires import Wires
 REMEDY = "or give --ground none"
 # A support may dip under z = 0 by this share of its height, as a printout rounds its wires.
 ROUNDING = 1e-3
+# Data that stay higher than this cos θ say too little of a ground. It is tried as a conductor, and as average soil.
+LOWEST_COSINE, SOIL = 0.5, Ground(13.0, 0.005)
 
 
 def ground_of(dataset: Dataset, settings: Settings) -> Ground | None:
@@ -35,6 +38,24 @@ def ground_of(dataset: Dataset, settings: Settings) -> Ground | None:
     checks.require(center is None or center[2] >= 0, f"the centre lies under the ground at z = 0; raise it, {REMEDY}")
     checks.finish()
     return ground
+
+
+def ground_warnings(dataset: Dataset, settings: Settings, measurements: Measurements, domain: Domain) -> list[str]:
+    """That a ground explains data of the sky alone better than free space, if nobody said which it is."""
+    if settings.ground is not None or domain.ground or isinstance(domain.support, Plane):
+        return []
+    if samples_under_horizon(measurements) or measurements.directions[:, 2].min() > LOWEST_COSINE:
+        return []
+    metres = METRES.get(dataset.unit)
+    grounds = [Ground(), replace(SOIL, metres=metres) if metres else replace(SOIL, conductivity=0.0)]
+    gains = ground_gains(measurements, domain, grounds)
+    if max(gains) <= 0:
+        return []
+    return [
+        "The data cover only the sky, and a ground at z = 0 explains them better than free space does. If there is "
+        "one, the picture includes its reflection: state it, as with "
+        f"--ground {typed_ground(grounds[int(np.argmax(gains))])}. If there is none, give --ground none."
+    ]
 
 
 def samples_under_horizon(measurements: Measurements) -> int:

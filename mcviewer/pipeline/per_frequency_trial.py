@@ -21,7 +21,7 @@ from mcviewer.io.element_table import read_elements
 from mcviewer.io.support import read_support
 from mcviewer.pipeline import per_frequency_error
 from mcviewer.pipeline.error_bars import ErrorBars, Step
-from mcviewer.pipeline.ground import check_above_ground, ground_of
+from mcviewer.pipeline.ground import check_above_ground, ground_of, ground_warnings
 from mcviewer.pipeline.trial import Trial
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import InputError
@@ -79,6 +79,7 @@ class PerFrequencyTrial(Trial):
             "give --support, a smaller --side, smaller elements or fewer --frequencies, or close other programs",
         )
         self.findings.warnings += self.observation.warnings()
+        self.findings.warnings += ground_warnings(dataset, settings, measurements, self.observation.domain)
 
     def _prepare(self, measurements: Measurements) -> Problem:
         return spaces.prepare(measurements, self._stated, self._snr_db, self.settings.seed)

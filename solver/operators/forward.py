@@ -1,6 +1,7 @@
 """The one forward operator: from dipoles' moments, through the surroundings, to what the sensors read."""
 
 from abc import ABC, abstractmethod
+from functools import partial
 
 import numpy as np
 from scipy.linalg import blas
@@ -8,7 +9,8 @@ from scipy.linalg import blas
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.measurements import Measurements, transverse_bases
 from mcviewer.solver.model.surroundings import HORIZON, MIRROR, Ground
-from mcviewer.solver.operators.fourier_sum import CHUNK, fourier_sum
+from mcviewer.solver.operators.conjugate_gradients import LinearMap
+from mcviewer.solver.operators.fourier_sum import CHUNK, fourier_sum, planned_sum
 
 
 class Forward(ABC):
@@ -43,6 +45,10 @@ class Forward(ABC):
         """From readings (R,) to moments (V, 3)."""
         parts = [self.columns(points[rows]) @ readings.conj() for rows in self.batches(len(points))]
         return np.concatenate([np.empty((0, 3)), *parts]).conj()
+
+    def fixed_at(self, points: np.ndarray) -> tuple[LinearMap, LinearMap]:
+        """`apply` and `adjoint` for many uses at these points. A fast form need be right to only 1e-4."""
+        return partial(self.apply, points), partial(self.adjoint, points)
 
     def gram(self, points: np.ndarray) -> np.ndarray:
         """AᴴA, where A is `apply` at these points: (3V, 3V)."""
@@ -104,6 +110,25 @@ class FarFieldForward(Forward):
     def adjoint(self, points: np.ndarray, readings: np.ndarray) -> np.ndarray:
         pairs = readings.reshape(2, -1)
         return np.sum([fourier_sum(k, np.einsum("pmi,pm->mi", e.conj(), pairs), points) for k, e in self.rays], axis=0)
+
+    def fixed_at(self, points: np.ndarray) -> tuple[LinearMap, LinearMap]:
+        wavevectors = np.concatenate([k for k, _ in self.rays])
+        polarizations = np.array([e.transpose(0, 2, 1) for _, e in self.rays], np.complex64).transpose(1, 2, 0, 3)
+        outward, back, conjugates = (
+            planned_sum(points, -wavevectors),
+            planned_sum(wavevectors, points),
+            polarizations.conj(),
+        )
+
+        def apply(moments: np.ndarray) -> np.ndarray:
+            return np.sum(polarizations * outward(moments.T).reshape(polarizations.shape[1:]), axis=(1, 2)).ravel()
+
+        def adjoint(readings: np.ndarray) -> np.ndarray:
+            return back(
+                np.sum(conjugates * readings.astype(np.complex64).reshape(2, 1, 1, -1), axis=0).reshape(3, -1)
+            ).T
+
+        return apply, adjoint
 
 
 def forward_of(sensors: Measurements, ground: Ground | None) -> Forward:

@@ -3,6 +3,8 @@
 import finufft
 import numpy as np
 
+from mcviewer.solver.operators.conjugate_gradients import LinearMap
+
 # The most phase factors that are held at once.
 CHUNK = 2**20
 # FINUFFT's relative error.
@@ -17,15 +19,31 @@ def fourier_sum(sources: np.ndarray, strengths: np.ndarray, targets: np.ndarray)
     sums = np.zeros((len(targets), 3), complex)
     if len(sources) == 0 or len(targets) == 0:
         return sums
-    cells = np.prod(np.ptp(sources, axis=0) * np.ptp(targets, axis=0) / np.pi + 28)
+    spans = np.ptp(sources, axis=0) * np.ptp(targets, axis=0)
+    cells = np.prod(spans[spans > 0] / np.pi + 28)
     cost = COST_OF_POINT * (len(sources) + len(targets)) + COST_OF_CELL * cells
     if cells < LARGEST_GRID and cost < len(sources) * len(targets):
-        x, y, z = np.ascontiguousarray(sources.T, float)
-        s, t, u = np.ascontiguousarray(targets.T, float)
-        columns = np.ascontiguousarray(strengths.T, complex)
-        return finufft.nufft3d3(x, y, z, columns, s, t, u, isign=1, eps=TOLERANCE, nthreads=1).T
+        return planned_sum(sources, targets, TOLERANCE, complex)(strengths.T).T
     step = max(CHUNK // len(sources), 1)
     for start in range(0, len(targets), step):
         rows = slice(start, start + step)
         sums[rows] = np.exp(1j * (targets[rows] @ sources.T)) @ strengths
     return sums
+
+
+def planned_sum(
+    sources: np.ndarray, targets: np.ndarray, tolerance: float = 1e-4, dtype: type = np.complex64
+) -> LinearMap:
+    """The same sum, for many strengths (3, S) in turn. Axes along which either set is flat cost nothing."""
+    source_middle, target_middle = ((places.min(axis=0) + places.max(axis=0)) / 2 for places in (sources, targets))
+    before = np.exp(1j * ((sources - source_middle) @ target_middle)).astype(dtype)
+    after = np.exp(1j * (targets @ source_middle)).astype(dtype)
+    spans = np.ptp(sources, axis=0) * np.ptp(targets, axis=0)
+    axes = np.flatnonzero(spans >= min(1e-9, spans.max()))
+    plan = finufft.Plan(3, len(axes), 3, tolerance, isign=1, dtype=np.dtype(dtype).name, nthreads=1)
+    here, there = (
+        np.ascontiguousarray((places - middle)[:, axes].T, before.real.dtype)
+        for places, middle in ((sources, source_middle), (targets, target_middle))
+    )
+    plan.setpts(*here, **dict(zip("stu", there, strict=False)))
+    return lambda strengths: after * plan.execute(np.ascontiguousarray(strengths * before, dtype))

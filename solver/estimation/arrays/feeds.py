@@ -20,7 +20,7 @@ REACHES = 0.4, 0.15
 # The factors from which it starts. A passive source keeps the factor in the disc that has 0 and 1 on its rim.
 FIRST_FACTORS = 0.0, 0.7, 0.5 + 0.4j, 0.5 - 0.4j
 # The weight that draws the factor towards that disc's middle, and a taper towards none.
-PULL = 0.03
+SHRINKAGE = 0.03
 # A feed under this share of the usual one is judged as if it were this large.
 WEAKEST = 0.25
 
@@ -68,7 +68,7 @@ def fit_feeds(
         misses = (trial.found - trial.expected) / np.sqrt(np.maximum(np.abs(trial.expected), WEAKEST))
         misses /= np.sqrt(1 + np.abs(misses / reach) ** 2)
         drawn = np.r_[values[2] - 0.5, values[3], values[4 + slopes.shape[1] :]]
-        return np.r_[misses.real, misses.imag, PULL * drawn]
+        return np.r_[misses.real, misses.imag, SHRINKAGE * drawn]
 
     fits, slope = [], _steering(moments * design.conj(), slopes)
     for factor in FIRST_FACTORS:

@@ -12,11 +12,13 @@ from mcviewer.solver.estimation.extent.evidence import Extent, best_start, fit_b
 from mcviewer.solver.estimation.extent.patches import Patch, choose_patches, shuffled, thinned
 from mcviewer.solver.model.domain import Domain, Plane, Surface
 from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.surroundings import Ground
 
 MAX_FREQUENCIES = 5
-# Patches and steps of the optimiser: while the angular spacing is still being chosen, and at the end.
+# Patches and steps of the optimiser: while the angular spacing is still being chosen, and at the end. The sky over
+# a ground is half a sphere, and takes half the final patches.
 ROUGH_PATCHES, ROUGH_ROUNDS = 8, 15
-FINAL_PATCHES, FINAL_ROUNDS = 18, 25
+FINAL_PATCHES, FINAL_ROUNDS = 16, 34
 # A start that gains less than this over mere noise, in log probability for each value, may have missed the source.
 LEAST_GAIN = 0.7
 # Fewer directions than this come to a focus somewhere by chance.
@@ -41,7 +43,7 @@ def find_cube(measurements: Measurements, stated: Domain) -> Domain:
             raise InputError("The surface is a single point. Give --support a mesh with some area.")
         corners = np.array([low, high]) + SURFACE_MARGIN * (high - low).max() * np.array([[-1], [1]])
     else:
-        corners = _search(measurements, stated)[0]
+        corners = _search(measurements, stated)
     if isinstance(stated.support, Plane):
         corners[:, stated.support.axis] = stated.support.offset
     x, y, z = map(float, corners.mean(axis=0) if stated.center is None else stated.center)
@@ -50,8 +52,20 @@ def find_cube(measurements: Measurements, stated: Domain) -> Domain:
     return replace(stated, center=(x, y, z), side=side, bounds=bounds)
 
 
-def _search(measurements: Measurements, stated: Domain) -> tuple[np.ndarray, Extent]:
-    """The lowest and the highest corner of the source's box, with the margin, and the fit that they come from."""
+def ground_gains(measurements: Measurements, domain: Domain, grounds: list[Ground]) -> list[float]:
+    """How much more probable the data are over each ground than in the free space of `domain`, in nats a value."""
+    spheres, wavenumber = _spheres(measurements, np.append(domain.cube.center[:2], 0))
+    largest = max(2.0, 1.5 * np.pi / _spacing(spheres[0]))
+    spacing = OVERSAMPLING * np.pi / (wavenumber * domain.cube.side / 2 + 2)
+    sparse, costs = [thinned(one, spacing / one.wavenumbers[0]) for one in spheres], []
+    for ground in None, *grounds:
+        patches = choose_patches(sparse, ROUGH_PATCHES, ground and replace(ground, metres=ground.metres / wavenumber))
+        costs.append(fit_box(patches, _start(spheres, patches, largest, None), largest, None, FINAL_ROUNDS).cost)
+    return [costs[0] - cost for cost in costs[1:]]
+
+
+def _search(measurements: Measurements, stated: Domain) -> np.ndarray:
+    """The lowest and the highest corner of the source's box, with the margin."""
     origin, ground = np.array(stated.center or (0, 0, 0), float), stated.ground
     fixed_axis = None
     if isinstance(stated.support, Plane) and not (ground and stated.support.axis == 2):
@@ -81,12 +95,13 @@ def _search(measurements: Measurements, stated: Domain) -> tuple[np.ndarray, Ext
             break
     # A fringe that has shrunk into the core feels nothing outside it, so it starts afresh.
     box = replace(box, half_widths=np.array([box.half_widths[0], np.full(3, _fringe_limit(box))]))
-    box = fit_box(patches(max(spacing / 1.5, spacing_for(box)), FINAL_PATCHES), box, largest, fixed_axis, FINAL_ROUNDS)
+    count = FINAL_PATCHES // 2 if ground else FINAL_PATCHES
+    box = fit_box(patches(max(spacing / 1.5, spacing_for(box)), count), box, largest, fixed_axis, FINAL_ROUNDS)
     corners = origin + (box.center + np.outer((-1, 1), _with_room(box))) / wavenumber
     if ground is not None:
         # The search may have settled on the image.
         corners[:, 2] = np.sort(corners[:, 2] * np.copysign(1, box.center[2])).clip(0)
-    return corners, box
+    return corners
 
 
 def _fringe_limit(box: Extent) -> float:

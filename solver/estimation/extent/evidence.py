@@ -17,9 +17,9 @@ from scipy.optimize import minimize
 from mcviewer.solver.estimation.extent.patches import Patch
 
 # The power in the core and in the fringe.
-SHARES = np.array([1.0, 0.03], np.float32)
+SHARES = np.array([1.0, 0.005], np.float32)
 # Whatever lies this far under a patch's power counts as noise, so that rounding cannot pass for a distant source.
-FLOOR = 3e-4
+FLOOR = 2e-5
 # A start is judged at the better of these ratios of noise to signal.
 START_NOISES = 0.03, 0.5
 LEAST_HALF_WIDTH = 0.05

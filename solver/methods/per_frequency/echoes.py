@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mcviewer.solver.methods.per_frequency.in_box import POWER, BoxProblem
+from mcviewer.solver.methods.per_frequency.fit import POWER
+from mcviewer.solver.methods.per_frequency.layout import Layout
 from mcviewer.solver.methods.per_frequency.learning import Learner
 from mcviewer.solver.operators.forward import radiate
 from mcviewer.solver.scoring import misfit
@@ -20,17 +21,17 @@ CAUTION = 2.5
 CORRELATED, MOST_DIRECTIONS = 1.2, 2000
 
 
-def share_of_power(problem: BoxProblem, learner: Learner, held_out_error: float) -> float:
+def share_of_power(layout: Layout, learner: Learner) -> float:
     """What the held-out error shows of echoes, or 0 if noise or the source's own detail accounts for it."""
-    noise = float(np.mean([frequency.variance for frequency in problem.frequencies])) / POWER
-    held = [frequency.held for frequency in problem.frequencies]
-    power = held_out_error**2 * sum(part.energy for part in held) / sum(part.count for part in held) / POWER
+    parts, held_out_error = layout.frequencies, learner.held_out_error()
+    noise = float(np.mean([part.variance for part in parts])) / POWER
+    power = held_out_error**2 * sum(part.held_energy for part in parts) / sum(part.held_count for part in parts) / POWER
     # Patches in the side lobes see little of echoes that follow the beam, so the relative error counts too.
     is_large = max(power, held_out_error**2) > INDEPENDENT * noise
     share = float(np.clip(power, LEAST * noise, LARGEST * noise))
-    if problem.noise_is_stated or not is_large or share < FAINTEST:
+    if layout.snr_db is not None or not is_large or share < FAINTEST:
         return 0.0
-    measured = at_most(problem.measurements, MOST_DIRECTIONS)
+    measured = at_most(layout.measurements, MOST_DIRECTIONS)
     predicted = radiate(learner.snapshot(), measured)
     if misfit.misfit(measured, predicted) < CORRELATED * misfit.scatter(measured, predicted):
         return 0.0

@@ -21,6 +21,10 @@ class Equations:
         gram, projection = self.gram + other.gram, self.projection + other.projection
         return Equations(gram, projection, self.energy + other.energy, self.count + other.count)
 
+    def __sub__(self, other: "Equations") -> "Equations":
+        gram, projection = self.gram - other.gram, self.projection - other.projection
+        return Equations(gram, projection, self.energy - other.energy, self.count - other.count)
+
     def first(self, size: int) -> "Equations":
         return Equations(self.gram[:size, :size].copy(), self.projection[:size], self.energy, self.count)
 

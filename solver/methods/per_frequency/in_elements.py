@@ -14,7 +14,7 @@ from mcviewer.solver.errors import InputError
 from mcviewer.solver.estimation.extent import coverage
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.per_frequency import noise
-from mcviewer.solver.methods.per_frequency.fit import hermitian_inverse
+from mcviewer.solver.methods.per_frequency.dense_fit import hermitian_inverse
 from mcviewer.solver.methods.per_frequency.problem import Problem
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Cube, Domain
@@ -28,6 +28,8 @@ ROUNDS = 12
 FEWEST_DIRECTIONS = 2
 # The first round takes the noise to be this share of the power.
 FIRST_NOISE = 1e-2
+# The noise is at least this share of the energy of all the samples: a few points in a box cannot fit them better.
+LEAST_NOISE = 1e-7
 # A shape of current is dropped when the data decide less than this share of it, on average over the elements.
 LEAST_FREEDOM = 1e-3
 # No round lowers a shape's variance to less than this share of what it was.
@@ -118,7 +120,7 @@ class _Fit:
         self._scale = peak * np.linalg.norm(values / peak) / np.sqrt(self._count)
         self._gram = forward.gram(problem.points)
         self._projection = forward.adjoint(problem.points, values / self._scale).ravel()
-        self._least = max(noise.variance_at(1.0, noise.BEST_SNR_DB), noise.LEAST_SHARE * self._count)
+        self._least = LEAST_NOISE * max(self._count, 10)
         self._is_stated = problem.snr_db is not None
         stated = FIRST_NOISE if problem.snr_db is None else noise.variance_at(1.0, problem.snr_db)
         self.variance = max(stated, self._least)

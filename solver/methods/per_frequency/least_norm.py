@@ -1,20 +1,12 @@
-"""min-norm: at each frequency, the current of least norm that fits the data to their noise."""
-
-from collections.abc import Iterator
+"""The current of least norm that fits one frequency's equations to their noise."""
 
 import numpy as np
 from scipy.linalg import eigh, solve_triangular
 
-from mcviewer.solver.methods.iterate import Iterate
-from mcviewer.solver.methods.per_frequency import noise, points
+from mcviewer.solver.methods.per_frequency import noise
 from mcviewer.solver.methods.per_frequency.basis import pivoted_cholesky
-from mcviewer.solver.methods.per_frequency.equations import times
-from mcviewer.solver.methods.per_frequency.in_box import BoxProblem, Frequency
-from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.methods.per_frequency.equations import Equations, times
 
-# This current is smooth and fills the cube, so it takes the finest of the spacings that gives no more points than this,
-# or than the second figure if the user states the spacing.
-MOST_POINTS, MOST_STATED_POINTS = 6000, 100_000
 # The weights of the norm that are tried, in units of the largest eigenvalue.
 RIDGES = np.logspace(2, -10, 121)
 # A fit follows echoes if its squared norm is this many times that of one with at most the second figure times its
@@ -22,34 +14,9 @@ RIDGES = np.logspace(2, -10, 121)
 SWOLLEN, NEARLY_AS_GOOD, LOUDEST_ECHOES = 10.0, 2.0, 0.01
 
 
-def solve(problem: BoxProblem) -> Iterator[Iterate[Dipoles]]:
-    spacing, places = _points(problem)
-    moments = np.zeros((len(problem.frequencies), len(places), 3), complex)
-    details = {"spacing": spacing}
-    total = len(problem.frequencies)
-    for number, (frequency, found) in enumerate(zip(problem.frequencies, moments, strict=True), 1):
-        weights = _weights(frequency, frequency.basis.white_covariance(places))
-        for rows in frequency.basis.batches(len(places)):
-            found[rows] = frequency.basis.project(places[rows], weights)
-        yield Iterate(number, total, lambda: problem.dipoles(places, moments), stage="solving each frequency")
-    yield Iterate(1, 1, lambda: problem.dipoles(places, moments), details=details)
-
-
-def _points(problem: BoxProblem) -> tuple[float, np.ndarray]:
-    spacing, *finer = problem.spacings
-    places = points.everywhere(problem.domain, spacing)
-    for candidate in finer:
-        more = points.everywhere(problem.domain, candidate)
-        if len(more) > (MOST_STATED_POINTS if problem.spacing_is_stated else MOST_POINTS):
-            break
-        spacing, places = candidate, more
-    return spacing, places
-
-
-def _weights(frequency: Frequency, covariance: np.ndarray) -> np.ndarray:
+def least_norm(whole: Equations, variance: float, covariance: np.ndarray) -> np.ndarray:
     """w such that the moments are Wᴴw, where `covariance` is W Wᴴ. The evidence sets the norm's weight."""
-    whole = frequency.whole
-    variance = max(frequency.variance, noise.least_variance(whole))
+    variance = max(variance, noise.least_variance(whole.energy, whole.count))
     largest = float(covariance.diagonal().real.max())
     span, picked = pivoted_cholesky(covariance, 1e-3 * largest * min(variance / whole.energy, 1e-3))
     equations = whole.within(span)

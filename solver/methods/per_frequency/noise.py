@@ -1,5 +1,7 @@
 """The noise of one frequency's samples, from the evidence for a current that fills the cube."""
 
+from functools import partial
+
 import numpy as np
 from scipy.linalg import eigh
 
@@ -7,15 +9,27 @@ from mcviewer.solver.estimation.noise.evidence import likeliest_noise
 from mcviewer.solver.methods.per_frequency.equations import Equations, times
 
 # No data count as better than this: solvers and chambers make errors that no current in the cube explains.
-BEST_SNR_DB = 60.0
+BEST_SNR_DB = 80.0
 # Nor do such errors average out, so the noise is at least this share of the energy of all the samples together.
-LEAST_SHARE = 1e-7
+LEAST_SHARE = 1e-10
 # The ratios of noise to signal that are tried, in units of the strongest pattern's power.
-RATIOS = np.logspace(2, -11, 131)
+RATIOS = np.logspace(2, -14, 161)
+# Few samples allow any small noise. The largest is taken whose log evidence is within this of the best.
+DOUBT = 2.0
 
 
-def least_variance(equations: Equations) -> float:
-    return equations.energy * max(LEAST_SHARE, 10 ** (-BEST_SNR_DB / 10) / equations.count)
+def gaussians(random: np.random.Generator, *shape: int) -> np.ndarray:
+    """Complex, and of unit variance."""
+    return np.asarray(random.standard_normal((*shape, 2)) @ [1, 1j] / np.sqrt(2))
+
+
+def least_variance(energy: float, count: int) -> float:
+    return energy * max(LEAST_SHARE, 10 ** (-BEST_SNR_DB / 10) / count)
+
+
+def left_over(residual: float, count: int, freedom: float) -> float:
+    """The variance: the residual of `count` readings, over the number of them that the current leaves unexplained."""
+    return float(residual / max(count - freedom, 0.05 * count))
 
 
 def variance_at(power: float, snr_db: float) -> float:
@@ -30,10 +44,12 @@ def snr_db_at(power: float, variance: float) -> float:
 
 
 def find_variance(white: Equations) -> float:
-    """The likeliest variance of the noise, from equations whose coefficients are alike and independent."""
+    """The variance of the noise, from equations whose coefficients are alike and independent."""
     values, vectors = eigh(white.gram, driver="evd", check_finite=False)
     seen = np.flatnonzero(values > 1e-13 * values[-1])[-white.count :]
     powers = np.abs(times(vectors.conj().T, white.projection)[seen]) ** 2 / values[seen]
     rest = max(white.energy - powers.sum(), 0.0)
-    found = likeliest_noise(values[seen], powers, values[-1] * RATIOS, rest, white.count - len(seen))
+    fit = partial(likeliest_noise, values[seen], powers, rest=rest, rest_count=white.count - len(seen))
+    costs = fit(values[-1] * RATIOS).costs
+    found = fit(values[-1] * RATIOS[costs <= costs.min() + DOUBT][:1])
     return max(found.variance, white.energy / white.count * 10 ** (-BEST_SNR_DB / 10))

@@ -10,12 +10,13 @@ from mcviewer.solver.model.support import surface_points
 COARSE_SHARE, COARSE_SPACING = 1 / 4, 0.36
 # A side of more wavelengths than this takes the wider spacing, which nearly halves the first rounds' work.
 LARGE_SIDE, WIDE_SPACING = 4.0, 0.44
-# By default the spacing is then halved this many times.
-HALVINGS = 2
+# By default the spacing is then halved this many times. A surface's points lie on no lattice, and are dear to find.
+HALVINGS, SURFACE_HALVINGS = 3, 2
 
 
-def default_spacing(side: float, wavelength: float) -> float:
-    return side / np.ceil(side / _coarse_spacing(side, wavelength)) / 2**HALVINGS
+def default_spacing(domain: Domain, wavelength: float) -> float:
+    side, halvings = domain.cube.side, SURFACE_HALVINGS if isinstance(domain.support, Surface) else HALVINGS
+    return float(side / np.ceil(side / _coarse_spacing(side, wavelength)) / 2**halvings)
 
 
 def spacings(domain: Domain, wavelength: float) -> list[float]:
@@ -29,20 +30,33 @@ def everywhere(domain: Domain, spacing: float) -> np.ndarray:
     """All the points of one spacing: (V, 3)."""
     if isinstance(domain.support, Surface):
         return surface_points(domain.support, domain.cube, spacing)
-    box = domain.box
-    counts = ((box[1] - box[0]) / spacing + 1e-6).astype(int) + 1
-    return box.mean(axis=0) + spacing * (np.indices(counts).reshape(3, -1).T - (counts - 1) / 2)
+    first, counts = _lattice(domain, spacing)
+    return first + spacing * np.indices(counts).reshape(3, -1).T
 
 
 def around(domain: Domain, spacing: float, points: np.ndarray, reach: float) -> np.ndarray:
     """The points of one spacing that lie within `reach` of any of `points`."""
-    candidates = everywhere(domain, spacing)
+    if isinstance(domain.support, Surface):
+        candidates = everywhere(domain, spacing)
+    else:
+        first, counts = _lattice(domain, spacing)
+        steps = np.minimum(int(reach / spacing + 0.5), counts - 1)
+        cells = np.rint((points - first) / spacing).astype(int)[:, None] + np.indices(2 * steps + 1).reshape(3, -1).T
+        numbers = np.unique(np.ravel_multi_index(tuple((cells - steps).T), counts, mode="clip"))
+        candidates = first + spacing * np.transpose(np.unravel_index(numbers, counts))
     return candidates[near(candidates, points, reach)]
 
 
 def near(candidates: np.ndarray, points: np.ndarray, reach: float) -> np.ndarray:
     """Whether each candidate lies within `reach` of any of `points`."""
     return np.isfinite(KDTree(points).query(candidates, distance_upper_bound=reach)[0])
+
+
+def _lattice(domain: Domain, spacing: float) -> tuple[np.ndarray, np.ndarray]:
+    """The lowest point, and the number of points along each axis."""
+    box = domain.box
+    counts = ((box[1] - box[0]) / spacing + 1e-6).astype(int) + 1
+    return box.mean(axis=0) - spacing * (counts - 1) / 2, counts
 
 
 def _coarse_spacing(side: float, wavelength: float) -> float:

@@ -1,17 +1,15 @@
 """How the covariance of the moments at each point is learnt: for thin wires, or for a smooth current."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-# Each covariance keeps this share in all directions, so that its current can still turn.
-ISOTROPY = 0.05
 # A point pools with its neighbours over at most this many spacings, and up to this many standard deviations.
 WIDEST, REACH = 1.6, 2.2
-# A size's step is raised to this power, within these factors, which takes fewer rounds to the same end.
+# A size's step is raised to this power, within these factors, which takes half the rounds to the same end.
 EXPONENT, LEAST_STEP, LARGEST_STEP = 1.4, 0.1, 3.0
 # The outline of the current about a point is judged over this many of the first spacings, from this many points.
 OUTLINE_WIDTH, OUTLINE_POINTS = 1.5, 600
@@ -22,21 +20,22 @@ class Prior:
     """A point shares what it learns with its neighbours: `along` its own current, and `across` it.
 
     With `follows_outline`, it shares along the line, sheet or lump that the current around it forms instead. Both
-    widths are standard deviations, in units of the first points' spacing. The prior may use `share_of_points` of the
-    points that the problem can afford.
+    widths are standard deviations, in units of the first points' spacing. Each covariance keeps the share `isotropy`
+    in all directions, so that its current can still turn, and be circularly polarized.
     """
 
     name: str
     along: float
     across: float
-    share_of_points: float
     follows_outline: bool
-    isotropy: float = ISOTROPY
-    ellipticity: float = 0.0
+    isotropy: float = 0.3
 
 
-WIRES = Prior("wires", along=0.36, across=0.036, share_of_points=1.0, follows_outline=False)
-SMOOTH = Prior("smooth", along=0.7, across=0.036, share_of_points=0.4, follows_outline=True)
+WIRES = Prior("wires", along=0.45, across=0.036, follows_outline=False)
+SMOOTH = Prior("smooth", along=0.7, across=0.036, follows_outline=True)
+# These two only give rivals.
+BLURRED = Prior("blurred", along=0.2, across=0.2, follows_outline=False, isotropy=1.0)
+THIN = replace(WIRES, isotropy=0.03)
 
 
 def pooling(prior: Prior, points: np.ndarray, scatter: np.ndarray, unit: float, spacing: float) -> csr_array:
@@ -57,12 +56,11 @@ def inheritance(children: np.ndarray, parents: np.ndarray, width: float) -> csr_
     return _shares((distances / width) ** 2, rows, columns, (len(children), len(parents)))
 
 
-def update(prior: Prior, covariances: np.ndarray, scatter: np.ndarray, freedom: np.ndarray) -> np.ndarray:
+def update(prior: Prior, before: np.ndarray, scatter: np.ndarray, freedom: np.ndarray) -> np.ndarray:
     """MacKay's step: a point's size becomes the power of its moments over the number of values that it explains."""
     sizes = traces(scatter) / np.maximum(freedom, 1e-30)
-    sizes *= np.clip(sizes / traces(covariances), LEAST_STEP, LARGEST_STEP) ** (EXPONENT - 1)
-    shapes = _shapes(scatter.real if prior.ellipticity == 0 else scatter.real + 1j * prior.ellipticity * scatter.imag)
-    shapes = (1 - prior.isotropy) * shapes + prior.isotropy / 3 * np.eye(3)
+    sizes *= np.clip(sizes / before, LEAST_STEP, LARGEST_STEP) ** (EXPONENT - 1)
+    shapes = (1 - prior.isotropy) * _shapes(scatter) + prior.isotropy / 3 * np.eye(3)
     return np.maximum(sizes, 1e-20)[:, None, None] * shapes
 
 

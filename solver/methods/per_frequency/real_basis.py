@@ -16,13 +16,13 @@ from mcviewer.solver.operators.forward import FarFieldForward, Forward
 from mcviewer.solver.operators.lattice_sums import fewer_directions, lattice_sums
 
 # A pattern is left out when it adds less than this share of a dipole's power.
-TOLERANCE = 1e-8
+TOLERANCE = 1e-11
 # The lattice from which dipoles are picked has this many points to a wavelength, and a few more along each edge.
-POINTS_PER_WAVELENGTH, EXTRA_POINTS = 2.6, 4
+POINTS_PER_WAVELENGTH, EXTRA_POINTS = 2.6, 5
 # The most pairs of a point and a pattern that are worked on at once in the cache.
 CHUNK = 2**14
 # Added to the Gram matrix of the basis' dipoles, for each direction, so that rounding cannot make it indefinite.
-RIDGE = 1e-12
+RIDGE = 1e-14
 ROWS, COLUMNS = np.triu_indices(3)
 # The place of entry (i, j) of a symmetric tensor among its six.
 ENTRY = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])
@@ -90,7 +90,7 @@ class RealBasis(Basis):
         separations = [np.arange(shape[0]), *(np.arange(1 - size, size) for size in shape[1:])]
         table = lattice_sums(phase_steps * directions, weights[:, :1].real * projectors, separations)
         table = np.concatenate([table[:0:-1, ::-1, ::-1].conj(), table])
-        is_real = np.abs(table.imag).max() < RIDGE * count / 10
+        is_real = np.abs(table.imag).max() < 1e-13 * count
         offsets = self.cells @ (np.array(table.strides[:3]) // table.itemsize)
         places = (table.size - 6) // 2 + offsets[:, None] - offsets + ENTRY[self.axes][:, self.axes]
         gram = (table.real if is_real else pack(table)).ravel()[places]

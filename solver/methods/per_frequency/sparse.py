@@ -1,112 +1,116 @@
-"""adaptive: a current that flows in the same places at all frequencies, under the prior that predicts best."""
+"""adaptive in a box: a current that flows in the same places at all frequencies, under the prior that predicts best."""
 
+from collections import deque
 from collections.abc import Generator, Iterator
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from mcviewer.solver.methods.iterate import Iterate
-from mcviewer.solver.methods.per_frequency import echoes, noise, priors
-from mcviewer.solver.methods.per_frequency.in_box import POWER, BoxProblem
+from mcviewer.solver.methods.per_frequency import echoes, priors
+from mcviewer.solver.methods.per_frequency.layout import Layout
 from mcviewer.solver.methods.per_frequency.learning import Learner
-from mcviewer.solver.methods.per_frequency.priors import SMOOTH, WIRES
+from mcviewer.solver.methods.per_frequency.priors import BLURRED, SMOOTH, THIN, WIRES
 from mcviewer.solver.model.dipoles import Dipoles
 
-# The least noise, as a share of the samples' energy, on the coarsest points and on all others but the finest.
-COARSE_FLOOR, MIDDLE_FLOOR = 2e-5, 1e-6
-# Rounds without the held-out samples: on the coarsest points, on finer ones, and then for each of the two priors.
-COARSE_ROUNDS, SPLIT_ROUNDS, RIVAL_ROUNDS = 3, 6, 3
-# Rounds with all the samples: at each spacing but the finest, and at that.
-MIDDLE_ROUNDS, FINAL_ROUNDS = 2, {WIRES: 6, SMOOTH: 5}
-# The residual is searched for dropped sources at most this many times.
-REVIVALS = 2
-# The smooth prior must cut the held-out error to this share: it blurs a wire, while the other only roughens a sheet.
-# Errors well under the second figure come from the floors above, and tell nothing of the priors.
+# The rounds at one spacing end when the covariances change by less than this share, or after so many: on the coarsest
+# points, on finer ones, under a rival prior, and on the finest points.
+TOLERANCE = 0.04
+COARSE_ROUNDS, SPLIT_ROUNDS, RIVAL_ROUNDS, FINAL_ROUNDS = 3, 6, 3, 12
+# A prior wins if it cuts the held-out error to this share. Errors well under the second figure come from the floors.
 LEAD, LEAST_ERROR = 0.98, 0.015
 # The lead must also exceed what chance gives, which is this over the root of the number of held-out values.
 CHANCE = 2.5
-# Echoes hide the priors' difference. A current then counts as a sheet if it is this broad within these wavelengths.
-SHEET_BREADTH, SHEET_REACH = 0.33, 0.4
+# Neither wins among echoes, nor on a dense array, which explains this many readings or more. Such a current counts as a
+# sheet if it is this broad within these wavelengths.
+CROWDED, SHEET_BREADTH, SHEET_REACH = 200, 0.33, 0.4
 # Within a round, a step is yielded after about this many multiplications. A clock would make the steps unrepeatable.
 WORK_PER_STEP = 5e9
 
+Steps = Iterator[Iterate[Dipoles]]
 
-def solve(problem: BoxProblem) -> Iterator[Iterate[Dipoles]]:
-    search = _Search(problem)
-    learner, errors = yield from search.choose_prior()
-    yield from search.split_to_finest(learner)
-    total = FINAL_ROUNDS[learner.prior]
-    for number in range(1, total + 1):
-        yield from search.follow(learner, learner.prune(0.0))
-        yield from search.follow(learner, learner.advance(0.0))
-        if not problem.noise_is_stated:
-            learner.learn_noise()
-        yield Iterate(number, total, learner.snapshot, details=_details(problem, learner, errors, search.echo))
+
+def solve(layout: Layout) -> Steps:
+    return _Search(layout).run()
 
 
 class _Search:
-    """The steps before the final rounds."""
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._stage, self._rounds, self._work = "locating the current", 0, 0.0
+        self._total = COARSE_ROUNDS + SPLIT_ROUNDS * max(len(layout.spacings) - 2, 1)
+        self._details: dict[str, Any] = {"echo_db": None, "held_out_error_by_prior": {}}
 
-    def __init__(self, problem: BoxProblem) -> None:
-        self._problem = problem
-        self._stage, self._rounds, self._work = "weighing priors", 0, 0.0
-        self.echo = 0.0
-        self._total = COARSE_ROUNDS + SPLIT_ROUNDS + 1
-        self._total += MIDDLE_ROUNDS * (len(problem.spacings) - 1)
+    def run(self) -> Steps:
+        layout = self._layout
+        wires = Learner(layout, WIRES)
+        yield from self._follow(wires, wires.start())
+        yield from self._learn(wires, COARSE_ROUNDS)
+        for spacing in layout.spacings[1:2]:
+            yield from self._follow(wires, wires.split(spacing))
+        yield from self._learn(wires, SPLIT_ROUNDS)
+        learner = yield from self._choose_prior(wires)
 
-    def choose_prior(self) -> Generator[Iterate[Dipoles], None, tuple[Learner, dict[str, float]]]:
-        """The learner that predicts the held-out samples better, and each one's relative error on them."""
-        wires = Learner(self._problem, WIRES)
-        yield from self.follow(wires, wires.start(COARSE_FLOOR))
-        yield from self._learn(wires, COARSE_ROUNDS, COARSE_FLOOR)
-        for spacing in self._problem.spacings[1:2]:
-            yield from self.follow(wires, wires.split(spacing, MIDDLE_FLOOR))
-        yield from self._learn(wires, SPLIT_ROUNDS, MIDDLE_FLOOR)
+        self._stage, earlier = "refining the points", wires.branch(WIRES)
+        yield from self._follow(learner, learner.use_all_samples())
+        if learner.prior is WIRES and (yield from self._follow(learner, learner.revive())):
+            self._total += SPLIT_ROUNDS
+            yield from self._learn(learner, SPLIT_ROUNDS)
+        finer = [spacing for spacing in layout.spacings if spacing < learner.spacing]
+        for spacing in finer if learner.prior is WIRES or layout.spacing_is_stated else []:
+            earlier = learner.branch(WIRES)
+            yield from self._follow(learner, learner.split(spacing))
+            if learner.spacing > spacing or spacing == finer[-1]:
+                break
+            yield from self._learn(learner, SPLIT_ROUNDS)
 
-        frequencies = self._problem.frequencies
-        energy, count = sum(part.held.energy for part in frequencies), sum(part.held.count for part in frequencies)
-        if not energy:
-            return wires, {}
-        error, lead = wires.held_out_error(), LEAD - CHANCE / np.sqrt(count)
-        self.echo = echoes.share_of_power(self._problem, wires, error)
-        noise_error = np.sqrt(sum(part.variance * part.held.count for part in frequencies) / energy)
-        if not self.echo and not _beats(noise_error, error, lead):
-            return wires, {WIRES.name: error}
+        for number in range(1, FINAL_ROUNDS + 1):
+            yield from self._follow(learner, learner.advance())
+            converged = number > 1 and learner.change < TOLERANCE
+            details = self._details | {
+                "snr_db_by_frequency": layout.levels(list(learner.variances)),
+                "spacing": learner.spacing,
+                "prior": learner.prior.name,
+                "converged": converged,
+            }
+            total = number if converged else FINAL_ROUNDS
+            yield Iterate(number, total, learner.snapshot, details=details, rivals=partial(_rivals, learner, earlier))
+            if converged:
+                return
 
-        wires.echo_floor = echoes.CAUTION * self.echo / wires.freedom()
+    def _choose_prior(self, wires: Learner) -> Generator[Iterate[Dipoles], None, Learner]:
+        """The one that predicts the held-out samples better. On a tie wires stay wires, and a sheet a sheet."""
+        layout, parts = self._layout, self._layout.frequencies
+        if not (energy := sum(part.held_energy for part in parts)):
+            return wires
+        lead = LEAD - CHANCE / np.sqrt(sum(part.held_count for part in parts))
+
+        def beats(error: float, rival: float) -> bool:
+            return bool(np.hypot(error, LEAST_ERROR) < lead * np.hypot(rival, LEAST_ERROR))
+
+        errors = self._details["held_out_error_by_prior"] = {WIRES.name: wires.held_out_error()}
+        if echo := echoes.share_of_power(layout, wires):
+            wires.echo_floor = echoes.CAUTION * echo / wires.freedom()
+            self._details["echo_db"] = float(10 * np.log10(echo))
+        may_tie = echo > 0 or wires.freedom() > CROWDED
+        noise_error = np.sqrt(sum(part.variance * part.held_count for part in parts) / energy)
+        if not may_tie and not beats(noise_error, errors[WIRES.name]):
+            return wires
+
         smooth = wires.branch(SMOOTH)
         self._total += 2 * RIVAL_ROUNDS
         for learner in wires, smooth:
-            yield from self._learn(learner, RIVAL_ROUNDS, MIDDLE_FLOOR)
-        errors = {learner.prior.name: learner.held_out_error() for learner in (wires, smooth)}
-        if self.echo and not _beats(errors[WIRES.name], errors[SMOOTH.name], lead):
-            breadth = priors.breadth(wires.points, wires.moments, SHEET_REACH * self._problem.wavelength)
-            if breadth > SHEET_BREADTH:
-                return smooth, errors
-        return smooth if _beats(errors[SMOOTH.name], errors[WIRES.name], lead) else wires, errors
+            yield from self._learn(learner, RIVAL_ROUNDS)
+            errors[learner.prior.name] = learner.held_out_error()
+        if may_tie and not beats(errors[WIRES.name], errors[SMOOTH.name]):
+            wavelength = 2 * np.pi / layout.measurements.distinct_wavenumbers[-1]
+            if priors.breadth(wires.points, wires.moments, SHEET_REACH * wavelength) > SHEET_BREADTH:
+                return smooth
+        return smooth if beats(errors[SMOOTH.name], errors[WIRES.name]) else wires
 
-    def split_to_finest(self, learner: Learner) -> Iterator[Iterate[Dipoles]]:
-        self._stage = "refining the points"
-        yield from self.follow(learner, learner.use_all_samples(MIDDLE_FLOOR))
-        yield from self._learn(learner, 1, MIDDLE_FLOOR)
-        for _ in range(REVIVALS):
-            if not (yield from self.follow(learner, learner.revive(MIDDLE_FLOOR))):
-                break
-            self._total += SPLIT_ROUNDS
-            yield from self._learn(learner, SPLIT_ROUNDS, MIDDLE_FLOOR)
-        spacings = self._problem.spacings
-        if learner.prior is SMOOTH and not self._problem.spacing_is_stated:
-            spacings = spacings[:2]
-        finest = spacings[-1]
-        while learner.spacing > finest:
-            yield from self._learn(learner, MIDDLE_ROUNDS, MIDDLE_FLOOR)
-            spacing = learner.spacing / 2
-            yield from self.follow(learner, learner.split(spacing, MIDDLE_FLOOR if spacing > finest else 0.0))
-            if learner.spacing > spacing:
-                yield from self.follow(learner, learner.start(0.0))
-                break
-
-    def follow(self, learner: Learner, work: Iterator[float]) -> Generator[Iterate[Dipoles], None, Any]:
+    def _follow(self, learner: Learner, work: Iterator[float]) -> Generator[Iterate[Dipoles], None, Any]:
         """Do the work, with a step now and then, and return what it returns."""
         while True:
             try:
@@ -116,31 +120,30 @@ class _Search:
             if self._work > WORK_PER_STEP:
                 yield self._step(learner)
 
-    def _learn(self, learner: Learner, rounds: int, floor: float) -> Iterator[Iterate[Dipoles]]:
-        for _ in range(rounds):
-            yield from self.follow(learner, learner.prune(floor))
-            yield from self.follow(learner, learner.advance(floor))
+    def _learn(self, learner: Learner, most_rounds: int) -> Steps:
+        for number in range(most_rounds):
+            yield from self._follow(learner, learner.advance())
             self._rounds += 1
             yield self._step(learner)
+            if number and learner.change < TOLERANCE:
+                return
 
     def _step(self, learner: Learner) -> Iterate[Dipoles]:
         self._work = 0.0
-        return Iterate(max(self._rounds, 1), self._total, learner.snapshot, stage=self._stage)
+        return Iterate(min(max(self._rounds, 1), self._total), self._total, learner.snapshot, stage=self._stage)
 
 
-def _beats(error: float, rival: float, lead: float) -> bool:
-    return bool(np.hypot(error, LEAST_ERROR) < lead * np.hypot(rival, LEAST_ERROR))
+def _rivals(learner: Learner, earlier: Learner) -> Iterator[Dipoles]:
+    """Three currents that fit the data about as well, of which only the last shares the result's prior.
 
-
-def _details(problem: BoxProblem, learner: Learner, errors: dict[str, float], echo: float) -> dict[str, Any]:
-    levels = problem.snr_db.copy()
-    if not problem.noise_is_stated:
-        for frequency, variance in zip(problem.frequencies, learner.variances, strict=True):
-            levels[frequency.place] = noise.snr_db_at(POWER, variance)
-    return {
-        "snr_db_by_frequency": levels.tolist(),
-        "echo_db": float(10 * np.log10(echo)) if echo else None,
-        "spacing": learner.spacing,
-        "prior": learner.prior.name,
-        "held_out_error_by_prior": errors,
-    }
+    They are the current on the points before, that current under a prior that knows no wires, and the result plus a
+    draw of what the noise and the missing directions leave open.
+    """
+    yield earlier.snapshot()
+    blurred, thin = earlier.branch(BLURRED), earlier.branch(THIN)
+    for rival in *[blurred] * RIVAL_ROUNDS, thin:
+        deque(rival.advance(), maxlen=0)
+    yield blurred.snapshot()
+    found, drawn = learner.snapshot(), thin.departure(np.random.default_rng(0))
+    points, moments = np.concatenate([found.points, drawn.points]), np.hstack([found.moments, drawn.moments])
+    yield replace(found, points=points, moments=moments)

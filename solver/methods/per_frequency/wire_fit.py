@@ -5,6 +5,7 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.methods.per_frequency.noise import gaussians
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.model.surroundings import Ground
 from mcviewer.solver.model.wires import Wires
@@ -18,11 +19,6 @@ SILENT = 1e-11
 PROBES, PROBE_SCATTER = 60, 0.25
 # A wave on a wire falls by e in about half a wavelength: the prior favours standing waves, and insists on none.
 DAMPING = 0.7
-
-
-def gaussians(random: np.random.Generator, *shape: int) -> np.ndarray:
-    """Complex, and of unit variance."""
-    return np.asarray(random.standard_normal((*shape, 2)) @ [1, 1j] / np.sqrt(2))
 
 
 class Radiation:

@@ -34,7 +34,7 @@ def test_the_ground_needs_neither_geometry_nor_currents(tmp_path):
 def test_the_constants_as_fortran_prints_them(tmp_path):
     text = printout(SOIL).replace("CONST: 13", "CONST.= 13").replace("CONDUCTIVITY:", "CONDUCTIVITY=")
     assert opened(tmp_path, text).domain.ground == Ground(13, 0.05)
-    with pytest.raises(mcviewer.InputError, match="constants .* are damaged"):
+    with pytest.raises(mcviewer.InputError, match=r"constants .* are damaged"):
         opened(tmp_path, text.replace("5.000E-02 MHOS", "******* MHOS"))
 
 

@@ -8,11 +8,14 @@ from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods.iterate import last
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.methods.per_frequency import adaptive, basis, equations, min_norm
-from mcviewer.solver.methods.per_frequency.in_box import SampledFrequency, prepare
+from mcviewer.solver.methods.per_frequency import adaptive, min_norm, real_basis
+from mcviewer.solver.methods.per_frequency.basis import ReadingBasis
+from mcviewer.solver.methods.per_frequency.in_box import prepare
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Domain, Plane, Surface
 from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.surroundings import Ground
+from mcviewer.solver.operators.forward import FarFieldForward, radiate
 from mcviewer.solver.scoring.current_error import current_errors
 from mcviewer.solver.sources.directions import add_noise, spread_evenly, thin
 from tests import nec
@@ -64,24 +67,24 @@ def test_it_finds_the_current_of_nec(antenna, rate, snr_db, theta, limit):
     assert json.loads(json.dumps(details))["prior"] == "wires"
 
 
-@pytest.mark.parametrize(("count", "normal"), [(40, None), (5000, None), (5000, 1)])
-def test_the_equations_give_the_residual_of_any_dipole(count, normal):
-    random = np.random.default_rng(1)
-    directions = spread_evenly(2 * count)[:count]
-    values = np.cross(directions, random.normal(size=(count, 6)).view(complex))
-    point, moment = np.array([0.31, 0.0, -0.38]), np.array([1, 2j, -0.5])
-    field = np.exp(-6j * directions @ point)[:, None] * (moment - directions * (directions @ moment)[:, None])
-    patterns = basis.build(6.0, 0.8, normal)
-    reduced = equations.reduce(patterns, directions, field + 0.1 * values)
-    residual = reduced.residual(moment @ patterns.coefficients(point[None])[0])
-    assert residual == pytest.approx(0.01 * np.sum(np.abs(values) ** 2), rel=1e-3)
+@pytest.mark.parametrize(
+    ("count", "depth", "ground"), [(40, 0.4, None), (5000, 0.4, None), (5000, 0, None), (500, 0.4, Ground(9, 0.02))]
+)
+def test_the_equations_give_the_residual_of_any_dipole(count, depth, ground):
+    directions = spread_evenly(2 * count)
+    forward = FarFieldForward(directions[directions[:, 2] > 0], 6.0, ground)
+    noise = 0.1 * np.random.default_rng(1).normal(size=2 * forward.count).view(complex)
+    point, moment = np.array([[0.31, 0.0, 0.12]]), np.array([1, 2j, -0.5])
+    basis = real_basis.build(6.0, np.array([[-0.4, -depth, 0.1], [0.4, depth, 0.9]]))
+    reduced = basis.reduce(forward, forward.apply(point, moment[None]) + noise)
+    assert reduced.residual(moment @ basis.coefficients(point)[0]) == pytest.approx(np.vdot(noise, noise), rel=1e-3)
 
 
 def test_each_frequency_has_its_own_noise(vee):
     whole = vee.measurements
     low, high = (add_noise(whole, snr_db, 0).values for snr_db in (10, 45))
     noisy = replace(whole, values=np.where(whole.frequency_numbers[:, None] == 0, low, high))
-    assert prepare(noisy, CUBE, None, 0).snr_db == pytest.approx([10, 45], abs=1.5)
+    assert run(noisy, method=min_norm)[1]["snr_db_by_frequency"] == pytest.approx([10, 45], abs=1.5)
     assert run(noisy)[1]["snr_db_by_frequency"] == pytest.approx([10, 45], abs=1)
 
 
@@ -206,8 +209,43 @@ def test_independent_noise_is_no_echo(vee):
 def test_far_fewer_values_than_patterns(method, snr_db):
     truth = nec.solve(nec.inverted_v(offset=CENTER)).truth
     given, domain = add_noise(sample(truth, 70), snr_db, 0), Domain(CENTER, 1.3)
-    assert all(isinstance(part, SampledFrequency) for part in prepare(given, domain, None, 0).frequencies)
+    assert all(isinstance(part.basis, ReadingBasis) for part in prepare(given, domain, None, 0).layout.frequencies)
     found = run(given, domain, method)[0]
     assert pattern_error(found, given) < 0.1
     if method is adaptive:
         assert current_errors(found, truth).max() < 0.05
+
+
+def dense_array(count, dead):
+    """Dipoles 0.6 wavelengths apart on z = 0, and their pattern over the sky at 40 dB."""
+    points = np.column_stack([0.6 * np.indices((count, count + 2)).reshape(2, -1).T, np.zeros(count * (count + 2))])
+    feeds = np.ones(len(points), complex)
+    feeds[dead] = 0
+    truth = Dipoles(np.array([2 * np.pi]), points + np.array([0.4, -3, 0]), np.outer(feeds, [0.3, 1, 0])[None])
+    sky = spread_evenly(30 * count**2)
+    sky = sky[sky[:, 2] > 0]
+    empty = Measurements(sky, np.full(len(sky), 2 * np.pi), np.zeros(sky.shape, complex))
+    return truth, add_noise(replace(empty, values=radiate(truth, empty)), 40, 0)
+
+
+@both_methods
+@pytest.mark.parametrize("count", [9, 20], ids=["by matrices", "without"])
+def test_a_dense_array_shows_its_dead_elements_and_no_others(method, count):
+    dead = [14, 47, 71]
+    truth, given = dense_array(count, dead)
+    found = run(given, Domain(support=Plane(2, 0.0)), method)[0]
+    blur = np.exp(-0.5 * np.sum((truth.points[:, None] - found.points) ** 2, axis=2) / 0.2**2)
+    strengths = np.linalg.norm(blur @ found.moments[0], axis=1)
+    strengths /= np.median(strengths)
+    assert strengths[dead].max() < 0.5 < np.delete(strengths, dead).min()
+    assert current_errors(found, truth).max() < 0.3
+
+
+def test_two_antennas_far_apart_are_found_without_matrices():
+    near = nec.solve(nec.inverted_v(megahertz=(300.0,), offset=(-3, 2, 1))).truth
+    truth = Dipoles(
+        near.wavenumbers, np.vstack([near.points, -near.points]), np.hstack([near.moments, 0.7j * near.moments])
+    )
+    problem = prepare(add_noise(sample(truth, 6000), 30, 0), Domain((0, 0, 0), 8.0), None, 0)
+    assert not hasattr(problem.layout.frequencies[0], "basis")
+    assert current_errors(last(problem.solve(learns=True)).snapshot(), truth).max() < 0.2

@@ -4,18 +4,18 @@ import trimesh
 from scipy.spatial import KDTree
 
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.model.domain import Domain, Plane, Surface
-from mcviewer.solver.model.support import support_points
+from mcviewer.solver.methods.per_frequency.points import everywhere
+from mcviewer.solver.model.domain import Cube, Domain, Plane, Surface
+from mcviewer.solver.model.support import check_plane, surface_points
 
 CENTER = 0.3, -0.2, 1.0
 
 
-def on(support, side=2.0):
-    return Domain(CENTER, side, support=support)
+CUBE = Cube(CENTER, 2.0)
 
 
 def test_a_plane_gives_the_square_cut_of_the_cube():
-    points = support_points(on(Plane(1, 0.4)), 0.25)
+    points = everywhere(Domain(CENTER, 2.0, support=Plane(1, 0.4)), 0.25)
     assert len(points) == 81
     np.testing.assert_allclose([points.min(axis=0), points.max(axis=0)], [(-0.7, 0.4, 0), (1.3, 0.4, 2)], atol=1e-12)
 
@@ -30,7 +30,7 @@ MESHES = {
 @pytest.mark.parametrize("name", MESHES)
 def test_points_are_even_whatever_the_mesh(name):
     mesh, spacing = MESHES[name], 0.1
-    points = support_points(on(Surface(mesh.triangles + CENTER)), spacing) - CENTER
+    points = surface_points(Surface(mesh.triangles + CENTER), CUBE, spacing) - CENTER
     assert 0.7 < len(points) * spacing**2 / mesh.area < 1.4
     tree = KDTree(points)
     assert tree.query(points, [2])[0].min() > 0.8 * spacing
@@ -41,19 +41,19 @@ def test_points_are_even_whatever_the_mesh(name):
 
 def test_a_huge_triangle_is_cut_to_the_cube():
     triangle = 1e5 * np.array([[(-1, -1, -0.3), (1, -1, -0.1), (0, 1, 0.2)]]) + CENTER
-    points = support_points(on(Surface(triangle)), 0.1) - CENTER
+    points = surface_points(Surface(triangle), CUBE, 0.1) - CENTER
     assert 300 < len(points) < 600 and 0.95 < np.abs(points).max() < 1.00001
     np.testing.assert_allclose(points @ (0.1, 0.2, -1), 0, atol=1e-8)
 
 
-@pytest.mark.parametrize("support", [Plane(2, 2.1), Surface(MESHES["coarse"].triangles + 9)])
-def test_a_support_must_meet_the_cube(support):
+def test_a_support_must_meet_the_cube():
     with pytest.raises(InputError, match="misses the cube"):
-        support_points(on(support), 0.1)
+        check_plane(Plane(2, 2.1), CUBE)
+    with pytest.raises(InputError, match="misses the cube"):
+        surface_points(Surface(MESHES["coarse"].triangles + 9), CUBE, 0.1)
 
 
 @pytest.mark.parametrize("spacing", [1e-3, 1e-12])
-@pytest.mark.parametrize("support", [Plane(2, 1.0), Surface(MESHES["coarse"].triangles + CENTER)])
-def test_too_many_points_are_refused(support, spacing):
+def test_too_many_points_are_refused(spacing):
     with pytest.raises(InputError, match="unit of length"):
-        support_points(on(support), spacing)
+        surface_points(Surface(MESHES["coarse"].triangles + CENTER), CUBE, spacing)
