@@ -126,23 +126,60 @@ def peak_gigabytes() -> float:
     return int(words[words.index("VmHWM:") + 1]) / 2**20
 
 
+def planar_array(count: int, directions: int) -> tuple[Dipoles, Measurements, np.ndarray]:
+    """count × count dipoles 0.6 λ apart, their pattern over the sky at 40 dB, and the numbers of 20 that are dead."""
+    points = np.column_stack([0.6 * np.indices((count, count)).reshape(2, -1).T - 0.3 * count, np.zeros(count**2)])
+    feeds, dead = np.ones(count**2, complex), np.random.default_rng(0).choice(count**2, 20, replace=False)
+    feeds[dead] = 0
+    truth = Dipoles(np.array([2 * np.pi]), points, np.outer(feeds, [0, 1, 0])[None])
+    whole = sample(truth, 2 * directions)
+    return truth, whole.select(whole.directions[:, 2] > 0), dead
+
+
+def dead_found(found: Dipoles, truth: Dipoles, dead: np.ndarray) -> int:
+    """How many of the weakest elements are the dead ones."""
+    pairs = KDTree(truth.points).sparse_distance_matrix(KDTree(found.points), 0.6, output_type="coo_matrix")
+    pairs.data = np.exp(-0.5 * (pairs.data / 0.2) ** 2)
+    weakest = np.argsort(np.linalg.norm(pairs @ found.moments[0], axis=1))[: len(dead)]
+    return len(set(weakest) & set(dead))
+
+
 @one_blas_thread()
 def large_job(name: str) -> list[str]:
+    domain, remark = Domain(), ""
     if name.startswith("Yagi"):
-        truth, domain = yagi_currents(20), Domain()
-        given = sample(truth, 65_000)
+        given = sample(truth := yagi_currents(20), 65_000)
+    elif name.startswith("four"):
+        one, corners = yagi_currents(1), 7.5 * np.array([(1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)])
+        truth = Dipoles(
+            one.wavenumbers, (corners[:, None] + one.points).reshape(-1, 3), np.tile(one.moments, (1, 4, 1))
+        )
+        given = sample(truth, 40_000)
     else:
-        solution = nec.solve(nec.array(16, dead=(3, 5), flat=True, offset=(0.2, 0.1, 0.15)), step=2.0)
-        truth, given, domain = solution.truth, solution.measurements, Domain(support=Plane(2, 0.15))
+        count = int(name.split()[0])
+        (truth, given, dead), domain = planar_array(count, round(8.7 * count**2)), Domain(support=Plane(2, 0.0))
     found, seconds = solve(given, domain)
     gigabytes = peak_gigabytes()
-    return [name, f"{seconds:.0f}", f"{gigabytes:.2f}", f"{current_errors(found, truth).max():.3f}"]
+    if domain.support:
+        started = process_time()
+        plain_dipoles.solve_on_plane(given, 0.6 * count + 1)
+        ratio = seconds / (process_time() - started)
+        remark = (
+            f"{dead_found(found, truth, dead)} of 20 dead found, in {ratio:.1f} times a plain FINUFFT and LSQR loop"
+        )
+    return [name, f"{seconds:.0f}", f"{gigabytes:.2f}", f"{current_errors(found, truth).max():.3f}", remark]
 
 
 def memory() -> None:
-    names = "Yagi, 65,000 directions at 20 frequencies", "16 × 16 array on its plane"
+    names = (
+        "Yagi, 65,000 directions at 20 frequencies",
+        "16 × 16 array on its plane",
+        "48 × 48 array on its plane",
+        "168 × 168 array on its plane, 100 λ across",
+        "four Yagis at the corners of a cube of 16 λ",
+    )
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        print_table(["job", "seconds", "peak GB", "worst current error"], pool.map(large_job, names))
+        print_table(["job", "seconds", "peak GB", "worst current error", ""], pool.map(large_job, names))
 
 
 @one_blas_thread()

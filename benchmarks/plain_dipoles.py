@@ -1,6 +1,8 @@
 """The baseline for the per-frequency current: sparse Bayesian learning on one grid, as a textbook has it."""
 
+import finufft
 import numpy as np
+from scipy.sparse.linalg import LinearOperator, lsqr
 
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Cube
@@ -38,6 +40,24 @@ def solve(measurements: Measurements, cube: Cube, spacing: float, snr_db: float)
         if not kept.all():
             operators = tuple(operator[kept] for operator in operators)
     return Dipoles(measurements.distinct_wavenumbers, points, found * np.array(scales)[:, None, None])
+
+
+def solve_on_plane(samples: Measurements, side: float) -> np.ndarray:
+    """The baseline for a large array, at a wavelength of 1: 60 steps of LSQR, on a grid λ/4 apart on z = 0."""
+    count, directions = round(4 * side), samples.directions
+    x, y = np.ascontiguousarray(samples.wavevectors[:, :2].T / 4)
+
+    def across(vectors: np.ndarray) -> np.ndarray:
+        return vectors - directions.T * np.sum(directions.T * vectors, axis=0)
+
+    def forward(moments: np.ndarray) -> np.ndarray:
+        return across(finufft.nufft2d2(x, y, moments.reshape(3, count, count) + 0j, isign=-1, nthreads=1)).ravel()
+
+    def adjoint(values: np.ndarray) -> np.ndarray:
+        return finufft.nufft2d1(x, y, across(values.reshape(3, -1)), (count, count), nthreads=1).ravel()
+
+    operator = LinearOperator((3 * len(x), 3 * count**2), forward, adjoint, dtype=complex)
+    return lsqr(operator, np.cross(samples.values, directions).T.ravel(), iter_lim=60, atol=0, btol=0)[0]
 
 
 def _project(samples: Measurements, points: np.ndarray, snr_db: float) -> tuple[np.ndarray, np.ndarray, float]:

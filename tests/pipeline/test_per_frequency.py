@@ -24,7 +24,9 @@ def warnings_of(dataset):
 
 def test_the_methods_that_suit_run_and_are_scored(solved_yagi):
     rough, fine = (solved_yagi.results[name].metrics for name in solved_yagi.results)
-    assert list(solved_yagi.results) == ["min-norm", "adaptive"] and not warnings_of(solved_yagi)
+    assert list(solved_yagi.results) == ["min-norm", "adaptive"]
+    assert warnings_of(solved_yagi).startswith("min-norm: The current may be wrong by")
+    assert "warnings" not in solved_yagi.results["adaptive"].details
     assert fine["current_error"] < 0.05 < 0.5 < rough["current_error"]
     assert 0 < fine["held_out_error"] < 0.02 and fine["pattern_error"] < 0.02
     errors = solved_yagi.results["adaptive"].history["error"]

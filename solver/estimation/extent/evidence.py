@@ -48,7 +48,8 @@ class Extent:
 def best_start(patches: list[Patch], centers: list[np.ndarray], largest: float) -> tuple[Extent, float]:
     """The best cube about any of `centers`, and its gain in log probability over mere noise, for each value."""
     sizes = np.geomspace(1, largest, round(np.log2(largest)) + 1)
-    models, starts = [_PatchModel(patch) for patch in patches], []
+    models = [_PatchModel(patch) for patch in patches]
+    starts: list[tuple[float, float, np.ndarray, float]] = []
     for size in sizes:
         # Over a ground the height changes the covariance, and a cube that stands on it is tried too.
         heights = {size, *(abs(center[2]) for center in centers[-2:])} if models[0].has_ground else {None}

@@ -23,8 +23,8 @@ from mcviewer.solver.sources.sampling import Stream, generator
 # sooner: its depth is known, so there the fit without them is as good.
 LARGEST_BASIS, LARGEST_FLAT_BASIS, DENSE_BYTES = 3500, 1000, 3 * 2**30
 # The finer points number between these two, as far as their patterns' bytes and one frequency's products allow.
-FEW_POINTS, MOST_POINTS = 1500, 12_000
-PATTERN_BYTES, PRODUCTS = 2**29, 4 * 10**10
+FEW_POINTS, MOST_POINTS = 2500, 12_000
+PATTERN_BYTES, PRODUCTS = 2**29, 15 * 10**8
 # Without matrices they number at most this, and a point and a reading take about so many bytes.
 MOST_ITERATED_POINTS, POINT_BYTES, READING_BYTES = 60_000, 4000, 400
 # A third halving of the spacing pays only where the noise is under this share of the samples' energy.

@@ -16,15 +16,13 @@ from mcviewer.solver.methods.per_frequency.layout import Layout
 from mcviewer.solver.methods.per_frequency.priors import Prior
 from mcviewer.solver.model.dipoles import Dipoles
 
-# Current that the points miss counts as noise: at first this share of the samples' energy, and then this share of the
+# Current that the points miss counts as noise: at first, and at most, this share of the samples' energy, and then this share of the
 # residual that it leaves, spread over the readings that the points explain.
 FIRST_FLOOR, CAUTION = 2e-5, 0.5
 # Before the second halving it is at least this share, or the points would learn to imitate a weak source.
 EARLY_FLOOR = 1e-6
 # Points under the first share of the largest are dropped, and those over the second are split.
 LEAST_SIZE, LEAST_PARENT = 2e-4, 2e-3
-# Finer points start with at least this share of the largest.
-LEAST_CHILD = 1e-9
 # A weak source stands this many times above the noise, which counts as at least this share of the samples' energy.
 SIGNIFICANT, FAINTEST = 5.0, 1e-6
 # Its peak has this share of the largest size within this many spacings.
@@ -124,7 +122,7 @@ class Learner:
         found = np.array([frequency.variance for frequency in self._layout.frequencies])
         residual, count, freedom = np.transpose([(p.residual, p.count, p.freedom.sum()) for p in self._posteriors])
         excess = 0.0 if self.echo_floor else residual - found * (count + 2 * np.sqrt(count))
-        self._unexplained = CAUTION * excess / np.maximum(freedom, 1)
+        self._unexplained = np.minimum(CAUTION * excess / np.maximum(freedom, 1), FIRST_FLOOR * self._energies)
         if self._layout.snr_db is None and not self._holds_out:
             self.variances = np.array(list(map(noise.left_over, residual, count, freedom)))
 
@@ -143,9 +141,10 @@ class Learner:
         children = points.around(self._layout.domain, spacing, parents, SPLIT_REACH * self.spacing)
         shares = priors.inheritance(children, self.points, SPLIT_WIDTH * self.spacing)
         covariances = priors.spread(shares, self.covariances)
-        sizes = priors.traces(covariances)
-        kept = np.sort(np.argsort(-sizes, kind="stable")[: self._layout.most_points])
-        kept = kept[sizes[kept] > LEAST_CHILD * sizes.max(initial=0)]
+        finer = copy(self)
+        finer.points, finer.covariances, finer.spacing = children, covariances, spacing
+        sizes = priors.traces(covariances) * finer._matters(LEAST_SIZE)
+        kept = np.sort(np.argsort(-sizes, kind="stable")[: min(self._layout.most_points, np.count_nonzero(sizes))])
         if sizes[kept].sum() > LEAST_HANDED_ON * sizes.sum():
             self.points, self.covariances, self.spacing = children[kept], covariances[kept], spacing
             self.moments = np.array([(shares @ moments)[kept] for moments in self.moments])
@@ -194,4 +193,4 @@ class Learner:
     def _variances(self) -> np.ndarray:
         least = [noise.least_variance(frequency.energy, frequency.count) for frequency in self._layout.frequencies]
         floor = max(self.echo_floor, EARLY_FLOOR if self.spacing > self._layout.spacings[:3][-1] else 0.0)
-        return np.max([self.variances, floor * self._energies, least, self._unexplained], axis=0)
+        return np.max([self.variances, floor * self._energies, np.array(least), self._unexplained], axis=0)

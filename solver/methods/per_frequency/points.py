@@ -31,7 +31,7 @@ def everywhere(domain: Domain, spacing: float) -> np.ndarray:
     if isinstance(domain.support, Surface):
         return surface_points(domain.support, domain.cube, spacing)
     first, counts = _lattice(domain, spacing)
-    return first + spacing * np.indices(counts).reshape(3, -1).T
+    return first + spacing * np.indices(tuple(counts)).reshape(3, -1).T
 
 
 def around(domain: Domain, spacing: float, points: np.ndarray, reach: float) -> np.ndarray:

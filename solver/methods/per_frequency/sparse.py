@@ -19,13 +19,18 @@ from mcviewer.solver.model.dipoles import Dipoles
 # points, on finer ones, under a rival prior, and on the finest points.
 TOLERANCE = 0.04
 COARSE_ROUNDS, SPLIT_ROUNDS, RIVAL_ROUNDS, FINAL_ROUNDS = 3, 6, 3, 12
+# Where the finer points would be too many, more rounds may thin them out. A split is tried this many times.
+SPLIT_TRIES = 4
 # A prior wins if it cuts the held-out error to this share. Errors well under the second figure come from the floors.
 LEAD, LEAST_ERROR = 0.98, 0.015
 # The lead must also exceed what chance gives, which is this over the root of the number of held-out values.
 CHANCE = 2.5
-# Neither wins among echoes, nor on a dense array, which explains this many readings or more. Such a current counts as a
-# sheet if it is this broad within these wavelengths.
-CROWDED, SHEET_BREADTH, SHEET_REACH = 200, 0.33, 0.4
+# Neither wins among echoes, nor on a dense array, whose power spreads over this many wavelengths, as a standard
+# deviation, in two directions. Such a current counts as a sheet if it is this broad within these wavelengths.
+WIDE, SHEET_BREADTH, SHEET_REACH = 0.8, 0.33, 0.4
+# A rival starts from the result, and so gets only part of the way to where its own prior leads. It is taken this many
+# times as far, which makes its distance about the true error on wire antennas.
+RIVAL_REACH = 2.0
 # Within a round, a step is yielded after about this many multiplications. A clock would make the steps unrepeatable.
 WORK_PER_STEP = 5e9
 
@@ -53,18 +58,22 @@ class _Search:
         yield from self._learn(wires, SPLIT_ROUNDS)
         learner = yield from self._choose_prior(wires)
 
-        self._stage, earlier = "refining the points", wires.branch(WIRES)
+        self._stage = "refining the points"
         yield from self._follow(learner, learner.use_all_samples())
         if learner.prior is WIRES and (yield from self._follow(learner, learner.revive())):
             self._total += SPLIT_ROUNDS
             yield from self._learn(learner, SPLIT_ROUNDS)
         finer = [spacing for spacing in layout.spacings if spacing < learner.spacing]
         for spacing in finer if learner.prior is WIRES or layout.spacing_is_stated else []:
-            earlier = learner.branch(WIRES)
-            yield from self._follow(learner, learner.split(spacing))
-            if learner.spacing > spacing or spacing == finer[-1]:
+            for _ in range(SPLIT_TRIES):
+                yield from self._follow(learner, learner.split(spacing))
+                if learner.spacing == spacing or learner.change < TOLERANCE:
+                    break
+                yield from self._learn(learner, SPLIT_ROUNDS)
+            if learner.spacing > spacing:
                 break
-            yield from self._learn(learner, SPLIT_ROUNDS)
+            if spacing > finer[-1]:
+                yield from self._learn(learner, SPLIT_ROUNDS)
 
         for number in range(1, FINAL_ROUNDS + 1):
             yield from self._follow(learner, learner.advance())
@@ -76,7 +85,7 @@ class _Search:
                 "converged": converged,
             }
             total = number if converged else FINAL_ROUNDS
-            yield Iterate(number, total, learner.snapshot, details=details, rivals=partial(_rivals, learner, earlier))
+            yield Iterate(number, total, learner.snapshot, details=details, rivals=partial(_rivals, learner))
             if converged:
                 return
 
@@ -94,7 +103,9 @@ class _Search:
         if echo := echoes.share_of_power(layout, wires):
             wires.echo_floor = echoes.CAUTION * echo / wires.freedom()
             self._details["echo_db"] = float(10 * np.log10(echo))
-        may_tie = echo > 0 or wires.freedom() > CROWDED
+        wavelength = 2 * np.pi / layout.measurements.distinct_wavenumbers[-1]
+        spreads = np.cov(wires.points.T, aweights=np.sum(np.abs(wires.moments) ** 2, axis=(0, 2)), bias=True)
+        may_tie = echo > 0 or np.linalg.eigvalsh(spreads)[1] > (WIDE * wavelength) ** 2
         noise_error = np.sqrt(sum(part.variance * part.held_count for part in parts) / energy)
         if not may_tie and not beats(noise_error, errors[WIRES.name]):
             return wires
@@ -104,10 +115,9 @@ class _Search:
         for learner in wires, smooth:
             yield from self._learn(learner, RIVAL_ROUNDS)
             errors[learner.prior.name] = learner.held_out_error()
-        if may_tie and not beats(errors[WIRES.name], errors[SMOOTH.name]):
-            wavelength = 2 * np.pi / layout.measurements.distinct_wavenumbers[-1]
-            if priors.breadth(wires.points, wires.moments, SHEET_REACH * wavelength) > SHEET_BREADTH:
-                return smooth
+        ties = may_tie and not beats(errors[WIRES.name], errors[SMOOTH.name])
+        if ties and priors.breadth(wires.points, wires.moments, SHEET_REACH * wavelength) > SHEET_BREADTH:
+            return smooth
         return smooth if beats(errors[SMOOTH.name], errors[WIRES.name]) else wires
 
     def _follow(self, learner: Learner, work: Iterator[float]) -> Generator[Iterate[Dipoles], None, Any]:
@@ -133,17 +143,19 @@ class _Search:
         return Iterate(min(max(self._rounds, 1), self._total), self._total, learner.snapshot, stage=self._stage)
 
 
-def _rivals(learner: Learner, earlier: Learner) -> Iterator[Dipoles]:
-    """Three currents that fit the data about as well, of which only the last shares the result's prior.
+def _rivals(learner: Learner) -> Iterator[Dipoles]:
+    """Two other currents that fit the data as well.
 
-    They are the current on the points before, that current under a prior that knows no wires, and the result plus a
-    draw of what the noise and the missing directions leave open.
+    One follows a prior that knows no wires. The other differs by a draw of what the data leave open.
     """
-    yield earlier.snapshot()
-    blurred, thin = earlier.branch(BLURRED), earlier.branch(THIN)
-    for rival in *[blurred] * RIVAL_ROUNDS, thin:
-        deque(rival.advance(), maxlen=0)
-    yield blurred.snapshot()
-    found, drawn = learner.snapshot(), thin.departure(np.random.default_rng(0))
-    points, moments = np.concatenate([found.points, drawn.points]), np.hstack([found.moments, drawn.moments])
-    yield replace(found, points=points, moments=moments)
+    found, blurred, thin = learner.snapshot(), learner.branch(BLURRED), learner.branch(THIN)
+    for _ in range(RIVAL_ROUNDS):
+        deque(blurred.advance(), maxlen=0)
+    yield _mixed(found, 1 - RIVAL_REACH, blurred.snapshot())
+    deque(thin.advance(), maxlen=0)
+    yield _mixed(found, 1, thin.departure(np.random.default_rng(0)))
+
+
+def _mixed(found: Dipoles, share: float, other: Dipoles) -> Dipoles:
+    moments = np.hstack([share * found.moments, RIVAL_REACH * other.moments])
+    return replace(found, points=np.concatenate([found.points, other.points]), moments=moments)
