@@ -40,7 +40,11 @@ def planned_sum(
     after = np.exp(1j * (targets @ source_middle)).astype(dtype)
     spans = np.ptp(sources, axis=0) * np.ptp(targets, axis=0)
     axes = np.flatnonzero(spans >= min(1e-9, spans.max()))
-    plan = finufft.Plan(3, len(axes), 3, tolerance, isign=1, dtype=np.dtype(dtype).name, nthreads=1)
+    # A volume's grid takes a quarter of the memory if it is less oversampled, which limits the accuracy.
+    oversampling = 1.25 if len(axes) == 3 and tolerance > 1e-6 else 2.0
+    plan = finufft.Plan(
+        3, len(axes), 3, tolerance, isign=1, dtype=np.dtype(dtype).name, nthreads=1, upsampfac=oversampling
+    )
     here, there = (
         np.ascontiguousarray((places - middle)[:, axes].T, before.real.dtype)
         for places, middle in ((sources, source_middle), (targets, target_middle))

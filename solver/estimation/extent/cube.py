@@ -25,8 +25,9 @@ LEAST_GAIN = 0.7
 FEWEST_FOR_FAR_SEARCH = 40
 # Directions are thinned to this fraction of the widest spacing that resolves the box, by at most this factor at once.
 OVERSAMPLING, MAX_THINNING = 0.5, 4.0
-# The fringe counts out to this many times the core's size, plus this many wavelengths. Past that it is a room's echoes.
-FRINGE_GROWTH, FRINGE_MARGIN = 1.3, 0.25
+# The fringe counts out to this many times the core's size, plus this many wavelengths, and at most the third figure
+# beyond the core. Past that it is a room's echoes.
+FRINGE_GROWTH, FRINGE_MARGIN, WIDEST_FRINGE = 1.3, 0.25, 1.25
 # Room around the box, for the weak ends of wires: a factor, and wavelengths, of which noise adds more as it hides more.
 GROWTH, MARGIN, NOISE_MARGIN = 1.06, 0.17, 0.35
 # A surface's own box has this share of its side to spare, so that rounding cuts nothing off.
@@ -105,7 +106,8 @@ def _search(measurements: Measurements, stated: Domain) -> np.ndarray:
 
 
 def _fringe_limit(box: Extent) -> float:
-    return FRINGE_GROWTH * box.half_widths[0].max() + FRINGE_MARGIN * 2 * np.pi
+    core = float(box.half_widths[0].max())
+    return min(FRINGE_GROWTH * core + FRINGE_MARGIN * 2 * np.pi, core + WIDEST_FRINGE * 2 * np.pi)
 
 
 def _with_room(box: Extent) -> np.ndarray:

@@ -19,7 +19,7 @@ from mcviewer.solver.model.support import check_plane
 from mcviewer.solver.scoring.misfit import CUBE_REMEDY
 
 # In shortest wavelengths: the longest side of any box, and the side of the cube that has the largest volume.
-LONGEST_SIDE, LARGEST_CUBE = 128.0, 24.0
+LONGEST_SIDE, LARGEST_CUBE = 160.0, 30.0
 # The most points of a stated spacing that a box may hold.
 FINEST_GRID = 2**22
 # min-norm's current is smooth and fills the box, so it takes the finest of the spacings that gives no more points than

@@ -16,8 +16,8 @@ from mcviewer.solver.methods.per_frequency.layout import Layout
 from mcviewer.solver.methods.per_frequency.priors import Prior
 from mcviewer.solver.model.dipoles import Dipoles
 
-# Current that the points miss counts as noise: at first, and at most, this share of the samples' energy, and then this share of the
-# residual that it leaves, spread over the readings that the points explain.
+# Current that the points miss counts as noise. That is this share of the samples' energy at first, and never more. Then
+# it is the second share of the residual that it leaves, spread over the readings that the points explain.
 FIRST_FLOOR, CAUTION = 2e-5, 0.5
 # Before the second halving it is at least this share, or the points would learn to imitate a weak source.
 EARLY_FLOOR = 1e-6

@@ -158,7 +158,7 @@ def test_the_current_stays_on_its_support_at_the_stated_spacing(method, kind):
 
 
 @pytest.mark.parametrize(
-    ("domain", "remedy"), [(Domain(CENTER, 30.0), "--support"), (replace(CUBE, spacing=1e-4), "--spacing")]
+    ("domain", "remedy"), [(Domain(CENTER, 40.0), "--support"), (replace(CUBE, spacing=1e-4), "--spacing")]
 )
 def test_a_job_past_the_limit_is_refused(vee, domain, remedy):
     with pytest.raises(InputError, match=remedy):
