@@ -21,6 +21,8 @@ from mcviewer.solver.model.dipoles import Dipoles
 FIRST_FLOOR, CAUTION = 2e-5, 0.5
 # Before the second halving it is at least this share, or the points would learn to imitate a weak source.
 EARLY_FLOOR = 1e-6
+# Nor is it ever more than this share of the energy of one of the first points, which matters for a large source.
+LARGEST_MISS = 0.03
 # Points under the first share of the largest are dropped, and those over the second are split.
 LEAST_SIZE, LEAST_PARENT = 2e-4, 2e-3
 # A weak source stands this many times above the noise, which counts as at least this share of the samples' energy.
@@ -56,7 +58,7 @@ class Learner:
         self._energies = np.array([frequency.energy for frequency in frequencies])
         self._unexplained, self._holds_out = FIRST_FLOOR * self._energies, True
         self._fits: list[Fit] = []
-        self._revived = np.empty((0, 3))
+        self._first_count, self._revived = count, np.empty((0, 3))
         self._posteriors: list[Posterior] = []
 
     def snapshot(self) -> Dipoles:
@@ -193,4 +195,7 @@ class Learner:
     def _variances(self) -> np.ndarray:
         least = [noise.least_variance(frequency.energy, frequency.count) for frequency in self._layout.frequencies]
         floor = max(self.echo_floor, EARLY_FLOOR if self.spacing > self._layout.spacings[:3][-1] else 0.0)
-        return np.max([self.variances, floor * self._energies, np.array(least), self._unexplained], axis=0)
+        misses = np.maximum(floor * self._energies, self._unexplained)
+        if not self.echo_floor:
+            misses = np.minimum(misses, LARGEST_MISS * self._energies / self._first_count)
+        return np.max([self.variances, np.array(least), misses], axis=0)
