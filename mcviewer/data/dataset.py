@@ -21,6 +21,7 @@ from mcviewer.solver.methods import LATTICE, OFF_LATTICE
 from mcviewer.solver.model.domain import ORIGIN, Cube, Domain
 from mcviewer.solver.model.lattice_model import LatticeModel
 from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.model.source_model import FREE, PER_FREQUENCY, SourceModel
 from mcviewer.solver.problems.off_lattice import OffLattice
 from mcviewer.solver.problems.on_lattice import FarField
@@ -84,6 +85,11 @@ class Result:
     def moments(self) -> np.ndarray | None:
         """(F, V, 3), complex, for exp(−iωt)."""
         return None if self.field.dipoles is None else self.field.dipoles.moments
+
+    @property
+    def magnetic_moments(self) -> np.ndarray | None:
+        """(F, V, 3) in V·m, if the current is magnetic, wholly or in part."""
+        return None if self.field.dipoles is None else self.field.dipoles.magnetic
 
     @property
     def has_elements(self) -> bool:
@@ -165,7 +171,8 @@ class Dataset:
     the field is in physical units. `wires` (S, 2, 3) are a model's segments and `triangles` (T, 3, 3) its
     surface, which no method sees unless they are its support. `wire_tags` (S,) are the segments' tags.
     `more_origins` are the other files, where several were opened as one. `additions`, here and in a result, are
-    what the user added to its file, and go back in when it is saved.
+    what the user added to its file, and go back in when it is saved. A near-field `scan` stands in place of the
+    far field, and its current is always per-frequency.
     """
 
     name: str
@@ -193,6 +200,7 @@ class Dataset:
     additions: Additions | None = None
     unmodelled_ground: str = ""
     wire_tags: np.ndarray | None = None
+    scan: Scan | None = None
 
     def __post_init__(self) -> None:
         if self.lattice is not None:
@@ -249,7 +257,7 @@ class Dataset:
     @property
     def wavenumbers(self) -> np.ndarray:
         """Those at which the current differs: none for a static one."""
-        return self.measurements.distinct_wavenumbers if self.per_frequency else np.empty(0)
+        return self.required_samples().distinct_wavenumbers if self.per_frequency else np.empty(0)
 
     @property
     def side(self) -> float:
@@ -259,7 +267,12 @@ class Dataset:
         found = [result.field.cube.side for result in self.results.values() if isinstance(result.field, DipoleCurrent)]
         return found[-1] if found else self.domain.side or np.nan
 
+    def required_samples(self) -> Measurements | Scan:
+        return self.measurements if self.scan is None else self.scan
+
     def required_far_field(self) -> FarField | Measurements:
+        if self.scan is not None:
+            raise InputError(f"{self.name} is a near-field scan, and this needs a far field; export its pattern first")
         if self.far_field is None:
             raise InputError(f"{self.name} holds volumes and no far field, so there is nothing to reconstruct from")
         return self.far_field

@@ -11,7 +11,7 @@ from mcviewer.data.import_options import band_of, check_cube_and_band
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
 from mcviewer.solver.methods import LATTICE, METHODS
 from mcviewer.solver.methods.parameters import MASKS, Parameters
-from mcviewer.solver.model.source_model import PER_FREQUENCY
+from mcviewer.solver.model.source_model import PER_FREQUENCY, SOURCES
 
 MIN_GRID, DEFAULT_GRID, MAX_GRID = 11, 101, 301
 # The σ that turns dipoles into a volume, in shortest wavelengths.
@@ -20,7 +20,7 @@ SNR_RANGE = -40.0, 300.0
 METHOD_PARAMETERS = tuple(field.name for field in fields(Parameters) if field.name != "seed")
 # The settings that bear on one kind of problem only.
 STATIC_ONLY = "polarization", "model", "calibrate"
-PER_FREQUENCY_ONLY = "center", "side", "spacing", "support", "frequencies", "elements", "ground"
+PER_FREQUENCY_ONLY = "center", "side", "spacing", "support", "frequencies", "elements", "ground", "sources"
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ class Settings:
     uncertainty: bool = False
     elements: Elements | str | None = None
     ground: str | None = None
+    sources: str | None = None
 
     @classmethod
     def from_keywords(cls, keywords: dict[str, Any]) -> "Settings":
@@ -102,6 +103,8 @@ class Settings:
         if self.ground is not None:
             with checks.collecting():
                 read_ground(self.ground)
+        if self.sources is not None:
+            checks.choice("the sources", self.sources, SOURCES)
         self.parameters().check(checks, order)
         checks.finish()
 

@@ -49,7 +49,7 @@ class ErrorBars:
 
 
 def _values(current: Frame) -> np.ndarray:
-    return current.coefficients if isinstance(current, SpectralCurrent) else current.dipoles.moments
+    return current.coefficients if isinstance(current, SpectralCurrent) else current.dipoles.stacked()
 
 
 def is_zero(current: Frame) -> bool:
@@ -70,6 +70,4 @@ def difference(current: Frame, anchor: Frame, factor: float = 1.0) -> Frame:
     if isinstance(anchor, SpectralCurrent):
         return SpectralCurrent(factor * (_values(current) - anchor.coefficients))
     assert isinstance(current, DipoleCurrent)
-    points = np.concatenate([current.dipoles.points, anchor.dipoles.points])
-    moments = factor * np.concatenate([current.dipoles.moments, -anchor.dipoles.moments], axis=1)
-    return DipoleCurrent(replace(anchor.dipoles, points=points, moments=moments), anchor.cube)
+    return DipoleCurrent(anchor.dipoles.mixed(-factor, current.dipoles, factor), anchor.cube)

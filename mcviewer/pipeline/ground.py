@@ -25,8 +25,8 @@ LOWEST_COSINE, SOIL = 0.5, Ground(13.0, 0.005)
 
 def ground_of(dataset: Dataset, settings: Settings) -> Ground | None:
     """In the data's unit of length. A ground that the samples or the stated centre contradict is refused."""
-    if (ground := _chosen(dataset, settings)) is None:
-        return None
+    if (ground := _chosen(dataset, settings)) is None or dataset.scan is not None:
+        return ground
     checks, measurements = Checks(), dataset.measurements
     under = samples_under_horizon(measurements)
     checks.require(

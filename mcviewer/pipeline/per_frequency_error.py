@@ -17,7 +17,7 @@ REPLICAS = 4
 # A real current is smoother than the dipoles, which shows under a fine blur and in no rival. So the map also allows
 # for a displacement that alone would give this many times the error.
 DISPLACEMENT = 1.3
-# A larger error is a warning.
+# A rival that lies farther off is a warning.
 DOUBTFUL = 0.3
 
 
@@ -32,15 +32,16 @@ class RivalErrorBars(ErrorBars):
         current = result.field
         assert isinstance(current, DipoleCurrent)
         share = 1 / np.sqrt(len(self.rivals))
-        error = float(share * np.linalg.norm([distance(current, rival) for rival in self.rivals]))
+        distances = [distance(current, rival) for rival in self.rivals]
+        error = float(share * np.linalg.norm(distances))
         details, uncertainty = {**result.details, "error_refits": self.refits}, None
         if self.with_map:
             deviations = [difference(current, rival, share) for rival in self.rivals]
             uncertainty = Uncertainty((*deviations, *_displacements(current, error)))
-        if error > DOUBTFUL:
+        if max(distances) > DOUBTFUL:
             doubt = f"{result.method}: The current may be wrong by"
             kept = [warning for warning in details.get("warnings", ()) if not warning.startswith(doubt)]
-            details["warnings"] = [*kept, f"{doubt} about {error:.0%}, since {_remedy(result)}"]
+            details["warnings"] = [*kept, f"{doubt} up to {max(distances):.0%}, since {_remedy(result)}"]
         metrics = {**result.metrics, "estimated_error": error}
         return replace(result, metrics=metrics, details=details, uncertainty=uncertainty)
 

@@ -1,4 +1,4 @@
-"""A trial of a per-frequency current, from samples in any directions. Nothing of the reference reaches its cube."""
+"""A trial of a per-frequency current, from a pattern or a scan. Nothing of the reference reaches its cube."""
 
 from collections.abc import Generator
 from dataclasses import replace
@@ -25,12 +25,15 @@ from mcviewer.pipeline.ground import check_above_ground, ground_of, ground_warni
 from mcviewer.pipeline.trial import Trial
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.estimation.extent.cone import cone_of
 from mcviewer.solver.estimation.uncertainty import dipole_replicas
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.per_frequency import spaces
 from mcviewer.solver.methods.per_frequency.problem import Problem
 from mcviewer.solver.model.domain import Domain, Support
 from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.scan import Scan
+from mcviewer.solver.model.source_model import ELECTRIC
 from mcviewer.solver.operators.forward import radiate
 from mcviewer.solver.scoring import misfit
 from mcviewer.solver.sources import directions, hold_out, sampling
@@ -48,10 +51,10 @@ class PerFrequencyTrial(Trial):
     def __init__(self, dataset: Dataset, settings: Settings) -> None:
         super().__init__(dataset, _with_elements_read(dataset, settings))
         settings = self.settings
-        self.measurements = measurements = self._degraded(dataset.measurements)
+        self.measurements = measurements = self._degraded(dataset.required_samples())
         peak = float(np.abs(measurements.values).max()) * 4 * np.pi / middle(measurements.distinct_wavenumbers)
         if peak == 0:
-            raise InputError("the far field is zero everywhere, so it shows no source; check the file")
+            raise InputError("the field is zero everywhere, so it shows no source; check the file")
         self.check_size(peak)
 
         self._snr_db = None
@@ -69,6 +72,7 @@ class PerFrequencyTrial(Trial):
             spacing=settings.spacing,
             support=design.wires if design else _support(dataset, settings),
             ground=ground_of(dataset, settings),
+            sources=settings.sources,
         )
         check_above_ground(self._stated)
         self.observation = self._prepare(measurements)
@@ -79,12 +83,13 @@ class PerFrequencyTrial(Trial):
             "give --support, a smaller --side, smaller elements or fewer --frequencies, or close other programs",
         )
         self.findings.warnings += self.observation.warnings()
-        self.findings.warnings += ground_warnings(dataset, settings, measurements, self.observation.domain)
+        if isinstance(measurements, Measurements):
+            self.findings.warnings += ground_warnings(dataset, settings, measurements, self.observation.domain)
 
-    def _prepare(self, measurements: Measurements) -> Problem:
+    def _prepare(self, measurements: Measurements | Scan) -> Problem:
         return spaces.prepare(measurements, self._stated, self._snr_db, self.settings.seed)
 
-    def _degraded(self, measurements: Measurements) -> Measurements:
+    def _degraded(self, measurements: Measurements | Scan) -> Measurements | Scan:
         settings = self.settings
         if settings.frequencies is not None:
             measurements = measurements.select(
@@ -98,7 +103,7 @@ class PerFrequencyTrial(Trial):
         return DipoleCurrent(iterate.snapshot(), self.cube)
 
     @cached_property
-    def _followed(self) -> Measurements:
+    def _followed(self) -> Measurements | Scan:
         at_middle = self.measurements.wavenumbers == middle(self.measurements.distinct_wavenumbers)
         return directions.at_most(self.measurements.select(at_middle), CURVE_DIRECTIONS)
 
@@ -112,6 +117,9 @@ class PerFrequencyTrial(Trial):
 
     def details(self, iterate: Iterate) -> dict[str, Any]:
         found = {"center": [float(at) for at in self.cube.center], "side": float(self.cube.side), **iterate.details}
+        found["sources"] = self.observation.domain.sources or ELECTRIC
+        if isinstance(self.measurements, Scan) and (cone := cone_of(self.measurements, iterate.snapshot())):
+            found |= {"cone_axis": cone[0].tolist(), "cone_degrees": float(np.degrees(cone[1]))}
         if "snr_db_by_frequency" in found:
             found["snr_db"] = float(np.median(found["snr_db_by_frequency"]))
         return found
@@ -126,7 +134,7 @@ class PerFrequencyTrial(Trial):
 
     def assess(self, method: str, current: DipoleCurrent) -> tuple[dict[str, float], list[str]]:
         dipoles = current.dipoles
-        if not np.isfinite(dipoles.moments).all():
+        if not np.isfinite(dipoles.stacked()).all():
             raise InputError(f"{method} diverged; state a lower SNR with --snr")
         measured = directions.at_most(self.measurements, MISFIT_DIRECTIONS)
         predicted = radiate(dipoles, measured)
@@ -137,7 +145,7 @@ class PerFrequencyTrial(Trial):
         return metrics, [f"{method}: {warning}" for warning in warnings]
 
     @cached_property
-    def _split(self) -> tuple[Any, Measurements]:
+    def _split(self) -> tuple[Any, Measurements | Scan]:
         """The cube and the noise are found again, so that the held-out samples have no say in them."""
         random = sampling.generator(self.settings.seed, sampling.Stream.VALIDATION)
         fitted, held = hold_out.split(self.measurements, random)

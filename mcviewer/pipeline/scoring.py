@@ -12,6 +12,7 @@ from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.model import lattice
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.source_model import ELECTRIC, MAGNETIC
 from mcviewer.solver.operators.forward import radiate
 from mcviewer.solver.scoring import metrics
 from mcviewer.solver.scoring.current_error import BLUR, current_errors
@@ -43,9 +44,9 @@ class Scorer:
         return min(lattice.relative(sign * spectrum - truth, truth) for sign in self._signs)
 
     def current_error(self, dipoles: Dipoles) -> float | None:
-        """The root mean square over the frequencies."""
+        """The root mean square over the frequencies. A magnetic current cannot be compared with an electric one."""
         truth = self._reference.counterpart(dipoles) if isinstance(self._reference, DipoleCurrent) else None
-        if truth is None:
+        if truth is None or {truth.dipoles.sources, dipoles.sources} == {ELECTRIC, MAGNETIC}:
             return None
         errors = current_errors(dipoles, truth.dipoles)
         errors = errors[np.isfinite(errors)]
@@ -56,15 +57,14 @@ class Scorer:
         wavenumbers = field.dipoles.wavenumbers
         wavenumber = middle(wavenumbers)
         grid = Grid.around([field.cube, reference.cube], self._grid, wavenumber, BLUR * 2 * np.pi / wavenumber)
-        found = metrics.compare(field.magnitude(grid), reference.magnitude(grid))
+        is_alike = field.dipoles.sources == reference.dipoles.sources
+        found = metrics.compare(field.magnitude(grid), reference.magnitude(grid)) if is_alike else {}
         if (error := self.current_error(field.dipoles)) is not None:
             found["current_error"] = error
         sphere = np.tile(spread_evenly(PATTERN_DIRECTIONS), (len(wavenumbers), 1))
         everywhere = Measurements(sphere, np.repeat(wavenumbers, PATTERN_DIRECTIONS), sphere)
         truth = replace(
-            reference.dipoles,
-            wavenumbers=wavenumbers,
-            moments=reference.dipoles.moments[list(map(reference.dipoles.place_of, wavenumbers))],
+            reference.dipoles.at(list(map(reference.dipoles.place_of, wavenumbers))), wavenumbers=wavenumbers
         )
         found["pattern_error"] = misfit(
             replace(everywhere, values=radiate(truth, everywhere)), radiate(field.dipoles, everywhere)

@@ -26,14 +26,14 @@ __all__ = ["Progress", "Solve", "begin_trial", "check_fit"]
 
 def check_fit(dataset: Dataset, settings: Settings, methods: Sequence[str]) -> None:
     """Refuse methods and settings that are for another kind of data."""
-    dataset.required_far_field()
+    dataset.required_samples()
     settings.check(methods)
     checks = Checks()
     checks.problems += filter(None, (METHODS[name].obstacle(dataset.problem(settings.model)) for name in methods))
     other, names = (
         (STATIC, STATIC_ONLY)
         if dataset.per_frequency
-        else (PER_FREQUENCY, ("spacing", "support", "elements", "ground"))
+        else (PER_FREQUENCY, ("spacing", "support", "elements", "ground", "sources"))
     )
     for name in names:
         remedy = f"leave it out, or read the file with --current {other}"

@@ -1,5 +1,6 @@
 """Where current may flow."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,7 +52,8 @@ class Domain:
     """A cube, its resolution and the support within it. None leaves a choice to the data.
 
     A static current's resolution is its `order`. A per-frequency current's is the `spacing` of its points, and
-    it may lie over a `ground`, and between `bounds`: the lowest and the highest corner of a box within the cube.
+    it may lie over a `ground`, and between `bounds`: the lowest and the highest corner of a box within the cube. Of
+    that box it takes only the points that `allows` marks. `sources` is its kind: electric, magnetic or both.
     """
 
     center: Point | None = None
@@ -61,6 +63,8 @@ class Domain:
     support: Support | None = None
     ground: Ground | None = None
     bounds: tuple[Point, Point] | None = None
+    allows: Callable[[np.ndarray], np.ndarray] | None = None
+    sources: str | None = None
 
     @property
     def cube(self) -> Cube:

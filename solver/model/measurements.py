@@ -1,8 +1,10 @@
 """What was measured. It says nothing of the source."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any, Self, cast
 
 import numpy as np
 
@@ -10,15 +12,9 @@ import numpy as np
 DIRECTION_DECIMALS = 7
 
 
-@dataclass(frozen=True, eq=False)
-class Measurements:
-    """Samples of H∞, for exp(−iωt) and with phases about the user's own origin.
+class SampleRows(ABC):
+    """A dataclass in which every field has a row for each sample. Rows of one frequency have equal wavenumbers."""
 
-    `directions` (M, 3) are unit vectors, `wavenumbers` (M,) are in radians per unit of length, and `values` (M, 3)
-    are Cartesian. Rows of one frequency have the very same wavenumber, and no direction twice.
-    """
-
-    directions: np.ndarray
     wavenumbers: np.ndarray
     values: np.ndarray
 
@@ -26,9 +22,14 @@ class Measurements:
         return len(self.wavenumbers)
 
     @property
-    def wavevectors(self) -> np.ndarray:
-        """κ x̂ for each row: (M, 3)."""
-        return self.directions * self.wavenumbers[:, None]
+    @abstractmethod
+    def places(self) -> np.ndarray:
+        """Each row's direction or position, within a unit of the origin: (M, 3)."""
+
+    @property
+    def neighbourhoods(self) -> np.ndarray:
+        """Coordinates in which rows are close if they should have much the same value."""
+        return self.places
 
     @cached_property
     def distinct_wavenumbers(self) -> np.ndarray:
@@ -41,19 +42,48 @@ class Measurements:
         return np.searchsorted(self.distinct_wavenumbers, self.wavenumbers)
 
     @cached_property
-    def direction_numbers(self) -> np.ndarray:
-        """For each row, a number from 0 that all rows of its direction share. The rows' order does not change it."""
-        return number_directions(self.directions)
+    def place_numbers(self) -> np.ndarray:
+        """For each row, a number from 0 that all rows of its place share. The rows' order does not change it."""
+        return number_directions(self.places)
 
-    def select(self, rows: np.ndarray) -> "Measurements":
-        return Measurements(self.directions[rows], self.wavenumbers[rows], self.values[rows])
+    def select(self, rows: np.ndarray) -> Self:
+        return type(self)(*(getattr(self, column.name)[rows] for column in fields(cast(Any, self))))
+
+    def with_values(self, values: np.ndarray) -> Self:
+        return cast(Self, replace(cast(Any, self), values=values))
 
     def rows_by_frequency(self) -> list[np.ndarray]:
         order = np.argsort(self.frequency_numbers, kind="stable")
         return np.split(order, np.cumsum(np.bincount(self.frequency_numbers))[:-1])
 
-    def by_frequency(self) -> Iterator["Measurements"]:
+    def by_frequency(self) -> Iterator[Self]:
         return map(self.select, self.rows_by_frequency())
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements(SampleRows):
+    """Samples of H∞, for exp(−iωt) and with phases about the user's own origin.
+
+    `directions` (M, 3) are unit vectors, `wavenumbers` (M,) are in radians per unit of length, and `values` (M, 3)
+    are Cartesian. No frequency has a direction twice.
+    """
+
+    directions: np.ndarray
+    wavenumbers: np.ndarray
+    values: np.ndarray
+
+    @property
+    def places(self) -> np.ndarray:
+        return self.directions
+
+    @property
+    def direction_numbers(self) -> np.ndarray:
+        return self.place_numbers
+
+    @property
+    def wavevectors(self) -> np.ndarray:
+        """κ x̂ for each row: (M, 3)."""
+        return self.directions * self.wavenumbers[:, None]
 
     def about(self, center: np.ndarray | tuple[float, ...]) -> "Measurements":
         """The same field, with its phases referred to another origin."""

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 STATIC, PER_FREQUENCY = "static", "per-frequency"
 CURRENTS = {STATIC: "one real current for all frequencies", PER_FREQUENCY: "a complex current at each frequency"}
+# The kinds of per-frequency current.
+SOURCES = ELECTRIC, MAGNETIC, BOTH = "electric", "magnetic", "both"
 FREE = "free"
 KINDS = "curl", "mixed", FREE
 

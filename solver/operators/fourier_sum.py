@@ -16,14 +16,14 @@ LARGEST_GRID = 2**21
 
 def fourier_sum(sources: np.ndarray, strengths: np.ndarray, targets: np.ndarray) -> np.ndarray:
     """Σ strengths exp(i targets·sources), for each target."""
-    sums = np.zeros((len(targets), 3), complex)
+    sums = np.zeros((len(targets), strengths.shape[1]), complex)
     if len(sources) == 0 or len(targets) == 0:
         return sums
     spans = np.ptp(sources, axis=0) * np.ptp(targets, axis=0)
     cells = np.prod(spans[spans > 0] / np.pi + 28)
     cost = COST_OF_POINT * (len(sources) + len(targets)) + COST_OF_CELL * cells
     if cells < LARGEST_GRID and cost < len(sources) * len(targets):
-        return planned_sum(sources, targets, TOLERANCE, complex)(strengths.T).T
+        return planned_sum(sources, targets, strengths.shape[1], TOLERANCE, complex)(strengths.T).T
     step = max(CHUNK // len(sources), 1)
     for start in range(0, len(targets), step):
         rows = slice(start, start + step)
@@ -32,9 +32,9 @@ def fourier_sum(sources: np.ndarray, strengths: np.ndarray, targets: np.ndarray)
 
 
 def planned_sum(
-    sources: np.ndarray, targets: np.ndarray, tolerance: float = 1e-4, dtype: type = np.complex64
+    sources: np.ndarray, targets: np.ndarray, count: int, tolerance: float = 1e-4, dtype: type = np.complex64
 ) -> LinearMap:
-    """The same sum, for many strengths (3, S) in turn. Axes along which either set is flat cost nothing."""
+    """The same sum, for many strengths (`count`, S) in turn. Axes along which either set is flat cost nothing."""
     source_middle, target_middle = ((places.min(axis=0) + places.max(axis=0)) / 2 for places in (sources, targets))
     before = np.exp(1j * ((sources - source_middle) @ target_middle)).astype(dtype)
     after = np.exp(1j * (targets @ source_middle)).astype(dtype)
@@ -43,7 +43,7 @@ def planned_sum(
     # A volume's grid takes a quarter of the memory if it is less oversampled, which limits the accuracy.
     oversampling = 1.25 if len(axes) == 3 and tolerance > 1e-6 else 2.0
     plan = finufft.Plan(
-        3, len(axes), 3, tolerance, isign=1, dtype=np.dtype(dtype).name, nthreads=1, upsampfac=oversampling
+        3, len(axes), count, tolerance, isign=1, dtype=np.dtype(dtype).name, nthreads=1, upsampfac=oversampling
     )
     here, there = (
         np.ascontiguousarray((places - middle)[:, axes].T, before.real.dtype)

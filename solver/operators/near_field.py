@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from mcviewer.solver.model.dipoles import Dipoles
-from mcviewer.solver.model.surroundings import MIRROR
+from mcviewer.solver.model.source_model import MAGNETIC
 
 PAIRS_AT_ONCE = 2**15
 
@@ -22,7 +22,7 @@ def near_field(
 
     A `dtype` of float32 is several times faster, and good enough for a picture. In a ground they are zero.
     """
-    electric, magnetic = _summed(dipoles, place, points, impedance, dtype, None)
+    electric, magnetic = _of_both_kinds(dipoles, place, points, impedance, dtype, None)
     if dipoles.ground is None:
         return electric, magnetic
     reflected = reflected_field(dipoles, place, points, impedance, dtype)
@@ -40,9 +40,30 @@ def reflected_field(
     """
     ground, wavenumber = dipoles.ground, float(dipoles.wavenumbers[place])
     assert ground is not None
-    image = Dipoles(dipoles.wavenumbers[[place]], dipoles.points * MIRROR, dipoles.moments[[place]] * -MIRROR)
+    image = dipoles.at([place]).with_image()
+    half = slice(len(dipoles.points), None)
+    magnetic = None if image.magnetic is None else image.magnetic[:, half]
+    image = Dipoles(image.wavenumbers, image.points[half], image.moments[:, half], None, magnetic)
     reflection = None if ground.is_perfect else partial(ground.reflection, wavenumber=wavenumber)
-    return _summed(image, 0, points, impedance, dtype, reflection)
+    return _of_both_kinds(image, 0, points, impedance, dtype, reflection)
+
+
+def _of_both_kinds(
+    dipoles: Dipoles, place: int, points: np.ndarray, impedance: float, dtype: type, reflection: Reflection | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """By duality a magnetic moment has the fields of an electric one, with E and H and the two coefficients swapped."""
+    electric, magnetic = _summed(dipoles, place, points, impedance, dtype, reflection)
+    if dipoles.magnetic is None:
+        return electric, magnetic
+
+    def swapped(cosines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        assert reflection is not None
+        vertical, horizontal = reflection(cosines)
+        return -horizontal, -vertical
+
+    dual = Dipoles(dipoles.wavenumbers[[place]], dipoles.points, dipoles.at([place]).stacked(MAGNETIC))
+    dual_electric, dual_magnetic = _summed(dual, 0, points, impedance, dtype, reflection and swapped)
+    return electric - impedance * dual_magnetic, magnetic + dual_electric / impedance
 
 
 def _summed(

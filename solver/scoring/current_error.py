@@ -5,6 +5,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.source_model import BOTH
 
 # The Gaussian's σ, in wavelengths.
 BLUR = 0.2
@@ -22,14 +23,15 @@ def current_errors(found: Dipoles, truth: Dipoles) -> np.ndarray:
     It is NaN where the truth has no current, or lacks the frequency.
     """
     errors = np.full(len(found.wavenumbers), np.nan)
+    sources = found.sources if found.sources == truth.sources else BOTH
     points = np.concatenate([found.points, truth.points])
     for place, wavenumber in enumerate(found.wavenumbers):
         true_place = truth.place_of(wavenumber)
-        true_moments = truth.moments[true_place].astype(complex)
+        true_moments = truth.at([true_place]).stacked(sources)[0].astype(complex)
         if not true_moments.any() or not np.isclose(truth.wavenumbers[true_place], wavenumber, rtol=1e-4, atol=0):
             continue
         sigma = BLUR * 2 * np.pi / wavenumber
-        difference = np.concatenate([found.moments[place], -true_moments])
+        difference = np.concatenate([found.at([place]).stacked(sources)[0], -true_moments])
         errors[place] = np.sqrt(_energy(points / sigma, difference) / _energy(truth.points / sigma, true_moments))
     return errors
 

@@ -1,9 +1,9 @@
-"""How far a predicted far field is from the measured one, and whether noise accounts for that."""
+"""How far a predicted field is from the measured one, and whether noise accounts for that."""
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.measurements import SampleRows
 
 # A smaller misfit than this changes no picture.
 HARMLESS_MISFIT = 0.03
@@ -16,7 +16,7 @@ HOPELESS_MISFIT = 0.5
 CUBE_REMEDY = "The cube or the support may miss part of the source: check --side, --center and --support."
 
 
-def _relative_power(measured: Measurements, differences: np.ndarray) -> float:
+def _relative_power(measured: SampleRows, differences: np.ndarray) -> float:
     """The feed gives each frequency its own amplitude, so all count alike. A silent one takes no part."""
     error, power = (
         np.bincount(measured.frequency_numbers, np.sum(np.abs(values) ** 2, axis=1))
@@ -25,23 +25,23 @@ def _relative_power(measured: Measurements, differences: np.ndarray) -> float:
     return float(np.mean(error[power > 0] / power[power > 0])) if power.any() else 0.0
 
 
-def misfit(measured: Measurements, predicted: np.ndarray) -> float:
+def misfit(measured: SampleRows, predicted: np.ndarray) -> float:
     """‖predicted − measured‖ / ‖measured‖, as a root mean square over the frequencies."""
     return _relative_power(measured, predicted - measured.values) ** 0.5
 
 
-def scatter(measured: Measurements, predicted: np.ndarray) -> float:
+def scatter(measured: SampleRows, predicted: np.ndarray) -> float:
     """The part of the misfit that differs between neighbouring directions. Noise does, and a missed source not."""
     residuals, steps = predicted - measured.values, np.zeros_like(predicted)
     for rows in measured.rows_by_frequency():
-        directions = measured.directions[rows]
+        directions = measured.neighbourhoods[rows]
         neighbours = KDTree(directions).query(directions, k=[min(2, len(rows))])[1][:, 0]
         steps[rows] = (residuals[rows] - residuals[rows[neighbours]]) / np.sqrt(2)
     return _relative_power(measured, steps) ** 0.5
 
 
 def misfit_warning(
-    measured: Measurements, predicted: np.ndarray, stated_snr_db: float | None, remedy: str = CUBE_REMEDY
+    measured: SampleRows, predicted: np.ndarray, stated_snr_db: float | None, remedy: str = CUBE_REMEDY
 ) -> str | None:
     found = misfit(measured, predicted)
     noise = scatter(measured, predicted) if stated_snr_db is None else (1 + 10 ** (stated_snr_db / 10)) ** -0.5

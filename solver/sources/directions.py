@@ -1,12 +1,14 @@
-"""Masks and noise for samples in any directions. A direction is kept or dropped at all its frequencies."""
+"""Masks and noise for samples in any directions or at any probes. A place is kept or dropped at all its frequencies."""
 
-from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.model.measurements import Measurements, transverse_bases
+from mcviewer.solver.model.measurements import Measurements, SampleRows, transverse_bases
 from mcviewer.solver.sources.sampling import Stream, generator
+
+Sensed = TypeVar("Sensed", bound=SampleRows)
 
 
 def _kept(priorities: np.ndarray, rate: float, what: str) -> np.ndarray:
@@ -16,38 +18,41 @@ def _kept(priorities: np.ndarray, rate: float, what: str) -> np.ndarray:
     return np.argsort(priorities, kind="stable")[:count]
 
 
-def thin(measurements: Measurements, rate: float, seed: int, mask: str = "uniform") -> Measurements:
+def thin(measurements: Sensed, rate: float, seed: int, mask: str = "uniform") -> Sensed:
     """Keep the share `rate` of the directions, or of the frequencies. One seed gives nested masks across rates."""
     if rate >= 1:
         return measurements
     random = generator(seed, Stream.MASK)
     if mask == "low-frequency":
         raise InputError("the low-frequency mask is for the lattice; use uniform, aperture or frequencies")
-    numbers = measurements.frequency_numbers if mask == "frequencies" else measurements.direction_numbers
+    numbers = measurements.frequency_numbers if mask == "frequencies" else measurements.place_numbers
     priorities = random.random(numbers.max() + 1)
     if mask == "aperture":
-        priorities[numbers] = -measurements.directions @ random.standard_normal(3)
+        priorities[numbers] = -measurements.places @ random.standard_normal(3)
     kept = _kept(priorities, rate, "frequencies" if mask == "frequencies" else "directions")
     return measurements.select(np.isin(numbers, kept))
 
 
-def at_most(measurements: Measurements, count: int) -> Measurements:
-    """No more than `count` directions at each frequency, the same ones each time."""
+def at_most(measurements: Sensed, count: int) -> Sensed:
+    """No more than `count` rows at each frequency, the same ones each time."""
     random = np.random.default_rng(0)
     return measurements.select(
         np.concatenate([np.sort(random.permutation(rows)[:count]) for rows in measurements.rows_by_frequency()])
     )
 
 
-def add_noise(measurements: Measurements, snr_db: float, seed: int) -> Measurements:
+def add_noise(measurements: Sensed, snr_db: float, seed: int) -> Sensed:
     """Add circular complex Gaussian noise across each direction, relative to the mean power of its frequency."""
     frequencies = measurements.frequency_numbers
     power = np.bincount(frequencies, np.sum(np.abs(measurements.values) ** 2, axis=1)) / np.bincount(frequencies)
     # Two components, each with a real and an imaginary part, share the noise's power.
     deviations = np.sqrt(power / 10 ** (snr_db / 10) / 4)[frequencies]
     draws = generator(seed, Stream.NOISE).standard_normal((len(measurements), 4)).view(complex) * deviations[:, None]
-    noise = np.einsum("mt,mtc->mc", draws, transverse_bases(measurements.directions))
-    return replace(measurements, values=measurements.values + noise)
+    if isinstance(measurements, Measurements):
+        noise = np.einsum("mt,mtc->mc", draws, transverse_bases(measurements.directions))
+    else:
+        noise = draws.sum(axis=1, keepdims=True)
+    return measurements.with_values(measurements.values + noise)
 
 
 def spread_evenly(count: int, lowest: float = -1.0) -> np.ndarray:

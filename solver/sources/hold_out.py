@@ -5,13 +5,13 @@ from typing import TypeVar
 import numpy as np
 
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.model.measurements import Measurements, number_directions
+from mcviewer.solver.model.measurements import SampleRows, number_directions
 from mcviewer.solver.problems.off_lattice import OffLattice
 from mcviewer.solver.problems.on_lattice import FarField
 
 SHARE = 0.12
 
-Rows = TypeVar("Rows", bound=FarField | OffLattice | Measurements)
+Rows = TypeVar("Rows", bound=FarField | OffLattice | SampleRows)
 
 
 def held_groups(
@@ -27,10 +27,10 @@ def held_groups(
     return np.isin(groups, order[: max(1, round(share * len(order)))])
 
 
-def held_rows(samples: FarField | OffLattice | Measurements, random: np.random.Generator) -> np.ndarray:
+def held_rows(samples: FarField | OffLattice | SampleRows, random: np.random.Generator) -> np.ndarray:
     """A mask of some ±ℓ pairs, or of some directions at all their frequencies.
 
-    A static current is real, so a direction goes with its opposite. Bare `Measurements` are of a per-frequency one.
+    A static current is real, so a direction goes with its opposite. Other rows are of a per-frequency one.
     """
     if isinstance(samples, FarField):
         pairs = np.where(samples.model.curl_gain.flat[samples.positions] > 0, samples.pair_numbers, -1)
@@ -41,7 +41,7 @@ def held_rows(samples: FarField | OffLattice | Measurements, random: np.random.G
         held = held_groups(np.unique(both.reshape(2, -1).min(axis=0), return_inverse=True)[1], random)
         enough = not held.all()
     else:
-        held, frequencies = held_groups(samples.direction_numbers, random), samples.frequency_numbers
+        held, frequencies = held_groups(samples.place_numbers, random), samples.frequency_numbers
         # Each frequency has a current of its own, and must keep some rows to fit.
         held &= np.isin(frequencies, frequencies[~held])
         enough = held.any()

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Domain, Plane, Surface
 from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.scan import Scan
 
 FEWEST_DIRECTIONS = 12
 # Directions are judged on a sample of this many.
@@ -28,8 +29,10 @@ FACE_DEPTH = 0.04
 FACE_SHARE, FACE_EXCESS = 0.1, 1.22
 
 
-def sampling_warnings(measurements: Measurements, domain: Domain) -> list[str]:
+def sampling_warnings(measurements: Measurements | Scan, domain: Domain) -> list[str]:
     """Each is a sentence or two, with the remedy. The highest frequency that has many directions is judged."""
+    if isinstance(measurements, Scan):
+        return []
     counts = np.bincount(measurements.frequency_numbers)
     place = np.flatnonzero(counts >= counts.max() / 10)[-1]
     directions = measurements.directions[measurements.frequency_numbers == place]
@@ -46,8 +49,10 @@ def sampling_warnings(measurements: Measurements, domain: Domain) -> list[str]:
     return [warning for warning in warnings if warning]
 
 
-def shape_warnings(measurements: Measurements) -> list[str]:
+def shape_warnings(measurements: Measurements | Scan) -> list[str]:
     """Those that hold wherever current may flow: that the directions are a few cuts, or a small sector."""
+    if isinstance(measurements, Scan):
+        return []
     directions = np.unique(measurements.directions, axis=0)
     if len(directions) < FEWEST_DIRECTIONS:
         return []
@@ -151,7 +156,7 @@ def _usual_gap(angles: np.ndarray) -> float:
 
 def face_warnings(dipoles: Dipoles, domain: Domain) -> list[str]:
     """A source that reaches out of the cube is imitated by strong currents on the faces."""
-    if isinstance(domain.support, Surface) or not dipoles.moments.any():
+    if isinstance(domain.support, Surface) or not dipoles.stacked().any():
         return []
     low, high = domain.box
     axes = np.flatnonzero(high > low)
@@ -180,7 +185,7 @@ def face_warnings(dipoles: Dipoles, domain: Domain) -> list[str]:
 def _energy_shares(dipoles: Dipoles) -> np.ndarray:
     """Each point's, with the same weight for every frequency that has a current."""
     shares = []
-    for moments in dipoles.moments:
+    for moments in dipoles.stacked():
         if moments.any():
             energies = (np.abs(moments / np.abs(moments).max()) ** 2).sum(axis=1)
             shares.append(energies / energies.sum())

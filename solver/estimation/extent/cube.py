@@ -12,6 +12,7 @@ from mcviewer.solver.estimation.extent.evidence import Extent, best_start, fit_b
 from mcviewer.solver.estimation.extent.patches import Patch, choose_patches, shuffled, thinned
 from mcviewer.solver.model.domain import Domain, Plane, Surface
 from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.model.surroundings import Ground
 
 MAX_FREQUENCIES = 5
@@ -34,7 +35,7 @@ GROWTH, MARGIN, NOISE_MARGIN = 1.06, 0.17, 0.35
 SURFACE_MARGIN = 0.01
 
 
-def find_cube(measurements: Measurements, stated: Domain) -> Domain:
+def find_cube(measurements: Measurements | Scan, stated: Domain) -> Domain:
     """`stated`, with its centre and side filled in where they are None. With no side stated, it gets bounds too."""
     if stated.center is not None and stated.side is not None:
         return stated
@@ -44,6 +45,7 @@ def find_cube(measurements: Measurements, stated: Domain) -> Domain:
             raise InputError("The surface is a single point. Give --support a mesh with some area.")
         corners = np.array([low, high]) + SURFACE_MARGIN * (high - low).max() * np.array([[-1], [1]])
     else:
+        assert isinstance(measurements, Measurements), "a scan has its own search"
         corners = _search(measurements, stated)
     if isinstance(stated.support, Plane):
         corners[:, stated.support.axis] = stated.support.offset

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcviewer.solver.operators.forward import Forward
+from mcviewer.solver.operators.linear import Forward
 
 # Each frequency is scaled to this mean power of a reading, so that a direction's two have 1.
 POWER = 0.5

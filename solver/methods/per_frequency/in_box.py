@@ -10,11 +10,14 @@ from mcviewer.solver.estimation.extent import coverage
 from mcviewer.solver.estimation.extent.cube import find_cube
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.per_frequency import points, sparse
+from mcviewer.solver.methods.per_frequency.among_probes import find_source
+from mcviewer.solver.methods.per_frequency.iterative_fit import IterativeFrequency
 from mcviewer.solver.methods.per_frequency.layout import Layout, lay_out
-from mcviewer.solver.methods.per_frequency.problem import Problem
+from mcviewer.solver.methods.per_frequency.problem import MIRRORED, Problem
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Domain, Plane
 from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.model.support import check_plane
 from mcviewer.solver.scoring.misfit import CUBE_REMEDY
 
@@ -29,9 +32,10 @@ MOST_POINTS, MOST_STATED_POINTS = 6000, 100_000
 
 @dataclass(frozen=True, eq=False)
 class BoxProblem(Problem):
-    measurements: Measurements
+    measurements: Measurements | Scan
     domain: Domain
     layout: Layout
+    is_mirrored: bool
     misfit_remedy = CUBE_REMEDY
 
     @property
@@ -42,22 +46,29 @@ class BoxProblem(Problem):
         return sparse.solve(self.layout) if learns else _least_norm(self.layout)
 
     def warnings(self) -> list[str]:
-        return coverage.sampling_warnings(self.measurements, self.domain)
+        warnings = coverage.sampling_warnings(self.measurements, self.domain) + [MIRRORED] * self.is_mirrored
+        if isinstance(self.layout.frequencies[0], IterativeFrequency) and self.domain.support is None:
+            warnings.append(
+                "The source is too large for the full fit. The picture shows where current flows, but blurs the parts "
+                "of an end-fire antenna by more than the estimated error says. For those, give --support or --elements."
+            )
+        return warnings
 
     def place_warnings(self, dipoles: Dipoles) -> list[str]:
         return coverage.face_warnings(dipoles, self.domain)
 
 
-def prepare(measurements: Measurements, stated: Domain, snr_db: float | None, seed: int) -> BoxProblem:
+def prepare(measurements: Measurements | Scan, stated: Domain, snr_db: float | None, seed: int) -> BoxProblem:
     """With `snr_db` None, the noise is found from the data."""
-    if not measurements.values.any():
-        raise InputError("the far field is zero in every direction, so there is no current to find; check the file")
-    domain = find_cube(measurements, stated)
+    if isinstance(measurements, Scan):
+        domain, is_mirrored = find_source(measurements, stated, snr_db, seed)
+    else:
+        domain, is_mirrored = find_cube(measurements, stated), False
     if isinstance(domain.support, Plane):
         check_plane(domain.support, domain.cube)
     _check_size(domain, 2 * np.pi / measurements.distinct_wavenumbers[-1])
     layout = lay_out(measurements, domain, snr_db, seed)
-    return BoxProblem(measurements, layout.domain, layout)
+    return BoxProblem(measurements, layout.domain, layout, is_mirrored)
 
 
 def _check_size(domain: Domain, wavelength: float) -> None:
@@ -87,7 +98,7 @@ def _least_norm(layout: Layout) -> Iterator[Iterate[Dipoles]]:
         if len(more) > (MOST_STATED_POINTS if layout.spacing_is_stated else MOST_POINTS):
             break
         spacing, places = candidate, more
-    moments = np.zeros((len(layout.frequencies), len(places), 3), complex)
+    moments = np.zeros((len(layout.frequencies), len(places), layout.components), complex)
     for number, frequency in enumerate(layout.frequencies):
         moments[number] = frequency.least_norm(places)
         yield Iterate(number + 1, len(moments), lambda: layout.dipoles(places, moments), stage="solving each frequency")

@@ -19,7 +19,8 @@ from mcviewer.solver.methods.per_frequency.problem import Problem
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Cube, Domain
 from mcviewer.solver.model.elements import STEP, Boxes, node_counts, nodes
-from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.measurements import Measurements, SampleRows
+from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.operators.forward import forward_of
 
 MOST_POINTS = 2400
@@ -40,7 +41,7 @@ LEAST_FACTOR = 0.02
 class ElementProblem(Problem):
     """`points` lists each box's in turn, with the boxes of one size together. `kinds` counts (boxes, points in one)."""
 
-    measurements: Measurements
+    measurements: Measurements | Scan
     domain: Domain
     points: np.ndarray
     kinds: tuple[tuple[int, int], ...]
@@ -67,7 +68,7 @@ class ElementProblem(Problem):
         return warnings
 
 
-def prepare(measurements: Measurements, stated: Domain, snr_db: float | None) -> ElementProblem:
+def prepare(measurements: Measurements | Scan, stated: Domain, snr_db: float | None) -> ElementProblem:
     """The elements settle the cube and the points."""
     boxes, wavelength = stated.support, 2 * np.pi / float(measurements.distinct_wavenumbers[-1])
     assert isinstance(boxes, Boxes)
@@ -93,7 +94,7 @@ def _solve(problem: ElementProblem, learns_shapes: bool) -> Iterator[Iterate[Dip
 
     step = partial(Iterate, total=ROUNDS * len(wavenumbers), snapshot=snapshot, stage="fitting the elements")
     for place, samples in enumerate(problem.measurements.by_frequency()):
-        if not np.cross(samples.directions, samples.values).any():
+        if not forward_of(samples, None).readings(samples.values).any():
             continue
         fit = _Fit(problem, samples)
         for number in range(1, ROUNDS + 1):
@@ -113,7 +114,7 @@ def _times(matrix: np.ndarray, factors: list[np.ndarray], counts: list[int]) -> 
 class _Fit:
     """One frequency, scaled to values of unit power. Each kind's moments are its `_shapes` times unit Gaussians."""
 
-    def __init__(self, problem: ElementProblem, samples: Measurements) -> None:
+    def __init__(self, problem: ElementProblem, samples: SampleRows) -> None:
         forward = forward_of(samples, problem.domain.ground)
         values = forward.readings(samples.values)
         self._count, peak = len(values), np.abs(values).max()

@@ -38,7 +38,7 @@ class IterativeFrequency(Frequency):
 
     def _white(self, points: np.ndarray) -> tuple[np.ndarray, Posterior]:
         size = 2 * POWER / len(points)
-        covariances = np.broadcast_to(size * np.eye(3), (len(points), 3, 3))
+        covariances = np.tile(size * np.eye(self.forward.components), (len(points), 1, 1))
         posterior = IterativeFit(self, points, False).solve(covariances, self.variance)
         return size * posterior.slopes, posterior
 
@@ -84,7 +84,7 @@ class IterativeFit(Fit):
         start = None if self._slopes is None else _times(roots.mT, self._slopes)
         steps = COLD_STEPS if start is None else WARM_STEPS
         weights = conjugate_gradients(normal, back(readings), tolerance=TOLERANCE, most_steps=steps, start=start).x
-        self._slopes = np.linalg.solve(roots.mT, weights.view(float).reshape(-1, 3, 2)) @ [1, 1j]
+        self._slopes = np.linalg.solve(roots.mT, weights.view(float).reshape(*weights.shape, 2)) @ [1, 1j]
 
         moments = _times(roots, weights)
         errors, amplitudes = np.abs(self._apply(moments) - readings) ** 2, np.linalg.norm(moments, axis=1)

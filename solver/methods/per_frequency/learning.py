@@ -51,9 +51,9 @@ class Learner:
         self.spacing = layout.spacings[0]
         self.points = points.everywhere(layout.domain, self.spacing)
         count, frequencies = len(self.points), layout.frequencies
-        self.covariances = np.tile(np.eye(3) / count, (count, 1, 1))
+        self.covariances = np.tile(np.eye(layout.components) / count, (count, 1, 1))
         self.gains, self.change = np.ones(len(frequencies)), 1.0
-        self.moments = np.zeros((len(frequencies), count, 3), complex)
+        self.moments = np.zeros((len(frequencies), count, layout.components), complex)
         self.variances = np.array([frequency.variance for frequency in frequencies])
         self._energies = np.array([frequency.energy for frequency in frequencies])
         self._unexplained, self._holds_out = FIRST_FLOOR * self._energies, True
@@ -173,7 +173,9 @@ class Learner:
         shares = priors.inheritance(added, places[peaks], width)
         self._revived = np.concatenate([self._revived, places[peaks]])
         self.points = np.concatenate([self.points, added])
-        self.covariances = np.concatenate([self.covariances, (shares @ sizes[peaks])[:, None, None] * np.eye(3)])
+        self.covariances = np.concatenate(
+            [self.covariances, (shares @ sizes[peaks])[:, None, None] * np.eye(layout.components)]
+        )
         self.moments = np.pad(self.moments, ((0, 0), (0, len(added)), (0, 0)))
         yield from self.start()
         return True

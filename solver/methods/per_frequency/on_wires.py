@@ -18,9 +18,10 @@ from mcviewer.solver.methods.per_frequency.problem import Problem
 from mcviewer.solver.methods.per_frequency.wire_fit import Fit, Prior, Radiation
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Cube, Domain
-from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.measurements import Measurements, SampleRows
+from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.model.wires import Wires
-from mcviewer.solver.operators.forward import radiate
+from mcviewer.solver.operators.forward import forward_of, radiate
 from mcviewer.solver.scoring import misfit
 from mcviewer.solver.sources import directions
 
@@ -46,7 +47,7 @@ CHECKED_DIRECTIONS = 1000
 class WireProblem(Problem):
     """There is one dipole on each of the `parts`, and `counts` (S,) says how many parts each segment has."""
 
-    measurements: Measurements
+    measurements: Measurements | Scan
     domain: Domain
     parts: Wires
     counts: np.ndarray
@@ -85,7 +86,7 @@ class WireProblem(Problem):
         return np.asarray(currents[..., starts + (self.counts - 1) // 2] + currents[..., starts + self.counts // 2]) / 2
 
 
-def prepare(measurements: Measurements, domain: Domain, snr_db: float | None) -> WireProblem:
+def prepare(measurements: Measurements | Scan, domain: Domain, snr_db: float | None) -> WireProblem:
     """The wires settle the cube. A stated spacing is the longest that a part may be."""
     wires, wavelength = domain.support, 2 * np.pi / float(measurements.distinct_wavenumbers[-1])
     assert isinstance(wires, Wires)
@@ -118,7 +119,7 @@ class _Solver:
         problem, count = self._problem, len(self._wavenumbers)
         step = partial(Iterate, total=(MOST_ROUNDS + 1) * count, snapshot=self._snapshot, stage="fitting the wires")
         for place, samples in enumerate(problem.measurements.by_frequency()):
-            if np.cross(samples.directions, samples.values).any():
+            if forward_of(samples, None).readings(samples.values).any():
                 self._fits[place] = self._first_fit(samples)
                 self._take(place)
             yield step(place + 1)
@@ -140,7 +141,7 @@ class _Solver:
                 break
         yield self._last(number, converged)
 
-    def _first_fit(self, samples: Measurements) -> Fit:
+    def _first_fit(self, samples: SampleRows) -> Fit:
         parts, ground = self._problem.parts, self._problem.domain.ground
         radiation = Radiation(samples, parts, ground)
         prior = Prior.of_waves(parts, ground is not None, radiation.wavenumber) if self._learns else Prior.plain(parts)

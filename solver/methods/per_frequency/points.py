@@ -31,7 +31,7 @@ def everywhere(domain: Domain, spacing: float) -> np.ndarray:
     if isinstance(domain.support, Surface):
         return surface_points(domain.support, domain.cube, spacing)
     first, counts = _lattice(domain, spacing)
-    return first + spacing * np.indices(tuple(counts)).reshape(3, -1).T
+    return _allowed(domain, first + spacing * np.indices(tuple(counts)).reshape(3, -1).T)
 
 
 def around(domain: Domain, spacing: float, points: np.ndarray, reach: float) -> np.ndarray:
@@ -43,13 +43,17 @@ def around(domain: Domain, spacing: float, points: np.ndarray, reach: float) -> 
         steps = np.minimum(int(reach / spacing + 0.5), counts - 1)
         cells = np.rint((points - first) / spacing).astype(int)[:, None] + np.indices(2 * steps + 1).reshape(3, -1).T
         numbers = np.unique(np.ravel_multi_index(tuple((cells - steps).T), counts, mode="clip"))
-        candidates = first + spacing * np.transpose(np.unravel_index(numbers, counts))
+        candidates = _allowed(domain, first + spacing * np.transpose(np.unravel_index(numbers, counts)))
     return candidates[near(candidates, points, reach)]
 
 
 def near(candidates: np.ndarray, points: np.ndarray, reach: float) -> np.ndarray:
     """Whether each candidate lies within `reach` of any of `points`."""
     return np.isfinite(KDTree(points).query(candidates, distance_upper_bound=reach)[0])
+
+
+def _allowed(domain: Domain, points: np.ndarray) -> np.ndarray:
+    return points if domain.allows is None else points[domain.allows(points)]
 
 
 def _lattice(domain: Domain, spacing: float) -> tuple[np.ndarray, np.ndarray]:

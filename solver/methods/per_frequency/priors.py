@@ -40,7 +40,9 @@ THIN = replace(WIRES, isotropy=0.03)
 
 def pooling(prior: Prior, points: np.ndarray, scatter: np.ndarray, unit: float, spacing: float) -> csr_array:
     """The share of each column's point that goes to each row's."""
-    outlines = _outlines(points, traces(scatter), OUTLINE_WIDTH * unit) if prior.follows_outline else _shapes(scatter)
+    outlines = (
+        _outlines(points, traces(scatter), OUTLINE_WIDTH * unit) if prior.follows_outline else _directions(scatter)
+    )
     unit = min(unit, WIDEST * spacing / max(prior.along, prior.across))
     along, across = prior.along * unit, prior.across * unit
     rows, columns, _ = _pairs(points, points, REACH * max(along, across))
@@ -60,7 +62,7 @@ def update(prior: Prior, before: np.ndarray, scatter: np.ndarray, freedom: np.nd
     """MacKay's step: a point's size becomes the power of its moments over the number of values that it explains."""
     sizes = traces(scatter) / np.maximum(freedom, 1e-30)
     sizes *= np.clip(sizes / before, LEAST_STEP, LARGEST_STEP) ** (EXPONENT - 1)
-    shapes = (1 - prior.isotropy) * _shapes(scatter) + prior.isotropy / 3 * np.eye(3)
+    shapes = (1 - prior.isotropy) * _shapes(scatter) + prior.isotropy * _shapes(np.eye(scatter.shape[1])[None])
     return np.maximum(sizes, 1e-20)[:, None, None] * shapes
 
 
@@ -68,7 +70,7 @@ def breadth(points: np.ndarray, moments: np.ndarray, reach: float) -> float:
     """How much of the current's coherent extent lies across its own direction: 0 on a wire, and ½ on an even sheet."""
     rows, columns, distances = _pairs(points, points, reach)
     offsets = points[rows] - points[columns]
-    shapes = _shapes(np.einsum("fvi,fvj->vij", moments, moments.conj()).real)
+    shapes = _directions(np.einsum("fvi,fvj->vij", moments, moments.conj()).real)
     along = np.einsum("pi,pij,pj->p", offsets, shapes[columns], offsets)
     products = sum(np.vecdot(part[rows], part[columns]).real for part in moments)
     across = max(float(np.sum(products * (distances**2 - along))), 0.0)
@@ -87,7 +89,7 @@ def traces(tensors: np.ndarray) -> np.ndarray:
 
 
 def spread(shares: csr_array, tensors: np.ndarray) -> np.ndarray:
-    return (shares @ tensors.reshape(-1, 9)).reshape(-1, 3, 3)
+    return (shares @ tensors.reshape(len(tensors), -1)).reshape(-1, *tensors.shape[1:])
 
 
 def _outlines(points: np.ndarray, powers: np.ndarray, width: float) -> np.ndarray:
@@ -102,6 +104,11 @@ def _outlines(points: np.ndarray, powers: np.ndarray, width: float) -> np.ndarra
     spreads, axes = np.linalg.eigh(moments - means[:, :, None] * means[:, None])
     extents = (spreads / np.maximum(spreads[:, 2:], 1e-12)).clip(0, 1) ** 2
     return (axes * extents[:, None]) @ axes.mT
+
+
+def _directions(scatter: np.ndarray) -> np.ndarray:
+    """Those along which each point's current flows, of either kind: (V, 3, 3)."""
+    return _shapes(scatter[:, :3, :3] + scatter[:, -3:, -3:])
 
 
 def _shapes(tensors: np.ndarray) -> np.ndarray:

@@ -7,12 +7,18 @@ from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Domain
 from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.scan import Scan
+
+MIRRORED = (
+    "The scan speaks against its time convention: with the other one, its waves come from a more compact source. If "
+    "this one is wrong, the picture is a mirror image. Check it, and state it with --convention."
+)
 
 
 class Problem(ABC):
     """The `domain` has its cube filled in. `misfit_remedy` says what to check if no current fits the data."""
 
-    measurements: Measurements
+    measurements: Measurements | Scan
     domain: Domain
     misfit_remedy: str
 

@@ -2,7 +2,8 @@
 
 The patterns of two dipoles have a real inner product over the sphere. So a pivoted Cholesky factorisation picks a few
 dipoles on the boundary whose patterns span all others, and makes them orthonormal with real coefficients. A ground
-only mixes the patterns' values in mirrored directions, so the same basis serves over one.
+only mixes the patterns' values in mirrored directions, so the same basis serves over one. By duality it serves
+magnetic dipoles too.
 """
 
 from dataclasses import dataclass, replace
@@ -10,10 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import blas
 
-from mcviewer.solver.methods.per_frequency.basis import Basis, inverse_triangle, pivoted_cholesky
+from mcviewer.solver.methods.per_frequency.basis import Basis, inverse_triangle, pivoted_cholesky, reduce_by_columns
 from mcviewer.solver.methods.per_frequency.equations import Equations, pack, times, unpack
-from mcviewer.solver.operators.forward import FarFieldForward, Forward
+from mcviewer.solver.operators.forward import FarFieldForward
 from mcviewer.solver.operators.lattice_sums import fewer_directions, lattice_sums
+from mcviewer.solver.operators.linear import Forward
 
 # A pattern is left out when it adds less than this share of a dipole's power.
 TOLERANCE = 1e-11
@@ -62,21 +64,10 @@ class RealBasis(Basis):
 
     def reduce(self, forward: Forward, readings: np.ndarray) -> Equations:
         assert isinstance(forward, FarFieldForward)
-        if forward.ground is None and forward.size:
-            gram, projection = self._by_lattice_sums(forward, readings)
-        else:
-            gram, projection = self._by_columns(forward, readings)
+        if forward.ground is not None or not forward.size:
+            return reduce_by_columns(forward, readings, self._offsets + self.center, self.axes, self.mixing)
+        gram, projection = self._by_lattice_sums(forward, readings)
         return Equations(gram, projection, float(np.vdot(readings, readings).real), forward.count)
-
-    def _by_columns(self, forward: Forward, readings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        places, numbers = np.unique(self._offsets + self.center, axis=0, return_inverse=True)
-        gram = np.zeros(self.mixing.shape, complex)
-        for part in forward.parts(len(places)):
-            columns = np.ascontiguousarray(part.columns(places)[numbers.ravel(), self.axes])
-            patterns = (self.mixing @ columns.view(float)).view(complex)
-            gram += blas.zherk(1.0, patterns.T, trans=2)
-        projection = times(self.mixing, forward.adjoint(places, readings)[numbers.ravel(), self.axes])
-        return gram + np.triu(gram, 1).conj().T, projection
 
     def _by_lattice_sums(self, forward: FarFieldForward, readings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """In free space two dipoles' product depends only on their separation, and is conjugated on reversing that."""

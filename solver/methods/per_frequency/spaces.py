@@ -1,17 +1,63 @@
 """From the measurements and what is stated of the source, to the problem of the source space that applies."""
 
-from mcviewer.solver.methods.per_frequency import in_box, in_elements, on_wires
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from mcviewer.solver.errors import InputError
+from mcviewer.solver.estimation.extent.sheet import normal_of, step_of
+from mcviewer.solver.methods.per_frequency import in_box, in_elements, on_sheet, on_wires
 from mcviewer.solver.methods.per_frequency.problem import Problem
-from mcviewer.solver.model.domain import Domain
+from mcviewer.solver.model.domain import Domain, Plane, Surface
 from mcviewer.solver.model.elements import Boxes
 from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.scan import Scan
+from mcviewer.solver.model.source_model import ELECTRIC
 from mcviewer.solver.model.wires import Wires
 
+FEWEST_PROBES = 8
+# A probe within this share of the scan's step of the source is in it.
+TOUCHING = 0.1
 
-def prepare(measurements: Measurements, stated: Domain, snr_db: float | None, seed: int) -> Problem:
+
+def prepare(measurements: Measurements | Scan, stated: Domain, snr_db: float | None, seed: int) -> Problem:
     """With `snr_db` None, the noise is found from the data."""
-    if isinstance(stated.support, Boxes):
-        return in_elements.prepare(measurements, stated, snr_db)
-    if isinstance(stated.support, Wires):
-        return on_wires.prepare(measurements, stated, snr_db)
+    if not measurements.values.any():
+        raise InputError("the field is zero everywhere, so there is no current to find; check the file")
+    if isinstance(measurements, Scan):
+        _check_probes(measurements.probes, stated)
+    if isinstance(stated.support, Boxes | Wires):
+        if stated.sources not in (None, ELECTRIC):
+            raise InputError("wires and elements carry electric current; leave out --sources, or the support")
+        space = in_elements if isinstance(stated.support, Boxes) else on_wires
+        return space.prepare(measurements, replace(stated, sources=ELECTRIC), snr_db)
+    if isinstance(measurements, Scan) and (normal := normal_of(measurements)) is not None:
+        is_volume = stated.support is None and stated.center is not None and stated.side is not None
+        is_parallel = stated.support is None or (isinstance(stated.support, Plane) and stated.support.axis == normal)
+        if is_parallel and not is_volume:
+            return on_sheet.prepare(measurements, stated, normal, snr_db, seed)
     return in_box.prepare(measurements, stated, snr_db, seed)
+
+
+def _check_probes(probes: np.ndarray, stated: Domain) -> None:
+    if len(probes) < FEWEST_PROBES:
+        raise InputError(f"a scan of {len(probes)} points cannot show a source; it needs at least {FEWEST_PROBES}")
+    if stated.ground is not None and probes[:, 2].min() < 0:
+        raise InputError("some probes lie under the ground at z = 0; leave them out, or give --ground none")
+    reach, support, inside = TOUCHING * step_of(probes), stated.support, np.zeros(len(probes), bool)
+    if isinstance(support, Wires | Surface):
+        corners = support.segments if isinstance(support, Wires) else support.triangles
+        inside = KDTree(np.vstack([*corners.swapaxes(0, 1), corners.mean(axis=1)])).query(probes)[0] < reach
+    elif isinstance(support, Boxes):
+        for center, size in zip(support.centers, support.sizes, strict=True):
+            inside |= np.all(np.abs(probes - center) < size / 2 + reach, axis=1)
+    elif stated.center is not None and stated.side is not None:
+        inside = np.all((probes > stated.box[0] - reach) & (probes < stated.box[1] + reach), axis=1)
+    elif isinstance(support, Plane) and np.all(np.abs(probes[:, support.axis] - support.offset) < reach):
+        inside[:] = True
+    if inside.any():
+        raise InputError(
+            f"{inside.sum()} of the {len(probes)} probes lie inside the source, where its field is not finite; "
+            "leave them out, or move the source with --support, --center or --side"
+        )

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Generator, Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -151,11 +150,6 @@ def _rivals(learner: Learner) -> Iterator[Dipoles]:
     found, blurred, thin = learner.snapshot(), learner.branch(BLURRED), learner.branch(THIN)
     for _ in range(RIVAL_ROUNDS):
         deque(blurred.advance(), maxlen=0)
-    yield _mixed(found, 1 - RIVAL_REACH, blurred.snapshot())
+    yield found.mixed(1 - RIVAL_REACH, blurred.snapshot(), RIVAL_REACH)
     deque(thin.advance(), maxlen=0)
-    yield _mixed(found, 1, thin.departure(np.random.default_rng(0)))
-
-
-def _mixed(found: Dipoles, share: float, other: Dipoles) -> Dipoles:
-    moments = np.hstack([share * found.moments, RIVAL_REACH * other.moments])
-    return replace(found, points=np.concatenate([found.points, other.points]), moments=moments)
+    yield found.mixed(1, thin.departure(np.random.default_rng(0)), RIVAL_REACH)

@@ -6,7 +6,7 @@ from scipy.sparse.linalg import splu
 
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods.per_frequency.noise import gaussians
-from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.measurements import SampleRows
 from mcviewer.solver.model.surroundings import Ground
 from mcviewer.solver.model.wires import Wires
 from mcviewer.solver.operators.forward import forward_of
@@ -27,7 +27,7 @@ class Radiation:
     `values` (N,) = `matrix` (N, S) × currents + noise. The other of the `count` readings hold the energy `rest`.
     """
 
-    def __init__(self, samples: Measurements, wires: Wires, ground: Ground | None) -> None:
+    def __init__(self, samples: SampleRows, wires: Wires, ground: Ground | None) -> None:
         self._wires, self._forward = wires, forward_of(samples, ground)
         self.wavenumber, self.count = self._forward.wavenumber, self._forward.count
         readings = self._forward.readings(samples.values)

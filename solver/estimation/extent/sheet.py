@@ -1,0 +1,138 @@
+"""Where the source of a planar scan lies: at the depth where its plane waves come to the most compact focus."""
+
+from dataclasses import dataclass, replace
+
+import finufft
+import numpy as np
+from scipy import fft
+from scipy.ndimage import gaussian_filter
+from scipy.spatial import KDTree
+
+from mcviewer.solver.model.domain import Domain, Plane
+from mcviewer.solver.model.scan import Scan
+
+# A scan is planar if it is no thicker than this share of its width, and than this many shortest wavelengths.
+FLATNESS, THICKEST = 0.1, 1.5
+FREQUENCIES, DEPTHS, FINER_DEPTHS = 5, 40, 13
+# Depths are tried from this many steps of the scan to this many of its widths.
+NEAREST, FARTHEST = 0.7, 2.0
+# Plane waves count as far as they stand above this many times the weakest quarter.
+ABOVE_FLOOR = 3.0
+# One focus is sharper than another if it gains this much in the mean log intensity.
+CLEARLY = 0.02
+# The sheet holds what is above this share of the peak and this many times the median, and a margin in wavelengths.
+FAINTEST, ABOVE_MEDIAN, MARGIN = 1e-4, 3.0, 2.0
+# Its points are at most this many shortest wavelengths apart, and this share of its distance from the probes.
+SPACING, SPACING_BY_GAP = 0.36, 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`domain` has its plane, bounds and spacing. `is_mirrored` says that the other side has a sharper focus."""
+
+    domain: Domain
+    is_mirrored: bool
+
+
+def normal_of(scan: Scan) -> int | None:
+    """The axis to which the scan's plane is normal, if it has one."""
+    sizes = np.ptp(scan.positions, axis=0)
+    thin, wide, _ = np.sort(sizes)
+    is_flat = thin < FLATNESS * wide and thin * scan.distinct_wavenumbers[-1] < THICKEST * 2 * np.pi
+    return int(np.argmin(sizes)) if is_flat else None
+
+
+def step_of(probes: np.ndarray) -> float:
+    """The usual distance between neighbours. Gaps in a grid do not change it."""
+    return float(np.quantile(KDTree(probes).query(probes[:: 1 + len(probes) // 5000], [2])[0], 0.2))
+
+
+def find_sheet(scan: Scan, stated: Domain, normal: int) -> Sheet:
+    """Unless it is stated, the source lies on the origin's side, or under a plane that passes through the origin."""
+    probes, within = scan.probes, [axis for axis in range(3) if axis != normal]
+    heights, step, wavelength = probes[:, normal], step_of(probes), 2 * np.pi / scan.distinct_wavenumbers[-1]
+    level, offset = float(np.median(heights)), stated.center[normal] if stated.center else None
+    if isinstance(stated.support, Plane):
+        offset = stated.support.offset
+    to_origin = 0.0 if abs(level) <= np.ptp(heights) + 1e-3 * step else -level
+    side = 1 if (to_origin if offset is None else offset - level) > 0 else -1
+    focus = _Focus(scan, normal, level, side, step)
+
+    nearest = NEAREST * step + np.max(side * (heights - level))
+    depths = np.geomspace(nearest, max(FARTHEST * np.ptp(probes, axis=0).max(), 2 * nearest), DEPTHS)
+    blurs = [focus.blur(depth) for depth in depths]
+    is_mirrored = min(focus.blur(-depth) for depth in depths) < min(blurs) - CLEARLY
+    if offset is None:
+        best = int(np.argmin(blurs))
+        depth = min(
+            np.linspace(depths[max(best - 1, 0)], depths[min(best + 1, DEPTHS - 1)], FINER_DEPTHS), key=focus.blur
+        )
+        # A small scan has no sharp focus, and people tend to put the origin on their antenna.
+        if abs(to_origin) >= nearest and focus.blur(abs(to_origin)) < focus.blur(depth) + CLEARLY:
+            depth = abs(to_origin)
+        offset = level + side * float(depth)
+
+    gap = float(np.abs(heights - offset).min())
+    spacing = stated.spacing or step / np.ceil(step / min(SPACING * wavelength, SPACING_BY_GAP * max(gap, step / 2)))
+    corners = np.full((2, 3), offset)
+    if stated.side is None:
+        reach = np.array([[-1], [1]]) * MARGIN * 2 * np.pi / scan.distinct_wavenumbers[0]
+        scanned = np.array([probes.min(axis=0), probes.max(axis=0)])[:, within] + np.array([[-1], [1]]) * gap / 2
+        corners[:, within] = np.clip(focus.outline(abs(offset - level)) + reach, *scanned)
+    else:
+        middle = np.array(stated.center)[within] if stated.center else focus.outline(abs(offset - level)).mean(axis=0)
+        corners[:, within] = middle + np.array([[-0.5], [0.5]]) * stated.side
+    # On a regular scan the points then lie under the probes.
+    first = probes.min(axis=0)[within]
+    corners[:, within] = first + spacing * np.rint((corners[:, within] - first) / spacing)
+    x, y, z = corners.mean(axis=0).tolist()
+    bounds = tuple(corners[0].tolist()), tuple(corners[1].tolist())
+    size = max(float(np.ptp(corners, axis=0).max()), float(spacing))
+    found = replace(stated, center=(x, y, z), side=size, spacing=float(spacing), bounds=bounds)
+    return Sheet(replace(found, support=Plane(normal, offset)), is_mirrored)
+
+
+class _Focus:
+    """The scan's travelling waves at a few frequencies, carried back to any depth on one `side` of its `level`."""
+
+    def __init__(self, scan: Scan, normal: int, level: float, side: int, step: float) -> None:
+        flat, groups = np.delete(scan.positions, normal, axis=1), scan.rows_by_frequency()
+        self._middle, sizes = (flat.min(axis=0) + flat.max(axis=0)) / 2, np.ptp(flat, axis=0)
+        self._pixel = min(np.pi / scan.distinct_wavenumbers[-1], sizes.max() / 16)
+        shape = tuple(fft.next_fast_len(int(2 * size / self._pixel) + 1) for size in sizes)
+        across = np.hypot(*np.meshgrid(*(2 * np.pi * fft.fftfreq(n, self._pixel) for n in shape), indexing="ij"))
+        groups = [rows for rows in groups if scan.values[rows].any()]
+        self._waves = []
+        for number in np.unique(np.linspace(0, len(groups) - 1, FREQUENCIES).round().astype(int)):
+            part, wavenumber = scan.select(rows := groups[number]), scan.wavenumbers[groups[number][0]]
+            values = part.values[:, 0] * np.exp(1j * wavenumber * side * (part.positions[:, normal] - level))
+            fields = np.vstack([part.axes.T * ~part.is_magnetic, part.axes.T * part.is_magnetic]) * values
+            x, y = np.ascontiguousarray((2 * np.pi * (flat[rows] - self._middle) / (self._pixel * np.array(shape))).T)
+            fields = np.ascontiguousarray(fields[fields.any(axis=1)] / np.abs(values).max())
+            spectra = finufft.nufft2d1(x, y, fields, shape, isign=-1, modeord=1, eps=1e-4, nthreads=1)
+            is_seen = across < min(wavenumber, np.pi / step)
+            # Gaps in a scan add an even floor to its spectrum, which would come to a focus on the probes themselves.
+            powers = gaussian_filter(np.sum(np.abs(spectra) ** 2, axis=0), 2.0, mode="wrap")
+            floor = min(ABOVE_FLOOR * np.quantile(powers[is_seen], 0.25), 0.1 * powers.max())
+            spectra *= is_seen * (1 - floor / powers.clip(1e-300)).clip(0)
+            along = np.sqrt((wavenumber**2 - across**2).clip(0))
+            self._waves.append(((spectra / np.linalg.norm(spectra)).astype(np.complex64), along.astype(np.float32)))
+
+    def image(self, depth: float) -> np.ndarray:
+        """The intensity, with a mean of 1."""
+        total = np.zeros(self._waves[0][1].shape)
+        for spectra, along in self._waves:
+            turns = np.cos(along * float(depth)) - 1j * np.sin(along * float(depth))
+            total += np.sum(np.abs(fft.ifft2(spectra * turns)) ** 2, axis=0)
+        return fft.fftshift(total / total.mean())
+
+    def blur(self, depth: float) -> float:
+        """It is least where the image is dark over the largest area."""
+        return float(np.mean(np.log(self.image(depth) + 0.1)))
+
+    def outline(self, depth: float) -> np.ndarray:
+        """The lowest and the highest corner of what is bright: (2, 2)."""
+        image = gaussian_filter(self.image(depth), 1.5)
+        least = min(max(FAINTEST * image.max(), ABOVE_MEDIAN * np.median(image)), 0.1 * image.max())
+        pixels = np.argwhere(image >= least) - np.array(image.shape) // 2
+        return self._middle + self._pixel * np.array([pixels.min(axis=0), pixels.max(axis=0)])

@@ -1,0 +1,260 @@
+"""The source of a planar scan: a sheet of current, under a Gaussian prior that is narrow both in place and in angle.
+
+A scan sees only a beam of plane waves. Points that vary on their own, as in `learning`, would put the gaps of a thinned
+scan into wide angles, so here the prior has a spectrum as well as an envelope. Each is the smoothed power of the last
+current, as in the iterative reweighting of S. Cabrera and T. Parks, "Extrapolation and Spectral Estimation with
+Iterative Weighted Norm Modification" (1991).
+"""
+
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import gaussian_filter
+
+from mcviewer.solver.errors import InputError
+from mcviewer.solver.estimation.extent.sheet import find_sheet
+from mcviewer.solver.methods.iterate import Iterate
+from mcviewer.solver.methods.per_frequency import noise, points
+from mcviewer.solver.methods.per_frequency.problem import MIRRORED, Problem
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.domain import Domain, Plane
+from mcviewer.solver.model.scan import Scan
+from mcviewer.solver.model.source_model import BOTH, ELECTRIC, MAGNETIC
+from mcviewer.solver.operators.conjugate_gradients import conjugate_gradients
+from mcviewer.solver.operators.forward import forward_of
+from mcviewer.solver.sources.hold_out import held_groups
+from mcviewer.solver.sources.sampling import Stream, generator
+
+MOST_POINTS = 500_000
+# The prior is learnt at this many frequencies, until the held-out error falls by less than this share, or for so many
+# rounds.
+LEARNING_FREQUENCIES, TOLERANCE, MOST_ROUNDS = 4, 0.02, 10
+# A solve ends at this share of its first residual, or after so many steps while learning, and at the end.
+CG_TOLERANCE, LEARNING_STEPS, FINAL_STEPS = 1e-4, 50, 120
+# The envelope is smoothed over this many points, and the spectrum over this many of its own. Neither falls under the
+# third figure's share of its peak, nor a component's power under the fourth.
+ENVELOPE_WIDTH, SPECTRUM_WIDTH, LEAST_POWER, LEAST_COMPONENT = 1.5, 1.0, 1e-4, 1e-3
+# The noise's variance is this share of the squared held-out error, which starts as the second figure.
+NOISE_SHARE, FIRST_ERROR = 0.1, 0.1
+# The kind of current that the probes do not suggest must cut the held-out error to this share.
+LEAD = 0.8
+# A rival's prior is the result's to this power, and so is flatter.
+RIVAL_POWER = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class SheetPrior:
+    """A current is `envelope` (T, n, m) times the inverse FFT of `spectrum` (n, m) times white noise."""
+
+    envelope: np.ndarray
+    spectrum: np.ndarray
+
+    def current(self, weights: np.ndarray) -> np.ndarray:
+        return self.envelope * fft.ifft2(self.spectrum * weights, norm="ortho")
+
+    def adjoint(self, current: np.ndarray) -> np.ndarray:
+        return self.spectrum * fft.fft2(self.envelope * current, norm="ortho")
+
+    @classmethod
+    def like(cls, currents: list[np.ndarray]) -> "SheetPrior":
+        scaled = np.array([current / max(np.linalg.norm(current), 1e-30) for current in currents])
+        powers, waves = np.sum(np.abs(scaled) ** 2, axis=0), np.sum(np.abs(fft.fft2(scaled)) ** 2, axis=(0, 1))
+        components = _amplitudes(powers.sum(axis=(1, 2), keepdims=True), LEAST_COMPONENT)
+        envelope = components * _amplitudes(gaussian_filter(powers.sum(axis=0), ENVELOPE_WIDTH), LEAST_POWER)
+        return cls(envelope, _amplitudes(gaussian_filter(waves, SPECTRUM_WIDTH, mode="wrap"), LEAST_POWER))
+
+
+def _amplitudes(powers: np.ndarray, least: float) -> np.ndarray:
+    return np.sqrt(powers / max(powers.max(), 1e-30) + least).astype(np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class SheetProblem(Problem):
+    """`is_held` marks the rows that judge the prior. The `domain` has its plane, its spacing and its kind of source."""
+
+    measurements: Scan
+    domain: Domain
+    snr_db: float | None
+    is_held: np.ndarray
+    is_mirrored: bool
+    misfit_remedy = "The sheet may miss part of the source: check --support, --side and --sources."
+
+    @cached_property
+    def points(self) -> np.ndarray:
+        assert self.domain.spacing is not None
+        return points.everywhere(self.domain, self.domain.spacing)
+
+    @cached_property
+    def components(self) -> list[int]:
+        """Those of a stacked moment that lie in the sheet."""
+        assert isinstance(self.domain.support, Plane)
+        return [axis for axis in range(6 if self.domain.sources == BOTH else 3) if axis % 3 != self.domain.support.axis]
+
+    @cached_property
+    def flat_prior(self) -> SheetPrior:
+        shape = [len(np.unique(self.points[:, axis])) for axis in self.components[:2]]
+        return SheetPrior(np.ones((len(self.components), *shape), np.float32), np.ones(shape, np.float32))
+
+    @property
+    def memory(self) -> int:
+        frequencies = len(self.measurements.distinct_wavenumbers)
+        return len(self.points) * (3000 + 300 * frequencies) + 500 * len(self.measurements)
+
+    def warnings(self) -> list[str]:
+        return [MIRRORED] * self.is_mirrored
+
+    def fit_at(self, place: int) -> "SheetFit":
+        return SheetFit(self, self.measurements.frequency_numbers == place)
+
+    def dipoles(self, currents: dict[int, np.ndarray]) -> Dipoles:
+        """From the currents (T, n, m) at the frequencies in these places. The others have none."""
+        wavenumbers = self.measurements.distinct_wavenumbers.copy()
+        moments = np.zeros((len(wavenumbers), len(self.points), 3 * len(self.components) // 2), complex)
+        for place, current in currents.items():
+            moments[place][:, self.components] = current.reshape(len(current), -1).T
+        return Dipoles.of_stacked(wavenumbers, self.points, moments, self.domain.ground, self.domain.sources)
+
+    def solve(self, learns: bool) -> Iterator[Iterate[Dipoles]]:
+        places = np.unique(self.measurements.frequency_numbers[self.measurements.values[:, 0] != 0]).tolist()
+        currents: dict[int, np.ndarray] = {}
+        snapshot = partial(self.dipoles, currents)
+        prior, error = yield from self.learn(places, currents, learns)
+        for number, place in enumerate(places, 1):
+            currents[place] = self.fit_at(place).solve(prior, self.variance(error), FINAL_STEPS)
+            yield Iterate(number, len(places), snapshot, stage="solving each frequency")
+
+        def rivals() -> Iterator[Dipoles]:
+            flatter, random = (
+                SheetPrior(prior.envelope**RIVAL_POWER, prior.spectrum**RIVAL_POWER),
+                np.random.default_rng(0),
+            )
+            others, drawn = {}, {}
+            for place in places:
+                fit, variance = self.fit_at(place), self.variance(error)
+                others[place] = fit.solve(flatter, variance, LEARNING_STEPS)
+                drawn[place] = currents[place] + fit.departure(prior, error**2, variance, random)
+            yield from map(self.dipoles, (others, drawn))
+
+        level = noise.snr_db_at(1.0, error**2) if self.snr_db is None else self.snr_db
+        details = {"snr_db_by_frequency": [level] * len(self.measurements.distinct_wavenumbers)}
+        yield Iterate(1, 1, snapshot, details=details | {"spacing": self.domain.spacing}, rivals=rivals)
+
+    def variance(self, error: float) -> float:
+        """The noise's, next to readings of unit power."""
+        return NOISE_SHARE * error**2 if self.snr_db is None else noise.variance_at(1.0, self.snr_db)
+
+    def learn(
+        self, places: list[int], currents: dict[int, np.ndarray], learns: bool
+    ) -> Generator[Iterate[Dipoles], None, tuple[SheetPrior, float]]:
+        """The prior that predicts the held-out rows best, and its relative error on them. It fills in `currents`."""
+        spread = np.linspace(0, len(places) - 1, LEARNING_FREQUENCIES - 1).round().astype(int)
+        fits = {places[number]: self.fit_at(places[number]) for number in sorted({*spread, len(places) // 2})}
+        best = prior = self.flat_prior
+        least = np.inf
+        for number in range(1, MOST_ROUNDS + 1):
+            for place, fit in fits.items():
+                currents[place] = fit.solve(
+                    prior, self.variance(min(least, FIRST_ERROR)), LEARNING_STEPS, holds_out=True
+                )
+                yield Iterate(number, MOST_ROUNDS, partial(self.dipoles, currents), stage="locating the current")
+            misses, energy = np.sum([fit.held_out(currents[place]) for place, fit in fits.items()], axis=0)
+            error, before = float(np.sqrt(misses / energy)) if energy else FIRST_ERROR, least
+            # The flat prior is kept only if it predicts clearly better, since it blurs the current.
+            if error < least or (number == 2 and LEAD * error < least):
+                best, least = prior, error
+            if number > 2 and error > (1 - TOLERANCE) * before:
+                break
+            if learns:
+                prior = SheetPrior.like([currents[place] for place in fits])
+        return best, least
+
+
+class SheetFit:
+    """One frequency's readings, scaled to unit power. Currents (T, n, m) are in the user's units."""
+
+    def __init__(self, problem: SheetProblem, rows: np.ndarray) -> None:
+        self._problem, self._is_held = problem, problem.is_held[rows]
+        self.forward = forward_of(problem.measurements.select(rows), problem.domain.ground, problem.domain.sources)
+        self.readings = self.forward.readings(problem.measurements.values[rows])
+        self._scale = float(np.sqrt(np.mean(np.abs(self.readings) ** 2)))
+        self._apply, self._adjoint = self.forward.fixed_at(problem.points)
+
+    def apply(self, current: np.ndarray) -> np.ndarray:
+        moments = np.zeros((len(self._problem.points), self.forward.components), np.complex64)
+        moments[:, self._problem.components] = current.reshape(len(current), -1).T
+        return self._apply(moments)
+
+    def adjoint(self, readings: np.ndarray) -> np.ndarray:
+        return self._adjoint(readings).T[self._problem.components].reshape(self._problem.flat_prior.envelope.shape)
+
+    def solve(
+        self,
+        prior: SheetPrior,
+        variance: float,
+        steps: int,
+        holds_out: bool = False,
+        readings: np.ndarray | None = None,
+    ) -> np.ndarray:
+        """The most probable current, for the scan's own `readings` or others."""
+        used, gain = ~(self._is_held & holds_out), self._draw(prior, np.random.default_rng(0))[1]
+        share = gain / len(used)
+
+        def back(values: np.ndarray) -> np.ndarray:
+            return share * prior.adjoint(self.adjoint(values * used))
+
+        def normal(weights: np.ndarray) -> np.ndarray:
+            return gain * back(self.apply(prior.current(weights))) + float(variance / len(used)) * weights
+
+        right = back((self.readings if readings is None else readings) / self._scale)
+        weights = conjugate_gradients(normal, right, tolerance=CG_TOLERANCE, most_steps=steps).x
+        return self._scale * gain * prior.current(weights.astype(complex))
+
+    def held_out(self, current: np.ndarray) -> tuple[float, float]:
+        """The squared error on the held-out rows, and their energy."""
+        misses, readings = self.apply(current / self._scale) - self.readings / self._scale, self.readings / self._scale
+        return float(np.abs(misses) ** 2 @ self._is_held), float(np.abs(readings) ** 2 @ self._is_held)
+
+    def departure(self, prior: SheetPrior, power: float, variance: float, random: np.random.Generator) -> np.ndarray:
+        """A draw of the error: a current from the prior, less what the fit makes of it under noise of this `power`."""
+        current, gain = self._draw(prior, random)
+        readings = gain * self.apply(current) + np.sqrt(power) * noise.gaussians(random, len(self.readings))
+        return self._scale * gain * current - self.solve(
+            prior, variance, LEARNING_STEPS, readings=self._scale * readings
+        )
+
+    def _draw(self, prior: SheetPrior, random: np.random.Generator) -> tuple[np.ndarray, float]:
+        """A current from the prior, and the factor that gives its readings unit power."""
+        current = prior.current(noise.gaussians(random, *prior.envelope.shape).astype(np.complex64))
+        return current, float(np.mean(np.abs(self.apply(current)) ** 2) ** -0.5)
+
+
+def prepare(scan: Scan, stated: Domain, normal: int, snr_db: float | None, seed: int) -> SheetProblem:
+    """Unless the kind of source is stated, it is magnetic under probes of E alone, or what the data clearly prefer."""
+    sheet = find_sheet(scan, stated, normal)
+    domain, is_held = sheet.domain, held_groups(scan.place_numbers, generator(seed, Stream.HOLD_OUT))
+    assert domain.spacing is not None
+    if (count := np.prod(np.ptp(domain.box, axis=0) / domain.spacing + 1)) > MOST_POINTS:
+        raise InputError(
+            f"the sheet needs {count:,.0f} points, and the limit is {MOST_POINTS:,}: check the scan's unit of length, "
+            "or give a smaller --side, a wider --spacing or lower --frequencies"
+        )
+    kinds = (
+        [stated.sources] if stated.sources else [ELECTRIC, MAGNETIC] if scan.is_magnetic.any() else [MAGNETIC, ELECTRIC]
+    )
+    problems = [SheetProblem(scan, replace(domain, sources=kind), snr_db, is_held, sheet.is_mirrored) for kind in kinds]
+    if len(problems) == 1:
+        return problems[0]
+    place = int(np.median(scan.frequency_numbers[scan.values[:, 0] != 0]))
+    usual, other = (_end_of(problem.learn([place], {}, True))[1] for problem in problems)
+    return problems[other < LEAD * usual]
+
+
+def _end_of(steps: Generator[Iterate[Dipoles], None, tuple[SheetPrior, float]]) -> tuple[SheetPrior, float]:
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value

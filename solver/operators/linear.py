@@ -1,0 +1,75 @@
+"""What every forward operator offers. A kind of sensor need give only its `columns`, and may add faster forms."""
+
+from abc import ABC, abstractmethod
+from functools import partial
+
+import numpy as np
+from scipy.linalg import blas
+
+from mcviewer.solver.model.source_model import BOTH
+from mcviewer.solver.operators.conjugate_gradients import LinearMap
+from mcviewer.solver.operators.fourier_sum import CHUNK
+
+
+class Forward(ABC):
+    """At one frequency. Its `size` sensors give `count` complex readings, which all have the same noise.
+
+    Moments (V, C) are those of the `sources`, stacked as `Dipoles.stacked` does.
+    """
+
+    wavenumber: float
+    sources: str
+    size: int
+    count: int
+
+    @property
+    def components(self) -> int:
+        return 6 if self.sources == BOTH else 3
+
+    @abstractmethod
+    def select(self, rows: np.ndarray) -> "Forward":
+        """For only these sensors."""
+
+    @abstractmethod
+    def readings(self, values: np.ndarray) -> np.ndarray:
+        """From values as the measurements hold them to readings (R,)."""
+
+    @abstractmethod
+    def values(self, readings: np.ndarray) -> np.ndarray:
+        """The inverse of `readings`."""
+
+    @abstractmethod
+    def columns(self, points: np.ndarray) -> np.ndarray:
+        """The readings of a unit dipole at each point, along each axis: (V, C, R)."""
+
+    def apply(self, points: np.ndarray, moments: np.ndarray) -> np.ndarray:
+        """From moments (V, C) to readings (R,)."""
+        parts = (np.tensordot(moments[rows], self.columns(points[rows]), 2) for rows in self.batches(len(points)))
+        return sum(parts, np.zeros(self.count, complex))
+
+    def adjoint(self, points: np.ndarray, readings: np.ndarray) -> np.ndarray:
+        """From readings (R,) to moments (V, C)."""
+        parts = [self.columns(points[rows]) @ readings.conj() for rows in self.batches(len(points))]
+        return np.concatenate([np.empty((0, self.components)), *parts]).conj()
+
+    def fixed_at(self, points: np.ndarray) -> tuple[LinearMap, LinearMap]:
+        """`apply` and `adjoint` for many uses at these points. A fast form need be right to only 1e-4."""
+        return partial(self.apply, points), partial(self.adjoint, points)
+
+    def gram(self, points: np.ndarray) -> np.ndarray:
+        """AᴴA, where A is `apply` at these points: (CV, CV)."""
+        upper = np.zeros((self.components * len(points),) * 2, complex, order="F")
+        for part in self.parts(len(points)):
+            columns = part.columns(points).reshape(len(upper), -1)
+            upper = blas.zherk(1.0, columns.T, 1.0, upper, trans=2, overwrite_c=True)
+        return upper + np.triu(upper, 1).conj().T
+
+    def parts(self, points: int) -> list["Forward"]:
+        """For the sensors in runs, whose columns at so many points take little memory."""
+        runs = np.array_split(np.arange(self.size), 1 + self.count * points // CHUNK)
+        return [self.select(rows) for rows in runs if len(rows)]
+
+    def batches(self, count: int) -> list[slice]:
+        """`count` points, in runs whose columns take little memory."""
+        step = max(CHUNK // max(self.count, 1), 1)
+        return [slice(start, start + step) for start in range(0, count, step)]

@@ -1,0 +1,103 @@
+"""The forward operator for probes of E and H at any points."""
+
+import numpy as np
+
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.scan import Scan
+from mcviewer.solver.model.source_model import ELECTRIC, MAGNETIC
+from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE, MIRROR, Ground
+from mcviewer.solver.operators.conjugate_gradients import LinearMap
+from mcviewer.solver.operators.linear import Forward
+from mcviewer.solver.operators.near_field import near_field
+from mcviewer.solver.operators.sheet_sums import sheet_sums
+
+# The most pairs of a point and a reading for which columns are stored, and for which a sum is taken pair by pair.
+STORED_PAIRS, SUMMED_PAIRS = 2**23, 2**25
+
+
+class ProbeForward(Forward):
+    """A reading is the scan's value over iκ²Z/4π. A lossy ground's reflection is as approximate as in `near_field`."""
+
+    def __init__(self, scan: Scan, ground: Ground | None = None, sources: str = ELECTRIC) -> None:
+        self.scan, self.ground, self.sources = scan, ground, sources
+        self.wavenumber = float(scan.wavenumbers[0]) if len(scan) else 1.0
+        self.size = self.count = len(scan)
+        self._factor = 1j * self.wavenumber**2 * FREE_SPACE_IMPEDANCE / (4 * np.pi)
+
+    def select(self, rows: np.ndarray) -> "ProbeForward":
+        return ProbeForward(self.scan.select(rows), self.ground, self.sources)
+
+    def readings(self, values: np.ndarray) -> np.ndarray:
+        return values[:, 0] / self._factor
+
+    def values(self, readings: np.ndarray) -> np.ndarray:
+        return self._factor * readings[:, None]
+
+    def columns(self, points: np.ndarray) -> np.ndarray:
+        scan = self.scan
+        return self.kernel(points, scan.positions, scan.axes, scan.is_magnetic)
+
+    def kernel(self, points: np.ndarray, positions: np.ndarray, axes: np.ndarray, reads_h: np.ndarray) -> np.ndarray:
+        """`columns`, for any probes."""
+        offsets = self.wavenumber * (positions.T - points[:, :, None])
+        parts = _fields(offsets, axes.T, reads_h, self.sources)
+        if self.ground is not None:
+            offsets = self.wavenumber * (positions.T - (points * MIRROR)[:, :, None])
+            vertical, horizontal = self.ground.reflection(offsets[:, 2:] / _lengths(offsets), self.wavenumber)
+            across = offsets[:, [1, 0, 2]] * np.array([[-1], [1], [0]])
+            across /= _lengths(across).clip(1e-12)
+            for kind, image in _fields(offsets, axes.T, reads_h, self.sources).items():
+                # A moment's part across the plane of incidence takes the other coefficient.
+                most, other = (vertical, horizontal) if kind == ELECTRIC else (horizontal, vertical)
+                image = most * image - (most + other) * across * np.sum(across * image, axis=1, keepdims=True)
+                parts[kind] -= MIRROR[:, None] * image
+        return np.hstack(list(parts.values()))
+
+    def apply(self, points: np.ndarray, moments: np.ndarray) -> np.ndarray:
+        if len(points) * self.count > SUMMED_PAIRS and (sums := sheet_sums(self.kernel, self.scan, points)):
+            return sums[0](moments).astype(complex)
+        scan = self.scan
+        dipoles = Dipoles.of_stacked(scan.wavenumbers[:1], points, moments[None], self.ground, self.sources)
+        electric, magnetic = (
+            part[scan.place_numbers] for part in near_field(dipoles, 0, scan.probes, FREE_SPACE_IMPEDANCE)
+        )
+        fields = np.where(scan.is_magnetic[:, None], FREE_SPACE_IMPEDANCE * magnetic, electric)
+        return np.sum(fields * scan.axes, axis=1) / self._factor
+
+    def fixed_at(self, points: np.ndarray) -> tuple[LinearMap, LinearMap]:
+        if sums := sheet_sums(self.kernel, self.scan, points):
+            return sums
+        if len(points) * self.count > STORED_PAIRS:
+            return super().fixed_at(points)
+        parts = [self.columns(points[rows]).astype(np.complex64) for rows in self.batches(len(points))]
+        matrix = np.concatenate(parts).reshape(-1, self.count)
+        return (
+            lambda moments: moments.astype(np.complex64).ravel() @ matrix,
+            lambda readings: (matrix @ readings.astype(np.complex64).conj()).conj().reshape(len(points), -1),
+        )
+
+
+def _lengths(vectors: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.einsum("vir,vir->vr", vectors, vectors))[:, None]
+
+
+def _fields(offsets: np.ndarray, axes: np.ndarray, reads_h: np.ndarray, sources: str) -> dict[str, np.ndarray]:
+    """For each kind of source, the readings (V, 3, R) of its moments, at `offsets` (V, 3, R) in radians.
+
+    With û along the offset, r its length and s = i/r, a probe along a reads from the source of its own field
+    m · [a (1 + s + s²) − û (û·a)(1 + 3s + 3s²)] exp(ir)/r, and from the other kind ± m · (û × a)(1 + s) exp(ir)/r.
+    """
+    distances = _lengths(offsets)
+    units, wave, s = offsets / distances, np.exp(1j * distances) / distances, 1j / distances
+    near, parts = s + s * s, {}
+    for kind, is_own, sign in (ELECTRIC, ~reads_h, -1), (MAGNETIC, reads_h, 1):
+        if sources in (ELECTRIC, MAGNETIC) and sources != kind:
+            continue
+        parts[kind] = part = np.zeros(offsets.shape, complex)
+        if is_own.any():
+            own = axes * is_own
+            part += wave * (1 + near) * own
+            part -= wave * (1 + 3 * near) * np.einsum("vir,ir->vr", units, own)[:, None] * units
+        if not is_own.all():
+            part += sign * wave * (1 + s) * np.cross(units, axes * ~is_own, axisa=1, axisb=0, axisc=1)
+    return parts
