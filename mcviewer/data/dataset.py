@@ -45,6 +45,10 @@ class Result:
     it, and `details` what the solve found out, such as the rank. `history` holds the curves, against
     its "iteration". `seconds` is the solve alone. `replay` holds earlier iterates, and `uncertainty` an
     estimate of the error at each point. `wiring` has the current on each segment, if it was sought on known wires.
+
+    For a scan, `observed` (M,) marks the rows of the dataset's scan that the method saw. A method that fills in a scan
+    gives the `completed_scan`: those M rows in their order, and then the rows that their grid lacks. It is zero at
+    frequencies that were not solved.
     """
 
     label: str
@@ -61,6 +65,7 @@ class Result:
     uncertainty: Uncertainty | None = None
     additions: Additions | None = None
     wiring: Wiring | None = None
+    completed_scan: Scan | None = None
 
     @property
     def coefficients(self) -> np.ndarray | None:

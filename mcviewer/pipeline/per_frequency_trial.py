@@ -90,14 +90,18 @@ class PerFrequencyTrial(Trial):
         return spaces.prepare(measurements, self._stated, self._snr_db, self.settings.seed)
 
     def _degraded(self, measurements: Measurements | Scan) -> Measurements | Scan:
-        settings = self.settings
-        if settings.frequencies is not None:
-            measurements = measurements.select(
-                rows_in_band(measurements.wavenumbers, settings.frequencies, self.dataset.unit)
-            )
+        settings, measurements = self.settings, self._in_band(measurements)
         if settings.add_noise is not None:
             measurements = directions.add_noise(measurements, settings.add_noise, settings.seed)
-        return directions.thin(measurements, settings.rate, settings.seed, settings.mask)
+        return self._thinned(measurements)
+
+    def _in_band(self, measurements: Measurements | Scan) -> Measurements | Scan:
+        if (band := self.settings.frequencies) is None:
+            return measurements
+        return measurements.select(rows_in_band(measurements.wavenumbers, band, self.dataset.unit))
+
+    def _thinned(self, measurements: Measurements | Scan) -> Measurements | Scan:
+        return directions.thin(measurements, self.settings.rate, self.settings.seed, self.settings.mask)
 
     def current_of(self, iterate: Iterate) -> DipoleCurrent:
         return DipoleCurrent(iterate.snapshot(), self.cube)

@@ -13,6 +13,7 @@ from mcviewer.pipeline.conditioning import Conditioner
 from mcviewer.pipeline.error_bars import ANCHOR, STAGE, Step
 from mcviewer.pipeline.per_frequency_trial import PerFrequencyTrial
 from mcviewer.pipeline.run import Progress, Run
+from mcviewer.pipeline.scan_trial import ScanTrial
 from mcviewer.pipeline.static_trial import StaticTrial
 from mcviewer.pipeline.trial import Trial
 from mcviewer.solver.blas import one_blas_thread
@@ -46,7 +47,9 @@ def begin_trial(
 ) -> Trial:
     check_fit(dataset, settings, methods)
     trial: Trial
-    if dataset.per_frequency:
+    if dataset.scan is not None:
+        trial = ScanTrial(dataset, settings)
+    elif dataset.per_frequency:
         trial = PerFrequencyTrial(dataset, settings)
     else:
         trial = StaticTrial(dataset, settings, [*methods, ANCHOR] if settings.uncertainty else methods, conditioner)
@@ -135,6 +138,7 @@ class Solve:
             history={name: np.array(values) for name, values in self._run.history.items()},
             details=details,
             wiring=trial.wiring(self._run.iterate),
+            completed_scan=trial.completed_scan(self._run.iterate),
         )
 
     @one_blas_thread()
@@ -151,7 +155,7 @@ class Solve:
             details["warnings"] = [*details.get("warnings", ()), *warnings]
         result = replace(
             result,
-            metrics=metrics | self._trial.findings.metrics | self._extra,
+            metrics=metrics | self._trial.left_out_metrics(result) | self._trial.findings.metrics | self._extra,
             seconds=seconds,
             details=details,
             replay=self._run.recorder.finish(int(max(self._run.history.get("iteration", [0])))),

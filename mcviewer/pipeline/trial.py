@@ -17,6 +17,7 @@ from mcviewer.pipeline.trust import Findings
 from mcviewer.solver.errors import LARGEST_CURRENT, InputError
 from mcviewer.solver.methods import METHODS
 from mcviewer.solver.methods.iterate import Iterate
+from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.model.source_model import FREE
 from mcviewer.solver.sources.sampling import Stream, generator
 
@@ -37,7 +38,7 @@ def resolve(dataset: Dataset, settings: Settings) -> Settings:
 
 
 class Trial(ABC):
-    """`observation` is all that a method may see, and `observed` marks its modes where it has any.
+    """`observation` is all that a method may see, and `observed` marks its modes, or its rows of a scan.
 
     If it `estimates_errors`, adaptive's solve leaves the `error_bars`. Unless adaptive is among the trial's methods,
     which is to say that it `includes_anchor`, the first of them solves it too.
@@ -81,6 +82,14 @@ class Trial(ABC):
     def wiring(self, iterate: Iterate) -> Wiring | None:
         """The current on each segment, if the support is wires."""
         return None
+
+    def completed_scan(self, iterate: Iterate) -> Scan | None:
+        """The scan with its gaps filled, if the method does that."""
+        return None
+
+    def left_out_metrics(self, result: Result) -> dict[str, float]:
+        """How well a result predicts the points of a scan that the rate left out."""
+        return {}
 
     def _refit(self, observation: Any, step: Step) -> Generator[Step, None, Any]:
         for iterate in METHODS[ANCHOR].load(self.problem).solve(observation, self.parameters):  # noqa: B007

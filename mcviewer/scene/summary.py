@@ -63,6 +63,13 @@ COLUMNS = (
     Column(
         "pattern_error", "Pattern error", "#.3g", "Relative error of the far field over the whole sphere or sky", False
     ),
+    Column(
+        "scan_error",
+        "Scan error",
+        "#.3g",
+        "Relative error on the points of the scan that were left out, as a root mean square over the frequencies",
+        False,
+    ),
     Column("psnr", "PSNR dB", ".2f", "Peak signal-to-noise ratio of |J|, with the reference's range", True),
     Column("ssim", "SSIM", ".3f", "Structural similarity, averaged over the slices of all three axes", True),
     Column("rel_l2", "Rel. L2", "#.3g", "Relative L2 error of |J|", False),
