@@ -14,10 +14,9 @@ from mcviewer.solver.model.scan import Scan
 # A scan is planar if it is no thicker than this share of its width, and than this many shortest wavelengths.
 FLATNESS, THICKEST = 0.1, 1.5
 FREQUENCIES, DEPTHS, FINER_DEPTHS = 5, 40, 13
-# Depths are tried from this many steps of the scan to this many of its widths.
-NEAREST, FARTHEST = 0.7, 2.0
-# Plane waves count as far as they stand above this many times the weakest quarter.
-ABOVE_FLOOR = 3.0
+# Depths are tried from this many steps of the scan to this many of its widths. Nearer, the edges of the scan
+# and its gaps would make the sharpest focus. The origin may lie as near as the third figure.
+NEAREST, FARTHEST, NEAREST_ORIGIN = 3.0, 2.0, 0.7
 # One focus is sharper than another if it gains this much in the mean log intensity.
 CLEARLY = 0.02
 # The sheet holds what is above this share of the peak and this many times the median, and a margin in wavelengths.
@@ -68,7 +67,10 @@ def find_sheet(scan: Scan, stated: Domain, normal: int) -> Sheet:
             np.linspace(depths[max(best - 1, 0)], depths[min(best + 1, DEPTHS - 1)], FINER_DEPTHS), key=focus.blur
         )
         # A small scan has no sharp focus, and people tend to put the origin on their antenna.
-        if abs(to_origin) >= nearest and focus.blur(abs(to_origin)) < focus.blur(depth) + CLEARLY:
+        if (
+            abs(to_origin) >= NEAREST_ORIGIN * step + np.ptp(heights)
+            and focus.blur(abs(to_origin)) < focus.blur(depth) + CLEARLY
+        ):
             depth = abs(to_origin)
         offset = level + side * float(depth)
 
@@ -110,11 +112,7 @@ class _Focus:
             x, y = np.ascontiguousarray((2 * np.pi * (flat[rows] - self._middle) / (self._pixel * np.array(shape))).T)
             fields = np.ascontiguousarray(fields[fields.any(axis=1)] / np.abs(values).max())
             spectra = finufft.nufft2d1(x, y, fields, shape, isign=-1, modeord=1, eps=1e-4, nthreads=1)
-            is_seen = across < min(wavenumber, np.pi / step)
-            # Gaps in a scan add an even floor to its spectrum, which would come to a focus on the probes themselves.
-            powers = gaussian_filter(np.sum(np.abs(spectra) ** 2, axis=0), 2.0, mode="wrap")
-            floor = min(ABOVE_FLOOR * np.quantile(powers[is_seen], 0.25), 0.1 * powers.max())
-            spectra *= is_seen * (1 - floor / powers.clip(1e-300)).clip(0)
+            spectra *= across < min(wavenumber, np.pi / step)
             along = np.sqrt((wavenumber**2 - across**2).clip(0))
             self._waves.append(((spectra / np.linalg.norm(spectra)).astype(np.complex64), along.astype(np.float32)))
 

@@ -29,11 +29,10 @@ from mcviewer.solver.sources.hold_out import held_groups
 from mcviewer.solver.sources.sampling import Stream, generator
 
 MOST_POINTS = 500_000
-# The prior is learnt at this many frequencies, until the held-out error falls by less than this share, or for so many
-# rounds.
-LEARNING_FREQUENCIES, TOLERANCE, MOST_ROUNDS = 4, 0.02, 10
+# The prior is learnt at this many frequencies, until the current changes by under this share, or for so many rounds.
+LEARNING_FREQUENCIES, TOLERANCE, MOST_ROUNDS = 4, 0.01, 8
 # A solve ends at this share of its first residual, or after so many steps while learning, and at the end.
-CG_TOLERANCE, LEARNING_STEPS, FINAL_STEPS = 1e-4, 50, 120
+CG_TOLERANCE, LEARNING_STEPS, FINAL_STEPS = 1e-4, 30, 100
 # The envelope is smoothed over this many points, and the spectrum over this many of its own. Neither falls under the
 # third figure's share of its peak, nor a component's power under the fourth.
 ENVELOPE_WIDTH, SPECTRUM_WIDTH, LEAST_POWER, LEAST_COMPONENT = 1.5, 1.0, 1e-4, 1e-3
@@ -149,27 +148,25 @@ class SheetProblem(Problem):
     def learn(
         self, places: list[int], currents: dict[int, np.ndarray], learns: bool
     ) -> Generator[Iterate[Dipoles], None, tuple[SheetPrior, float]]:
-        """The prior that predicts the held-out rows best, and its relative error on them. It fills in `currents`."""
+        """The prior, and its relative error on the held-out rows. It fills in `currents`."""
         spread = np.linspace(0, len(places) - 1, LEARNING_FREQUENCIES - 1).round().astype(int)
         fits = {places[number]: self.fit_at(places[number]) for number in sorted({*spread, len(places) // 2})}
-        best = prior = self.flat_prior
-        least = np.inf
+        prior, error = self.flat_prior, FIRST_ERROR
         for number in range(1, MOST_ROUNDS + 1):
+            before, variance = dict(currents), self.variance(min(error, FIRST_ERROR))
             for place, fit in fits.items():
-                currents[place] = fit.solve(
-                    prior, self.variance(min(least, FIRST_ERROR)), LEARNING_STEPS, holds_out=True
-                )
+                currents[place] = fit.solve(prior, variance, LEARNING_STEPS, holds_out=True)
                 yield Iterate(number, MOST_ROUNDS, partial(self.dipoles, currents), stage="locating the current")
             misses, energy = np.sum([fit.held_out(currents[place]) for place, fit in fits.items()], axis=0)
-            error, before = float(np.sqrt(misses / energy)) if energy else FIRST_ERROR, least
-            # The flat prior is kept only if it predicts clearly better, since it blurs the current.
-            if error < least or (number == 2 and LEAD * error < least):
-                best, least = prior, error
-            if number > 2 and error > (1 - TOLERANCE) * before:
-                break
+            error = float(np.sqrt(misses / energy)) if energy else FIRST_ERROR
             if learns:
                 prior = SheetPrior.like([currents[place] for place in fits])
-        return best, least
+            changes = [
+                np.linalg.norm(now - before.get(place, 0)) / np.linalg.norm(now) for place, now in currents.items()
+            ]
+            if max(changes) < TOLERANCE:
+                break
+        return prior, error
 
 
 class SheetFit:
