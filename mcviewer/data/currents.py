@@ -1,16 +1,18 @@
 """A current: it gives its volume at a frequency, and the far field that it radiates."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from mcviewer.data.settings import DEFAULT_BLUR
+from mcviewer.solver.errors import InputError
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Cube
 from mcviewer.solver.model.lattice import order_of
 from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.source_model import BOTH, ELECTRIC, MAGNETIC
 from mcviewer.solver.operators import synthesis
 from mcviewer.solver.operators.blur import blurred
 from mcviewer.solver.operators.forward import radiate
@@ -27,7 +29,8 @@ class Grid:
     """How volumes are sampled: `points` along each axis of the `cube`, with the outer ones on its faces.
 
     A static current fills its own cube and needs no more. A per-frequency one is taken at the nearest `wavenumber`,
-    blurred by a Gaussian of σ = `blur`, and conjugated if the `convention` is engineering.
+    blurred by a Gaussian of σ = `blur`, and conjugated if the `convention` is engineering. `kind` picks its
+    electric or its magnetic part; by default that is the first of the current's own `kinds`.
     """
 
     points: int
@@ -35,6 +38,7 @@ class Grid:
     wavenumber: float | None = None
     blur: float = 0.0
     convention: str = "physics"
+    kind: str | None = None
 
     def axis(self, number: int) -> np.ndarray:
         """The coordinates along x, y or z (0, 1, 2)."""
@@ -68,6 +72,7 @@ class SpectralCurrent:
     coefficients: np.ndarray
     is_vector = True
     dipoles = None
+    kinds = (ELECTRIC,)
 
     def current(self, grid: Grid | int, dtype: type = np.float64) -> np.ndarray:
         """(3, z, y, x)."""
@@ -97,6 +102,10 @@ class DipoleCurrent:
         """In the smallest cube that holds its points."""
         return cls(dipoles, Cube.around(dipoles.points))
 
+    @cached_property
+    def kinds(self) -> tuple[str, ...]:
+        return (ELECTRIC, MAGNETIC) if (sources := self.dipoles.sources) == BOTH else (sources,)
+
     def counterpart(self, found: Dipoles) -> "DipoleCurrent | None":
         """This true current as it must be compared with one that was `found`, which in free space includes its image.
 
@@ -113,16 +122,24 @@ class DipoleCurrent:
         alone = self.dipoles.without_image()
         return self if alone is self.dipoles else DipoleCurrent.of(alone)
 
-    def own_grid(self, points: int, wavenumber: float | None = None, blur: float | None = None) -> Grid:
+    def own_grid(
+        self, points: int, wavenumber: float | None = None, blur: float | None = None, kind: str | None = None
+    ) -> Grid:
+        if kind not in (None, *self.kinds):
+            raise InputError(f"the kind of this current is {' or '.join(self.kinds)}, not {kind!r}")
         wavenumbers = self.dipoles.wavenumbers
         blur = blur or DEFAULT_BLUR * 2 * np.pi / float(wavenumbers[-1])
-        return Grid.around([self.cube], points, wavenumber or middle(wavenumbers), blur)
+        grid = Grid.around([self.cube], points, wavenumber or middle(wavenumbers), blur)
+        return replace(grid, kind=kind or self.kinds[0])
 
     def current(self, grid: Grid | int, dtype: type = np.float64) -> np.ndarray:
-        """(3, z, y, x), complex with parts of the `dtype`."""
+        """J or M (3, z, y, x), complex with parts of the `dtype`. A kind that the current lacks is zero."""
         grid = grid if isinstance(grid, Grid) else self.own_grid(grid)
         assert grid.wavenumber is not None
-        moments = self.dipoles.moments[self.dipoles.place_of(grid.wavenumber)]
+        place, magnetic = self.dipoles.place_of(grid.wavenumber), self.dipoles.magnetic
+        moments = self.dipoles.moments[place]
+        if (grid.kind or self.kinds[0]) == MAGNETIC:
+            moments = np.zeros_like(moments) if magnetic is None else magnetic[place]
         if grid.convention == "engineering":
             moments = moments.conj()
         density = blurred(self.dipoles.points, moments, grid.cube, grid.points, grid.blur)
@@ -146,6 +163,7 @@ class SampledCurrent:
     values: np.ndarray
     coefficients = None
     dipoles = None
+    kinds = (ELECTRIC,)
 
     @property
     def is_vector(self) -> bool:

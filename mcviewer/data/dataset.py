@@ -124,35 +124,54 @@ class Result:
         convention = self.details.get("convention", "physics")
         return along_wires(self.wiring, place, float(dipoles.wavenumbers[place]), convention)
 
-    def _grid(self, points: int | None, wavenumber: float | None, blur: float | None) -> Grid | int:
+    def _grid(self, points: int | None, wavenumber: float | None, blur: float | None, kind: str | None) -> Grid | int:
         if isinstance(self.field, DipoleCurrent):
-            return self.field.own_grid(points or self.grid, wavenumber, blur)
+            return self.field.own_grid(points or self.grid, wavenumber, blur, kind)
+        if kind not in (None, *self.field.kinds):
+            raise InputError(f"the kind of a static current is electric, not {kind!r}")
         return points or self.grid
 
     def magnitude(
-        self, grid: int | None = None, *, wavenumber: float | None = None, blur: float | None = None
+        self,
+        grid: int | None = None,
+        *,
+        wavenumber: float | None = None,
+        blur: float | None = None,
+        kind: str | None = None,
     ) -> np.ndarray:
         """|J|, indexed [z, y, x], on `grid` points across the cube.
 
         A per-frequency current is taken at the nearest `wavenumber` and blurred by `blur`; `axes` has its coordinates.
+        A magnetic one gives |M|. One of both kinds gives |J|, unless `kind` is "magnetic".
         """
-        return self.field.magnitude(self._grid(grid, wavenumber, blur))
+        return self.field.magnitude(self._grid(grid, wavenumber, blur, kind))
 
     def current(
-        self, grid: int | None = None, *, wavenumber: float | None = None, blur: float | None = None
+        self,
+        grid: int | None = None,
+        *,
+        wavenumber: float | None = None,
+        blur: float | None = None,
+        kind: str | None = None,
     ) -> np.ndarray:
         """J, indexed [z, y, x, component]. A per-frequency current is complex, for exp(−iωt)."""
-        return np.moveaxis(self.field.current(self._grid(grid, wavenumber, blur)), 0, -1)
+        return np.moveaxis(self.field.current(self._grid(grid, wavenumber, blur, kind)), 0, -1)
 
     def deviation(
-        self, grid: int | None = None, *, wavenumber: float | None = None, blur: float | None = None
+        self,
+        grid: int | None = None,
+        *,
+        wavenumber: float | None = None,
+        blur: float | None = None,
+        kind: str | None = None,
     ) -> np.ndarray | None:
         """One standard deviation of J, indexed [z, y, x], if the error was estimated."""
-        return None if self.uncertainty is None else self.uncertainty.deviation(self._grid(grid, wavenumber, blur))
+        own = self._grid(grid, wavenumber, blur, kind)
+        return None if self.uncertainty is None else self.uncertainty.deviation(own)
 
     def axes(self, grid: int | None = None, *, blur: float | None = None) -> np.ndarray | None:
         """x, y and z (3, grid) of a per-frequency current's volumes, which reach a little beyond its cube."""
-        own = self._grid(grid, None, blur)
+        own = self._grid(grid, None, blur, None)
         return np.array([own.axis(number) for number in range(3)]) if isinstance(own, Grid) else None
 
     def __repr__(self) -> str:
@@ -216,6 +235,11 @@ class Dataset:
     def lattice(self) -> FarField | None:
         """The samples, if they lie on a lattice."""
         return self.far_field if isinstance(self.far_field, FarField) else None
+
+    @property
+    def has_samples(self) -> bool:
+        """A dataset of volumes alone has none."""
+        return self.far_field is not None or self.scan is not None
 
     @property
     def drawn_wires(self) -> np.ndarray | None:
