@@ -72,7 +72,8 @@ def reconstruct(
 
     `settings` are the options of `mcviewer reconstruct`, such as `rate=0.3`,
     `add_noise=10` or `rank="auto"`; with a path they include those of `load`. `ground` is "none", "perfect" or a
-    pair of a relative permittivity and a conductivity in S/m. `progress` is called at each step
+    pair of a relative permittivity and a conductivity in S/m. `sources` is "electric", "magnetic" or "both": by
+    default electric, or what a near-field scan prefers. `progress` is called at each step
     with an object that has `method`, `iteration`, `total`, `stage` and `seconds`.
     """
     names = None if methods is None else [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
@@ -199,19 +200,22 @@ def export(
     `what` names the table or figure, and `results` the labels to include. `level` is an isosurface's, as a
     fraction of the peak. `size` is a PNG's width and height in pixels. A per-frequency current is taken `at` the
     nearest frequency, in hertz or as "2.4GHz", and blurred by `blur` shortest wavelengths. `show` names a
-    figure's quantity, such as "x" or "uncertainty". `width` is a figure's in millimetres, such as 89 or 183.
+    figure's quantity, such as "x" or "uncertainty", its kind of current, as in "magnetic" or "magnetic,x".
+    `width` is a figure's in millimetres, such as 89 or 183.
 
-    The near field is taken on a `plane` such as "z=0.4", and its figure shows a `field` such as "H" or "Ex". A pattern
+    The near field is taken on a `plane` such as "z=0.4", and its figure shows a `field` such as "H" or "Ex". So does
+    a scan's, where that is a component that was measured. A pattern
     is made `without` the current in a box, as `region_power` takes it. `compact` is as in `save`.
     """
     # These bring in Matplotlib, which a solve need not wait for.
-    from mcviewer.exporting import dispatch
+    from mcviewer.exporting import dispatch, scan
     from mcviewer.exporting.near_field import placed
 
     dataset = _dataset(data)
     checks = Checks()
     checks.require(
-        what == "near-field" or (plane is None and field is None), "a plane and a field are for --what near-field"
+        what == "near-field" or (plane is None and (field is None or what == "scan")),
+        "a plane and a field are for --what near-field",
     )
     is_pattern = what == "pattern" or Path(path).suffix.lower() in PATTERN_SUFFIXES
     checks.require(is_pattern or without is None, "only a pattern can be made without a region; add --what pattern")
@@ -219,7 +223,8 @@ def export(
     labels = [results] if isinstance(results, str) else list(results)
     view = dispatch.tuned(dataset, dataset_view(dataset), at, blur)
     view = dispatch.for_print(dataset, view, show, width)
-    view = dispatch.switching_off(dataset, placed(view, plane, field), without)
+    view = scan.showing(dataset, view, field) if what == "scan" else placed(view, plane, field)
+    view = dispatch.switching_off(dataset, view, without)
     dispatch.export(dataset, view, Path(path), overwrite, what, labels, level, size, compact)
 
 

@@ -14,7 +14,7 @@ from mcviewer.exporting.formats import FIGURES, FORMATS, TABLES
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods import METHODS
 from mcviewer.solver.methods.parameters import MASKS, PRECISIONS
-from mcviewer.solver.model.source_model import CURRENTS, KINDS
+from mcviewer.solver.model.source_model import CURRENTS, KINDS, SOURCES
 from mcviewer.version import __version__
 
 INPUT_HELP = f"a file, or one for each frequency, or an example: {', '.join(EXAMPLES)}"
@@ -122,6 +122,7 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
         metavar="none|perfect|EPS,SIGMA",
         help="it lies over a ground at z = 0, of this permittivity and S/m (default: the file's, else none)",
     )
+    add("--sources", choices=SOURCES, help="its kind (default: electric, or what a near-field scan prefers)")
     add("--spacing", type=float, metavar="D", help="the distance between its points (default: from the wavelength)")
     add("--calibrate", action="store_true", help="find and remove a cable's phase and delay, for a static current")
     add("--uncertainty", action="store_true", help="also estimate each result's error, and map it")
@@ -143,6 +144,8 @@ def _add_facts(parser: argparse.ArgumentParser, *only: str) -> None:
         "frequency": {"metavar": "F[,F...]", "help": "in Hz, or as 2.4GHz, for a file that states none"},
         "frequencies": {"metavar": "LOW:HIGH", "help": "use only these, such as 100MHz:2GHz"},
         "part": {"metavar": "NAME", "help": "the request, port or incidence, where a file holds several"},
+        "component": {"metavar": "Ex", "help": "for a scan whose one field is not named; one for each file"},
+        "length_unit": {"metavar": "mm", "help": "for a scan whose positions state none"},
         "order": {"type": int, "metavar": "N", "help": "the lattice's order"},
         "polarization": {
             "type": _or_words(_triple, "three numbers X,Y,Z", "auto"),
@@ -150,7 +153,7 @@ def _add_facts(parser: argparse.ArgumentParser, *only: str) -> None:
             "help": "p; auto estimates it",
         },
         "model": {"choices": KINDS, "help": "curl where the source has no f term; free needs no p"},
-        "convention": {"choices": CONVENTIONS, "help": "physics is exp(-iwt), the default; engineering is exp(+jwt)"},
+        "convention": {"choices": CONVENTIONS, "help": "physics is exp(-iwt); engineering is exp(+jwt), as in scans"},
         "impedance": {"type": float, "metavar": "Z", "help": "turns E into H (default: 376.73 with hertz, else 1)"},
         "axes": {"metavar": "zyx", "help": "the order of a volume's axes, where its file does not tell"},
         "map": {
@@ -235,7 +238,12 @@ def _commands() -> tuple[Parser, list[str]]:
         metavar="F",
         help="the frequency of a per-frequency current's volumes (default: as saved, or the middle)",
     )
-    add("--show", metavar="NAME", help="a figure's quantity: magnitude, x, y, z, te, tm, phase_x, ..., uncertainty")
+    add(
+        "--show",
+        metavar="NAME",
+        help="a figure's quantity: magnitude, x, y, z, te, tm, phase_x, ..., uncertainty; "
+        "or its current: electric, magnetic, or as in magnetic,x",
+    )
     add("--width", type=float, metavar="MM", help="a figure's width: 89 is a journal's column, and 183 two")
     add("--blur", type=float, metavar="B", help=f"their blur, in shortest wavelengths (default: {DEFAULT_BLUR})")
     add(
@@ -243,7 +251,7 @@ def _commands() -> tuple[Parser, list[str]]:
         metavar="z=0.4",
         help="where the near field is taken (default: as saved, or just clear of the current)",
     )
-    add("--field", metavar="NAME", help="what its figure shows: E, H, a component such as Ex, or phase_Ex")
+    add("--field", metavar="NAME", help="what its figure or a scan's shows: E, H, a component such as Ex, or phase_Ex")
     add("--without", metavar="X0:X1,Y0:Y1,Z0:Z1", help="leave the current in this box out of a pattern")
     _add_facts(export)
 

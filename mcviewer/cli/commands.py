@@ -1,5 +1,6 @@
 """The commands that need no window."""
 
+import sys
 from argparse import Namespace
 
 from mcviewer import api
@@ -8,7 +9,10 @@ from mcviewer.cli.arguments import given
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.settings import Settings
 from mcviewer.data.units import frequency_text
+from mcviewer.exporting.formats import PATTERN_SUFFIXES
 from mcviewer.io.atomic import check_target
+from mcviewer.scene.scan_facts import scan_notice
+from mcviewer.scene.view import dataset_view, subject_of
 from mcviewer.solver.sources.sweeps import Sweep
 
 
@@ -63,4 +67,8 @@ def export(options: Namespace) -> None:
     if options.without is not None:
         for share in api.region_power(dataset, options.without, options.result[-1] if options.result else None):
             print(f"{frequency_text(share.wavenumber, dataset.unit)}: {share}")
+    if dataset.scan is not None and (options.what == "pattern" or options.output.suffix.lower() in PATTERN_SUFFIXES):
+        chosen = dataset.results.get(options.result[-1]) if options.result else None
+        if (result := chosen or subject_of(dataset, dataset_view(dataset))) is not None:
+            print(f"mcviewer: note: {scan_notice(result)}", file=sys.stderr)
     print(f"Wrote {options.output}")

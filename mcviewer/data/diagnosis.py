@@ -57,7 +57,10 @@ class Diagnosis:
 
 
 def diagnose(elements: Elements, dipoles: Dipoles, place: int, convention: str) -> Diagnosis:
-    """At the frequency in this `place`."""
+    """At the frequency in this `place`. Of a current of both kinds, the electric part is judged."""
+    if dipoles.magnetic is not None and not dipoles.moments.any():
+        # By duality, slots couple as the wires of their shape do.
+        dipoles = Dipoles(dipoles.wavenumbers, dipoles.points, dipoles.magnetic)
     boxes, wavenumber, count = elements.boxes, float(dipoles.wavenumbers[place]), len(elements)
     owners, moments = boxes.owners(dipoles.points), np.zeros((count, 3), complex)
     np.add.at(moments, owners[owners >= 0], dipoles.moments[place][owners >= 0])

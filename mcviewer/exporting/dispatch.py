@@ -9,7 +9,7 @@ from mcviewer.data import memory, units
 from mcviewer.data.dataset import REFERENCE, Dataset
 from mcviewer.data.import_options import hertz_of
 from mcviewer.data.settings import MAX_BLUR, MIN_BLUR
-from mcviewer.exporting import dipoles, elements, near_field, patterns, wires
+from mcviewer.exporting import dipoles, elements, near_field, patterns, scan, wires
 from mcviewer.exporting.formats import FIGURE_SUFFIXES, FORMATS, MAX_PIXELS, PATTERN_SUFFIXES, TABLES
 from mcviewer.io.atomic import check_target
 from mcviewer.io.native import native_writer
@@ -18,6 +18,7 @@ from mcviewer.pipeline.derived import region
 from mcviewer.scene import summary
 from mcviewer.scene.builder import SceneBuilder
 from mcviewer.scene.comparison import common_grid
+from mcviewer.scene.kinds import kinds_of
 from mcviewer.scene.view import MAX_PRINT_WIDTH, MIN_PRINT_WIDTH, UNCERTAINTY, View, quantities_of, subject_of
 from mcviewer.scene.volume import isosurface
 from mcviewer.solver.blas import one_blas_thread
@@ -30,6 +31,7 @@ _TABLES_OF_ONE_RESULT = {
     "elements": elements.write,
     "wires": wires.write,
     "near-field": near_field.write,
+    "scan": scan.write,
 }
 
 
@@ -72,10 +74,12 @@ def tuned(dataset: Dataset, view: View, at: float | str | None, blur: float | No
 
 
 def for_print(dataset: Dataset, view: View, show: str | None, width: float | None) -> View:
-    """The view with another quantity, or for a figure of another width."""
+    """The view with another quantity, such as "x", "magnetic" or "magnetic,x", or for a figure of another width."""
     checks = Checks()
-    if show is not None and checks.choice("the quantity to show", show, quantities_of(dataset)):
-        view = replace(view, quantity=show)
+    kinds = kinds_of(dataset)
+    for word in () if show is None else map(str.strip, str(show).split(",")):
+        if checks.choice("the quantity to show", word, [*quantities_of(dataset), *kinds]):
+            view = replace(view, kind=word) if word in kinds else replace(view, quantity=word)
     if width is not None and checks.number("the width, in millimetres,", width, MIN_PRINT_WIDTH, MAX_PRINT_WIDTH):
         view = replace(view, print_width=width)
     checks.finish()
@@ -119,7 +123,7 @@ def export(
         checks.require(suffix in FIGURE_SUFFIXES, f"a {suffix} file holds one thing, so leave out {what!r}")
     if (
         suffix not in (".h5", ".mat", ".npz")
-        and what != "pattern"
+        and what not in ("pattern", "scan")
         and not (dataset.results if suffix == ".csv" else fields)
     ):
         checks.problems.append(f"{dataset.name} has no results to export; reconstruct first")

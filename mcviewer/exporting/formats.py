@@ -16,7 +16,7 @@ FORMATS = {
 }
 FIGURE_SUFFIXES = ".png", ".pdf", ".svg"
 PATTERN_SUFFIXES = ".ffe", ".ffs"
-TABLES = "metrics", "curves", "pattern", "dipoles", "elements", "wires", "near-field"
+TABLES = "metrics", "curves", "pattern", "dipoles", "elements", "wires", "near-field", "scan"
 FIGURES = (
     "overview",
     "slices",
@@ -31,6 +31,7 @@ FIGURES = (
     "elements",
     "wires",
     "near-field",
+    "scan",
     "paper-slices",
     "paper-isosurfaces",
     "paper-errors",

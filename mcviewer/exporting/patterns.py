@@ -21,8 +21,10 @@ from mcviewer.pipeline.derived.pattern import (
     radiator_of,
     radius_of,
     shells_of,
+    vouching,
 )
 from mcviewer.scene.antenna.region import box_of
+from mcviewer.scene.scan_facts import scan_notice
 from mcviewer.scene.view import View, subject_of
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.model import sphere
@@ -52,6 +54,9 @@ def write(dataset: Dataset, view: View, path: Path, overwrite: bool) -> None:
         current = replace(current, dipoles=region.without(dipoles, box))
         remark += ", less the region {:g}:{:g},{:g}:{:g},{:g}:{:g}".format(*box)
     pattern = _on_sphere(dataset, current, remark if dataset.scale_known else f"{remark}, on an arbitrary scale")
+    if dataset.scan is not None and result is not None:
+        vouched = vouching(dataset, result)(sphere.directions_at(np.radians(pattern.theta), np.radians(pattern.phi)))
+        pattern = replace(pattern, vouched=vouched, remark=f"{pattern.remark}. {scan_notice(result)}")
     with atomic_file(path, overwrite) as stream:
         if suffix == ".csv":
             patterns.write_csv(pattern, stream, dataset.convention, impedance_of(dataset))

@@ -12,13 +12,24 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from mcviewer.data.dataset import Dataset
-from mcviewer.figures import elements, images, lines, metrics_table, near_field, pattern, spectral, surfaces, wires
+from mcviewer.figures import (
+    elements,
+    images,
+    lines,
+    metrics_table,
+    near_field,
+    pattern,
+    scan,
+    spectral,
+    surfaces,
+    wires,
+)
 from mcviewer.figures.sheet import FigureKind, Sheet
 from mcviewer.figures.style import MILLIMETRES_PER_INCH, RC
 from mcviewer.io.atomic import atomic_file
 from mcviewer.scene.builder import STALE_MARK, SceneBuilder
 from mcviewer.scene.comparison import baseline_label
-from mcviewer.scene.view import View, subject_of
+from mcviewer.scene.view import View, other_kind_note, subject_of
 from mcviewer.solver.errors import InputError
 
 DPI = 600
@@ -27,7 +38,7 @@ REPORT_DPI = 200
 # Inches for each line of the notes under a figure, and for one letter of them.
 NOTE_LINE, NOTE_LETTER = 0.13, 0.047
 # These show no volume, so no blur applies to them.
-OF_ONE_RESULT = "pattern", "elements", "wires", "near-field"
+OF_ONE_RESULT = "pattern", "elements", "wires", "near-field", "scan"
 
 # Matplotlib's settings and font cache belong to the whole process.
 _DRAWING = Lock()
@@ -67,6 +78,7 @@ FIGURES = {
     "elements": elements.ELEMENTS,
     "wires": wires.WIRES,
     "near-field": near_field.NEAR_FIELD,
+    "scan": scan.SCAN,
     "paper-slices": images.CENTRAL_SLICES,
     "paper-isosurfaces": surfaces.SURFACES,
     "paper-errors": images.ERRORS,
@@ -131,11 +143,14 @@ def write(
 def _notes(name: str, sheet: Sheet) -> list[str]:
     """The lines under a figure."""
     notes, labels = [], [layer.label for layer in sheet.scene.layers]
-    if name in OF_ONE_RESULT:
+    if name == "scan":
+        labels = [label for label in sheet.dataset.results if label not in sheet.view.hidden]
+    elif name in OF_ONE_RESULT:
         subject = subject_of(sheet.dataset, sheet.view)
         labels = [] if subject is None else [subject.label]
     elif sheet.scene.setting:
         notes.append(f"{sheet.scene.setting}. The simplest current that explains the data.")
+        notes.append(other_kind_note(sheet.dataset, sheet.view))
     if set(labels) & set(sheet.view.stale):
         notes.append(f"{STALE_MARK} Made with other settings.")
     return textwrap.wrap(" ".join(notes), int(sheet.width / NOTE_LETTER))

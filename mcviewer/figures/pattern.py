@@ -44,11 +44,11 @@ def _paint(axes: Any, mark: Mark) -> None:
         axes.plot(*points.T, style, color=color, linewidth=0.4 if mark.color == FAINT else 0.9)
 
 
-def draw(figure: Any, sheet: Sheet) -> None:
+def draw_board(figure: Any, board: Board) -> None:
     width, height = figure.bbox.size / figure.dpi * POINTS_PER_INCH
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
-    for mark in lay_out(_board(sheet), width, height, FONT_SIZE).marks:
+    for mark in lay_out(board, width, height, FONT_SIZE).marks:
         _paint(axes, mark)
     axes.set(xlim=(0, width), ylim=(height, 0))
 
@@ -61,4 +61,4 @@ def _height(sheet: Sheet) -> float:
     return height_for(board, sheet.width * POINTS_PER_INCH, FONT_SIZE, columns) / POINTS_PER_INCH
 
 
-PATTERN = FigureKind(draw, lambda sheet: 7.2, _height)
+PATTERN = FigureKind(lambda figure, sheet: draw_board(figure, _board(sheet)), lambda sheet: 7.2, _height)

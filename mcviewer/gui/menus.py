@@ -70,6 +70,9 @@ class Menus:
     def _has_dipoles(self) -> bool:
         return self._has_results() and self._document.dataset.per_frequency
 
+    def _has_scan(self) -> bool:
+        return self._is_open() and self._document.dataset.scan is not None
+
     def _file(self, menu: QMenu) -> None:
         add, window = self._add, self._window
         add(menu, "&Open…", window.opener.choose, "Ctrl+O")
@@ -132,6 +135,7 @@ class Menus:
         add(menu, "&Elements…", partial(exports.table, "elements"), "", self._has_dipoles)
         add(menu, "&Wires…", partial(exports.table, "wires"), "", self._has_dipoles)
         add(menu, "&Near field…", partial(exports.table, "near-field"), "", self._has_dipoles)
+        add(menu, "&Scan…", partial(exports.table, "scan"), "", self._has_scan)
 
     def _edit(self, menu: QMenu) -> None:
         add, window = self._add, self._window
@@ -210,9 +214,7 @@ class Menus:
 
     def _solve(self, menu: QMenu) -> None:
         add, window, solver = self._add, self._window, self._window.solver
-        add(
-            menu, "&Run", window.run, "Ctrl+R", lambda: self._is_idle() and self._document.dataset.far_field is not None
-        )
+        add(menu, "&Run", window.run, "Ctrl+R", lambda: self._is_idle() and self._document.dataset.has_samples)
         add(menu, "&Estimate the error", window.estimate, "Ctrl+U", lambda: self._is_idle() and self._has_results())
         add(menu, "&Stop", solver.stop, "Ctrl+.", lambda: solver.running)
         add(menu, "&Cancel", solver.cancel, "Esc", lambda: solver.running)

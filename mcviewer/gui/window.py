@@ -184,7 +184,7 @@ class MainWindow(QMainWindow):
         self.run_panel.reset()
         for part in self._side_column, self.quantity:
             part.setVisible(self.document.dataset is not None)
-        self.run_panel.setEnabled(self.document.dataset is not None and self.document.dataset.far_field is not None)
+        self.run_panel.setEnabled(self.document.dataset is not None and self.document.dataset.has_samples)
         self.banner.tell([])
 
     def _tell(self) -> None:

@@ -10,6 +10,7 @@ from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.views.antenna.elements import ElementsPage
 from mcviewer.gui.views.antenna.near_field import NearFieldPage
 from mcviewer.gui.views.antenna.pattern import PatternPage
+from mcviewer.gui.views.antenna.scan import ScanPage
 from mcviewer.gui.views.antenna.wires import WiresPage
 from mcviewer.gui.views.curves import CurvesPage
 from mcviewer.gui.views.lattice.ranks import RanksPage
@@ -31,6 +32,7 @@ PAGES = (
     ProfilePage,
     SpectrumPage,
     RanksPage,
+    ScanPage,
     PatternPage,
     ElementsPage,
     WiresPage,

@@ -36,6 +36,8 @@ def _source_cube(dataset: Dataset) -> Cube | None:
     for field in dataset.fields().values():
         if isinstance(field, DipoleCurrent) and field.cube.side > 0:
             return field.cube
+    if dataset.scan is not None:
+        return Cube.around(dataset.scan.positions)
     try:
         return find_cube(dataset.measurements, dataset.domain).cube
     except InputError:

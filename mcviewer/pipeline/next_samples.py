@@ -42,6 +42,8 @@ def _model_of(result: Result, stated: LatticeModel) -> LatticeModel:
 @one_blas_thread()
 def next_samples(dataset: Dataset, count: int, seed: int) -> FarField | Measurements:
     """`count` samples with no field yet. Those on a lattice come as its rows."""
+    if dataset.scan is not None:
+        raise InputError(f"{dataset.name} is a near-field scan, and a plan lists only directions of the far field")
     dataset.required_far_field()
     result = guiding_result(dataset)
     used = Settings.recalled([result.parameters])

@@ -68,7 +68,7 @@ def _record(dataset: Dataset, parameters: Mapping[str, Any]) -> dict[str, Any]:
 
 def departures(dataset: Dataset, result: Result, settings: Settings) -> set[str]:
     """The settings in which a result differs from what Run would now give."""
-    if result.method not in METHODS or dataset.far_field is None:
+    if result.method not in METHODS or not dataset.has_samples:
         return set()
     now = resolve(dataset, settings).record(result.method, dataset.problem())
     then = Settings().record(result.method, dataset.problem()) | completed(result.parameters)

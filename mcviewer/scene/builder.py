@@ -18,8 +18,9 @@ from mcviewer.scene.comparison import (
     is_rough,
     variants,
 )
+from mcviewer.scene.kinds import named
 from mcviewer.scene.summary import density_unit, setting_text, title_of
-from mcviewer.scene.view import PHASES, UNCERTAINTY, View, quantities_of
+from mcviewer.scene.view import PHASES, UNCERTAINTY, View, kind_of, of_other_kind, quantities_of
 from mcviewer.scene.volume import instants
 from mcviewer.scene.volume.geometry import Geometry, Model, has_geometry
 from mcviewer.scene.volume.quantities import compare, less, part_of, project, strongest_instant, values_of, with_peak
@@ -66,11 +67,12 @@ class SceneBuilder:
 
     def _build(self, dataset: Dataset, view: View) -> Scene:
         fields = dataset.fields(view.hidden)
-        shown = [label for label in fields if label not in view.hidden]
+        kind, others = kind_of(dataset, view), of_other_kind(dataset, view)
+        shown = [label for label in fields if label not in (*view.hidden, *others)]
         baseline = baseline_label(dataset, view)
         points = common_grid(dataset.results[label] for label in shown if label != REFERENCE)
         currents = (field for label, field in fields.items() if label in (*shown, baseline))
-        grid = dataset.grid(currents, points, view.frequency_place, view.blur)
+        grid = replace(dataset.grid(currents, points, view.frequency_place, view.blur), kind=kind)
         if baseline is None:
             return Scene(grid.cube.side, points)
         names = quantities_of(dataset)
@@ -99,12 +101,13 @@ class SceneBuilder:
             peak=max(one.solid.peak for one in scaling) or 1.0,
             peak_title="the largest difference" if differs else f"the peak of {baseline}",
             vector_peak=vector_peak or base.solid.peak or 1.0,
-            quantity=f"Δ{names[quantity]}" if subtract else names[quantity],
+            quantity=named(f"Δ{names[quantity]}" if subtract else names[quantity], kind),
+            kind=kind,
             signed=differs or (quantity in "xyz" and not dataset.per_frequency) or bool(negative),
             unit=dataset.unit,
             center=grid.cube.center,
             setting=setting_text(dataset, grid),
-            value_unit=density_unit(dataset),
+            value_unit=density_unit(dataset, kind),
             is_phase=maker.is_phase,
             peak_cursor=self._memo(("peak", base.solid), lambda: _peak_cursor(base.solid))
             if view.follow_peak
@@ -207,7 +210,7 @@ class _LayerMaker:
         if self.subtract:
             scaling = [one for one in layers if not one.rough] or layers
             scene = replace(scene, peak=max(one.samples.peak for one in scaling) or 1.0)
-        name = "|J(t)|" if self.quantity == "magnitude" else f"J{self.quantity}(t)"
+        name = named("|J(t)|" if self.quantity == "magnitude" else f"J{self.quantity}(t)", scene.kind)
         return replace(
             scene,
             layers=tuple(layers),

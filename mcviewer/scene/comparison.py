@@ -8,10 +8,12 @@ import numpy as np
 from mcviewer.data.currents import Current
 from mcviewer.data.dataset import REFERENCE, Dataset, Result
 from mcviewer.data.settings import DEFAULT_GRID
-from mcviewer.scene.view import View
+from mcviewer.scene.kinds import named
+from mcviewer.scene.view import View, of_other_kind
 from mcviewer.scene.volume.geometry import Geometry
 from mcviewer.solver.methods import METHODS
 from mcviewer.solver.model.domain import ORIGIN
+from mcviewer.solver.model.source_model import ELECTRIC
 
 AXES = "xyz"
 # The horizontal, vertical and fixed axis of each plane.
@@ -128,6 +130,7 @@ class Scene:
     peak_cursor: tuple[float, ...] | None = None
     geometry: Geometry | None = None
     is_instant: bool = False
+    kind: str = ELECTRIC
 
     def shown_geometry(self, view: View) -> Geometry | None:
         return self.geometry if view.geometry else None
@@ -152,7 +155,7 @@ class Scene:
 
     @property
     def solid_quantity(self) -> str:
-        return "|J|" if self.is_phase else self.quantity
+        return named("|J|", self.kind) if self.is_phase else self.quantity
 
     def position(self, axis: int, fraction: float) -> float:
         """The coordinate at a fraction of the side from the centre."""
@@ -223,12 +226,13 @@ def variants(results: Mapping[str, Result]) -> dict[str, int]:
 
 
 def baseline_label(dataset: Dataset, view: View) -> str | None:
-    """The user's pick, else the reference, else the latest result on show."""
-    if view.baseline in dataset.results:
+    """The user's pick, else the reference, else the latest result on show; but none of another kind."""
+    others = of_other_kind(dataset, view)
+    if view.baseline in dataset.results and view.baseline not in others:
         return view.baseline
-    if dataset.reference is not None:
+    if dataset.reference is not None and REFERENCE not in others:
         return REFERENCE
-    return next((label for label in reversed(list(dataset.results)) if label not in view.hidden), None)
+    return next((label for label in reversed(list(dataset.results)) if label not in (*view.hidden, *others)), None)
 
 
 def common_grid(results: Iterable[Result]) -> int:

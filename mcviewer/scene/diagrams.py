@@ -44,13 +44,21 @@ class Diagram:
 
 @dataclass(frozen=True, eq=False)
 class Board:
-    """Groups of diagrams, each of which starts a row, with one colour bar. `legend` maps names to colours."""
+    """Groups of diagrams, each of which starts a row, with one colour bar. `legend` maps names to colours.
+
+    In a board that `is_table` each group is one row, and only its first diagram has room for labels on its left.
+    """
 
     heading: str
     groups: list[list[Diagram]]
     scale: Scale | None
     legend: dict[str, str]
     note: str
+    is_table: bool = False
+
+    @property
+    def indent(self) -> float:
+        return LEFT if self.is_table else 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,9 +112,11 @@ def _rows(board: Board, columns: int) -> list[list[Diagram]]:
 
 def _heights(rows: list[list[Diagram]], board: Board, width: float, em: float, columns: int) -> np.ndarray:
     """The most that each row's diagrams can have in this width."""
-    room = width - (BAR * em if board.scale else 0)
+    room = width - (BAR * em if board.scale else 0) - board.indent * em
     counts = {id(one): min(columns, len(group)) for group in board.groups for one in group}
-    return np.array([max(room / counts[id(row[0])] - (LEFT + RIGHT) * em, em) / row[0].aspect for row in rows])
+    return np.array(
+        [max(room / counts[id(row[0])] - (LEFT - board.indent + RIGHT) * em, em) / row[0].aspect for row in rows]
+    )
 
 
 def _margins(board: Board, rows: int, width: float, em: float) -> float:
@@ -127,7 +137,8 @@ def lay_out(board: Board, width: float, height: float, em: float) -> Layout:
         heights = _heights(rows, board, width, em, columns)
         return rows, heights * np.clip((height - _margins(board, len(rows), width, em)) / heights.sum(), 0.05, 1)
 
-    rows, heights = max(map(fitted, (2, 3, 1)), key=lambda found: round(found[1].min()))
+    choices = (len(board.groups[0]),) if board.is_table else (2, 3, 1)
+    rows, heights = max(map(fitted, choices), key=lambda found: round(found[1].min()))
     heading, foot = _heading(board, width, em), _foot(board, width, em)
     marks, places = [text(width / 2, 0, "\n".join(heading), (0, 1))], []
     spare = max(0.0, height - _margins(board, len(rows), width, em) - heights.sum())
@@ -135,13 +146,14 @@ def lay_out(board: Board, width: float, height: float, em: float) -> Layout:
     room, right = width - (BAR * em if board.scale else 0), 0.0
     for row, high in zip(rows, heights, strict=True):
         size = np.array([high * row[0].aspect, high])
-        pitch = size[0] + (LEFT + RIGHT) * em
+        pitch = size[0] + (LEFT - board.indent + RIGHT) * em
+        span = len(row) * pitch + board.indent * em
         for column, diagram in enumerate(row):
-            corner = np.array([(room - len(row) * pitch) / 2 + column * pitch + LEFT * em, top + ABOVE * em])
+            corner = np.array([(room - span) / 2 + column * pitch + LEFT * em, top + ABOVE * em])
             marks += [replace(mark, points=corner + mark.points * size) for mark in diagram.marks]
             marks.append(text(corner[0] + size[0] / 2, corner[1], diagram.title, (0, -1)))
             places.append((diagram, corner, size))
-        right = max(right, (room + len(row) * pitch) / 2)
+        right = max(right, (room + span) / 2)
         top += high + (ABOVE + BELOW) * em
     if board.scale:
         marks += _bar(board.scale, right + 0.4 * em, first + ABOVE * em, float(heights[0]), em)

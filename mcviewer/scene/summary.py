@@ -10,8 +10,10 @@ from mcviewer.data.dataset import IMPORTED, Dataset, Result
 from mcviewer.data.ground_text import ground_text, typed_ground
 from mcviewer.data.import_options import CONVENTIONS
 from mcviewer.data.units import METRES, frequency_text, length_text, to_hertz
+from mcviewer.scene.kinds import DENSITY_UNITS
+from mcviewer.scene.scan_facts import scan_facts, scan_json
 from mcviewer.solver.errors import is_number
-from mcviewer.solver.model.source_model import FREE
+from mcviewer.solver.model.source_model import ELECTRIC, FREE
 
 RESIDUAL_CAVEAT = (
     "Every far field fits the mixed model for every p, so a tiny model residual does not show that p is right."
@@ -70,6 +72,7 @@ COLUMNS = (
         "Relative error on the points of the scan that were left out, as a root mean square over the frequencies",
         False,
     ),
+    Column("scan_error", "Scan error", "#.3g", "Relative error at the points of the scan that were left out", False),
     Column("psnr", "PSNR dB", ".2f", "Peak signal-to-noise ratio of |J|, with the reference's range", True),
     Column("ssim", "SSIM", ".3f", "Structural similarity, averaged over the slices of all three axes", True),
     Column("rel_l2", "Rel. L2", "#.3g", "Relative L2 error of |J|", False),
@@ -90,6 +93,7 @@ COLUMNS = (
     Column("rank", "Rank", ".0f", "The Hankel rank that was used"),
     Column("side", "Side", ".3g", "The edge of the cube in which the current was sought"),
     Column("spacing", "Spacing", ".3g", "The distance between the current's points"),
+    Column("cone_degrees", "Cone °", ".0f", "The scan vouches for the pattern within this angle of its normal"),
     Column("seconds", "Time s", ".2f", "Seconds of the solve alone"),
 )
 
@@ -116,16 +120,18 @@ def no_reference_note(dataset: Dataset) -> str:
         return "There is no reference. The estimated error comes from the data alone, and ranks the methods."
     if not dataset.per_frequency:
         return NO_REFERENCE
+    if dataset.scan is not None:
+        return "There is no reference for the current. Points that are left out of the scan test the field."
     return (
         "There is no reference, so nothing here measures accuracy. The held-out error, on request, tests the pattern: "
         "where the directions are dense, a blur predicts that as well as the true current does."
     )
 
 
-def density_unit(dataset: Dataset) -> str:
+def density_unit(dataset: Dataset, kind: str) -> str:
     if not dataset.per_frequency:
         return ""
-    return "arb." if not dataset.scale_known else "A/m²" if dataset.unit == "m" else ""
+    return "arb." if not dataset.scale_known else DENSITY_UNITS[kind] if dataset.unit == "m" else ""
 
 
 def setting_text(dataset: Dataset, grid: Grid) -> str:
@@ -136,7 +142,7 @@ def setting_text(dataset: Dataset, grid: Grid) -> str:
 
 
 def band_text(dataset: Dataset) -> str:
-    wavenumbers = dataset.measurements.distinct_wavenumbers
+    wavenumbers = dataset.required_samples().distinct_wavenumbers
     first, last = (frequency_text(float(end), dataset.unit) for end in wavenumbers[[0, -1]])
     return first if len(wavenumbers) == 1 else f"{len(wavenumbers)}, from {first} to {last}"
 
@@ -217,12 +223,20 @@ def _ground_fact(dataset: Dataset) -> str:
     return "; ".join(parts)
 
 
+def _current_fact(dataset: Dataset) -> str:
+    """With the last run's kinds, unless it was electric."""
+    kinds = [result.field.kinds for result in dataset.results.values() if result.field.dipoles is not None]
+    if not kinds or kinds[-1] == (ELECTRIC,):
+        return dataset.source.current
+    return f"{dataset.source.current}; {' and '.join(kinds[-1])} in the last run"
+
+
 def _per_frequency_facts(dataset: Dataset) -> dict[str, str]:
     known = {
         "Format": dataset.format,
-        "Samples": f"{len(dataset.measurements):,}",
+        **(scan_facts(dataset) or {"Samples": f"{len(dataset.required_samples()):,}"}),
         "Frequencies" if len(dataset.wavenumbers) > 1 else "Frequency": band_text(dataset),
-        "Current": dataset.source.current,
+        "Current": _current_fact(dataset),
         "Ground": _ground_fact(dataset),
         "Scale": "absolute" if dataset.scale_known else "not known",
         "Assumed": "; ".join(dataset.assumptions),
@@ -236,7 +250,7 @@ def _per_frequency_facts(dataset: Dataset) -> dict[str, str]:
 
 def facts(dataset: Dataset) -> list[tuple[str, str]]:
     reference = "none" if dataset.reference is None else "yes"
-    if dataset.far_field is None:
+    if not dataset.has_samples:
         return [
             ("Samples", "none: volumes only"),
             ("Side", length_text(dataset.side, dataset.unit, 6)),
@@ -251,10 +265,10 @@ def facts(dataset: Dataset) -> list[tuple[str, str]]:
 
 
 def _far_field_json(dataset: Dataset) -> dict[str, Any]:
-    if dataset.far_field is None:
+    if not dataset.has_samples:
         return {"samples": 0}
-    source = dataset.source
-    known = {"current": source.current, "convention": dataset.convention, "samples": len(dataset.far_field)}
+    source, count = dataset.source, len(dataset.required_far_field() if dataset.scan is None else dataset.scan)
+    known = {"current": source.current, "convention": dataset.convention, "samples": count, **scan_json(dataset)}
     if not dataset.per_frequency:
         known |= {
             "order": dataset.domain.order,
@@ -263,7 +277,7 @@ def _far_field_json(dataset: Dataset) -> dict[str, Any]:
         }
     if (far_field := dataset.lattice) is not None:
         return known | {"rate": far_field.rate, "origin_sample": bool(far_field.is_origin.any())}
-    wavenumbers = dataset.measurements.distinct_wavenumbers.tolist()
+    wavenumbers = dataset.required_samples().distinct_wavenumbers.tolist()
     return known | {
         "format": dataset.format,
         "wavenumbers": wavenumbers,

@@ -6,6 +6,7 @@ from typing import Any
 
 from mcviewer.data.dataset import IMPORTED, Dataset, Result
 from mcviewer.data.settings import DEFAULT_BLUR, MAX_BLUR, MIN_BLUR
+from mcviewer.scene.kinds import SYMBOLS, kinds_of
 from mcviewer.solver.errors import is_number
 
 QUANTITIES = {"magnitude": "|J|", "x": "Jx", "y": "Jy", "z": "Jz", "te": "|J_TE|", "tm": "|J_TM|"}
@@ -55,6 +56,8 @@ class View:
     `phase` is the instant of an animated current in degrees, or −1 for its envelope. The near field's plane lies
     across `near_axis`, or the current's thinnest axis for −1. It is at `near_place`, in the data's own lengths, or just
     clear of the current while `near_auto` holds.
+
+    `kind` is that of the current on show, electric or magnetic. It and `scan_component` are empty until one is picked.
     """
 
     quantity: str = "magnitude"
@@ -107,11 +110,15 @@ class View:
     near_axis: int = -1
     near_place: float = 0.0
     near_auto: bool = True
+    kind: str = ""
+    scan_component: str = ""
+    scan_phase: bool = False
 
     def scene_key(self) -> tuple[object, ...]:
         """The choices that call for other volumes, not just for drawing again."""
         return (
             self.quantity,
+            self.kind,
             self.difference,
             self.baseline,
             self.hidden,
@@ -136,7 +143,9 @@ class View:
 
     def plain(self) -> "View":
         """|J| of the same volumes, with every other choice at its default."""
-        return View(baseline=self.baseline, hidden=self.hidden, frequency=self.frequency, blur=self.blur)
+        return View(
+            baseline=self.baseline, hidden=self.hidden, frequency=self.frequency, blur=self.blur, kind=self.kind
+        )
 
     @property
     def wants_vectors(self) -> bool:
@@ -188,6 +197,22 @@ def quantities_of(dataset: Dataset) -> dict[str, str]:
     return names
 
 
+def kind_of(dataset: Dataset, view: View) -> str:
+    kinds = kinds_of(dataset, view.hidden)
+    return view.kind if view.kind in kinds else kinds[0]
+
+
+def of_other_kind(dataset: Dataset, view: View) -> list[str]:
+    """The labels of the currents that have nothing of the kind on show."""
+    kind = kind_of(dataset, view)
+    return [label for label, field in dataset.fields(view.hidden).items() if kind not in field.kinds]
+
+
+def other_kind_note(dataset: Dataset, view: View) -> str:
+    absent = [label for label in of_other_kind(dataset, view) if label not in view.hidden]
+    return f"No {kind_of(dataset, view)} current in {', '.join(absent)}." if absent else ""
+
+
 def subject_of(dataset: Dataset, view: View) -> Result | None:
     """The result that a view of only one shows: the chosen one, or else the last on show, adaptive's if possible."""
     solved = [result for result in dataset.results.values() if result.method != IMPORTED]
@@ -202,6 +227,8 @@ def dataset_view(dataset: Dataset, **preferences: Any) -> View:
     """The view that was saved with a dataset, over the defaults for its kind."""
     # A wire may lie anywhere, and a slice through the centre would miss it.
     usual = {"cut": "both", "follow_peak": True} if dataset.per_frequency else {}
+    if dataset.scan is not None and not dataset.results:
+        usual["page"] = "Scan"
     return View.restored(usual | preferences | dict(dataset.session))
 
 
@@ -228,6 +255,7 @@ _VALID: dict[str, Callable[[Any], bool]] = {
     **dict.fromkeys(("cursor", "center", "profile"), _within(-0.5, 0.5)),
     **dict.fromkeys(("projection_axis", "profile_axis", "lattice_axis"), _within(0, 2)),
     "quantity": _among(QUANTITIES),
+    "kind": _among(SYMBOLS),
     "colormap": _among(COLORMAPS),
     "body": _among(BODIES),
     "vectors": _among(VECTORS),

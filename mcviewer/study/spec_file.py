@@ -36,6 +36,7 @@ _FOR_ANY_METHOD = (
     "spacing",
     "support",
     "ground",
+    "sources",
 )
 _FAULT_RANGES = {"phase": (-360, 360), "delay": (-100, 100), "drift": (-1, 1), "pointing": (0, 20)}
 
@@ -83,7 +84,7 @@ def _source(entry: Any, folder: Path, swept_families: dict[str, Any]) -> tuple[s
         dataset = simulation.simulate(where, options, Settings(), sweep)
     else:
         dataset = joining.load(where, options)
-    dataset.required_far_field()
+    dataset.required_samples()
     return str(label or name), replace(dataset.with_results([]), session={})
 
 

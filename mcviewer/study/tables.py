@@ -24,7 +24,7 @@ def configuration(study: Study) -> Table:
             sweep = ", ".join(f"{name} {value}" for name, value in study.swept_families.get(label, {}).items())
             return f"{label} (drawn afresh for each trial{'; ' if sweep else ''}{sweep})"
         if data.lattice is None:
-            return f"{label} ({data.source.current}, {len(data.measurements):,} samples, {band_text(data)})"
+            return f"{label} ({data.source.current}, {len(data.required_samples()):,} samples, {band_text(data)})"
         model = data.lattice.model
         return f"{label} ({model.kind}, order {model.order}, side {model.side:g}, rank {data.rank or 'auto'})"
 

@@ -24,7 +24,9 @@ from mcviewer.solver.methods import METHODS
 from tests.gui.driving import hue_mask, open_dataset, page, pixels, press, settle
 
 
-@pytest.mark.parametrize("title", [kind.title for kind in PAGES if kind.title not in ("Elements", "Near field")])
+@pytest.mark.parametrize(
+    "title", [kind.title for kind in PAGES if kind.title not in ("Elements", "Near field", "Scan")]
+)
 def test_any_view_goes_to_the_clipboard_and_to_a_png_of_an_exact_size(shown, tmp_path, monkeypatch, title):
     view = page(shown, title)
     before = pixels(view.picture())

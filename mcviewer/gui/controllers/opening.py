@@ -91,7 +91,8 @@ class Opener(QObject):
 
     def choose_geometry(self) -> None:
         def take(joined: Dataset) -> None:
-            if (now := self._document.dataset) is not None and now.far_field is joined.far_field:
+            now = self._document.dataset
+            if now is not None and now.far_field is joined.far_field and now.scan is joined.scan:
                 self._document.edit(replace(now, triangles=joined.triangles, notices=joined.notices), geometry=True)
 
         dataset = self._document.dataset

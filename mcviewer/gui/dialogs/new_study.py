@@ -34,7 +34,7 @@ class NewStudyDialog(QDialog):
     def __init__(self, parent: QWidget, dataset: Dataset | None) -> None:
         super().__init__(parent, windowTitle="A study of your own")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._dataset = dataset if dataset is not None and dataset.far_field is not None else None
+        self._dataset = dataset if dataset is not None and dataset.has_samples else None
         own = {} if self._dataset is None else {OPEN_DATA: f"the open data, {self._dataset.name}"}
         self.source = widgets.Choice(own | {name: name for name in (*EXAMPLES, *FAMILIES)}, self._offer)
         self.name, self.rates, self.noise = QLineEdit("My study"), QLineEdit("20, 30, 50"), QLineEdit("clean, 20")

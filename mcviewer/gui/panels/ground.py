@@ -28,7 +28,10 @@ class GroundForm:
 
     def offer(self, dataset: Dataset) -> None:
         """Data with a field under the horizon can have no ground."""
-        self._applies = dataset.per_frequency and not samples_under_horizon(dataset.measurements)
+        if dataset.scan is not None:
+            self._applies = bool(dataset.scan.positions[:, 2].min() >= 0)
+        else:
+            self._applies = dataset.per_frequency and not samples_under_horizon(dataset.measurements)
         stated = dataset.domain.ground
         constants = "" if stated is None or stated.is_perfect else typed_ground(stated).replace(",", ", ")
         self.constants.setText(constants or AVERAGE_SOIL)

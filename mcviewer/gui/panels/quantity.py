@@ -7,7 +7,8 @@ from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
 from mcviewer.scene.builder import STALE_MARK
 from mcviewer.scene.comparison import baseline_label
-from mcviewer.scene.view import QUANTITIES, UNCERTAINTY, quantities_of
+from mcviewer.scene.kinds import SYMBOLS, kinds_of, named
+from mcviewer.scene.view import QUANTITIES, UNCERTAINTY, kind_of, of_other_kind, other_kind_note, quantities_of
 
 _TITLES = {"te": "TE part, f p", "tm": "TM part, p × ∇g", UNCERTAINTY: "estimated error, σ(J)"}
 
@@ -20,6 +21,12 @@ class QuantityBar(QWidget):
         self.quantity = widgets.Choice(
             QUANTITIES, lambda name: document.look(quantity=name), "What every view shows (Alt+1 to 0)"
         )
+        self.kind = widgets.Choice(
+            {kind: f"{kind} current" for kind in SYMBOLS},
+            lambda kind: document.look(kind=kind),
+            "J and M have different units, so the views show one kind at a time",
+        )
+        self.kind.hide()
         self.difference = widgets.check_box(
             "Difference",
             "Show each result minus the volume that it is compared with (D)",
@@ -39,6 +46,7 @@ class QuantityBar(QWidget):
         layout.setContentsMargins(4, 0, 0, 0)
         for part in (
             widgets.label("Show"),
+            self.kind,
             self.quantity,
             widgets.label("  Compare with"),
             self.baseline,
@@ -55,12 +63,17 @@ class QuantityBar(QWidget):
         if dataset is None:
             self._shown = None
             return
-        labels, chosen = list(dataset.fields()), baseline_label(dataset, view)
-        if self._shown == (shown := (quantities_of(dataset), labels, chosen, view.scene_key(), view.flicker)):
+        kinds, others = kinds_of(dataset, view.hidden), of_other_kind(dataset, view)
+        labels, chosen = [label for label in dataset.fields() if label not in others], baseline_label(dataset, view)
+        if self._shown == (
+            shown := (quantities_of(dataset), kinds, others, labels, chosen, view.scene_key(), view.flicker)
+        ):
             return
         self._shown = shown
-        names = quantities_of(dataset)
-        self.quantity.offer({name: _TITLES.get(name, title) for name, title in names.items()})
+        names, kind = quantities_of(dataset), kind_of(dataset, view)
+        self.kind.setVisible(len(kinds) > 1)
+        self.kind.show_value(kind)
+        self.quantity.offer({name: named(_TITLES.get(name, title), kind) for name, title in names.items()})
         self.quantity.show_value(view.quantity if view.quantity in names else "magnitude")
         widgets.quietly(self.difference.setChecked, view.difference)
         self.baseline.offer({label: label for label in labels})
@@ -70,6 +83,7 @@ class QuantityBar(QWidget):
         self.end_flicker.setVisible(bool(view.flicker))
         notes = {
             "F swaps the two.": view.flicker,
+            other_kind_note(dataset, view): set(others) - set(view.hidden),
             "Differences from a result are not errors.": chosen not in (REFERENCE, None) and len(labels) > 1,
             f"{STALE_MARK} Made with other settings.": set(view.stale) - set(view.hidden),
         }

@@ -148,7 +148,7 @@ class ResultsPanel(QWidget):
             "Remove": chosen,
             "Undo": document.can_undo,
             "Estimate error": document.dataset is not None and document.dataset.results,
-            "Copy as command": solved and document.dataset is not None and document.dataset.far_field is not None,
+            "Copy as command": solved and document.dataset is not None and document.dataset.has_samples,
         }.items():
             self.buttons[text].setEnabled(bool(enabled))
         self.buttons["Own scale"].setChecked(bool(set(document.selection) & set(document.view.own_scale)))

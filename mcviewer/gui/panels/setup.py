@@ -20,6 +20,7 @@ from mcviewer.gui.panels.setup_tips import TIPS
 from mcviewer.scene import summary
 from mcviewer.solver.methods import LATTICE, METHODS, methods_for, obstacle_text
 from mcviewer.solver.methods.parameters import MASKS, MAX_ITERATIONS, MAX_PATCH, PRECISIONS
+from mcviewer.solver.model.source_model import SOURCES
 
 PAPER_RATE = 0.3
 PAPER_SNR = 10.0
@@ -84,7 +85,7 @@ class SetupPanel(QWidget):
         if self.settings == Settings() and dataset.results:
             self.settings = Settings.recalled(r.parameters for r in dataset.results.values() if r.method in METHODS)
         for part in self.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
-            part.setEnabled(part is self.facts or dataset.far_field is not None)
+            part.setEnabled(part is self.facts or dataset.has_samples)
         self._offer(dataset)
         self._show()
 
@@ -101,9 +102,10 @@ class SetupPanel(QWidget):
         self.why_greyed.setVisible(problem != LATTICE)
         if problem != LATTICE:
             self.why_greyed.setText(obstacle_text("Each greyed method", problem))
+        of_scan = {name for one in methods_for(problem) for name in METHODS[one].parameters if dataset.scan is not None}
         for name in *METHOD_PARAMETERS, *STATIC_ONLY:
             form, widget = self._rows[name]
-            form.setRowVisible(widget, not dataset.per_frequency)
+            form.setRowVisible(widget, not dataset.per_frequency or name in of_scan)
         for part in self._cube_parts:
             part.setVisible(dataset.per_frequency)
         self.ground.offer(dataset)
@@ -118,6 +120,8 @@ class SetupPanel(QWidget):
         heading = widgets.label("Cube", bold=True)
         self._layout.addWidget(heading)
         form = self._form()
+        kinds = {None: "automatic"} | {name: name for name in SOURCES}
+        self._add(form, "Sources", "sources", self._bind_choice("sources", kinds))
         self.ground = GroundForm(form, self._caption, self.change)
         self._showers.append(lambda: self.ground.show(self.settings.ground))
         self.cube = CubeForm(form, self._caption, self.change)

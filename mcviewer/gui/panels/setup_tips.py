@@ -22,6 +22,8 @@ TIPS = {
     "uncertainty": "Estimate and map each result's error, from refits to parts of the samples. It needs no reference.",
     "calibrate": "Find and remove a constant phase and a delay, such as a cable adds. The sign of J stays open.",
     "elements": "Current flows only in an array's elements, and the Elements tab flags the faulty ones.",
+    "sources": "The kind of current. Wires carry an electric one; an aperture or a slot is a magnetic sheet. "
+    "Automatic is electric, or what a near-field scan prefers.",
     "precision": "The arithmetic inside the Hankel loop. The last step is always float64.",
     "grid": "Points along each axis of the volumes. The paper uses 101.",
 }

@@ -19,7 +19,8 @@ UNKNOWN_POWER = -1.0
 class SpherePattern:
     """`theta` and `phi` are in degrees, indexed [θ, φ]. `fields` (F, θ, φ, 2) are peak rEθ and rEφ, for exp(−iωt).
 
-    `integrals` (F,) are those of |rE|² over the sphere. `remark` is one line of ASCII text.
+    `integrals` (F,) are those of |rE|² over the sphere. `remark` is one line of ASCII text. `vouched` [θ, φ] marks
+    the directions that a near-field scan vouches for.
     """
 
     theta: np.ndarray
@@ -30,6 +31,7 @@ class SpherePattern:
     unit: str
     in_volts: bool
     remark: str
+    vouched: np.ndarray | None = None
 
     def hertz(self, place: int) -> float | None:
         return to_hertz(self.wavenumbers[place], self.unit)
@@ -93,7 +95,8 @@ def write_ffs(pattern: SpherePattern, stream: BinaryIO) -> None:
 def write_csv(pattern: SpherePattern, stream: BinaryIO, convention: str, impedance: float) -> None:
     first = "wavenumber" if pattern.hertz(0) is None else "frequency_hz"
     _say(stream, f"# {pattern.remark}", f"# convention: {convention}", f"# impedance: {impedance:.12g}")
-    _say(stream, f"{first},theta_deg,phi_deg,Etheta_re,Etheta_im,Ephi_re,Ephi_im")
+    last = [] if pattern.vouched is None else [pattern.vouched.T.ravel()]
+    _say(stream, f"{first},theta_deg,phi_deg,Etheta_re,Etheta_im,Ephi_re,Ephi_im" + ",vouched" * len(last))
     for place, wavenumber in enumerate(pattern.wavenumbers):
         rows = np.insert(pattern.rows(place, convention), 0, pattern.hertz(place) or wavenumber, axis=1)
-        np.savetxt(stream, rows, ["%.12g"] + ["%.9g"] * 6, ",")
+        np.savetxt(stream, np.column_stack([rows, *last]), ["%.12g"] + ["%.9g"] * (6 + len(last)), ",")

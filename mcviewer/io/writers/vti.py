@@ -3,6 +3,7 @@
 import re
 import struct
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
@@ -12,6 +13,7 @@ import numpy as np
 from mcviewer.data.currents import Current, Grid
 from mcviewer.data.dataset import Dataset
 from mcviewer.io.atomic import atomic_file
+from mcviewer.solver.model.source_model import MAGNETIC
 
 COMPONENTS = {"magnitude": 1, "current": 3, "imaginary": 3, "uncertainty": 1}
 
@@ -19,23 +21,26 @@ COMPONENTS = {"magnitude": 1, "current": 3, "imaginary": 3, "uncertainty": 1}
 def _arrays(dataset: Dataset, grid: Grid) -> Iterator[tuple[str, str, Callable[[], np.ndarray]]]:
     """Each array's label and kind, and how to make it. One at a time is in memory."""
 
-    def vectors(field: Current, part: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    def vectors(field: Current, grid: Grid, part: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         return np.moveaxis(part(field.current(grid)), 0, -1)
 
     for label, field in dataset.fields().items():
-        yield label, "magnitude", partial(field.magnitude, grid)
-        if field.is_vector:
-            yield label, "current", partial(vectors, field, np.real)
-        if dataset.per_frequency:
-            yield label, "imaginary", partial(vectors, field, np.imag)
-        if label in dataset.results and (uncertainty := dataset.results[label].uncertainty):
-            yield label, "uncertainty", partial(uncertainty.deviation, grid)
+        for kind in field.kinds:
+            name, own = f"{label} {kind}" if kind == MAGNETIC else label, replace(grid, kind=kind)
+            yield name, "magnitude", partial(field.magnitude, own)
+            if field.is_vector:
+                yield name, "current", partial(vectors, field, own, np.real)
+            if dataset.per_frequency:
+                yield name, "imaginary", partial(vectors, field, own, np.imag)
+            if label in dataset.results and (uncertainty := dataset.results[label].uncertainty):
+                yield name, "uncertainty", partial(uncertainty.deviation, own)
 
 
 def write(dataset: Dataset, grid: Grid, path: Path, overwrite: bool) -> None:
     """Each volume gives the point arrays "LABEL magnitude" and, unless it is a scalar, "LABEL current".
 
     That is the real part of a complex current, and "LABEL imaginary" the rest. "LABEL uncertainty" is σ(J).
+    The arrays of a magnetic current are "LABEL magnetic magnitude" and so on.
     """
     # XML cannot hold control characters.
     arrays = [

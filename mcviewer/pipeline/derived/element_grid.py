@@ -29,10 +29,11 @@ class GridGuess:
 def guess_grid(dipoles: Dipoles) -> GridGuess:
     """The power of a regular array repeats along each axis, so its transform peaks at the pitch."""
     place = len(dipoles.wavenumbers) // 2
-    wavelength, parts = 2 * np.pi / dipoles.wavenumbers[place], np.abs(dipoles.moments[place]).astype(float) + 1e-300
+    stacked = dipoles.stacked()[place]
+    wavelength, parts = 2 * np.pi / dipoles.wavenumbers[place], np.abs(stacked).astype(float) + 1e-300
     near = KDTree(dipoles.points)
     pairs = near.sparse_distance_matrix(near, 3 * BLUR * wavelength, output_type="ndarray")
-    moments, blurred = dipoles.moments[place] / parts.max(), np.zeros(parts.shape, complex)
+    moments, blurred = stacked / parts.max(), np.zeros(parts.shape, complex)
     np.add.at(
         blurred, pairs["i"], np.exp(-0.5 * (pairs["v"][:, None] / (BLUR * wavelength)) ** 2) * moments[pairs["j"]]
     )
@@ -57,6 +58,6 @@ def guess_grid(dipoles: Dipoles) -> GridGuess:
         center[axis] += start + pitch * (low + high) / 2
         counts.append(int(high - low + 1))
         pitches.append(float(pitch))
-        if parts[:, axis].sum() > 0.3 * parts.sum():
+        if parts[:, axis::3].sum() > 0.3 * parts.sum():
             size[axis] = min(LENGTH * wavelength, FILL * pitch)
     return GridGuess(normal, (counts[0], counts[1]), (pitches[0], pitches[1]), (*center.tolist(),), (*size.tolist(),))

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.units import METRES
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.estimation.extent.cone import cone_of
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE
 from mcviewer.solver.operators.near_field import near_field
@@ -24,7 +25,8 @@ class NearField:
     """`E` and `H` (..., 3) are peak phasors at the `wavenumber`, in the convention that the data came in.
 
     `trusted` (...) is False where a point is too close to the current, or under a ground. Over a lossy ground
-    the fields are `approximate`.
+    the fields are `approximate`. `reach` is the distance that counts as too close. A planar scan says nothing of the
+    far side of its source, so that is not trusted either.
     """
 
     E: np.ndarray
@@ -32,6 +34,7 @@ class NearField:
     trusted: np.ndarray
     wavenumber: float
     approximate: bool = False
+    reach: float = 0.0
 
 
 def wavenumber_at(dataset: Dataset, frequency: int | None) -> float:
@@ -50,13 +53,19 @@ def fields_at(
     impedance = dataset.options.impedance or (FREE_SPACE_IMPEDANCE if dataset.unit in METRES else 1.0)
     fields = np.reshape(near_field(dipoles, place, points, impedance, dtype), (2, *points.shape))
     electric, magnetic = fields.conj() if dataset.convention == "engineering" else fields
-    sizes = np.linalg.norm(dipoles.moments[place], axis=1)
+    sizes = np.linalg.norm(dipoles.at([place]).stacked()[0], axis=1)
     reach = TRUSTED_DISTANCE * 2 * np.pi / wavenumber
     sources = KDTree(dipoles.points[sizes > WEAKEST_SOURCE * sizes.max(initial=0)])
+    in_front: np.ndarray | bool = True
+    if (scan := dataset.scan) is not None and sources.n:
+        # Probes that were nearer have seen those waves.
+        reach = min(reach, 0.9 * float(sources.query(scan.probes, distance_upper_bound=2 * reach)[0].min()))
+        if (cone := cone_of(scan, dipoles)) is not None:
+            in_front = points @ cone[0] > np.median(sources.data @ cone[0])
     distances = sources.query(points, distance_upper_bound=reach)[0]
     ground = dipoles.ground
-    trusted = np.asarray((distances >= reach) & (ground is None or points[..., 2] >= 0))
-    return NearField(electric, magnetic, trusted, wavenumber, ground is not None and not ground.is_perfect)
+    trusted = np.asarray((distances >= reach) & in_front & (ground is None or points[..., 2] >= 0))
+    return NearField(electric, magnetic, trusted, wavenumber, ground is not None and not ground.is_perfect, reach)
 
 
 def _checked(points: Any) -> np.ndarray:

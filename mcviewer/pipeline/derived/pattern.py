@@ -1,5 +1,6 @@
 """The data as patterns: their frequencies, the samples that a solve used, and what its result radiates."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from mcviewer.data.units import METRES, frequency_text
 from mcviewer.pipeline.conditioning import condition
 from mcviewer.pipeline.trial import resolve
 from mcviewer.pipeline.trust import Findings
+from mcviewer.solver.estimation.extent.cone import vouched_for
 from mcviewer.solver.model import sphere
 from mcviewer.solver.model.domain import ORIGIN, Cube
 from mcviewer.solver.model.measurements import Measurements
@@ -36,7 +38,7 @@ class Shell:
 
 
 def shells_of(dataset: Dataset) -> list[Shell]:
-    measurements, unit = dataset.measurements, dataset.unit
+    measurements, unit = dataset.required_samples(), dataset.unit
     if dataset.per_frequency or (
         dataset.lattice is None and len(measurements.distinct_wavenumbers) <= MOST_FREQUENCIES
     ):
@@ -50,17 +52,33 @@ def shells_of(dataset: Dataset) -> list[Shell]:
     return shells
 
 
+def used_rows(dataset: Dataset, result: Result) -> np.ndarray:
+    """Which rows of a per-frequency dataset's samples the solve was given."""
+    samples, settings = dataset.required_samples(), resolve(dataset, Settings.recalled([result.parameters]))
+    if result.observed is not None and result.observed.shape == (len(samples),):
+        return result.observed
+    # A mask does not look at the values, so they can carry the rows' numbers through it.
+    numbered, used = samples.with_values(np.arange(len(samples))), np.zeros(len(samples), bool)
+    if settings.frequencies is not None:
+        numbered = numbered.select(rows_in_band(numbered.wavenumbers, settings.frequencies, dataset.unit))
+    used[directions.thin(numbered, settings.rate, settings.seed, settings.mask).values] = True
+    return used
+
+
+def vouching(dataset: Dataset, result: Result) -> Callable[[np.ndarray], np.ndarray]:
+    """What tells whether the points of a scan that a result used vouch for each of some directions (..., 3)."""
+    dipoles = result.field.dipoles
+    assert dataset.scan is not None and dipoles is not None
+    seen = dataset.scan.select(used_rows(dataset, result))
+    return lambda towards: vouched_for(seen, dipoles, towards.reshape(-1, 3)).reshape(towards.shape[:-1])
+
+
 def as_solved(dataset: Dataset, result: Result) -> tuple[Measurements, np.ndarray]:
     """The measurements, and which rows the solve used. Those are corrected if it calibrated them."""
+    if dataset.per_frequency:
+        return dataset.measurements, used_rows(dataset, result)
     measurements, settings = dataset.measurements, resolve(dataset, Settings.recalled([result.parameters]))
     used = np.zeros(len(measurements), bool)
-    if dataset.per_frequency:
-        # A mask does not look at the values, so they can carry the rows' numbers through it.
-        numbered = replace(measurements, values=np.arange(len(measurements)))
-        if settings.frequencies is not None:
-            numbered = numbered.select(rows_in_band(numbered.wavenumbers, settings.frequencies, dataset.unit))
-        used[directions.thin(numbered, settings.rate, settings.seed, settings.mask).values] = True
-        return measurements, used
     with np.errstate(all="ignore"):
         seen = condition(dataset.static_samples, replace(settings, snr="clean"), Findings())[0].measurements
     rows = KDTree(measurements.wavevectors).query(seen.wavevectors)[1]

@@ -61,7 +61,9 @@ def inside(points: np.ndarray, box: Box) -> np.ndarray:
 
 
 def without(dipoles: Dipoles, box: Box) -> Dipoles:
-    return replace(dipoles, moments=np.where(inside(dipoles.points, box)[:, None], 0, dipoles.moments))
+    within = inside(dipoles.points, box)[:, None]
+    magnetic = None if dipoles.magnetic is None else np.where(within, 0, dipoles.magnetic)
+    return replace(dipoles, moments=np.where(within, 0, dipoles.moments), magnetic=magnetic)
 
 
 def share_at(dipoles: Dipoles, place: int, box: Box) -> Share:
@@ -69,10 +71,9 @@ def share_at(dipoles: Dipoles, place: int, box: Box) -> Share:
     wavenumber, within = float(dipoles.wavenumbers[place]), inside(dipoles.points, box)
     size = wavenumber * sphere.radius_of(dipoles.with_image().points)
     directions, weights = sphere.quadrature(size, dipoles.ground is not None)
-    forward = FarFieldForward(directions, wavenumber, dipoles.ground)
-    region, others = (
-        forward.values(forward.apply(dipoles.points[rows], dipoles.moments[place, rows])) for rows in (within, ~within)
-    )
+    forward = FarFieldForward(directions, wavenumber, dipoles.ground, dipoles.sources)
+    moments = dipoles.at([place]).stacked(dipoles.sources)[0]
+    region, others = (forward.values(forward.apply(dipoles.points[rows], moments[rows])) for rows in (within, ~within))
     alone, rest, whole = (
         float(weights @ np.sum(np.abs(field) ** 2, axis=1)) for field in (region, others, region + others)
     )

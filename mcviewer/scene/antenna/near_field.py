@@ -15,6 +15,7 @@ from mcviewer.scene.view import NEAR_FIELDS, PHASES, View, subject_of
 from mcviewer.scene.volume.geometry import Geometry, Model
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.estimation.extent.sheet import normal_of
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Cube
 
@@ -62,6 +63,7 @@ class FieldPlane:
     unit: str
     field_units: dict[str, str]
     over_ground: bool = False
+    is_one_sided: bool = False
 
     @property
     def place(self) -> float:
@@ -80,11 +82,13 @@ class FieldPlane:
     @property
     def caveat(self) -> str:
         notes = [APPROXIMATE] if self.fields.approximate else []
-        distance = length_text(TRUSTED_DISTANCE * 2 * np.pi / self.fields.wavenumber, self.unit, 2)
+        distance = length_text(self.fields.reach, self.unit, 2)
+        waves = self.fields.reach * self.fields.wavenumber / (2 * np.pi)
         if self.over_ground and (self.points[..., 2] < 0).all():
             notes.append("The plane lies under the ground.")
         elif not self.fields.trusted.all():
-            notes.append(f"Grey: within {TRUSTED_DISTANCE:g} λ ({distance}) of the current, too close to trust.")
+            behind = ", or behind it, where the scan saw nothing" if self.is_one_sided else ""
+            notes.append(f"Grey: within {waves:.2g} λ ({distance}) of the current, too close to trust{behind}.")
         return " ".join(notes)
 
     def title(self, view: View) -> str:
@@ -111,10 +115,13 @@ class FieldPlane:
 
 def _clear_place(dataset: Dataset, dipoles: Dipoles, axis: int, wavelength: float) -> float:
     """Just beyond the grey round the bulk of the current, on the side to which more power was seen to go."""
-    sizes = np.linalg.norm(dipoles.moments, axis=2).max(axis=0)
-    samples = dataset.measurements
+    sizes, samples = np.linalg.norm(dipoles.stacked(), axis=2).max(axis=0), dataset.required_samples()
+    towards = samples.places
+    if dataset.scan is not None:
+        towards = dataset.scan.positions - dipoles.points[sizes.argmax()]
+        towards /= np.linalg.norm(towards, axis=1, keepdims=True)
     power = np.linalg.norm(samples.values, axis=1) ** 2
-    side = -1 if power @ samples.directions[:, axis] < -0.1 * power.sum() else 1
+    side = -1 if power @ towards[:, axis] < -0.1 * power.sum() else 1
     strong = sizes >= WEAKEST_SOURCE * sizes.max()
     heights, weights = side * dipoles.points[strong, axis], sizes[strong].astype(float) ** 2 + np.finfo(float).tiny
     # A stray dipole far out must not take the plane with it.
@@ -124,7 +131,7 @@ def _clear_place(dataset: Dataset, dipoles: Dipoles, axis: int, wavelength: floa
 
 
 def _thinnest_axis(dipoles: Dipoles) -> int:
-    weights = np.sum(np.abs(dipoles.moments).astype(float) ** 2, axis=(0, 2)) + np.finfo(float).tiny
+    weights = np.sum(np.abs(dipoles.stacked()).astype(float) ** 2, axis=(0, 2)) + np.finfo(float).tiny
     offsets = dipoles.points - np.average(dipoles.points, axis=0, weights=weights)
     return 2 - int(np.argmin((weights @ offsets**2)[::-1]))
 
@@ -140,6 +147,10 @@ def field_plane(dataset: Dataset, view: View, model: Model | None = None, dtype:
     axis = view.near_axis if view.near_axis >= 0 else _thinnest_axis(dipoles)
     place = _clear_place(dataset, dipoles, axis, longest) if view.near_auto else view.near_place
     side, over_ground = own.side + 2 * MARGIN * longest, dipoles.ground is not None
+    is_planar = dataset.scan is not None and normal_of(dataset.scan) is not None
+    if dataset.scan is not None and is_planar:
+        # The square, and the plane's travel, reach as far as the probes.
+        side = max(side, 2 * float(np.abs(dataset.scan.positions - own.center).max()))
     # An upright square stands on the ground.
     center = (*own.center[:2], max(own.center[2], side / 2)) if over_ground and axis != 2 else own.center
     x, y, z = (place if one == axis else center[one] for one in range(3))
@@ -164,4 +175,5 @@ def field_plane(dataset: Dataset, view: View, model: Model | None = None, dtype:
         dataset.unit,
         dict(zip(NEAR_FIELDS, units, strict=True)),
         over_ground,
+        is_planar,
     )

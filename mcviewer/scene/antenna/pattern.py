@@ -22,16 +22,20 @@ from mcviewer.pipeline.derived.pattern import (
     radiator_of,
     radius_of,
     shells_of,
+    vouching,
 )
 from mcviewer.scene.antenna.pattern_cuts import CLEANED, FILLED, HELD, PREDICTED, RESIDUAL, USED, cuts
-from mcviewer.scene.antenna.pattern_forms import lobe_diagram, map_diagram
-from mcviewer.scene.antenna.pattern_samples import Reading, Samples
+from mcviewer.scene.antenna.pattern_forms import hatched, lobe_diagram, map_diagram
+from mcviewer.scene.antenna.pattern_samples import Reading, Samples, Vouched
 from mcviewer.scene.antenna.region import POINTS, Projections, box_of
 from mcviewer.scene.builder import STALE_MARK
 from mcviewer.scene.diagrams import Board, Diagram, colored
-from mcviewer.scene.view import CO_POLAR, PATTERN_PARTS, View, subject_of
+from mcviewer.scene.scan_facts import cone_text
+from mcviewer.scene.view import CO_POLAR, PATTERN_PARTS, View, kind_of, subject_of
+from mcviewer.solver.errors import InputError
 from mcviewer.solver.model import sphere
 from mcviewer.solver.model.surroundings import HORIZON
+from mcviewer.solver.sources.directions import spread_evenly
 
 T = TypeVar("T")
 
@@ -41,6 +45,8 @@ COARSEST, FINEST = 2.0, 0.5
 RAISED_DB = 30
 # A lobe marks its samples if it has no more than this many.
 MOST_DOTS = 1500
+# A scan's pattern has its peak and its polarization from this many directions.
+SCAN_DIRECTIONS = 8000
 # Those of used and held-out samples, and of directions that are filled in.
 ROLE_COLORS = (255 * to_rgba_array([USED, HELD, FILLED])).round().astype(np.uint8)
 
@@ -69,7 +75,7 @@ class PatternBuilder:
 
     def build(self, dataset: Dataset, view: View, axes: np.ndarray) -> PatternScene:
         """A lobe is seen along the `axes`: to the right, up, and towards the eye."""
-        shells = self._keep("shells", dataset.far_field, partial(shells_of, dataset))
+        shells = self._keep("shells", (dataset.far_field, dataset.scan), partial(shells_of, dataset))
         place = len(shells) // 2 if view.frequency_place is None else min(view.frequency_place, len(shells) - 1)
         shell, result = shells[place], subject_of(dataset, view)
         current = radiator_of(result, shell.wavenumber)
@@ -78,12 +84,22 @@ class PatternBuilder:
         heading = f"{shell.name}, {heading}"
         if result is not None:
             heading = f"{result.label}{STALE_MARK if result.label in view.stale else ''}: {heading}"
+        doubt = ""
+        if dataset.scan is not None and result is not None:
+            marked = {"map": "hatched", "cuts": "dashed"}.get(view.pattern_form, "pale")
+            doubt = f"The scan vouches for the pattern {cone_text(result)}. The rest is {marked}."
         if view.switching_off and isinstance(current, DipoleCurrent):
             box, grid = box_of(current, view), dataset.grid([current], POINTS, place, view.blur)
+            grid = replace(grid, kind=kind if (kind := kind_of(dataset, view)) in current.kinds else None)
             projections = self._keep("projections", (current, grid), partial(Projections, current, grid, dataset.unit))
             board = self._switched_off(dataset, view, axes, shell, samples, reading, current)
             groups = [*board.groups, projections.diagrams(box, view.colormap)]
-            return PatternScene(replace(board, heading=heading, groups=groups), shells, place, projections, box)
+            board = replace(board, heading=heading, groups=groups, note=f"{board.note} {doubt}".strip())
+            return PatternScene(board, shells, place, projections, box)
+        if doubt and current is not None:
+            diagrams = self._of_scan(dataset, view, axes, shell, samples, reading, current)
+            bar = None if view.pattern_form == "cuts" else reading.scale
+            return PatternScene(Board(heading, [diagrams], bar, {}, doubt), shells, place)
 
         # The samples of a band differ in frequency, so no one pattern could be compared with them.
         smooth = None if shell.is_band else current
@@ -102,6 +118,8 @@ class PatternBuilder:
         return PatternScene(Board(heading, [diagrams], scale, legend, note), shells, place)
 
     def _samples(self, dataset: Dataset, shell: Shell, result: Result | None, current: Radiator | None) -> Samples:
+        if dataset.scan is not None:
+            return _vouched(dataset, shell, result, current)
         if result is None:
             measurements, used = dataset.measurements, np.ones(len(dataset.measurements), bool)
         else:
@@ -176,6 +194,25 @@ class PatternBuilder:
             for title, part in parts.items()
         ]
 
+    def _of_scan(
+        self,
+        dataset: Dataset,
+        view: View,
+        axes: np.ndarray,
+        shell: Shell,
+        samples: Samples,
+        reading: Reading,
+        current: Radiator,
+    ) -> list[Diagram]:
+        if view.pattern_form == "cuts":
+            curves = {PREDICTED: partial(radiated, dataset, current, wavenumbers=shell.wavenumber)}
+            return cuts(samples, reading, view.cut_phi, curves, with_samples=False)
+        theta, phi, rows = self._grid(dataset, shell, samples, current)
+        part = reading.part(self._on_grid(dataset, shell, current, theta, phi), theta, phi)
+        if view.pattern_form == "map":
+            return [_map("Far field", part, reading, samples, rows)]
+        return [_lobe("Far field", part, reading, axes, rows < 0)]
+
     def _switched_off(
         self,
         dataset: Dataset,
@@ -209,12 +246,27 @@ class PatternBuilder:
         }
         parts = {title: reading.part(field, theta, phi) for title, field in fields.items()}
         if view.pattern_form == "map":
-            diagrams = [
-                map_diagram(title, colored(reading.values(part), reading.scale)) for title, part in parts.items()
-            ]
+            diagrams = [_map(title, part, reading, samples, rows) for title, part in parts.items()]
         else:
             diagrams = [_lobe(title, part, reading, axes, rows < 0) for title, part in parts.items()]
         return Board("", [diagrams], reading.scale, {}, str(share))
+
+
+def _vouched(dataset: Dataset, shell: Shell, result: Result | None, current: Radiator | None) -> Vouched:
+    if result is None:
+        raise InputError("a scan has no pattern until its source is found; reconstruct first")
+    if current is None:
+        raise InputError(f"{result.label} has no current at {shell.name}; pick another frequency")
+    vouches, directions = vouching(dataset, result), spread_evenly(SCAN_DIRECTIONS)
+    if (good := vouches(directions)).any():
+        directions = directions[good]
+    field, used = radiated(dataset, current, directions, shell.wavenumber), np.ones(len(directions), bool)
+    return Vouched(directions, field, None, used, ground_under(current) is not None, vouches=vouches)
+
+
+def _map(title: str, part: np.ndarray, reading: Reading, samples: Samples, rows: np.ndarray) -> Diagram:
+    colors = colored(reading.values(part), reading.scale)
+    return map_diagram(title, hatched(colors, rows < 0, ROLE_COLORS[2]) if isinstance(samples, Vouched) else colors)
 
 
 def _drawn_field(dataset: Dataset, shell: Shell, current: Radiator, theta: np.ndarray, phi: np.ndarray) -> np.ndarray:
@@ -240,7 +292,8 @@ def _reading(dataset: Dataset, view: View, samples: Samples) -> tuple[Reading, s
         if view.pattern_part.startswith("cross"):
             polarization = sphere.CROSS[polarization]
         name = f"{PATTERN_PARTS[view.pattern_part]} ({CO_POLAR[polarization]})"
-    name += f" in degrees, for {CONVENTIONS[dataset.convention]}" if is_phase else " in dB from the measured peak"
+    peak = "measured peak" if dataset.scan is None else "peak"
+    name += f" in degrees, for {CONVENTIONS[dataset.convention]}" if is_phase else f" in dB from the {peak}"
     return Reading(polarization, is_phase, dataset.convention, samples.peak, view.colormap), name
 
 

@@ -20,6 +20,15 @@ def map_diagram(title: str, colors: np.ndarray) -> Diagram:
     return Diagram(title, [image(cells), *frame(along, down, ("φ (°)", "θ (°)"))], aspect=2)
 
 
+def hatched(colors: np.ndarray, where: np.ndarray, shade: np.ndarray) -> np.ndarray:
+    """A map's colours, paled and striped `where` they are not to be trusted."""
+    rows, columns = np.indices(where.shape)
+    period = max(4, len(where) // 12)
+    stripes = ((rows + columns) % period < period / 4)[..., None]
+    pale = np.where(stripes, shade, colors // 2 + shade // 2)
+    return np.where((where & (colors[..., 3] > 0))[..., None], pale, colors)
+
+
 def polar(angles: np.ndarray, radii: np.ndarray | float) -> np.ndarray:
     """Places for angles that run clockwise from the top, and radii from 0 to 1."""
     return 0.5 + POLAR_RADIUS * np.column_stack([radii * np.sin(angles), -radii * np.cos(angles)])

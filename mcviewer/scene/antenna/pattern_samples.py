@@ -1,6 +1,7 @@
 """The samples of one frequency, and how their field is read: in which polarization and on what scale."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
 import numpy as np
@@ -63,6 +64,17 @@ class Samples:
         return float(
             np.linalg.norm((self.predicted - self.measured)[rows]) / (np.linalg.norm(self.measured[rows]) or 1)
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Vouched(Samples):
+    """A scan has no samples of the far field. Its result's field stands in for them, where the scan `vouches`."""
+
+    _: KW_ONLY
+    vouches: Callable[[np.ndarray], np.ndarray]
+
+    def nearest(self, directions: np.ndarray) -> np.ndarray:
+        return np.where(self.vouches(directions) & ~self.is_buried(directions), 0, -1)
 
 
 @dataclass(frozen=True)

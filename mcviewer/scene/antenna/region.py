@@ -5,6 +5,7 @@ import numpy as np
 from mcviewer.data.currents import DipoleCurrent, Grid
 from mcviewer.pipeline.derived.region import Box
 from mcviewer.scene.diagrams import Diagram, Mark, colored, frame, image, outline
+from mcviewer.scene.kinds import SYMBOLS
 from mcviewer.scene.scales import Scale, ticks
 from mcviewer.scene.view import View
 
@@ -29,7 +30,7 @@ class Projections:
 
     def __init__(self, current: DipoleCurrent, grid: Grid, unit: str) -> None:
         volume = current.magnitude(grid, np.float32)
-        self._unit = unit
+        self._unit, self._symbol = unit, SYMBOLS[grid.kind or current.kinds[0]]
         self._images = [volume.max(axis=axis)[::-1] / (volume.max() or 1) for axis in range(3)]
         # The outer points lie on the cube's faces, and their pixels reach half a step beyond.
         self.side = grid.cube.side * grid.points / (grid.points - 1)
@@ -47,7 +48,7 @@ class Projections:
             drawn = [image(colored(values, Scale(0, 1, colormap)))]
             drawn += frame(marks[u], [(1 - at, label) for at, label in marks[v]], titles)
             drawn += [edge, Mark("dots", edge.points, BOX_COLOR)]
-            diagrams.append(Diagram(f"|J| along {'xyz'[3 - u - v]}", drawn, across=(u, v)))
+            diagrams.append(Diagram(f"|{self._symbol}| along {'xyz'[3 - u - v]}", drawn, across=(u, v)))
         return diagrams
 
     def dragged(self, box: Box, across: tuple[int, int], start: np.ndarray, end: np.ndarray) -> Box:

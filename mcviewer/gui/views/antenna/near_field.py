@@ -80,7 +80,8 @@ class NearFieldPage(Page):
             self._draw(dataset, self.plane)
 
     def _take(self, dataset: Dataset, plane: FieldPlane) -> None:
-        if self.document.dataset is not None and self.document.dataset.far_field is dataset.far_field:
+        now = self.document.dataset
+        if now is not None and now.far_field is dataset.far_field and now.scan is dataset.scan:
             self.plane = plane
             self.wake()
 

@@ -12,7 +12,7 @@ from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.job_queue import JobQueue
 from mcviewer.gui.views.board import BoardView, Easel
-from mcviewer.gui.views.page import Page
+from mcviewer.gui.views.page import NOTHING_YET, Page
 from mcviewer.gui.views.subject_choice import SubjectChoice
 from mcviewer.scene.antenna.pattern import PatternBuilder, PatternScene
 from mcviewer.scene.diagrams import Diagram, Layout
@@ -66,11 +66,13 @@ class PatternPage(Page):
         self.arrange(self.board, *controls, self.hint)
 
     def applies_to(self, dataset: Dataset) -> bool:
-        return dataset.far_field is not None
+        return dataset.has_samples
 
     def obstacle(self) -> str | None:
         if (dataset := self.document.dataset) is None:
             return super().obstacle()
+        if dataset.scan is not None and subject_of(dataset, self.document.view) is None:
+            return NOTHING_YET
         return None if self.applies_to(dataset) else "These data have no far field."
 
     def forget(self) -> None:
@@ -92,7 +94,7 @@ class PatternPage(Page):
             view.camera,
             view.stale,
         )
-        region = view.switching_off, view.off_box, view.blur
+        region = view.switching_off, view.off_box, view.blur, view.kind
         if self.is_new("picture", dataset.far_field, result, view.frequency, looks, region, easel):
             work = partial(_paint, self._builder, dataset, view, easel)
             self.jobs.supersede(work, partial(self._take, self._builder), self._fail)

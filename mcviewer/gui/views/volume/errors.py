@@ -33,7 +33,7 @@ class ErrorsPage(SpacePage):
     def obstacle(self) -> str | None:
         scene = self.document.scene
         if scene.base is not None and scene.base.samples is scene.base.deviation:
-            return "σ(J) is itself an estimate of the error. Slices has its maximum projections."
+            return "σ is itself an estimate of the error. Slices has its maximum projections."
         if scene.layers and not scene.compared() and not scene.baseline_is_reference:
             return "There is no reference, so this view shows how results differ. It needs a second result."
         return None if scene.compared() else "There is no result to compare yet. Press Run."

@@ -1,0 +1,38 @@
+import numpy as np
+
+from tests.apertures import planar, with_zero_fill
+from tests.gui.driving import open_dataset, page, pixels, settle, shade
+
+
+def test_a_scan_opens_after_a_far_field(shown):
+    assert "Scan" not in shown.workspace.offered
+    open_dataset(shown, with_zero_fill(planar()))
+    assert shown.commands["Run"].isEnabled() and shown.quantity.kind.isHidden()
+    assert "|M|" in page(shown, "Slices").grid.bar_title.full_text
+
+    scan = page(shown, "Scan")
+    picture = pixels(scan.board)
+    colors = {
+        diagram.title.rstrip("*"): picture[tuple((corner + size * (11.5 / 21, 8.5 / 21)).astype(int)[::-1])]
+        for diagram, corner, size in scan.board.places
+    }
+    for title, level in ("Measured", 1), ("adaptive", 1), ("zero-fill", 0), ("Residual 100.0%", 1):
+        assert np.abs(colors[title] - shade("viridis", level)).max() < 4
+    scan.component.setCurrentIndex(1)
+    settle(shown)
+    assert scan.scene.component == "Ey"
+    assert "within 45 degrees" in page(shown, "Pattern").scene.board.note
+    plane = page(shown, "Near field").plane
+    assert plane.axis == 2 and plane.place > 0 and plane.fields.trusted.all()
+
+
+def test_the_user_switches_between_the_kinds(window):
+    open_dataset(window, planar(electric=1e-7))
+    slices = page(window, "Slices")
+    before = pixels(slices.grid)
+    assert "A/m²" in slices.grid.bar_title.full_text
+    window.quantity.kind.setCurrentIndex(1)
+    settle(window)
+    assert slices.grid.bar_title.full_text == "|M| (V/m²)" and (pixels(slices.grid) != before).mean() > 0.02
+    window.setup.controls["sources"].setCurrentIndex(3)
+    assert window.setup.settings.sources == "both"
