@@ -3,13 +3,14 @@
 import numpy as np
 
 from mcviewer.solver.model.scan import Scan
+from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE
 from tests import nec
 
 
 def scan_of(positions, wavenumbers, fields, names):
     """`fields` has E and H, each (F, P, 3), and `names` are components such as Ex."""
     parts = [("EH".index(name[0]), "xyz".index(name[1])) for name in names]
-    values = np.array([fields[is_h][..., axis] * (nec.IMPEDANCE if is_h else 1) for is_h, axis in parts])
+    values = np.array([fields[is_h][..., axis] * (FREE_SPACE_IMPEDANCE if is_h else 1) for is_h, axis in parts])
     part, frequency, probe = np.indices(values.shape).reshape(3, -1)
     is_h, axes = np.transpose(parts)
     wavenumbers = np.asarray(wavenumbers)[frequency]
@@ -28,8 +29,8 @@ def dipole_fields(positions, wavenumber, points, electric=None, magnetic=None):
                 static = (3 * n * (n @ m)[:, None] - m) * (1 / r**2 - 1j * wavenumber / r)
                 own = 1j / wavenumber * wave * (wavenumber**2 * np.cross(np.cross(n, m), n) + static)
                 curl = wave * (1j * wavenumber - 1 / r) * np.cross(n, m)
-                e += nec.IMPEDANCE * own if is_electric else -curl
-                h += curl if is_electric else own / nec.IMPEDANCE
+                e += FREE_SPACE_IMPEDANCE * own if is_electric else -curl
+                h += curl if is_electric else own / FREE_SPACE_IMPEDANCE
     return e, h
 
 

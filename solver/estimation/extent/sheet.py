@@ -27,10 +27,14 @@ SPACING, SPACING_BY_GAP = 0.36, 0.5
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`domain` has its plane, bounds and spacing. `is_mirrored` says that the other side has a sharper focus."""
+    """`domain` has its plane, bounds and spacing. `is_mirrored` says that the other side has a sharper focus.
+
+    If the focus `is_on_probes`, it is most likely that of the scan's gaps, and says nothing of the depth.
+    """
 
     domain: Domain
     is_mirrored: bool
+    is_on_probes: bool
 
 
 def normal_of(scan: Scan) -> int | None:
@@ -44,6 +48,18 @@ def normal_of(scan: Scan) -> int | None:
 def step_of(probes: np.ndarray) -> float:
     """The usual distance between neighbours. Gaps in a grid do not change it."""
     return float(np.quantile(KDTree(probes).query(probes[:: 1 + len(probes) // 5000], [2])[0], 0.2))
+
+
+def filled(scan: Scan, normal: int) -> Scan:
+    """Empty rows for the two components of E along the scan's plane, on a grid without gaps."""
+    probes, wavenumbers = scan.probes, scan.distinct_wavenumbers
+    step = min(step_of(probes), np.pi / wavenumbers[-1])
+    lines = [
+        np.arange(low, high + step / 2, step) for low, high in zip(probes.min(axis=0), probes.max(axis=0), strict=True)
+    ]
+    lines[normal] = np.median(probes[:, [normal]], axis=0)
+    *places, axes, wavenumbers = map(np.ravel, np.meshgrid(*lines, np.delete(np.arange(3), normal), wavenumbers))
+    return Scan(np.transpose(places), np.eye(3)[axes], axes < 0, wavenumbers, np.zeros((len(axes), 1), complex))
 
 
 def find_sheet(scan: Scan, stated: Domain, normal: int) -> Sheet:
@@ -91,7 +107,7 @@ def find_sheet(scan: Scan, stated: Domain, normal: int) -> Sheet:
     bounds = tuple(corners[0].tolist()), tuple(corners[1].tolist())
     size = max(float(np.ptp(corners, axis=0).max()), float(spacing))
     found = replace(stated, center=(x, y, z), side=size, spacing=float(spacing), bounds=bounds)
-    return Sheet(replace(found, support=Plane(normal, offset)), is_mirrored)
+    return Sheet(replace(found, support=Plane(normal, offset)), is_mirrored, abs(offset - level) <= depths[1])
 
 
 class _Focus:

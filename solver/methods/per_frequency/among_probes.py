@@ -23,8 +23,8 @@ READINGS, ROUNDS = 700, 5
 FARTHEST, CLEARANCE = 3.2, 0.25
 # The box holds the points over this share of the largest moment, and this many wavelengths more.
 FAINTEST, MARGIN = 0.02, 0.3
-# Magnetic current, or the other time convention, must cut the held-out error to these shares.
-MAGNETIC_LEAD, MIRROR_LEAD = 0.7, 0.5
+# Magnetic current must cut the held-out error times the freedom to this share, and the other time convention the error.
+MAGNETIC_LEAD, MIRROR_LEAD = 0.8, 0.5
 # Under this held-out error the convention is not doubted.
 GOOD_FIT = 0.05
 
@@ -45,8 +45,11 @@ def find_source(scan: Scan, stated: Domain, snr_db: float | None, seed: int) -> 
         return learner.held_out_error() if layout.frequencies[0].held_energy else 0.0, learner
 
     error, learner = solved(rough, sources := stated.sources or ELECTRIC)
-    if stated.sources is None and (other := solved(rough, MAGNETIC))[0] < MAGNETIC_LEAD * error:
-        (error, learner), sources = other, MAGNETIC
+    if stated.sources is None:
+        # Loops of one kind can imitate the other, but they need more freedom for it.
+        other_error, other = solved(rough, MAGNETIC)
+        if (other_error or 1) * other.freedom() < MAGNETIC_LEAD * (error or 1) * learner.freedom():
+            error, learner, sources = other_error, other, MAGNETIC
     is_mirrored = (
         error > GOOD_FIT and solved(replace(rough, values=rough.values.conj()), sources)[0] < MIRROR_LEAD * error
     )

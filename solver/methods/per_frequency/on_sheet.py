@@ -15,7 +15,7 @@ from scipy import fft
 from scipy.ndimage import gaussian_filter
 
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.estimation.extent.sheet import find_sheet
+from mcviewer.solver.estimation.extent.sheet import filled, find_sheet
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.per_frequency import noise, points
 from mcviewer.solver.methods.per_frequency.problem import MIRRORED, Problem
@@ -24,7 +24,7 @@ from mcviewer.solver.model.domain import Domain, Plane
 from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.model.source_model import BOTH, ELECTRIC, MAGNETIC
 from mcviewer.solver.operators.conjugate_gradients import conjugate_gradients
-from mcviewer.solver.operators.forward import forward_of
+from mcviewer.solver.operators.forward import forward_of, radiate
 from mcviewer.solver.sources.hold_out import held_groups
 from mcviewer.solver.sources.sampling import Stream, generator
 
@@ -35,7 +35,7 @@ LEARNING_FREQUENCIES, TOLERANCE, MOST_ROUNDS = 4, 0.01, 8
 CG_TOLERANCE, LEARNING_STEPS, FINAL_STEPS = 1e-4, 30, 100
 # The envelope is smoothed over this many points, and the spectrum over this many of its own. Neither falls under the
 # third figure's share of its peak, nor a component's power under the fourth.
-ENVELOPE_WIDTH, SPECTRUM_WIDTH, LEAST_POWER, LEAST_COMPONENT = 1.5, 1.0, 1e-4, 1e-3
+ENVELOPE_WIDTH, SPECTRUM_WIDTH, LEAST_POWER, LEAST_COMPONENT = 2.0, 1.5, 1e-4, 1e-3
 # The noise's variance is this share of the squared held-out error, which starts as the second figure.
 NOISE_SHARE, FIRST_ERROR = 0.1, 0.1
 # The kind of current that the probes do not suggest must cut the held-out error to this share.
@@ -242,11 +242,22 @@ def prepare(scan: Scan, stated: Domain, normal: int, snr_db: float | None, seed:
         [stated.sources] if stated.sources else [ELECTRIC, MAGNETIC] if scan.is_magnetic.any() else [MAGNETIC, ELECTRIC]
     )
     problems = [SheetProblem(scan, replace(domain, sources=kind), snr_db, is_held, sheet.is_mirrored) for kind in kinds]
-    if len(problems) == 1:
+    places = np.unique(scan.frequency_numbers[scan.values[:, 0] != 0])
+    place, refocuses = int(places[len(places) // 2]), sheet.is_on_probes and not (stated.support or stated.center)
+    if len(problems) == 1 and not refocuses:
         return problems[0]
-    place = int(np.median(scan.frequency_numbers[scan.values[:, 0] != 0]))
-    usual, other = (_end_of(problem.learn([place], {}, True))[1] for problem in problems)
-    return problems[other < LEAD * usual]
+    currents: list[dict[int, np.ndarray]] = [{} for _ in problems]
+    errors = [_end_of(one.learn([place], found, True))[1] for one, found in zip(problems, currents, strict=True)]
+    best = int(errors[-1] < LEAD * errors[0])
+    if not refocuses:
+        return problems[best]
+    # This rough sheet fills the gaps, so that the source's own focus shows.
+    grid = filled(scan.select(scan.frequency_numbers == place), normal)
+    again = find_sheet(grid.with_values(radiate(problems[best].dipoles(currents[best]), grid)), stated, normal)
+    if again.is_on_probes:
+        return problems[best]
+    deeper = find_sheet(scan, replace(stated, support=again.domain.support), normal).domain
+    return replace(problems[best], domain=replace(deeper, sources=kinds[best]), is_mirrored=again.is_mirrored)
 
 
 def _end_of(steps: Generator[Iterate[Dipoles], None, tuple[SheetPrior, float]]) -> tuple[SheetPrior, float]:
