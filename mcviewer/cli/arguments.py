@@ -168,7 +168,7 @@ def _add_facts(parser: argparse.ArgumentParser, *only: str) -> None:
     }
     group = parser.add_argument_group("facts of the data, where the file lacks them or is wrong")
     for name in only or options:
-        group.add_argument(f"--{name}", **options[name])
+        group.add_argument(f"--{name.replace('_', '-')}", **options[name])
 
 
 def _commands() -> tuple[Parser, list[str]]:

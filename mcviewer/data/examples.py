@@ -10,7 +10,9 @@ EXAMPLES = {
     "yagi": "A tilted Yagi antenna at five frequencies, solved by nec2c",
     "array": "A 4 × 4 array with a dead and a late element, solved by nec2c",
     "sloper": "A bent, sloping wire and its reflector over a lossy ground, solved by nec2c",
+    "horn": "A simulated planar scan of Ex and Ey in front of a horn, at three frequencies",
 }
+SCANS = ("horn",)
 
 
 def resource(name: str) -> Path:
@@ -18,12 +20,12 @@ def resource(name: str) -> Path:
 
 
 def is_antenna(name: str) -> bool:
-    """An antenna is the solver's own printout, and has its deck beside it."""
-    return resource(f"{name}.out").exists()
+    """An antenna is a scan, or the solver's own printout with its deck beside it."""
+    return name in SCANS or resource(f"{name}.out").exists()
 
 
 def example_file(name: str) -> Path:
-    return resource(f"{name}.out" if is_antenna(name) else f"{name}.h5")
+    return resource(f"{name}.csv" if name in SCANS else f"{name}.out" if is_antenna(name) else f"{name}.h5")
 
 
 def find_example(name: str) -> str | None:

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field, fields
 from os import PathLike, fspath
 from typing import Any
 
-from mcviewer.data.units import read_band, read_frequency
+from mcviewer.data.units import METRES, read_band, read_frequency
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError, is_number
 from mcviewer.solver.model.source_model import CURRENTS
 
 CONVENTIONS = {"physics": "exp(−iωt)", "engineering": "exp(+jωt)"}
+COMPONENTS = tuple(letter + axis for letter in "EH" for axis in ("x", "y", "z", "rho", "r", "theta", "phi"))
+LENGTH_UNITS = METRES | {"in": 0.0254, "mil": 2.54e-5, "ft": 0.3048}
 
 
 def _read(text: str, read: Callable[[str], Any]) -> Any:
@@ -70,6 +72,8 @@ class ImportOptions:
     frequency: tuple[float, ...] = ()
     frequencies: tuple[float, float] | None = None
     geometry: str | None = None
+    component: str | None = None
+    length_unit: str | None = None
 
     @classmethod
     def names(cls) -> list[str]:
@@ -85,6 +89,8 @@ class ImportOptions:
             hertz_of(values.get("frequency", ())),
             band_of(values.get("frequencies")),
         )
+        if isinstance(values.get("component"), list | tuple):
+            values["component"] = ",".join(map(str, values["component"]))
         if "part" in values:
             values["part"] = str(values["part"])
         values |= {name: fspath(values[name]) for name in ("reference", "geometry") if name in values}
@@ -92,6 +98,12 @@ class ImportOptions:
         values["compare"] = tuple(map(fspath, [compare] if isinstance(compare, str | PathLike) else compare))
         values["map"] = {str(role): str(name) for role, name in dict(values.get("map", {})).items()}
         return cls(**values)
+
+    @property
+    def components(self) -> list[str]:
+        """One for all files, or one for each, spelt as in COMPONENTS."""
+        names = [] if self.component is None else str(self.component).split(",")
+        return [name.strip().replace("_", "").capitalize() for name in names]
 
     def check(self) -> None:
         checks = Checks()
@@ -106,6 +118,10 @@ class ImportOptions:
             checks.whole("the order", self.order, 1, MAX_ORDER)
         if self.convention is not None:
             checks.choice("the convention", self.convention, CONVENTIONS)
+        for component in self.components:
+            checks.choice("the component", component, COMPONENTS)
+        if self.length_unit is not None:
+            checks.choice("the unit of length", self.length_unit, LENGTH_UNITS)
         if self.axes is not None:
             valid = isinstance(self.axes, str) and "".join(sorted(self.axes.lower())) in ("xyz", "cxyz")
             checks.require(valid, f"axes must be x, y and z in the array's order, such as zyx, not {self.axes!r}")

@@ -29,8 +29,10 @@ def _in_single_precision(frame: Frame) -> tuple[Frame, int]:
     """The frame, and its bytes."""
     if isinstance(frame, SpectralCurrent):
         return SpectralCurrent(frame.coefficients.astype(np.complex64)), 8 * frame.coefficients.size
-    dipoles = replace(frame.dipoles, moments=frame.dipoles.moments.astype(np.complex64))
-    return replace(frame, dipoles=dipoles), dipoles.moments.nbytes + dipoles.points.nbytes
+    magnetic = None if frame.dipoles.magnetic is None else frame.dipoles.magnetic.astype(np.complex64)
+    dipoles = replace(frame.dipoles, moments=frame.dipoles.moments.astype(np.complex64), magnetic=magnetic)
+    size = dipoles.moments.nbytes * (1 if magnetic is None else 2)
+    return replace(frame, dipoles=dipoles), size + dipoles.points.nbytes
 
 
 class Recorder:

@@ -8,6 +8,7 @@ from types import ModuleType
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.io import text, unusable
 from mcviewer.io.containers import hdf5
+from mcviewer.io.scans import inpe
 from mcviewer.io.vendors import (
     cst_ascii,
     cst_ffs,
@@ -27,9 +28,10 @@ MOST_NAMES = 100
 
 @dataclass(frozen=True)
 class Vendor:
-    """`module` has `recognises(head)` and `read(path, options)`. The `suffixes` serve only the file dialog.
+    """`module` has `recognises(head)` and `read(path, options)`, which gives a far field's pattern or a scan's readings.
 
-    A format that `is_table` is read as any other table where the user maps its columns, or asks for a static current.
+    The `suffixes` serve only the file dialog. A format that `is_table` is read as any other table where the user maps
+    its columns, or asks for a static current.
     """
 
     module: ModuleType
@@ -48,6 +50,7 @@ VENDORS = (
     Vendor(openems, (".h5",)),
     Vendor(nsi, (".txt",)),
     Vendor(nec, (".out",)),
+    Vendor(inpe, (".txt",)),
 )
 
 

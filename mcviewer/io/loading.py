@@ -12,6 +12,8 @@ from mcviewer.io.containers import arrays, container_files, hdf5
 from mcviewer.io.guards import naming_errors
 from mcviewer.io.native import native_reader
 from mcviewer.io.rows import facts, far_field_arrays, far_field_table
+from mcviewer.io.scans import scan_dataset, table, telling
+from mcviewer.io.scans.readings import NEAR, Readings
 from mcviewer.io.vendors import pattern_dataset
 from mcviewer.io.volumes import volume_reader
 from mcviewer.solver.errors import Checks, InputError
@@ -41,14 +43,26 @@ def _volume_alone(path: Path, entries: arrays.Entries, name: str | None, options
     return dataset.adding(imported_result(label, found.volume))
 
 
+def _table(path: Path, options: ImportOptions) -> Dataset:
+    layout, could_be_scan = telling.scan_layout(path, options)
+    if layout is not None:
+        return scan_dataset.dataset_of(path.name, table.read(path, layout, options), options)
+    dataset = far_field_table.read(path, options)
+    return telling.noting_scan(dataset) if could_be_scan and dataset.per_frequency else dataset
+
+
 def read_file(path: Path, array: str | None, options: ImportOptions) -> Dataset:
     kind, array = container_files.format_of(path), array or options.map.get("volume")
     if array is None and (vendor := formats.vendor_of(path, kind, options)) is not None:
-        return pattern_dataset.dataset_of(path.name, vendor.module.read(path, options), options)
-    if options.part is not None:
-        raise InputError("the file holds one far field; leave out --part")
+        if not isinstance(found := vendor.module.read(path, options), Readings):
+            return pattern_dataset.dataset_of(path.name, found, options)
+        if options.map:
+            raise InputError(f"a {found.format} file says which column is which; leave out --map")
+        return scan_dataset.dataset_of(path.name, found, options)
+    if options.part not in (None, NEAR):
+        raise InputError("the file holds one far field or scan; leave out --part")
     if kind == "table":
-        return far_field_table.read(path, options)
+        return _table(path, options)
     if kind == "native" and array is None:
         with hdf5.open_for_reading(path) as file:
             return native_reader.read(file, path.name, options)
@@ -59,6 +73,9 @@ def read_file(path: Path, array: str | None, options: ImportOptions) -> Dataset:
 
 
 def in_band(dataset: Dataset, band: tuple[float, float]) -> Dataset:
+    if dataset.scan is not None:
+        scan = dataset.scan.select(rows_in_band(dataset.scan.wavenumbers, band, dataset.unit))
+        return dataset if dataset.results else replace(dataset, scan=scan)
     far_field = dataset.required_far_field().select(rows_in_band(dataset.measurements.wavenumbers, band, dataset.unit))
     if dataset.results and len(far_field) < len(dataset.required_far_field()):
         # The results were made from those samples, so the file must keep them.
@@ -68,11 +85,19 @@ def in_band(dataset: Dataset, band: tuple[float, float]) -> Dataset:
     return replace(dataset, far_field=far_field)
 
 
+def _refuse_scan_options(dataset: Dataset, options: ImportOptions) -> None:
+    # A vendor's far field has checked its part, which may be a request with any name.
+    if options.component or options.length_unit or not dataset.format:
+        raise InputError(f"the file holds no scan; leave out --component, --length-unit and --part {NEAR}")
+
+
 def read(source: str, options: ImportOptions) -> Dataset:
     options.check()
     path, array, example = locate(source)
     with naming_errors(path):
         dataset = read_file(path, array, options)
+        if dataset.scan is None and (options.component or options.length_unit or options.part == NEAR):
+            _refuse_scan_options(dataset, options)
         if options.frequencies is not None:
             dataset = in_band(dataset, options.frequencies)
     if example is not None:

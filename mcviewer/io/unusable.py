@@ -21,11 +21,6 @@ UNUSABLE = (
     (r"^##\s*File Type:\s*(electric|magnetic) near.?field", "a FEKO near field", f"{_FAR_FIELD} as a .ffe file"),
     (r"^##\s*File Type:\s*(currents|charges)", "a FEKO file of currents or charges", f"{_FAR_FIELD} as a .ffe file"),
     (
-        r"\A\s*x\s*\[\w+\]\s+y\s*\[\w+\]\s+z\s*\[\w+\]\s+[EH]?x\s*Re",
-        "a CST near field",
-        f"{_FAR_FIELD} as a source file, .ffs",
-    ),
-    (
         r"\A(\s*Grid Output Min:.*\n)?\s*(X, Y, Z, )?(Complex )?(Vector|Scalar) data",
         "an HFSS near field",
         f"{_FAR_FIELD} as a .ffd file",

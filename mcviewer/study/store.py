@@ -20,6 +20,7 @@ from mcviewer.io.native import native_writer
 from mcviewer.io.writers import spreadsheets
 from mcviewer.pipeline import joining
 from mcviewer.solver.errors import Checks, InputError
+from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.problems.on_lattice import FarField
 from mcviewer.study import releases
 from mcviewer.study.spec import MAX_TRIALS, Row, Study, Variant
@@ -39,7 +40,7 @@ Key = tuple[int, int]
 def _digest(dataset: Dataset | None) -> str | None:
     if dataset is None:
         return None
-    far_field, truth = dataset.required_far_field(), dataset.reference
+    far_field, truth = dataset.required_far_field() if dataset.scan is None else dataset.scan, dataset.reference
     if isinstance(far_field, FarField):
         model = far_field.model
         facts: object = model.kind, model.order, dataset.rank
@@ -47,12 +48,18 @@ def _digest(dataset: Dataset | None) -> str | None:
     else:
         facts = dataset.source.current, dataset.source.kind, dataset.domain.order
         numbers = [dataset.domain.side or 0, *(dataset.domain.center or ()), *(dataset.source.polarization or ())]
-        arrays = [[*numbers, dataset.snr_db or 0], far_field.wavevectors]
+        arrays = [[*numbers, dataset.snr_db or 0]]
+        if isinstance(far_field, Scan):
+            arrays += far_field.positions, far_field.axes, far_field.is_magnetic, far_field.wavenumbers
+        else:
+            arrays.append(far_field.wavevectors)
     arrays.append(far_field.values)
     if dataset.domain.ground is not None:
         facts = facts, dataset.domain.ground
     if isinstance(truth, DipoleCurrent):
         arrays += truth.dipoles.points, truth.dipoles.moments
+        if truth.dipoles.magnetic is not None:
+            arrays.append(truth.dipoles.magnetic)
     elif truth is not None:
         arrays.append(truth.values if isinstance(truth, SampledCurrent) else truth.coefficients)
     digest = hashlib.sha256(repr(facts).encode())

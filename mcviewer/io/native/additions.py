@@ -45,7 +45,7 @@ def _kept_name(name: str, part: Part, path: str) -> str:
     """`path` is that of the object that has the attribute or the member."""
     if name == "ground" and name in part.attributes:
         return PAST + name
-    if part is layout.ROOT or path.partition("/")[0] in _OTHER_SAMPLES:
+    if part is layout.ROOT or part is layout.ROOT_OF_SCAN or path.partition("/")[0] in (*_OTHER_SAMPLES, "scan"):
         is_convention = conventions.is_name(name) or conventions.is_name(name.partition("_")[2])
         is_statement = is_convention or bool(_STATEMENT.fullmatch(packing.key_of(name)))
     else:

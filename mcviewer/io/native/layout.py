@@ -23,7 +23,9 @@ def _arrays(names: str) -> dict[str, Part]:
 
 CURRENT = Part(
     ("center", "side", "sampled", "NX_class", "signal", "axes", "blur", "ground"),
-    _arrays("coefficients observed component l1 l2 l3 point points moments wavenumber magnitude current")
+    _arrays(
+        "coefficients observed component l1 l2 l3 point points moments magnetic_moments wavenumber magnitude current"
+    )
     | dict.fromkeys("xyz", Part((*SCALE_ATTRIBUTES, "units"))),
 )
 RESULT = Part(
@@ -46,3 +48,6 @@ ROOT = Part(
     {"farfield": SAMPLES, "measurements": SAMPLES, "reference": CURRENT, "results": RESULTS}
     | _arrays("wires wire_tags triangles"),
 )
+# In a file of a far field, a group named scan is the user's.
+SCAN = Part(SAMPLES.attributes, _arrays("position axis is_magnetic wavenumber value"))
+ROOT_OF_SCAN = Part(ROOT.attributes, {**ROOT.members, "scan": SCAN})

@@ -44,6 +44,8 @@ def read(file: h5py.File, name: str, options: ImportOptions) -> Dataset:
         dataset = stored_samples.read_measurements(group, name, options)
         if dataset.per_frequency:
             dataset = replace(dataset, domain=replace(dataset.domain, ground=grounds.read(group)))
+    elif version > 2 and not is_number(side) and isinstance(group := hdf5.find(file, "scan"), h5py.Group):
+        dataset = stored_samples.read_scan(group, name, options)
     elif is_number(side) and side > 0:
         dataset = Dataset(name, None, volume_side=options.side or side)
     else:
@@ -56,7 +58,8 @@ def read(file: h5py.File, name: str, options: ImportOptions) -> Dataset:
         notice = "The file's reference is another kind of current, and was left out."
         dataset, reference = replace(dataset, notices=(*dataset.notices, notice)), None
     lost: list[str] = []
-    results, added = _read_results(file, dataset, lost), additions.collect(file, layout.ROOT, lost)
+    root = layout.ROOT if dataset.scan is None else layout.ROOT_OF_SCAN
+    results, added = _read_results(file, dataset, lost), additions.collect(file, root, lost)
     if lost:
         notice = (
             f"These additions cannot be copied, so a file that is saved from this one lacks them: {', '.join(lost)}."
@@ -86,6 +89,13 @@ def _broken_links(file: h5py.File) -> list[str]:
     return [path for path in paths if hdf5.find_within(file, path) is None]
 
 
+def _read_moments(group: h5py.Group, name: str, shape: tuple[int, ...]) -> np.ndarray:
+    moments = nodes.array(group, name, shape)
+    if (np.abs(moments) > LARGEST_CURRENT).any():
+        raise InputError(f"{group.name} holds huge values; write the file again")
+    return moments.astype(np.result_type(moments, np.complex64))
+
+
 def _read_dipoles(group: h5py.Group, wavenumbers: np.ndarray | None = None) -> DipoleCurrent:
     """A replay's frames share their result's `wavenumbers`."""
     if wavenumbers is None:
@@ -93,11 +103,11 @@ def _read_dipoles(group: h5py.Group, wavenumbers: np.ndarray | None = None) -> D
     points = nodes.real_array(group, "points", (None, 3))
     if not len(points) or not len(wavenumbers) or (np.diff(wavenumbers, prepend=0) <= 0).any():
         raise InputError(f"{group.name} needs points, and wavenumbers that ascend from above 0")
-    moments = nodes.array(group, "moments", (len(wavenumbers), len(points), 3))
-    if (np.abs(moments) > LARGEST_CURRENT).any() or (np.abs(points) > LARGEST_CURRENT).any():
+    moments = _read_moments(group, "moments", (len(wavenumbers), len(points), 3))
+    if (np.abs(points) > LARGEST_CURRENT).any():
         raise InputError(f"{group.name} holds huge values; write the file again")
-    moments = moments.astype(np.result_type(moments, np.complex64))
-    current = DipoleCurrent.of(Dipoles(wavenumbers, points, moments, grounds.read(group)))
+    magnetic = _read_moments(group, "magnetic_moments", moments.shape) if "magnetic_moments" in group else None
+    current = DipoleCurrent.of(Dipoles(wavenumbers, points, moments, grounds.read(group), magnetic))
     center, side = hdf5.attribute(group, "center"), hdf5.attribute(group, "side")
     return (
         replace(current, cube=Cube(tuple(center), side))

@@ -13,7 +13,7 @@ from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.replay import Replay
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.io.containers import hdf5
-from mcviewer.io.native import additions, grounds, stored_wiring
+from mcviewer.io.native import additions, grounds, stored_scan, stored_wiring
 from mcviewer.io.native.native_reader import FORMAT
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.model import lattice
@@ -33,7 +33,10 @@ def write(dataset: Dataset, path: Path, overwrite: bool, compact: bool = False) 
         file.attrs.update({name: text for name in ("description", "unit") if (text := getattr(dataset, name))})
         if dataset.session:
             file.attrs["session"] = json.dumps(dict(dataset.session))
-        if dataset.far_field is None:
+        if dataset.scan is not None:
+            _write_facts(group := file.create_group("scan"), dataset)
+            stored_scan.write(group, dataset.scan)
+        elif dataset.far_field is None:
             file.attrs["side"] = dataset.side
         elif isinstance(dataset.far_field, Measurements):
             _write_measurements(file.create_group("measurements"), dataset)
@@ -65,7 +68,9 @@ def write(dataset: Dataset, path: Path, overwrite: bool, compact: bool = False) 
 def _version(dataset: Dataset, compact: bool) -> int:
     """The lowest that holds the dataset, so that every release that would read it rightly opens it."""
     dipoles = [current.dipoles for current in dataset.fields().values() if current.dipoles is not None]
-    if dataset.domain.ground is not None or any(one.ground is not None for one in dipoles):
+    if dataset.scan is not None or dataset.domain.ground is not None:
+        return 3
+    if any(one.ground is not None or one.magnetic is not None for one in dipoles):
         return 3
     is_new = not _fits_version_1(dataset) if dataset.far_field is not None else dataset.triangles is not None
     return 2 if is_new or compact else 1
@@ -108,8 +113,8 @@ def _write_far_field(group: h5py.Group, far_field: FarField, dataset: Dataset) -
     group["H"] = far_field.values
 
 
-def _write_measurements(group: h5py.Group, dataset: Dataset) -> None:
-    source, domain, measurements = dataset.source, dataset.domain, dataset.measurements
+def _write_facts(group: h5py.Group, dataset: Dataset) -> None:
+    source, domain = dataset.source, dataset.domain
     facts = {
         "current": source.current,
         "model": source.kind,
@@ -124,6 +129,11 @@ def _write_measurements(group: h5py.Group, dataset: Dataset) -> None:
     }
     group.attrs.update({name: value for name, value in facts.items() if value is not None})
     grounds.write(group, domain.ground)
+
+
+def _write_measurements(group: h5py.Group, dataset: Dataset) -> None:
+    _write_facts(group, dataset)
+    measurements = dataset.measurements
     group["direction"], group["wavenumber"] = measurements.directions, measurements.wavenumbers
     group["H"] = measurements.values
 
@@ -153,6 +163,8 @@ def _write_dipoles(group: h5py.Group, current: DipoleCurrent) -> None:
     rows = {"point": np.arange(len(dipoles.points)), "component": np.arange(3)}
     _add(group, "points", dipoles.points, rows)
     _add(group, "moments", dipoles.moments, {"wavenumber": dipoles.wavenumbers, **rows})
+    if dipoles.magnetic is not None:
+        _add(group, "magnetic_moments", dipoles.magnetic, {"wavenumber": dipoles.wavenumbers, **rows})
 
 
 def _write_magnitudes(group: h5py.Group, current: DipoleCurrent, most_points: int, dataset: Dataset) -> None:

@@ -1,4 +1,4 @@
-"""Reading the groups /farfield, for samples on a lattice, and /measurements, for any others."""
+"""Reading the groups /farfield, for samples on a lattice, /measurements, for any other far field, and /scan."""
 
 from dataclasses import replace
 from typing import Any
@@ -10,13 +10,13 @@ from mcviewer.data.dataset import Dataset
 from mcviewer.data.import_options import CONVENTIONS, ImportOptions, is_point
 from mcviewer.data.units import METRES
 from mcviewer.io.containers import arrays, hdf5, hdf5_tree
-from mcviewer.io.native import nodes
+from mcviewer.io.native import grounds, nodes, stored_scan
 from mcviewer.io.rows import assembly, facts, snapping, statements
 from mcviewer.io.rows.samples import FreeRows, Rows, row_name
 from mcviewer.io.tables import headers
 from mcviewer.solver.errors import Checks, InputError
-from mcviewer.solver.model.domain import ORIGIN
-from mcviewer.solver.model.source_model import FREE, PER_FREQUENCY, STATIC
+from mcviewer.solver.model.domain import ORIGIN, Domain
+from mcviewer.solver.model.source_model import FREE, PER_FREQUENCY, STATIC, SourceModel
 from mcviewer.solver.operators.lattice_operator import EPSILON0
 
 
@@ -142,6 +142,23 @@ def read_far_field(group: h5py.Group, name: str, options: ImportOptions) -> Data
     notices: list[str] = []
     rows = Rows(hdf5.read_array(index), _field(group, notices), known["side"], EPSILON0, "", notices)
     return _with_reading(assembly.assemble(name, rows, known), group, convention)
+
+
+def read_scan(group: h5py.Group, name: str, options: ImportOptions) -> Dataset:
+    checks = Checks()
+    known, convention = _facts(group, options, checks)
+    checks.require(known.get("current") != STATIC, facts.SCAN_IS_NOT_STATIC)
+    checks.finish()
+    scan, center = stored_scan.read(group), known.get("center")
+    dataset = Dataset(
+        name,
+        None,
+        snr_db=known.get("snr_db"),
+        source=SourceModel(PER_FREQUENCY),
+        domain=Domain(None if center is None else tuple(center), known.get("side"), ground=grounds.read(group)),
+        scan=scan.with_values(scan.values.conj()) if known["convention"] == "engineering" else scan,
+    )
+    return _with_reading(dataset, group, convention)
 
 
 def read_measurements(group: h5py.Group, name: str, options: ImportOptions) -> Dataset:

@@ -1,6 +1,6 @@
 """From columns with known roles to samples of Cartesian H∞. Tables and named arrays both end here."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,7 +20,7 @@ INDEX, DIRECTION, ANGLES = ("l1", "l2", "l3"), ("dir_x", "dir_y", "dir_z"), ("th
 _FORMS = ("",), ("re", "im"), ("abs", "phase"), ("db", "phase")
 _FIELDS = [tuple(letter + axis for axis in axes) for letter in "HE" for axes in ("xyz", ANGLES)]
 # A frequency below this with no unit is more likely in MHz or GHz than in Hz.
-_LOWEST_PLAIN_HERTZ = 1e5
+LOWEST_PLAIN_HERTZ = 1e5
 
 
 def known_units(role: Role) -> Collection[str]:
@@ -34,7 +34,7 @@ def known_units(role: Role) -> Collection[str]:
     return by_name.get(role.name, headers.FIELD_UNITS)
 
 
-def _form(keys: Collection[str], name: str) -> tuple[str, ...] | None:
+def form_of(keys: Collection[str], name: str) -> tuple[str, ...] | None:
     return next((form for form in _FORMS if all(Role(name, part).key in keys for part in form)), None)
 
 
@@ -59,9 +59,9 @@ def select(roles: Mapping[str, Role], checks: Checks, frequency_given: bool = Fa
         )
     elif "l1" not in used:
         checks.require(frequency_given or "wavenumber" in used or "frequency" in used, NO_FREQUENCY)
-    complete = [names for names in _FIELDS if all(_form(by_key, name) for name in names)]
+    complete = [names for names in _FIELDS if all(form_of(by_key, name) for name in names)]
     if complete:
-        used += [Role(name, part).key for name in complete[0] for part in _form(by_key, name) or ()]
+        used += [Role(name, part).key for name in complete[0] for part in form_of(by_key, name) or ()]
     elif _has_only_magnitudes(by_key):
         checks.problems.append(NO_PHASE)
     else:
@@ -87,18 +87,18 @@ class Columns:
     notices: list[str] = field(default_factory=list)
     only_magnitudes: bool = field(default=False, init=False)
 
-    def _real(self, key: str) -> np.ndarray:
+    def real(self, key: str) -> np.ndarray:
         values = self.data[key][1]
         if np.iscomplexobj(values) and len(rows := np.flatnonzero(np.nan_to_num(values.imag))):
             raise InputError(f"{self.where(rows[0])}: {key} must be real; check the columns")
         return values.real.astype(float, copy=False)
 
-    def _position(self, key: str) -> np.ndarray:
-        if len(rows := np.flatnonzero(~np.isfinite(values := self._real(key)))):
+    def position(self, key: str) -> np.ndarray:
+        if len(rows := np.flatnonzero(~np.isfinite(values := self.real(key)))):
             raise InputError(f"{count_of(len(rows), 'row')} without {key}, the first {self.where(rows[0])}; fill it in")
         return values
 
-    def _radians(self, columns: dict[str, np.ndarray], least: float) -> list[np.ndarray]:
+    def radians(self, columns: dict[str, np.ndarray], least: float) -> list[np.ndarray]:
         """Angles with no stated unit are degrees if any is too large for radians."""
         unstated = [key for key in columns if not self.data[key][0].unit]
         largest = max((np.nanmax(np.abs(columns[key]), initial=0) for key in unstated), default=0)
@@ -109,15 +109,15 @@ class Columns:
             self.notices.append(f"{', '.join(unstated)}: no unit is stated, and the values were read as {guess}.")
         return [values * headers.ANGLE_UNITS[self.data[key][0].unit or guess] for key, values in columns.items()]
 
-    def _cycles(self, side: float | None) -> tuple[np.ndarray | None, str]:
+    def cycles(self, side: float | None) -> tuple[np.ndarray | None, str]:
         """κ / 2π for each row, and the unit of length."""
         cycles, unit = None, ""
         if "wavenumber" in self.data:
             unit = headers.WAVENUMBER_UNITS.get(self.data["wavenumber"][0].unit, "")
-            cycles = self._position("wavenumber") / (2 * np.pi)
+            cycles = self.position("wavenumber") / (2 * np.pi)
         if "frequency" in self.data:
-            stated, hertz = self.data["frequency"][0].unit, self._position("frequency")
-            if not stated and side is None and cycles is None and hertz.max() < _LOWEST_PLAIN_HERTZ:
+            stated, hertz = self.data["frequency"][0].unit, self.position("frequency")
+            if not stated and side is None and cycles is None and hertz.max() < LOWEST_PLAIN_HERTZ:
                 raise InputError("the frequency has no unit; add [Hz], [MHz] or [GHz] to its heading")
             other = hertz * (headers.FREQUENCY_UNITS[stated or "hz"] / LIGHT_SPEED)
             if cycles is not None and len(rows := np.flatnonzero(np.abs(other - cycles) > 1e-3 * np.abs(cycles))):
@@ -131,7 +131,7 @@ class Columns:
 
     def _directions(self, angles: list[np.ndarray] | None) -> np.ndarray | None:
         if "dir_x" in self.data:
-            vectors = np.stack([self._position(key) for key in DIRECTION], axis=1)
+            vectors = np.stack([self.position(key) for key in DIRECTION], axis=1)
             lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
             if len(rows := np.flatnonzero(lengths == 0)):
                 raise InputError(f"{self.where(rows[0])}: the direction is zero; the origin sample's is 1, 0, 0")
@@ -155,13 +155,13 @@ class Columns:
         if known.get("frequency"):
             self._take_frequency(known["frequency"])
         side, impedance = known.get("side"), known.get("impedance")
-        angles = self._radians({key: self._position(key) for key in ANGLES}, 0) if "theta" in self.data else None
-        directions, (cycles, unit) = self._directions(angles), self._cycles(side)
-        given = np.stack([self._position(key) for key in INDEX], axis=1) if "l1" in self.data else None
+        angles = self.radians({key: self.position(key) for key in ANGLES}, 0) if "theta" in self.data else None
+        directions, (cycles, unit) = self._directions(angles), self.cycles(side)
+        given = np.stack([self.position(key) for key in INDEX], axis=1) if "l1" in self.data else None
         if directions is None:
             assert given is not None
             directions = _unit_vectors(given)
-        index, epsilon0, scale_known = given, EPSILON0, not self._has_powers()
+        index, epsilon0, scale_known = given, EPSILON0, not self.has_powers(role for role, _ in self.data.values())
         if not scale_known:
             self.notices.append(
                 "The magnitudes are powers, gains or directivities. Their root was taken as the field, so the "
@@ -179,8 +179,9 @@ class Columns:
         values = self._magnetic(_unit_vectors(np.rint(index)), angles, impedance)
         return Rows(index, values, side, epsilon0, unit, self.notices, self.where, scale_known)
 
-    def _has_powers(self) -> bool:
-        sizes = [role for role, _ in self.data.values() if role.part not in ("phase", "im")]
+    @staticmethod
+    def has_powers(roles: Iterable[Role]) -> bool:
+        sizes = [role for role in roles if role.part not in ("phase", "im")]
         sizes = [role for role in sizes if role.name not in headers.POSITION_ROLES]
         powers = [role.unit in headers.POWER_UNITS or role.unit in headers.POWER_DECIBEL_UNITS for role in sizes]
         if any(powers) and not all(powers):
@@ -196,12 +197,12 @@ class Columns:
         return values
 
     def _field(self, directions: np.ndarray, angles: list[np.ndarray] | None) -> np.ndarray:
-        phases = {key: self._real(key) for key in self.data if key.endswith("_phase")}
-        phases = dict(zip(phases, self._radians(phases, 1.5), strict=True))
-        names = next(names for names in _FIELDS if all(_form(self.data, name) for name in names))
+        phases = {key: self.real(key) for key in self.data if key.endswith("_phase")}
+        phases = dict(zip(phases, self.radians(phases, 1.5), strict=True))
+        names = next(names for names in _FIELDS if all(form_of(self.data, name) for name in names))
         values = np.empty((len(directions), len(names)), complex)
         for place, name in enumerate(names):
-            values[:, place] = self._component(name, phases)
+            values[:, place] = self.component(name, phases)
         known = np.nan_to_num(values)
         self.only_magnitudes = bool(known.any() and not known.imag.any() and known.real.min() >= 0)
         if not any(np.iscomplexobj(column) or role.part for role, column in self.data.values()):
@@ -215,18 +216,18 @@ class Columns:
                 self.notices.append("On the z axis, the theta and phi components were taken to refer to phi = 0.")
         return np.einsum("mt,mtc->mc", values, spherical_bases(*angles)[:, 1:])
 
-    def _component(self, name: str, phases: dict[str, np.ndarray]) -> np.ndarray:
+    def component(self, name: str, phases: dict[str, np.ndarray]) -> np.ndarray:
         def part(which: str) -> np.ndarray:
             role, values = self.data[Role(name, which).key]
             if which == "db":
-                return 10 ** (self._real(role.key) / 20) * headers.DECIBEL_UNITS[role.unit or "db"]
+                return 10 ** (self.real(role.key) / 20) * headers.DECIBEL_UNITS[role.unit or "db"]
             if role.unit in headers.POWER_UNITS:
-                power = self._real(role.key) * headers.POWER_UNITS[role.unit]
+                power = self.real(role.key) * headers.POWER_UNITS[role.unit]
                 # A negative one keeps its sign, and is refused below.
                 return np.asarray(np.sign(power) * np.sqrt(np.abs(power)))
-            return (self._real(role.key) if which else values) * headers.FIELD_UNITS[role.unit or "1"]
+            return (self.real(role.key) if which else values) * headers.FIELD_UNITS[role.unit or "1"]
 
-        first = (_form(self.data, name) or ("",))[0]
+        first = (form_of(self.data, name) or ("",))[0]
         if first in ("", "re"):
             return part("re") + 1j * part("im") if first else part("")
         size = part(first)

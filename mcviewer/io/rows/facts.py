@@ -26,6 +26,7 @@ _STATIC_FACTS = "polarization", "model", "order"
 _ALIASES = {"p": "polarization", "polarisation": "polarization", "centre": "center"}
 
 NO_SIDE = "the side is not stated, and lattice indices do not show it; give it with --side"
+SCAN_IS_NOT_STATIC = "a scan's current is per-frequency; leave out --current, --polarization, --model and --order"
 
 Facts = dict[str, Any]
 

@@ -35,7 +35,7 @@ def _distinct_directions(directions: np.ndarray) -> tuple[np.ndarray, np.ndarray
     return leader[numbers], distinct
 
 
-def _distinct_wavenumbers(wavenumbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def distinct_wavenumbers(wavenumbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     distinct, numbers = np.unique(wavenumbers, return_inverse=True)
     is_new = np.r_[True, np.diff(distinct) > SAME_WAVENUMBER * distinct[1:]]
     return (np.cumsum(is_new) - 1)[numbers], distinct[is_new]
@@ -44,7 +44,7 @@ def _distinct_wavenumbers(wavenumbers: np.ndarray) -> tuple[np.ndarray, np.ndarr
 def merge(directions: np.ndarray, wavenumbers: np.ndarray, values: np.ndarray) -> Merged:
     """The rows come back by frequency and direction, which makes every result independent of the file's order."""
     direction_numbers, directions = _distinct_directions(directions)
-    frequency_numbers, wavenumbers = _distinct_wavenumbers(wavenumbers)
+    frequency_numbers, wavenumbers = distinct_wavenumbers(wavenumbers)
     keys, groups, counts = np.unique(
         frequency_numbers * len(directions) + direction_numbers, return_inverse=True, return_counts=True
     )

@@ -5,6 +5,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from mcviewer.data.import_options import LENGTH_UNITS
+
 PARTS = {
     "re": "re|real|r",
     "im": "im|imag|imaginary|i",
@@ -36,6 +38,7 @@ POWER_DECIBEL_UNITS = {"db" + unit: math.sqrt(factor) for unit, factor in POWER_
 POWER_DECIBEL_UNITS |= {"dbi": 1.0, "dbd": 1.0, "dbm": POWER_DECIBEL_UNITS["dbmw"]}
 DECIBEL_UNITS = {"db" + unit: factor for unit, factor in FIELD_UNITS.items()} | {"db": 1.0} | POWER_DECIBEL_UNITS
 UNITS = {*ANGLE_UNITS, *FREQUENCY_UNITS, *WAVENUMBER_UNITS, *FIELD_UNITS, *POWER_UNITS, *DECIBEL_UNITS}
+UNITS |= set(LENGTH_UNITS)
 # Units as they are written out, and their symbols.
 _SYMBOLS = {
     r"^(arc_?)?deg(rees?|s)?(_?(north|east))?$": "deg",

@@ -1,7 +1,7 @@
 """Finding the header, the delimiter and the rows of a text table."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -15,7 +15,7 @@ from mcviewer.io.tables.cells import Delimiter
 from mcviewer.solver.errors import InputError
 
 DELIMITERS: tuple[Delimiter, ...] = "\t", ";", ",", "|", None
-HEAD_LINES = 300
+HEAD_LINES, HEAD_CHARACTERS, LONGEST_LINE = 300, 500_000, 100_000
 BLOCK_LINES = 20_000
 PREVIEW_ROWS = 8
 _TAIL_BYTES = 4096
@@ -27,6 +27,8 @@ _FACT = re.compile(r"\W*(\w[\w -]{0,40}?)\s*[=:]\s*(.*?)[\s,;\"]*")
 _SPACED_HEADING = re.compile(
     r'"[^"]*"|(?:\[[^\]]*\]|\([^)]*\)|\S)+(?:(?<!\]) +\[[^\]]*\]| \([^)]*\)|(?<![\])]) +\([^)]*\))?'
 )
+# What a heading means, or None.
+Meaning = Callable[[str], object]
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,8 @@ def _headings(line: str, delimiter: Delimiter) -> list[str]:
     return cells.split(line, delimiter)
 
 
-def _known(names: Sequence[str]) -> int:
-    return sum(headers.role_of(name) is not None for name in names)
+def _known(names: Sequence[str], meaning: Meaning) -> int:
+    return sum(meaning(name) is not None for name in names)
 
 
 def _row_delimiter(line: str) -> tuple[Delimiter] | None:
@@ -83,13 +85,15 @@ def _facts(above: list[str], below: list[str], column: list[str]) -> dict[str, s
     return facts
 
 
-def _layout(lines: list[str], tail: list[str], encoding: str) -> Layout:
+def _layout(lines: list[str], tail: list[str], encoding: str, meaning: Meaning) -> Layout:
     # The header is the line, under some delimiter, with the most known headings. The first of equals wins.
     candidates = [
         (place, _headings(line, delimiter), delimiter) for place, line in enumerate(lines) for delimiter in DELIMITERS
     ]
-    header_place, names, header_delimiter = max(candidates, key=lambda one: _known(one[1]), default=(0, [], None))
-    has_header = _known(names) >= 3
+    header_place, names, header_delimiter = max(
+        candidates, key=lambda one: _known(one[1], meaning), default=(0, [], None)
+    )
+    has_header = _known(names, meaning) >= 3
     after = header_place + 1 if has_header else 0
     rows = ((n, _row_delimiter(lines[n])) for n in range(after, len(lines)) if not cells.is_comment(lines[n]))
     start, found = next(((n, found) for n, found in rows if found), (0, None))
@@ -133,7 +137,17 @@ def _layout(lines: list[str], tail: list[str], encoding: str) -> Layout:
     )
 
 
-def find_layout(path: Path) -> Layout:
+def _first_lines(stream: Iterable[str]) -> list[str]:
+    """Fewer where they are long, as with a pair of columns for each of hundreds of frequencies."""
+    lines, size = [], 0
+    for line in islice(stream, HEAD_LINES):
+        lines.append(line[:LONGEST_LINE])
+        if (size := size + len(lines[-1])) > HEAD_CHARACTERS:
+            break
+    return lines
+
+
+def find_layout(path: Path, meaning: Meaning = headers.role_of) -> Layout:
     with path.open("rb") as stream:
         head = stream.read(text.SAMPLE_BYTES)
         # A multiple of four bytes is the start of a character in UTF-16 and UTF-32 too.
@@ -144,8 +158,8 @@ def find_layout(path: Path) -> Layout:
     for encoding in (guess,) if guess.startswith("utf") else (guess, *_CODE_PAGES):
         tail = (head[:4] + end).decode(encoding, "replace").splitlines()[1:]
         with path.open(encoding=encoding, errors="replace") as lines:
-            layouts.append(_layout([line[:10_000] for line in islice(lines, HEAD_LINES)], tail, encoding))
-    return max(layouts, key=lambda layout: _known(layout.names))
+            layouts.append(_layout(_first_lines(lines), tail, encoding, meaning))
+    return max(layouts, key=lambda layout: _known(layout.names, meaning))
 
 
 def read_columns(path: Path, layout: Layout, wanted: Sequence[int], least: int) -> tuple[list[np.ndarray], np.ndarray]:

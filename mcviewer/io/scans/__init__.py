@@ -1,0 +1,1 @@
+"""Near-field scans: a file for each format, and what they share."""
