@@ -30,7 +30,7 @@ def scan_json(dataset: Dataset) -> dict[str, Any]:
     normal, plane = normal_of(scan), None
     if normal is not None:
         plane = {"axis": "xyz"[normal], "place": float(np.median(scan.positions[:, normal]))}
-    names = [component.name for component in components_of(scan.select(scan.frequency_numbers == 0))]
+    names = [component.name for component in components_of(scan)]
     return {"scan": {"points": int(scan.place_numbers.max()) + 1, "components": names, "plane": plane}}
 
 

@@ -72,7 +72,6 @@ COLUMNS = (
         "Relative error on the points of the scan that were left out, as a root mean square over the frequencies",
         False,
     ),
-    Column("scan_error", "Scan error", "#.3g", "Relative error at the points of the scan that were left out", False),
     Column("psnr", "PSNR dB", ".2f", "Peak signal-to-noise ratio of |J|, with the reference's range", True),
     Column("ssim", "SSIM", ".3f", "Structural similarity, averaged over the slices of all three axes", True),
     Column("rel_l2", "Rel. L2", "#.3g", "Relative L2 error of |J|", False),

@@ -23,11 +23,19 @@ from mcviewer.io.formats import VENDORS
 from mcviewer.io.preview import Preview, Question, is_foreign, preview, question_of
 from mcviewer.pipeline import joining
 from mcviewer.pipeline.geometry import with_geometry
+from mcviewer.scene.scan_facts import scan_facts
 from mcviewer.solver.errors import InputError
 
 _ARRAYS = "*.h5 *.hdf5 *.hdf *.nxs *.mat *.npz *.npy"
 _VENDORS = " ".join(dict.fromkeys(f"*{suffix}" for vendor in VENDORS for suffix in vendor.suffixes))
 NO_OPTIONS = ImportOptions()
+
+
+def _sorted_out(dataset: Dataset) -> Dataset:
+    """A scan keeps its points and components once they are found, which for a large one is no work for the window."""
+    scan_facts(dataset)
+    dataset.problem()
+    return dataset
 
 
 class Opener(QObject):
@@ -51,7 +59,7 @@ class Opener(QObject):
             foreign = len(sources) == 1 and is_foreign(sources[0], given)
             try:
                 if options is not None or not foreign:
-                    return joining.load(sources, given)
+                    return _sorted_out(joining.load(sources, given))
             except InputError:
                 if not foreign:
                     questions = [question_of(one, given) for one in sources]
@@ -61,7 +69,8 @@ class Opener(QObject):
             return preview(Path(sources[0]))
 
         def read(volume: str | None, chosen: ImportOptions) -> Dataset:
-            return joining.load(sources, chosen if volume is None else replace(chosen, map={"volume": volume}))
+            options = chosen if volume is None else replace(chosen, map={"volume": volume})
+            return _sorted_out(joining.load(sources, options))
 
         def take(outcome: Dataset | Preview | list[Question]) -> None:
             if isinstance(outcome, Preview):

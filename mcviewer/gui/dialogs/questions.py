@@ -1,4 +1,4 @@
-"""The dialog that asks for the one thing that a vendor's file leaves open: its part, or its frequency."""
+"""The dialog that asks for the one thing that a vendor's file leaves open: such as its part or its frequency."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,6 +12,13 @@ from mcviewer.data.units import hertz_text
 from mcviewer.gui import widgets
 from mcviewer.io.preview import Question
 
+# By the option that is asked for: what the file leaves open, and the choice's label.
+_ASKED = {
+    "part": ("The file holds several fields, each from a source of its own.", "Open"),
+    "component": ("The scan does not say which component the probe read.", "Component"),
+    "length_unit": ("The scan does not state the unit of its positions.", "Unit"),
+}
+
 
 class QuestionDialog(QDialog):
     def __init__(self, parent: QWidget, sources: Sequence[str], questions: Sequence[Question]) -> None:
@@ -19,12 +26,14 @@ class QuestionDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(460)
         form = QFormLayout(self)
-        parts = next((question.parts for question in questions if question.parts), ())
-        self.part = widgets.Choice({str(number): name for number, name in enumerate(parts, 1)}, lambda _: None)
+        asked = next((question for question in questions if question.parts), Question())
+        parts, self._option = asked.parts, asked.option
+        values = [str(number + 1) for number in range(len(parts))] if asked.option == "part" else parts
+        self.part = widgets.Choice(dict(zip(values, parts, strict=True)), lambda _: None)
         self.boxes: list[tuple[QLineEdit, int]] = []
         if parts:
-            form.addRow(widgets.label("The file holds several far fields, each from a source of its own.", wrap=True))
-            form.addRow("Open", self.part)
+            form.addRow(widgets.label(_ASKED[asked.option][0], wrap=True))
+            form.addRow(_ASKED[asked.option][1], self.part)
         else:
             form.addRow(
                 widgets.label("The file states no frequency, and the size of the picture depends on it.", wrap=True)
@@ -62,4 +71,4 @@ class QuestionDialog(QDialog):
     def answered(self, options: ImportOptions) -> ImportOptions:
         if self.boxes:
             return replace(options, frequency=self._frequencies() or ())
-        return replace(options, part=self.part.value())
+        return replace(options, **{self._option: self.part.value()})

@@ -1,4 +1,4 @@
-"""A dataset as named arrays, for MATLAB and NumPy. Both files load into mcviewer again as far fields."""
+"""A dataset as named arrays, for MATLAB and NumPy. Those of a far field load into mcviewer again."""
 
 import json
 import re

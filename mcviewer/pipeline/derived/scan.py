@@ -1,6 +1,7 @@
 """A scan's components, and what a result predicts at its probes."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class Component:
 
     def matches(self, scan: Scan) -> np.ndarray:
         of_field = scan.is_magnetic == (self.field == "H")
-        if self.axis == OTHER:
+        if self.axis == OTHER or not of_field.any():
             return np.asarray(of_field)
         return np.asarray(of_field & (np.sum(scan.axes * _unit_vectors(self.axis, scan.positions), axis=1) > ALIGNED))
 
@@ -44,8 +45,17 @@ def _unit_vectors(axis: str, positions: np.ndarray) -> np.ndarray:
     return sphere.directions_at(*angles[axis])
 
 
+_COMPONENTS: WeakKeyDictionary[Scan, dict[Component, np.ndarray]] = WeakKeyDictionary()
+
+
 def components_of(scan: Scan) -> dict[Component, np.ndarray]:
     """Each component's rows. Where two axes coincide, a row goes to the one that has more rows."""
+    if scan not in _COMPONENTS:
+        _COMPONENTS[scan] = _sorted_out(scan)
+    return _COMPONENTS[scan]
+
+
+def _sorted_out(scan: Scan) -> dict[Component, np.ndarray]:
     masks = {(one := Component(field, axis)): one.matches(scan) for field in "EH" for axis in AXES}
     masks = dict(sorted(masks.items(), key=lambda item: -item[1].sum()))
     masks |= {(one := Component(field, OTHER)): one.matches(scan) for field in "EH"}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from mcviewer.scene.antenna.pattern_forms import polar, polar_diagram
-from mcviewer.scene.antenna.pattern_samples import Reading, Samples
+from mcviewer.scene.antenna.pattern_samples import Reading, Samples, Vouched
 from mcviewer.scene.diagrams import Diagram, Mark
 from mcviewer.solver.model import sphere
 
@@ -59,9 +59,10 @@ def _curve(samples: Samples, reading: Reading, directions: np.ndarray, field: Fi
         radii[1:][np.abs(np.diff(radii)) > 0.5] = np.nan
     radii[samples.is_buried(directions)] = np.nan
     is_filled = samples.nearest(directions) < 0
+    faded = FILLED if isinstance(samples, Vouched) and color == PREDICTED else color
     return [
-        Mark(kind, polar(ANGLES, np.where(rows, radii, np.nan)), color)
-        for kind, rows in (("line", ~is_filled), ("dashes", is_filled))
+        Mark(kind, polar(ANGLES, np.where(rows, radii, np.nan)), shade)
+        for kind, rows, shade in (("line", ~is_filled, color), ("dashes", is_filled, faded))
     ]
 
 

@@ -1,6 +1,6 @@
 """A scan at its probes: measured, and each result's prediction and residual, all on one scale."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -11,7 +11,7 @@ from mcviewer.data.units import frequency_text
 from mcviewer.pipeline.derived.near_field import wavenumber_at
 from mcviewer.pipeline.derived.pattern import used_rows
 from mcviewer.pipeline.derived.scan import Component, components_of, predicted, required_scan
-from mcviewer.scene.antenna.pattern import RAISED_DB, ROLE_COLORS
+from mcviewer.scene.antenna.pattern import ROLE_COLORS
 from mcviewer.scene.antenna.pattern_cuts import HELD, USED
 from mcviewer.scene.antenna.pattern_samples import Reading
 from mcviewer.scene.antenna.probe_map import ProbeMap
@@ -20,6 +20,9 @@ from mcviewer.scene.diagrams import Board, colored
 from mcviewer.scene.view import View, subject_of
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.model.scan import Scan
+
+# In decibels. It is wide enough to show a good fit's residual beside the field.
+SPAN = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +56,7 @@ class ScanBuilder:
         memo, scan = self._memo, required_scan(dataset)
         memo.begin()
         wavenumber = wavenumber_at(dataset, view.frequency_place)
-        tuned = {
-            one: rows[scan.wavenumbers[rows] == wavenumber]
-            for one, rows in memo((scan, "components"), partial(components_of, scan)).items()
-        }
+        tuned = {one: rows[scan.wavenumbers[rows] == wavenumber] for one, rows in components_of(scan).items()}
         powers = {one: np.linalg.norm(scan.values[rows]) for one, rows in tuned.items() if len(rows)}
         component = max(powers, key=lambda one: (one.name == view.scan_component, powers[one]))
         rows = tuned[component]
@@ -114,17 +114,16 @@ def _board(
 ) -> Board:
     """`marked` labels the fit whose points are shown."""
 
+    scale = reading.scale if reading.is_phase else replace(reading.scale, low=-SPAN)
+
     def painted(values: np.ndarray) -> np.ndarray:
-        return colored(reading.values(values.conj() if reading.convention == "engineering" else values), reading.scale)
+        return colored(reading.values(values.conj() if reading.convention == "engineering" else values), scale)
 
     measured, notes = at.values[:, 0], [f"{len(at):,} points."]
     gaps = {
         label: measured * fit.values.conj() if reading.is_phase else measured - fit.values
         for label, fit in fits.items()
     }
-    if gaps and not reading.is_phase and max(reading.decibels(gap).max() for gap in gaps.values()) < -RAISED_DB:
-        gaps = {label: gap * 10 ** (RAISED_DB / 20) for label, gap in gaps.items()}
-        notes.append(f"Residuals are raised by {RAISED_DB} dB.")
     fields = [("Measured", painted(_at(measured, pixels)))]
     fields += [(label + STALE_MARK * (label in stale), painted(fit.picture)) for label, fit in fits.items()]
     errors = [(f"Residual {_misfit(measured, fits[one]):.1%}", painted(_at(gap, pixels))) for one, gap in gaps.items()]
@@ -138,4 +137,4 @@ def _board(
         if not all(fit.used.all() for fit in fits.values()):
             notes.append("Where a result left points out, its percentage is that of those points alone.")
     diagrams = [[chart.diagram(*panel, is_first=not place) for place, panel in enumerate(row)] for row in groups]
-    return Board(heading, diagrams, reading.scale, legend, " ".join(notes), is_table=True)
+    return Board(heading, diagrams, scale, legend, " ".join(notes), is_table=True)
