@@ -58,7 +58,7 @@ def test_a_perfect_ground_has_no_tangential_field():
 @pytest.mark.parametrize(("jitter", "limit"), [(0.0, 1e-5), (0.1, 3e-3)], ids=["regular", "irregular"])
 def test_a_sheet_by_fft_agrees_with_the_columns(jitter, limit):
     random = np.random.default_rng(1)
-    probes = (plane(7, 0.4, 1.5) + (0.2, 0.6, 0) + random.uniform(-jitter, jitter, (49, 3)))[:, [2, 0, 1]]
+    probes = (plane(7, 0.4, 1.5) + np.array([0.2, 0.6, 0]) + random.uniform(-jitter, jitter, (49, 3)))[:, [2, 0, 1]]
     points = plane(5, 0.2, 0.1)[3:, [2, 0, 1]]
     forward = forward_of(scan_of(probes, [5.0], np.zeros((2, 1, 49, 3)), ("Ey", "Hz")), None, "both")
     (apply, adjoint), columns = sheet_sums(forward.kernel, forward.scan, points), forward.columns(points)
