@@ -88,7 +88,7 @@ def reconstruct(
     chosen = Settings.from_keywords({name: value for name, value in settings.items() if name not in for_reading})
     chosen.check(names or ())
     dataset = data if isinstance(data, Dataset) else load(data, **options)
-    names = methods_for(dataset.problem(chosen.model)) if names is None else names
+    names = methods_for(dataset.problem(chosen.model), chosen.rate) if names is None else names
     trial = begin_trial(dataset, chosen, names)
     results = []
     for name in names:

@@ -13,7 +13,7 @@ from mcviewer.data.settings import DEFAULT_BLUR, Settings
 from mcviewer.exporting.formats import FIGURES, FORMATS, TABLES
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods import METHODS
-from mcviewer.solver.methods.parameters import MASKS, PRECISIONS
+from mcviewer.solver.methods.parameters import MASKS, PRECISIONS, SCAN_PATCH, Parameters
 from mcviewer.solver.model.source_model import CURRENTS, KINDS, SOURCES
 from mcviewer.version import __version__
 
@@ -102,7 +102,12 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
         metavar="R|auto",
         help="the Hankel rank (default: the file's, else auto)",
     )
-    add("--patch", type=int, metavar="Q", help=f"the Hankel patch's edge (default: {Settings.patch})")
+    add(
+        "--patch",
+        type=int,
+        metavar="Q",
+        help=f"the Hankel patch's edge (default: {Parameters.patch}, or {SCAN_PATCH} on a scan)",
+    )
     add("--mu", type=float, help=f"the ADMM penalty (default: {Settings.mu:g})")
     add("--iterations", type=int, metavar="K", help=f"Hankel iterations (default: {Settings.iterations})")
     add("--gamma", type=float, help="how far mc-hankel projects on the model, 0 to 1 (default: 1)")

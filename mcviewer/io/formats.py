@@ -8,7 +8,8 @@ from types import ModuleType
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.io import text, unusable
 from mcviewer.io.containers import hdf5
-from mcviewer.io.scans import inpe
+from mcviewer.io.scans import feko as feko_near
+from mcviewer.io.scans import hfss, inpe
 from mcviewer.io.vendors import (
     cst_ascii,
     cst_ffs,
@@ -28,7 +29,7 @@ MOST_NAMES = 100
 
 @dataclass(frozen=True)
 class Vendor:
-    """`module` has `recognises(head)` and `read(path, options)`, which gives a far field's pattern or a scan's readings.
+    """`module` has `recognises(head)` and `read(path, options)`, which gives a pattern or a scan's readings.
 
     The `suffixes` serve only the file dialog. A format that `is_table` is read as any other table where the user maps
     its columns, or asks for a static current.
@@ -45,6 +46,8 @@ VENDORS = (
     Vendor(grasp_cut, (".cut",)),
     Vendor(grasp_grid, (".grd",)),
     Vendor(feko, (".ffe",)),
+    Vendor(feko_near, (".efe", ".hfe")),
+    Vendor(hfss, (".fld",)),
     Vendor(hfss_ffd, (".ffd",)),
     Vendor(hfss_report, (".csv",), is_table=True),
     Vendor(openems, (".h5",)),

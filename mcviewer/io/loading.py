@@ -12,7 +12,7 @@ from mcviewer.io.containers import arrays, container_files, hdf5
 from mcviewer.io.guards import naming_errors
 from mcviewer.io.native import native_reader
 from mcviewer.io.rows import facts, far_field_arrays, far_field_table
-from mcviewer.io.scans import scan_dataset, table, telling
+from mcviewer.io.scans import named_arrays, scan_dataset, table, telling
 from mcviewer.io.scans.readings import NEAR, Readings
 from mcviewer.io.vendors import pattern_dataset
 from mcviewer.io.volumes import volume_reader
@@ -67,8 +67,12 @@ def read_file(path: Path, array: str | None, options: ImportOptions) -> Dataset:
         with hdf5.open_for_reading(path) as file:
             return native_reader.read(file, path.name, options)
     with container_files.open_arrays(path) as entries:
+        is_scan, could_be_scan = telling.scan_arrays(entries, options) if array is None else (False, False)
+        if is_scan:
+            return scan_dataset.dataset_of(path.name, named_arrays.read(entries, options), options)
         if array is None and is_far_field(entries, options):
-            return far_field_arrays.read(path.name, entries, options)
+            dataset = far_field_arrays.read(path.name, entries, options)
+            return telling.noting_scan(dataset) if could_be_scan and dataset.per_frequency else dataset
         return _volume_alone(path, entries, array, options)
 
 

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from mcviewer.data.import_options import ImportOptions
+from mcviewer.data.import_options import COMPONENTS, LENGTH_UNITS, ImportOptions
 from mcviewer.io import formats, loading
 from mcviewer.io.containers import container_files
 from mcviewer.io.guards import naming_errors
 from mcviewer.io.rows import facts, far_field_arrays, far_field_table
 from mcviewer.io.rows.samples import NO_FREQUENCY
+from mcviewer.io.scans import named_arrays, table, telling
+from mcviewer.io.scans.readings import NO_COMPONENT, NO_LENGTH_UNIT
 from mcviewer.io.tables import table_layout
 from mcviewer.io.vendors.pattern import FrequencyNeeded, PartNeeded
 from mcviewer.io.volumes import volume_reader
@@ -35,16 +37,18 @@ class Preview:
     facts: facts.Facts
     is_far_field: bool = True
     volumes: dict[str, str] = field(default_factory=dict)
+    is_scan: bool = False
 
 
 def _table(path: Path) -> Preview:
-    layout = table_layout.find_layout(path)
-    roles = far_field_table.roles_in(layout, {}, Checks())
+    scan, _ = telling.scan_layout(path, ImportOptions())
+    layout = scan or table_layout.find_layout(path)
+    roles = table.headings_in(layout, {}, Checks()) if scan else far_field_table.roles_in(layout, {}, Checks())
     items = [
         Item(str(n + 1), name, str(roles.get(n, "")), "   ".join(row[n] for row in layout.preview if n < len(row)))
         for n, name in enumerate(layout.names)
     ]
-    return Preview(True, items, facts.from_comments(layout.facts))
+    return Preview(True, items, facts.from_comments(layout.facts), is_scan=scan is not None)
 
 
 def preview(path: Path) -> Preview:
@@ -52,7 +56,11 @@ def preview(path: Path) -> Preview:
         if container_files.format_of(path) == "table":
             return _table(path)
         with container_files.open_arrays(path) as entries:
-            roles = {name: role for role, name in far_field_arrays.paths_in(entries, {}, Checks()).items()}
+            if is_scan := telling.scan_arrays(entries, ImportOptions())[0]:
+                paths = named_arrays.paths_in(entries, ImportOptions(), Checks())
+            else:
+                paths = far_field_arrays.paths_in(entries, {}, Checks())
+            roles = {name: role for role, name in paths.items()}
             stated: facts.Facts = {}
             # Facts that contradict each other are reported when the file is read.
             with Checks().collecting():
@@ -63,7 +71,9 @@ def preview(path: Path) -> Preview:
                 if entry.dimensions and not entry.is_text and entry.dimensions != (3,)
             ]
             found = {name: volume_reader.stated_axes(entries, name) for name in volume_reader.candidates(entries)}
-            return Preview(False, items, stated, loading.is_far_field(entries, ImportOptions()), found)
+            return Preview(
+                False, items, stated, is_scan or loading.is_far_field(entries, ImportOptions()), found, is_scan
+            )
 
 
 def is_foreign(source: str, options: ImportOptions) -> bool:
@@ -76,10 +86,14 @@ def is_foreign(source: str, options: ImportOptions) -> bool:
 
 @dataclass(frozen=True)
 class Question:
-    """What only the user can tell of a file: which of its `parts` to take, or else so many `frequencies`."""
+    """What only the user can tell of a file: which of its `parts` to take, or else so many `frequencies`.
+
+    For a scan the `parts` may be the choices for another `option`.
+    """
 
     parts: Sequence[str] = ()
     frequencies: int = 0
+    option: str = "part"
 
 
 def question_of(source: str, options: ImportOptions) -> Question:
@@ -93,5 +107,10 @@ def question_of(source: str, options: ImportOptions) -> Question:
         except FrequencyNeeded as error:
             return Question(frequencies=error.count)
         except InputError as error:
-            return Question(frequencies=1 if NO_FREQUENCY in error.problems else 0)
+            if NO_FREQUENCY in error.problems:
+                return Question(frequencies=1)
+            if NO_COMPONENT in error.problems:
+                return Question(COMPONENTS, option="component")
+            if NO_LENGTH_UNIT in error.problems:
+                return Question(tuple(LENGTH_UNITS), option="length_unit")
     return Question()

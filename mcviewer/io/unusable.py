@@ -18,14 +18,12 @@ UNUSABLE = (
         "a Satimo .trx file, which holds the probes' raw readings at the arch's radius",
         "transform them to the far field in SatEnv or Wave Studio, and export that as a table of Eθ and Eφ",
     ),
-    (r"^##\s*File Type:\s*(electric|magnetic) near.?field", "a FEKO near field", f"{_FAR_FIELD} as a .ffe file"),
     (r"^##\s*File Type:\s*(currents|charges)", "a FEKO file of currents or charges", f"{_FAR_FIELD} as a .ffe file"),
     (
-        r"\A(\s*Grid Output Min:.*\n)?\s*(X, Y, Z, )?(Complex )?(Vector|Scalar) data",
-        "an HFSS near field",
-        f"{_FAR_FIELD} as a .ffd file",
+        r"\A\s*#\s*Index,\s*X,\s*Y,\s*Z,\s*[EH]x",
+        "an HFSS near-field source (.nfd)",
+        "export E or H from the calculator, as a .fld file",
     ),
-    (r"\A\s*#\s*Index,\s*X,\s*Y,\s*Z,\s*[EH]x", "an HFSS near field", f"{_FAR_FIELD} as a .ffd file"),
     (
         r"\AHDF5\n(.*\n)*?FieldData\nMesh\Z",
         "an openEMS dump of near fields",

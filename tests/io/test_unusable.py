@@ -6,8 +6,7 @@ from mcviewer.data.examples import resource
 
 STARTS = {
     "Satimo .trx": "TRXV5\n3\n4\n4\n9\nFrequency\n",
-    "FEKO near field": "##File Type: Electric near field\n##File Format: 4\n1 2 3 4\n",
-    "HFSS near field": 'Grid Output Min: [0mm 0mm 0mm] Max: [1mm 1mm 1mm]\nX, Y, Z, Complex Vector data "E"\n1 2 3\n',
+    "HFSS near-field source": "#Index, X, Y, Z, Ex(real, imag), Ey(real, imag)\n1 2 3\n",
     "no phase": "NAME a\nFREQUENCY 900\nGAIN 15 dBi\nHORIZONTAL 360\n0 0.0\n",
     "Touchstone": "! a cable\n# GHz S RI R 50\n1 0.1 0.2\n",
     "NEC deck": resource("yagi.nec").read_text(),

@@ -22,12 +22,13 @@ from PySide6.QtWidgets import (
 )
 
 from mcviewer.data.dataset import Dataset
-from mcviewer.data.import_options import CONVENTIONS, ImportOptions, hertz_of
+from mcviewer.data.import_options import COMPONENTS, CONVENTIONS, LENGTH_UNITS, ImportOptions, hertz_of
 from mcviewer.data.settings import read_vector
 from mcviewer.gui import widgets
 from mcviewer.gui.job_queue import JobQueue
 from mcviewer.io.preview import Preview
 from mcviewer.io.rows import far_field_arrays
+from mcviewer.io.scans.headings import LENGTHS, heading_of
 from mcviewer.io.tables import cells
 from mcviewer.scene import summary
 from mcviewer.solver.errors import InputError
@@ -35,6 +36,7 @@ from mcviewer.solver.model.source_model import CURRENTS
 
 MOST_ITEMS = 200
 _POSITIONS = "l1", "l2", "l3", "dir_x", "dir_y", "dir_z", "theta [deg]", "phi [deg]", "theta [rad]", "phi [rad]"
+_PROBES = [f"{name} [{unit}]" for unit in ("mm", "m") for name in LENGTHS]
 _SCALES = "wavenumber", "frequency [Hz]", "frequency [MHz]", "frequency [GHz]"
 _COMPONENTS = [
     f"{letter}{axis}{part}"
@@ -84,7 +86,7 @@ class ImportDialog(QDialog):
         self._timer = QTimer(self, singleShot=True, interval=200)
         self._timer.timeout.connect(self._try)
 
-        contents: dict[str | None, str] = {} if volume_only else {None: "A far field"}
+        contents: dict[str | None, str] = {} if volume_only else {None: "A scan" if preview.is_scan else "A far field"}
         self.content = widgets.Choice(
             contents | {name: f"The volume {name}" for name in preview.volumes}, self._changed
         )
@@ -124,7 +126,7 @@ class ImportDialog(QDialog):
         self.roles = []
         for row, item in enumerate(items):
             box = QComboBox(editable=True)
-            box.addItems(["", *whole, *_POSITIONS, *_SCALES, *_COMPONENTS])
+            box.addItems(["", *whole, *_POSITIONS, *_PROBES, *_SCALES, *_COMPONENTS, "field_re", "field_im"])
             box.lineEdit().setPlaceholderText("not used")  # type: ignore[union-attr]
             given = [role for role, name in self._preset.map.items() if name in (item.handle, item.name)]
             box.setEditText(given[0] if given else item.role)
@@ -178,6 +180,8 @@ class ImportDialog(QDialog):
         self.convention.setToolTip(
             widgets.tooltip("The wrong one mirrors the source, and nothing in the data shows it.")
         )
+        self.component = choice("component", {None: "as the headings say", **{name: name for name in COMPONENTS}})
+        self.length_unit = choice("length_unit", {None: "as the headings say", **{name: name for name in LENGTH_UNITS}})
         self.axes = widgets.Choice(_AXES, self._changed)
         self.axes.show_value(self._preset.axes if self._preset.axes in _AXES else None)
         self._form = QFormLayout()
@@ -185,6 +189,8 @@ class ImportDialog(QDialog):
             ("Import", self.content),
             ("Current", self.current),
             ("Frequency", self.frequency),
+            ("Component", self.component),
+            ("Unit of length", self.length_unit),
             ("Side", self.side),
             ("Polarization p", self.polarization),
             ("Model", self.model),
@@ -209,24 +215,39 @@ class ImportDialog(QDialog):
         mapping = {role: item.handle for item, role in chosen if role and role != item.role}
         if ignored := [item.handle for item, role in chosen if item.role and not role]:
             mapping["ignore"] = ",".join(ignored)
-        return replace(
+        options = replace(
             options,
             map=mapping,
+            frequency=hertz_of(self.frequency.text().strip() or ()),
+            convention=self.convention.value(),
+        )
+        if self._is_scan():
+            return replace(options, component=self.component.value(), length_unit=self.length_unit.value())
+        return replace(
+            options,
             polarization=read_vector(self.polarization.text()),
             impedance=number(self.impedance),
             model=self.model.value(),
             current=self.current.value(),
-            frequency=hertz_of(self.frequency.text().strip() or ()),
-            convention=self.convention.value(),
         )
+
+    def _is_scan(self) -> bool:
+        headings = [heading_of(box.currentText()) for box in self.roles]
+        return self._preview.is_scan or any(one is not None and one.role.name in LENGTHS for one in headings)
 
     def _changed(self, *_: object) -> None:
         volume = self.content.value()
-        for widget in self.current, self.frequency, self.polarization, self.model, self.convention, self.impedance:
+        is_scan = volume is None and self._is_scan()
+        for widget in self.frequency, self.convention:
             self._form.setRowVisible(widget, volume is None)
+        for widget in self.current, self.polarization, self.model, self.impedance:
+            self._form.setRowVisible(widget, volume is None and not is_scan)
+        for widget in self.component, self.length_unit:
+            self._form.setRowVisible(widget, is_scan)
         self._form.setRowVisible(self.content, bool(self._preview.volumes))
         self._form.setRowVisible(self.side, not self._volume_only)
-        self._form.setRowVisible(self.axes, volume is not None and not self._preview.volumes[volume])
+        is_grid = is_scan and not self._preview.is_table
+        self._form.setRowVisible(self.axes, is_grid or (volume is not None and not self._preview.volumes[volume]))
         self.table.setColumnHidden(1, volume is not None)
         self._listeners.clear()
         self.dataset = None

@@ -86,10 +86,8 @@ def select(headings: Mapping[str, Heading], options: ImportOptions) -> dict[str,
     chosen = {name: headings[name] for name in (*(owners[key] for key in system), *scale, *fields)}
     for name, role in ((name, heading.role) for name, heading in chosen.items()):
         if role.name in LENGTHS:
-            checks.require(
-                role.unit or options.length_unit,
-                f"{name!r} has no unit of length; add one to its heading, as in {role.name} [mm], or give --length-unit",
-            )
+            remedy = f"add one to its name, as in {role.name} [mm], or give --length-unit"
+            checks.require(role.unit or options.length_unit, f"{name!r} has no unit of length; {remedy}")
         else:
             is_other = role.unit.endswith({"E": "a/m", "H": "v/m"}.get(role.name[0], "?"))
             suits = not role.unit or (role.unit in columns.known_units(role) and not is_other)

@@ -48,7 +48,7 @@ class Readings:
     unmodelled_ground: str = ""
 
 
-def cartesian(letter: str, positions: np.ndarray, hertz: float, values: np.ndarray) -> list[Channel]:
+def cartesian(letter: str, positions: np.ndarray, hertz: np.ndarray | float, values: np.ndarray) -> list[Channel]:
     """`values` (M, 3) are the x, y and z components of E or H."""
     return [Channel(letter + name, positions, np.eye(3)[n], hertz, values[:, n]) for n, name in enumerate("xyz")]
 

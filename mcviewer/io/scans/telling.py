@@ -7,14 +7,16 @@ from pathlib import Path
 
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.import_options import ImportOptions
-from mcviewer.io.rows import columns, far_field_table
-from mcviewer.io.scans import table
+from mcviewer.io.containers.arrays import Entries
+from mcviewer.io.rows import columns, far_field_arrays, far_field_table
+from mcviewer.io.scans import named_arrays, table
 from mcviewer.io.scans.columns import system_of
-from mcviewer.io.scans.headings import Heading
+from mcviewer.io.scans.headings import SCALES, Heading
 from mcviewer.io.scans.readings import NEAR
-from mcviewer.io.tables import table_layout
+from mcviewer.io.tables import headers, table_layout
 from mcviewer.io.tables.headers import Role
 from mcviewer.io.tables.table_layout import Layout
+from mcviewer.io.volumes import volume_reader
 from mcviewer.solver.errors import Checks, InputError
 
 
@@ -38,6 +40,23 @@ def scan_layout(path: Path, options: ImportOptions) -> tuple[Layout | None, bool
             return None, len(system_of(table.headings_in(layout, {}, Checks()).values())) == 3
     layout = table.find_layout(path)
     return (layout if is_scan(table.headings_in(layout, options.map, Checks()).values(), options) else None), False
+
+
+def scan_arrays(entries: Entries, options: ImportOptions) -> tuple[bool, bool]:
+    """Whether named arrays are a scan; and whether they could be, if they are a far field."""
+    found = named_arrays.headings_in(named_arrays.paths_in(entries, options, Checks()))
+    headings = [heading for heading, _, _ in found.values()]
+    paths = far_field_arrays.paths_in(entries, options.map, Checks())
+    texts = [text for role in paths for text in far_field_arrays.TRIPLES.get(role, (role,))]
+    if is_far_field([role for text in texts if text != "f" and (role := headers.role_of(text))], options):
+        return False, len(system_of(headings)) == 3
+    if options.part == NEAR or options.component is not None or options.length_unit is not None:
+        return True, False
+    # A cube over the lattice has no positions, and x, y and z beside it belong to a volume.
+    fields = [entries[path].dimensions for heading, path, _ in found.values() if heading.is_field]
+    has_frequency = options.frequency or any(one.role.name in SCALES or one.hertz for one in headings)
+    is_flat = any(len(shape) < 3 for shape in fields) and not volume_reader.candidates(entries)
+    return bool(system_of(headings) and fields and (has_frequency or is_flat)), False
 
 
 def noting_scan(dataset: Dataset) -> Dataset:

@@ -20,10 +20,10 @@ _FILE_TYPE = re.compile(r"(?:^|\r)[ \t]*## *File Type *:\s*Far[ -]?field", re.IG
 _HEADER = re.compile(r'(?:\s*(?:#|"[A-Za-z]).*)+\s*?(?:\n|\Z)')
 _ENTRY = re.compile(r'^[ \t]*#(?!#)([^:"\n]+):(.*)', re.MULTILINE)
 _FIELD_COLUMNS = ["re(etheta)", "im(etheta)", "re(ephi)", "im(ephi)"]
-_INCIDENCE = "incident wave direction"
+INCIDENCE = "incident wave direction"
 # The keys that tell one source or request from another.
 _NAMING_KEY = re.compile(r"name|incident|index|polari[sz]ation|\bport\b")
-_FRAME = {"origin": (0, 0, 0), "u-vector": (1, 0, 0), "v-vector": (0, 1, 0)}
+FRAME = {"origin": (0, 0, 0), "u-vector": (1, 0, 0), "v-vector": (0, 1, 0)}
 # The cosine between the U and V vectors may be this far from 0.
 SKEW = 1e-3
 # u² + v² may pass 1 by this much on the horizon.
@@ -32,7 +32,7 @@ MAX_LENGTH = 1e12
 
 
 @dataclass(frozen=True)
-class _Block:
+class Block:
     """The `entries` and `headings` are in lower case but for the values. The rows lie from `start` to `end`."""
 
     text: str
@@ -88,13 +88,13 @@ def recognises(head: str) -> bool:
 
 
 def read(path: Path, options: ImportOptions) -> Pattern:
-    blocks = _blocks(re.sub(r"\*\*.*", "", read_text(path)))
-    if len(blocks) > 1 and all(_INCIDENCE in block.entries and block.count == 1 for block in blocks):
+    blocks = blocks_of(re.sub(r"\*\*.*", "", read_text(path)))
+    if len(blocks) > 1 and all(INCIDENCE in block.entries and block.count == 1 for block in blocks):
         raise InputError(
             "the file has one direction for each incident wave, as a monostatic RCS has, and each wave induces "
             "another current; request a bistatic far field for one incidence"
         )
-    parts = _parts(blocks)
+    parts = parts_of(blocks)
     chosen = list(parts.values())[choose_part(list(parts), options.part)]
     # A cut at the file's end may have taken frequencies from any request.
     if blocks[-1] is not chosen[-1]:
@@ -104,9 +104,9 @@ def read(path: Path, options: ImportOptions) -> Pattern:
     hertz = np.repeat([block.hertz for block in chosen], [len(sample[0]) for sample in samples])
 
     notices, assumptions = [], ["peak rE in volts, for exp(+jωt)"]
-    if _INCIDENCE in chosen[0].entries:
+    if INCIDENCE in chosen[0].entries:
         notices.append("This is the field scattered from an incident wave, so the current is the induced one.")
-    if any(key in chosen[0].entries for key in _FRAME):
+    if any(key in chosen[0].entries for key in FRAME):
         assumptions.append(
             "angles and phases refer to the request's origin and axes, and were moved to the global ones"
         )
@@ -117,7 +117,7 @@ def read(path: Path, options: ImportOptions) -> Pattern:
     )
 
 
-def _blocks(text: str) -> list[_Block]:
+def blocks_of(text: str) -> list[Block]:
     blocks = []
     position = text.index("#") if "#" in text else len(text)
     while header := _HEADER.match(text, position):
@@ -126,7 +126,7 @@ def _blocks(text: str) -> list[_Block]:
         entries = {" ".join(key.lower().split()): value.strip() for key, value in _ENTRY.findall(header[0])}
         titles = next((line for line in header[0].lower().split("\n") if re.match(r'[#\s]*"', line)), "")
         headings = [heading.replace(" ", "") for heading in re.findall(r'"([^"]*)"', titles)]
-        blocks.append(_Block(text, entries, headings, header.end(), position))
+        blocks.append(Block(text, entries, headings, header.end(), position))
         # Two headers with no rows between them run together.
         if len(re.findall(r"#\s*frequency\s*:", header[0].lower())) > 1:
             raise blocks[-1].error("follows a block with no rows")
@@ -135,9 +135,9 @@ def _blocks(text: str) -> list[_Block]:
     return blocks
 
 
-def _parts(blocks: list[_Block]) -> dict[str, list[_Block]]:
+def parts_of(blocks: list[Block]) -> dict[str, list[Block]]:
     """The blocks of each source and request. Where a name comes again at one frequency, it is another request."""
-    parts: dict[str, list[_Block]] = {}
+    parts: dict[str, list[Block]] = {}
     seen: Counter[tuple[str, float]] = Counter()
     for block in blocks:
         name, hertz = block.name, block.hertz
@@ -148,7 +148,7 @@ def _parts(blocks: list[_Block]) -> dict[str, list[_Block]]:
     return parts
 
 
-def _rows(block: _Block) -> np.ndarray:
+def _rows(block: Block) -> np.ndarray:
     """θ and φ, or u and v, and the real and imaginary parts of rEθ and rEφ."""
     wanted = [*(["u", "v"] if block.is_cartesian else ["theta", "phi"]), *_FIELD_COLUMNS]
     headings = block.headings or wanted
@@ -167,7 +167,7 @@ def _rows(block: _Block) -> np.ndarray:
     return rows[:, places]
 
 
-def _samples(block: _Block) -> tuple[np.ndarray, np.ndarray]:
+def _samples(block: Block) -> tuple[np.ndarray, np.ndarray]:
     """The directions and the field in the global frame."""
     rows = _rows(block)
     if block.is_cartesian:
@@ -179,18 +179,18 @@ def _samples(block: _Block) -> tuple[np.ndarray, np.ndarray]:
     else:
         basis = spherical(rows[:, 0], rows[:, 1])
     field = basis.field(*np.ascontiguousarray(rows[:, 2:]).view(complex).T)
-    if not any(key in block.entries for key in _FRAME):
+    if not any(key in block.entries for key in FRAME):
         return basis.directions, field
-    origin, axes = _frame(block)
+    origin, axes = frame(block)
     directions = basis.directions @ axes
     shift = np.exp(2j * np.pi * block.hertz / LIGHT_SPEED * (directions @ origin))
     return directions, field @ axes * shift[:, None]
 
 
-def _frame(block: _Block) -> tuple[np.ndarray, np.ndarray]:
+def frame(block: Block) -> tuple[np.ndarray, np.ndarray]:
     """The request's origin, and its three axes as rows."""
     vectors = np.array(
-        [block.numbers(key, 3) if key in block.entries else usual for key, usual in _FRAME.items()], float
+        [block.numbers(key, 3) if key in block.entries else usual for key, usual in FRAME.items()], float
     )
     if np.abs(vectors).max() > MAX_LENGTH:
         raise block.error("has a huge origin or axis")

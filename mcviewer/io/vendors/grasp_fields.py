@@ -21,7 +21,10 @@ _UNUSABLE = {
     9: "the total power",
 }
 _POLARISATIONS = "export it with the polarisation theta_phi, circular or linear"
-NEAR_FIELD = "this GRASP file holds a near field; export a spherical cut or grid with near_far set to far"
+NEAR_FIELD = (
+    "this GRASP file holds a near field, and does not store its distance; export a planar grid, or a spherical cut or "
+    "grid with near_far set to far"
+)
 
 
 def check_components(kind: int, count: int) -> None:

@@ -1,11 +1,14 @@
 """TICRA GRASP's grids (.grd): a text header, and then a set of rows for each frequency or beam."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from mcviewer.data.import_options import ImportOptions
+from mcviewer.io.scans import grasp as planar
+from mcviewer.io.scans.readings import NEAR, Readings
 from mcviewer.io.vendors import bases, grasp_fields
 from mcviewer.io.vendors.line_cursor import LineCursor
 from mcviewer.io.vendors.number_rows import REMEDY, line_number, numbers_in, read_text
@@ -33,7 +36,7 @@ def recognises(head: str) -> bool:
     return "++++" in head and bool(_START_OF_DATA.search(head.replace("\r", "\n")))
 
 
-def read(path: Path, options: ImportOptions) -> Pattern:
+def read(path: Path, options: ImportOptions) -> Pattern | Readings:
     text = read_text(path)
     end = _END_OF_TEXT.search(text)
     if end is None:
@@ -42,18 +45,23 @@ def read(path: Path, options: ImportOptions) -> Pattern:
     if lines.integers(1, "the file's type") != [1]:
         raise InputError(f"line {lines.number} gives another type of GRASP grid than 1; export a spherical grid")
     count, kind, columns, grid = lines.integers(4, "NSET, ICOMP, NCOMP and IGRID")
-    if grid in _NEAR_GRIDS:
-        raise InputError(grasp_fields.NEAR_FIELD)
-    grasp_fields.check_components(kind, columns)
-    if grid not in _FAR_GRIDS or count < 1:
+    if is_near := grid in _NEAR_GRIDS:
+        planar.check_grid(grid, kind, columns)
+        options = replace(options, part=None) if options.part == NEAR else options
+    else:
+        grasp_fields.check_components(kind, columns)
+    if not (is_near or grid in _FAR_GRIDS) or count < 1:
         raise InputError(f"IGRID {grid} with {count} sets is no far field of GRASP's; export a theta_phi or uv grid")
     centres = [lines.integers(2, "a set's centre") for _ in range(count)]
     sets = [_points(lines, centre, f"set {place} of {count}") for place, centre in enumerate(centres, 1)]
-    rows = lines.rows(4)
+    rows = lines.rows(2 * columns)
     points = np.concatenate(sets, axis=1)
     grasp_fields.check_angles(points)
 
     hertz = np.repeat(_set_frequencies(text[: end.start()], count, options), [part.shape[1] for part in sets])
+    if is_near:
+        chosen = ~np.isnan(hertz)
+        return planar.readings_of(points[:, chosen], hertz[chosen], rows[chosen], options)
     angles, defined = _angles(grid, kind, *points)
     assumptions = []
     if not defined.all():

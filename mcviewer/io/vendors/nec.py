@@ -1,12 +1,17 @@
-"""Printouts of NEC: nec2c, NEC-2D as in 4nec2, and NEC-5. They hold the pattern, and the current that radiates it."""
+"""Printouts of NEC: nec2c, NEC-2D as in 4nec2, and NEC-5. They hold patterns or near fields, and the true current."""
 
 import re
 from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from mcviewer.data.import_options import ImportOptions
+from mcviewer.io.scans import nec as near_fields
+from mcviewer.io.scans.readings import NEAR, Readings, refuse_component
 from mcviewer.io.text import decode
 from mcviewer.io.vendors.nec_printout.currents import NoReference, WrongGeometry, check_radiates, reference_of
 from mcviewer.io.vendors.nec_printout.geometry import wires_of
@@ -15,6 +20,7 @@ from mcviewer.io.vendors.nec_printout.runs import Run, Table, read_runs
 from mcviewer.io.vendors.nec_printout.tables import REMEDY, leading_columns, numbers, pattern_columns
 from mcviewer.io.vendors.pattern import Pattern, choose_part
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.model.dipoles import Dipoles
 
 _BANNER = re.compile(r"NUMERICAL ELECTROMAGNETICS CODE *(?:\((.{1,20}?)\))?", re.IGNORECASE)
 _FIRST_TITLE = re.compile(r"- +STRUCTURE SPECIFICATION +-")
@@ -34,53 +40,78 @@ def recognises(head: str) -> bool:
     )
 
 
-def read(path: Path, options: ImportOptions) -> Pattern:
+def read(path: Path, options: ImportOptions) -> Pattern | Readings:
     text = decode(path.read_bytes())
     banner = _BANNER.search(text, 0, 5000)
+    name = f"NEC printout ({banner[1]})" if banner and banner[1] else "NEC printout"
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    runs = _chosen_runs(read_runs(text.upper().replace("\f", "\n")), options.part)
+    runs = read_runs(text.upper().replace("\f", "\n"))
+    far, near = [run for run in runs if run.tables], [run for run in runs if run.near_tables]
+    kind, _, source = (options.part or "").partition(":")
+    if kind == NEAR and not near:
+        raise InputError("the printout has no near field; add an NE or NH card before EN, and run NEC again")
+    if kind == NEAR or (near and not far):
+        refuse_component(options)
+        return _scan(name, _chosen_runs(near, source or None if kind == NEAR else options.part, is_near=True))
+    notices = [f"The printout has near fields too, which were not used. To open those, give --part {NEAR}."]
+    return _pattern(name, _chosen_runs(far, options.part), notices if near else [])
 
-    by_frequency: dict[float, list[Run]] = {}
+
+def _by_frequency(runs: list[Run]) -> dict[float, list[Run]]:
+    groups: dict[float, list[Run]] = {}
     for run in sorted(runs, key=lambda run: run.hertz):
-        by_frequency.setdefault(run.hertz, []).append(run)
-    samples = [_frequency_samples(group) for group in by_frequency.values()]
-    directions, field = (np.concatenate(part) for part in zip(*samples, strict=True))
-    if not len(field):
-        raise InputError("the pattern lies wholly under the ground; give the RP card a θ from 0° to 90°")
+        groups.setdefault(run.hertz, []).append(run)
+    for hertz, group in groups.items():
+        if len(group) > 1 and _currents_differ(group):
+            raise InputError(
+                f"two runs at {hertz / 1e6:g} MHz have different currents, as when frequencies differ by less than "
+                "the five digits printed; widen the FR card's step, or give each run its own file"
+            )
+    return groups
 
-    ground, unmodelled = stated_ground(runs[0]), unmodelled_ground(runs)
-    notices = _notices(runs, unmodelled)
-    model = wires_of(runs[0].structure)
+
+def _antenna(runs: list[Run], check: Callable[[Dipoles, int], None], notices: list[str]) -> dict[str, Any]:
+    """The wires, the ground, and the true current if it passes the `check` at the place of each frequency."""
+    groups, model = _by_frequency(runs).values(), wires_of(runs[0].structure)
     wires = None if model is None else model.segments
     try:
-        reference = reference_of(
-            [max(group, key=lambda run: len(run.currents)) for group in by_frequency.values()], wires
-        )
-        for place, sample in enumerate(samples):
-            check_radiates(reference, place, *sample)
+        reference = reference_of([max(group, key=lambda run: len(run.currents)) for group in groups], wires)
+        for place in range(len(groups)):
+            check(reference, place)
     except NoReference as reason:
         reference = None
         if isinstance(reason, WrongGeometry):
             wires = None
         notices.append(f"The printout gives no true current to compare with, because {reason}.")
+    tags = None if model is None or wires is None else model.tags
+    return {"reference": reference, "wires": wires, "wire_tags": tags, "ground": stated_ground(runs[0])}
+
+
+def _pattern(name: str, runs: list[Run], more_notices: list[str]) -> Pattern:
+    by_frequency = _by_frequency(runs)
+    samples = [_frequency_samples(group) for group in by_frequency.values()]
+    directions, field = (np.concatenate(part) for part in zip(*samples, strict=True))
+    if not len(field):
+        raise InputError("the pattern lies wholly under the ground; give the RP card a θ from 0° to 90°")
+    unmodelled = unmodelled_ground(runs)
+    notices = _notices(runs, unmodelled) + more_notices
+    antenna = _antenna(runs, lambda reference, place: check_radiates(reference, place, *samples[place]), notices)
     hertz = np.repeat(list(by_frequency), [len(sample[0]) for sample in samples])
-    name = f"NEC printout ({banner[1]})" if banner and banner[1] else "NEC printout"
-    return Pattern(
-        name,
-        directions,
-        hertz,
-        field,
-        tuple(notices),
-        reference=reference,
-        wires=wires,
-        wire_tags=None if model is None or wires is None else model.tags,
-        ground=ground,
-        unmodelled_ground=unmodelled,
-    )
+    return Pattern(name, directions, hertz, field, tuple(notices), unmodelled_ground=unmodelled, **antenna)
 
 
-def _chosen_runs(runs: list[Run], wanted: str | None) -> list[Run]:
+def _scan(name: str, runs: list[Run]) -> Readings:
+    groups = [near_fields.channels_of(group) for group in _by_frequency(runs).values()]
+    # A cliff or a screen on an RP card has no part in the near field.
+    unmodelled = unmodelled_ground([replace(run, tables=[]) for run in runs])
+    notices = _notices(runs, unmodelled)
+    antenna = _antenna(runs, lambda reference, place: near_fields.check_radiates(reference, groups[place]), notices)
+    channels, stated = [channel for group in groups for channel in group], {"convention": "engineering"}
+    return Readings(name, channels, notices, stated=stated, unmodelled_ground=unmodelled, **antenna)
+
+
+def _chosen_runs(runs: list[Run], wanted: str | None, is_near: bool = False) -> list[Run]:
     """The runs of one source: one structure, excitation, loading and ground."""
     if not runs:
         raise InputError(
@@ -98,7 +129,8 @@ def _chosen_runs(runs: list[Run], wanted: str | None) -> list[Run]:
         names = [f"structure {group[0].structure.number} with {group[0].excitation}" for group in groups]
     repeats = Counter(names)
     names = [f"{name} in case {place}" if repeats[name] > 1 else name for place, name in enumerate(names, 1)]
-    return groups[choose_part(names, wanted)]
+    what = f"near fields, which --part {NEAR}:NUMBER picks" if is_near else "far fields"
+    return groups[choose_part(names, wanted, what)]
 
 
 def _is_one_sweep(groups: list[list[Run]]) -> bool:
@@ -110,11 +142,6 @@ def _is_one_sweep(groups: list[list[Run]]) -> bool:
 
 def _frequency_samples(runs: list[Run]) -> tuple[np.ndarray, np.ndarray]:
     """The directions and Cartesian rE of all the tables at one frequency."""
-    if len(runs) > 1 and _currents_differ(runs):
-        raise InputError(
-            f"two runs at {runs[0].hertz / 1e6:g} MHz have different currents, as when frequencies differ by less than "
-            "the five digits printed; widen the FR card's step, or give each run its own file"
-        )
     rows = np.concatenate([_rows(table, run.has_ground) for run in runs for table in run.tables])
     theta, phi = np.radians(rows[:, :2].T)
     sin_theta, cos_theta, sin_phi, cos_phi = np.sin(theta), np.cos(theta), np.sin(phi), np.cos(phi)

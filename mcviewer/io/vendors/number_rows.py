@@ -56,18 +56,20 @@ def parse_rows(
     columns: int | None = None,
     count: float | None = None,
     needed: int | None = None,
+    blank: str | None = None,
 ) -> np.ndarray:
     """The (count, columns) numbers in `text[start:end]`, where `text` is the whole file as `read_text` gives it.
 
     Blank lines are skipped. `count` is what the header promises, and is only compared, never allocated. Only the first
-    `needed` columns must be finite. A block that ends the file is checked for a cut in its last number.
+    `needed` columns must be finite. If `blank` is given, only that word may stand for a number in the others.
+    A block that ends the file is checked for a cut in its last number.
     """
     block = text[start:end]
     if not block or block.isspace():
         raise InputError(f"no rows follow line {line_number(text, max(start - 1, 0))}: the file is cut short; {REMEDY}")
     rows = _plain_rows(block)
     if rows is None or columns not in (None, rows.shape[1]) or not np.isfinite(rows[:, :needed]).all():
-        rows = _rows_line_by_line(block, line_number(text, start), columns, needed)
+        rows = _rows_line_by_line(block, line_number(text, start), columns, needed, blank)
     if count is not None and len(rows) != count:
         cause = "the file is cut short" if len(rows) < count else "the header does not fit them"
         raise InputError(
@@ -88,7 +90,9 @@ def _plain_rows(block: str) -> np.ndarray | None:
     return None
 
 
-def _rows_line_by_line(block: str, first_line: int, columns: int | None, needed: int | None) -> np.ndarray:
+def _rows_line_by_line(
+    block: str, first_line: int, columns: int | None, needed: int | None, blank: str | None
+) -> np.ndarray:
     rows = []
     lines = block.rstrip().split("\n")
     for number, line in enumerate(lines, first_line):
@@ -97,8 +101,9 @@ def _rows_line_by_line(block: str, first_line: int, columns: int | None, needed:
             continue
         columns = columns or len(fields)
         values = [float(field) if _NUMBER.fullmatch(field) else np.nan for field in fields]
-        for field, value in zip(fields[:needed], values, strict=False):
-            if not -np.inf < value < np.inf:
+        for place, (field, value) in enumerate(zip(fields, values, strict=True)):
+            is_spare = needed is not None and place >= needed and blank in (None, field.lower())
+            if not is_spare and not -np.inf < value < np.inf:
                 raise InputError(f"line {number} has {field[:30]!r} where a finite number belongs; {REMEDY}")
         if len(fields) != columns:
             is_cut = len(fields) < columns and number == first_line + len(lines) - 1
@@ -121,7 +126,7 @@ def check_last_number(text: str, start: int = 0) -> None:
     """Refuse a file whose last number has no line end, and is shorter than every one above it from `start` on."""
     lines = text[max(start, len(text) - _TAIL) :].split("\n")
     ends = [_LAST_FIELD.findall(line.rstrip()[-60:])[0] for line in lines if line.strip()]
-    if len(ends) < 3 or not text.endswith(ends[-1]) or not ends[-1]:
+    if len(ends) < 3 or not text.endswith(ends[-1]) or ends[-1].lower() in ("", "nan"):
         return
     last, above = _layout(ends[-1]), {_layout(field) for field in ends[1:-1]}
     # Writers that drop trailing zeros have no fixed layout, and then a lost exponent is the only sign.

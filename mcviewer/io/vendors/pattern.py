@@ -42,7 +42,7 @@ class PartNeeded(InputError):
     parts: Sequence[str] = ()
 
 
-def choose_part(parts: Sequence[str], wanted: str | None) -> int:
+def choose_part(parts: Sequence[str], wanted: str | None, what: str = "far fields") -> int:
     """The place of the request, port or incidence that the user picked, by its name or its number from 1."""
     if wanted is None and len(parts) == 1:
         return 0
@@ -51,7 +51,7 @@ def choose_part(parts: Sequence[str], wanted: str | None) -> int:
         if wanted in choices:
             return choices.index(wanted)
     listed = ", ".join(f"{number} ({part})" for number, part in zip(numbers[:20], parts, strict=False))
-    cause = f"the file holds {len(parts)} far fields" if wanted is None else f"there is no part {wanted!r}"
+    cause = f"the file holds {len(parts)} {what}" if wanted is None else f"there is no part {wanted!r}"
     error = PartNeeded(f"{cause}: {listed}; choose one with --part")
     error.parts = parts
     raise error

@@ -15,6 +15,7 @@ _CARD = re.compile(r"[.:]? *\d+ +([A-Z]{2})\b(.*)")
 _LAST_WORDS = re.compile(r"RUN TIME|(?:CARD NO[.:]|INPUT LINE) *\d+ +EN\b")
 _FREQUENCY = re.compile(r"FREQUENCY *[:=] *(\S+) *MHZ")
 _PATTERN_HEADING = "- POLARIZATION -"
+_NEAR_TITLES = {"NEAR ELECTRIC FIELDS": "E", "NEAR MAGNETIC FIELDS": "H"}
 CARD = "CARD"
 # The cards that change what radiates, apart from the frequency.
 _SOURCE_CARDS = {"EX": "EX", "LD": "LD", "NT": "NT", "TL": "NT", "GN": "GN"}
@@ -38,6 +39,15 @@ class Table:
     card: tuple[float, ...]
 
 
+@dataclass(frozen=True)
+class NearTable:
+    """The section that holds a near field, E or H, and the numbers of the card that asked for it."""
+
+    letter: str
+    section: str
+    card: tuple[float, ...]
+
+
 @dataclass(eq=False)
 class Run:
     """Runs with the same `source` differ in frequency alone. `excitation` names it for the user."""
@@ -49,6 +59,7 @@ class Run:
     environment: str
     currents: str = ""
     tables: list[Table] = field(default_factory=list)
+    near_tables: list[NearTable] = field(default_factory=list)
 
     @property
     def has_ground(self) -> bool:
@@ -70,9 +81,9 @@ def solved_runs(text: str) -> list[Run]:
 
 
 def read_runs(text: str) -> list[Run]:
-    """The runs that have a pattern."""
+    """The runs that have a pattern or a near field."""
     reader = _read(text)
-    runs = [run for run in reader.runs if run.tables]
+    runs = [run for run in reader.runs if run.tables or run.near_tables]
     if reader.has_surface_wave and not runs:
         raise InputError(
             "the printout holds the surface wave along the ground (RP 1), which is not modelled, and no far field; "
@@ -105,6 +116,7 @@ class _Reader:
         self.cards: dict[str, tuple[tuple[float, ...], ...]] = {}
         self.last_group = ""
         self.pattern_card: tuple[float, ...] = ()
+        self.near_cards: dict[str, tuple[float, ...]] = {}
         self.hertz: float | None = None
         self.environment = self.incidence = ""
         self.run: Run | None = None
@@ -127,6 +139,8 @@ class _Reader:
             self._current_run().currents = section
         elif title == "RADIATION PATTERNS":
             self._take_pattern(section)
+        elif letter := _NEAR_TITLES.get(title):
+            self._current_run().near_tables.append(NearTable(letter, section, self.near_cards.get(f"N{letter}", ())))
         elif title == "RADIATED FIELDS NEAR GROUND":
             self.has_surface_wave = True
         if title != "RADIATION PATTERNS" and _PATTERN_HEADING in section:
@@ -153,6 +167,8 @@ class _Reader:
         self.last_group = group
         if name == "EX":
             self.incidence = ""
+        elif name in ("NE", "NH"):
+            self.near_cards[name] = values
         elif name in ("RP", "XQ"):
             self.pattern_card = values if name == "RP" else ()
 

@@ -28,7 +28,7 @@ def is_numeric(line: str) -> bool:
 
 def split_table(section: str) -> tuple[str, str]:
     """The headings, and the rows. The headings end with the line that names the units or the numbering."""
-    names = re.search(r"^[ \t]*(?:NO[.:]|DEGREES).*\n", section, re.MULTILINE)
+    names = re.search(r"^[ \t]*(?:NO[.:]|DEGREES|METERS +METERS +METERS +(?:VOLTS|AMPS)).*\n", section, re.MULTILINE)
     first = _FIRST_ROW.search(section, names.end()) if names else None
     if names is None or first is None or section[names.end() : first.start()].strip():
         return section, ""
