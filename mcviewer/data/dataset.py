@@ -17,11 +17,12 @@ from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.data.wire_currents import WireCurrents, along_wires
 from mcviewer.data.wiring import Wiring
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.methods import LATTICE, OFF_LATTICE
+from mcviewer.solver.methods import FULL_GRID, GAPPED_GRID, LATTICE, OFF_LATTICE, SCAN
 from mcviewer.solver.model.domain import ORIGIN, Cube, Domain
 from mcviewer.solver.model.lattice_model import LatticeModel
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.model.scan import Scan
+from mcviewer.solver.model.scan_grid import ScanGrid, grid_of
 from mcviewer.solver.model.source_model import FREE, PER_FREQUENCY, SourceModel
 from mcviewer.solver.problems.off_lattice import OffLattice
 from mcviewer.solver.problems.on_lattice import FarField
@@ -251,8 +252,15 @@ class Dataset:
     def per_frequency(self) -> bool:
         return self.source.current == PER_FREQUENCY
 
+    @cached_property
+    def scan_grid(self) -> ScanGrid | None:
+        """That of a regular planar scan."""
+        return None if self.scan is None else grid_of(self.scan)
+
     def problem(self, model: str | None = None) -> str:
         """What a method must be able to take. `model` stands in for the dataset's own."""
+        if self.scan is not None:
+            return SCAN if self.scan_grid is None else GAPPED_GRID if self.scan_grid.has_gaps(self.scan) else FULL_GRID
         if self.per_frequency:
             return PER_FREQUENCY
         if (model or self.source.kind) == FREE:

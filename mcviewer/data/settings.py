@@ -9,9 +9,9 @@ from mcviewer.data.elements import Elements
 from mcviewer.data.ground_text import NONE, read_ground
 from mcviewer.data.import_options import band_of, check_cube_and_band
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
-from mcviewer.solver.methods import LATTICE, METHODS
+from mcviewer.solver.methods import LATTICE, METHODS, PER_FREQUENCY_PROBLEMS
 from mcviewer.solver.methods.parameters import MASKS, Parameters
-from mcviewer.solver.model.source_model import PER_FREQUENCY, SOURCES
+from mcviewer.solver.model.source_model import SOURCES
 
 MIN_GRID, DEFAULT_GRID, MAX_GRID = 11, 101, 301
 # The σ that turns dipoles into a volume, in shortest wavelengths.
@@ -33,7 +33,7 @@ class Settings:
     mask: str = "uniform"
     snr: float | str | None = None
     rank: int | str | None = None
-    patch: int = Parameters.patch
+    patch: int | None = None
     mu: float = Parameters.mu
     iterations: int = Parameters.iterations
     gamma: float = Parameters.gamma
@@ -76,6 +76,7 @@ class Settings:
     def parameters(self) -> Parameters:
         values = {name: getattr(self, name) for name in METHOD_PARAMETERS}
         values["rank"] = "auto" if self.rank is None else self.rank
+        values["patch"] = Parameters.patch if self.patch is None else self.patch
         return Parameters(**values, seed=self.seed)
 
     def check(self, methods: Iterable[str] = (), order: int = MAX_ORDER) -> None:
@@ -111,7 +112,7 @@ class Settings:
     def record(self, method: str, problem: str = LATTICE) -> dict[str, Any]:
         """The settings that bear on a method, as JSON holds them."""
         unused = set(METHOD_PARAMETERS) - set(METHODS[method].parameters)
-        unused.update(STATIC_ONLY if problem == PER_FREQUENCY else PER_FREQUENCY_ONLY)
+        unused.update(STATIC_ONLY if problem in PER_FREQUENCY_PROBLEMS else PER_FREQUENCY_ONLY)
         return {field.name: _plain(getattr(self, field.name)) for field in fields(self) if field.name not in unused}
 
     @classmethod

@@ -86,7 +86,7 @@ class Solve:
 
     def _advance(self) -> Iterator[Progress]:
         run, started = self._run, perf_counter()
-        for iterate in self._solve(self._trial.observation, self._trial.parameters):
+        for iterate in self._solve(self._trial.posed(self._method, self._trial.observation), self._trial.parameters):
             run.seconds += perf_counter() - started
             run.iterate = iterate
             if self._curves and not iterate.stage:
@@ -110,7 +110,7 @@ class Solve:
     def _hold_out(self) -> Iterator[Progress]:
         """Solve again without some samples, and see how well that predicts them."""
         trial = self._trial
-        for step in self._solve(trial.without_held_out(), trial.parameters):
+        for step in self._solve(trial.posed(self._method, trial.without_held_out()), trial.parameters):
             yield Progress(self._method, step.number, step.total, "measuring the held-out error", self._run.seconds)
         self._extra["held_out_error"] = trial.held_out_error(trial.current_of(step))
 

@@ -17,6 +17,7 @@ from mcviewer.pipeline.trust import Findings
 from mcviewer.solver.errors import LARGEST_CURRENT, InputError
 from mcviewer.solver.methods import METHODS
 from mcviewer.solver.methods.iterate import Iterate
+from mcviewer.solver.methods.parameters import SCAN_PATCH, Parameters
 from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.model.source_model import FREE
 from mcviewer.solver.sources.sampling import Stream, generator
@@ -26,6 +27,7 @@ def resolve(dataset: Dataset, settings: Settings) -> Settings:
     """Fill in the choices that the settings leave to the dataset."""
     stated: dict[str, Any] = {
         "rank": dataset.rank or "auto",
+        "patch": Parameters.patch if dataset.scan is None else SCAN_PATCH,
         "snr": "auto" if dataset.snr_db is None else dataset.snr_db,
     }
     if dataset.per_frequency:
@@ -82,6 +84,10 @@ class Trial(ABC):
     def wiring(self, iterate: Iterate) -> Wiring | None:
         """The current on each segment, if the support is wires."""
         return None
+
+    def posed(self, method: str, observation: Any) -> Any:
+        """The observation in the form that this method takes."""
+        return observation
 
     def completed_scan(self, iterate: Iterate) -> Scan | None:
         """The scan with its gaps filled, if the method does that."""

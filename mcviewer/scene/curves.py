@@ -17,6 +17,7 @@ PLOTS = {
     "model_residual": ("Model residual", ("model_residual", "model_residual_before")),
     "data_misfit": ("Data misfit", ("data_misfit",)),
     "error": ("Vector error", ("error",)),
+    "scan_error": ("Error on the points left out", ("scan_error",)),
 }
 
 

@@ -4,8 +4,8 @@ from dataclasses import asdict
 
 import numpy as np
 
-from mcviewer.data.settings import Settings
 from mcviewer.scene.summary import band_text
+from mcviewer.solver.methods.parameters import Parameters
 from mcviewer.study import analysis, published
 from mcviewer.study.analysis import METRICS, Outcomes
 from mcviewer.study.spec import Case, Row, Study
@@ -40,7 +40,7 @@ def configuration(study: Study) -> Table:
             for name, values in study.faults.items()
         },
         "Methods": ", ".join(variant.label for variant in study.variants),
-        "Hankel defaults": f"patch {Settings.patch}, μ = {Settings.mu:g}, {Settings.iterations} iterations, γ = 1",
+        "Hankel defaults": f"patch {Parameters.patch}, μ = {Parameters.mu:g}, {Parameters.iterations} iterations, γ = 1",
         "Trials": f"{study.trials}, with seeds {study.seed} to {study.seed_of(study.trials)}, paired across methods",
         "Metrics": f"on {study.grid}³ points",
         "mcviewer": __version__,

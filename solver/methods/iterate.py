@@ -19,7 +19,8 @@ class Iterate(Generic[Current]):
     back. A step with a `stage` belongs to a search, such as for the rank, and stays out of the curves. `details` are
     facts for the result file, and must fit JSON. A last step may give `rivals`: other results that the data allow as
     well, whose root mean square distance from the snapshot estimates its error. On known wires it gives
-    `on_wires`: the current in each segment (F, S), and its standard deviation.
+    `on_wires`: the current in each segment (F, S), and its standard deviation. A method that fills in a scan gives it
+    as `completed` (F, C, n, m), and its own values of the `curves`.
     """
 
     number: int
@@ -31,6 +32,8 @@ class Iterate(Generic[Current]):
     details: Mapping[str, Any] = field(default_factory=dict)
     rivals: Callable[[], Iterable[Current]] | None = None
     on_wires: Callable[[], tuple[np.ndarray, np.ndarray]] | None = None
+    completed: Callable[[], np.ndarray] | None = None
+    curves: Callable[[], Mapping[str, float]] | None = None
 
 
 def last(iterates: Iterator[Iterate]) -> Iterate:

@@ -12,6 +12,8 @@ MASKS = {
     "frequencies": "all directions at some frequencies, and none at the others",
 }
 MAX_PATCH = 9
+# A patch in two dimensions needs a longer edge to hold about as many values.
+SCAN_PATCH = 5
 MAX_ITERATIONS = 100_000
 MAX_SEED = 2**63 - 1
 

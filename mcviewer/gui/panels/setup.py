@@ -17,6 +17,7 @@ from mcviewer.gui.panels.cube import CubeForm
 from mcviewer.gui.panels.facts import FactsPanel
 from mcviewer.gui.panels.ground import GroundForm
 from mcviewer.gui.panels.setup_tips import TIPS
+from mcviewer.pipeline.trial import resolve
 from mcviewer.scene import summary
 from mcviewer.solver.methods import LATTICE, METHODS, methods_for, obstacle_text
 from mcviewer.solver.methods.parameters import MASKS, MAX_ITERATIONS, MAX_PATCH, PRECISIONS
@@ -70,7 +71,8 @@ class SetupPanel(QWidget):
 
     def change(self, **changes: Any) -> None:
         old, self.settings = self.settings, replace(self.settings, **changes)
-        if self.settings.model != old.model and self._document.dataset is not None:
+        bears_on_methods = self.settings.model != old.model or (self.settings.rate < 1) != (old.rate < 1)
+        if bears_on_methods and self._document.dataset is not None:
             self._offer(self._document.dataset)
         self._show()
         if self.settings != old:
@@ -92,20 +94,19 @@ class SetupPanel(QWidget):
     def _offer(self, dataset: Dataset) -> None:
         """Grey out the methods, and hide the settings, that are for another kind of data."""
         problem = dataset.problem(self.settings.model)
+        usual = methods_for(problem, self.settings.rate)
         obstacles = {name: method.obstacle(problem) for name, method in METHODS.items()}
         for name, box in self.method_boxes.items():
             box.setEnabled(obstacles[name] is None)
             box.setToolTip(widgets.tooltip(obstacles[name] or METHODS[name].summary))
-            widgets.quietly(
-                box.setChecked, obstacles[name] is None and self._ticked.get(name, name in methods_for(problem))
-            )
+            widgets.quietly(box.setChecked, obstacles[name] is None and self._ticked.get(name, name in usual))
         self.why_greyed.setVisible(problem != LATTICE)
         if problem != LATTICE:
             self.why_greyed.setText(obstacle_text("Each greyed method", problem))
-        of_scan = {name for one in methods_for(problem) for name in METHODS[one].parameters if dataset.scan is not None}
+        offered = {name for one, why in obstacles.items() if why is None for name in METHODS[one].parameters}
         for name in *METHOD_PARAMETERS, *STATIC_ONLY:
             form, widget = self._rows[name]
-            form.setRowVisible(widget, not dataset.per_frequency or name in of_scan)
+            form.setRowVisible(widget, not dataset.per_frequency or name in offered)
         for part in self._cube_parts:
             part.setVisible(dataset.per_frequency)
         self.ground.offer(dataset)
@@ -270,7 +271,7 @@ class SetupPanel(QWidget):
 
         self.more.toggled.connect(unfold)
         unfold(False)
-        self._add(form, "Patch", "patch", self._bind("patch", widgets.whole_box(2, MAX_PATCH)))
+        self._add(form, "Patch", "patch", self._bind("patch", widgets.whole_box(2, MAX_PATCH), show=self._patch))
         self._add(form, "μ", "mu", self._bind("mu", widgets.number_box(0.01, 1e6, 2, 1)))
         alpha = widgets.number_box(0, 1, 3, 0.05)
         alpha.setSpecialValueText("auto")
@@ -315,6 +316,10 @@ class SetupPanel(QWidget):
         self._add(form, "Data noise", "snr", kind)
         self._add(form, "", "snr", level)
         self._showers.append(lambda: form.setRowVisible(level, stated()))
+
+    def _patch(self) -> int:
+        dataset = self._document.dataset
+        return (self.settings if dataset is None else resolve(dataset, self.settings)).parameters().patch
 
     def _rank(self) -> int:
         dataset = self._document.dataset

@@ -9,7 +9,7 @@ TIPS = {
     "seed": "Decides the mask and the noise. Every method gets the same ones.",
     "rank": "The rank of the Hankel matrix. Auto (the lowest setting) takes the one that predicts held-out samples "
     "best. The paper uses 22 for J1 and 30 for J2.",
-    "patch": "The edge of the Hankel patch. The paper uses 3.",
+    "patch": "The edge of the Hankel patch. The paper uses 3, and a scan gets 5.",
     "mu": "The ADMM penalty. The paper uses 10.",
     "iterations": "Iterations of aloha and mc-hankel. The paper uses 30.",
     "gamma": "How far mc-hankel projects on the source model: 1 fully, 0 not at all. The paper uses 1.",

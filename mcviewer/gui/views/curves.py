@@ -20,7 +20,9 @@ class CurvesPage(Page):
         self.legend = self._canvas.legend
         self._canvas.cells.addWidget(self.plots["model_residual"], 0, 0, 2, 1)
         self._canvas.cells.addWidget(self.plots["data_misfit"], 0, 1)
-        self._canvas.cells.addWidget(self.plots["error"], 1, 1)
+        # A result has at most one of the two.
+        for name in "error", "scan_error":
+            self._canvas.cells.addWidget(self.plots[name], 1, 1)
         self.note = widgets.hint()
         self.arrange(self._canvas, self.note)
 

@@ -39,6 +39,8 @@ RESULT = Part(
         "replay": Part((), _arrays("iteration coefficients"), CURRENT),
     },
 )
+_ROWS = _arrays("position axis is_magnetic wavenumber value")
+RESULT_OF_SCAN = Part(RESULT.attributes, {**RESULT.members, "completed_scan": Part((), _ROWS)})
 _FACTS = "current", "model", "polarization", "side", "center", "cube_center", "order", "epsilon0", "snr_db", "rank"
 SAMPLES = Part((*_FACTS, "imported_convention", "reading", "ground"), _arrays("index direction wavenumber H"))
 # Each result is a part of its own, since it may be renamed or removed.
@@ -49,5 +51,5 @@ ROOT = Part(
     | _arrays("wires wire_tags triangles"),
 )
 # In a file of a far field, a group named scan is the user's.
-SCAN = Part(SAMPLES.attributes, _arrays("position axis is_magnetic wavenumber value"))
+SCAN = Part(SAMPLES.attributes, _ROWS)
 ROOT_OF_SCAN = Part(ROOT.attributes, {**ROOT.members, "scan": SCAN})

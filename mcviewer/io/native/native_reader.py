@@ -14,7 +14,7 @@ from mcviewer.data.replay import Replay
 from mcviewer.data.settings import MAX_GRID, MIN_GRID
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.io.containers import hdf5
-from mcviewer.io.native import additions, grounds, layout, nodes, stored_samples, stored_wiring
+from mcviewer.io.native import additions, grounds, layout, nodes, stored_samples, stored_scan, stored_wiring
 from mcviewer.io.rows import facts
 from mcviewer.solver.errors import LARGEST_CURRENT, Checks, InputError, is_number
 from mcviewer.solver.model import lattice
@@ -138,11 +138,12 @@ def _read_field(group: h5py.Group, dataset: Dataset) -> Current:
 def _read_results(file: h5py.File, dataset: Dataset, lost: list[str]) -> dict[str, Result]:
     parent = hdf5.find_within(file, "results")
     results: dict[str, Result] = {}
+    part = layout.RESULT if dataset.scan is None else layout.RESULT_OF_SCAN
     for name in parent if isinstance(parent, h5py.Group) else ():
         if additions.is_result(group := hdf5.find_within(parent, name)):
             label = free_label(str(hdf5.attribute(group, "label") or name), results)
             result = _read_result(group, label, dataset)
-            results[label] = replace(result, additions=additions.collect(group, layout.RESULT, lost))
+            results[label] = replace(result, additions=additions.collect(group, part, lost))
     return results
 
 
@@ -175,6 +176,14 @@ def _read_uncertainty(result: h5py.Group, dataset: Dataset) -> Uncertainty | Non
     return Uncertainty(deviations, floor)
 
 
+def _read_observed(result: h5py.Group, field: Current, dataset: Dataset) -> np.ndarray | None:
+    if dataset.scan is not None:
+        return stored_scan.read_observed(result, dataset.scan)
+    if field.coefficients is None or hdf5.find(result, "observed") is None:
+        return None
+    return nodes.array(result, "observed", lattice.cube_shape(dataset.domain.order or 0)).astype(bool)
+
+
 def _read_result(group: h5py.Group, label: str, dataset: Dataset) -> Result:
     parameters, seconds = nodes.json_object(group, "parameters"), hdf5.attribute(group, "seconds")
     checks = Checks()
@@ -195,9 +204,7 @@ def _read_result(group: h5py.Group, label: str, dataset: Dataset) -> Result:
         label=label,
         method=str(hdf5.attribute(group, "method") or label),
         field=field,
-        observed=None
-        if field.coefficients is None or hdf5.find(group, "observed") is None
-        else nodes.array(group, "observed", lattice.cube_shape(dataset.domain.order or 0)).astype(bool),
+        observed=_read_observed(group, field, dataset),
         parameters=parameters,
         metrics={name: value for name, value in nodes.json_object(group, "metrics").items() if is_number(value)},
         seconds=seconds if is_number(seconds) else 0.0,
@@ -207,4 +214,5 @@ def _read_result(group: h5py.Group, label: str, dataset: Dataset) -> Result:
         replay=_read_replay(group, field),
         uncertainty=_read_uncertainty(group, dataset),
         wiring=stored_wiring.read(group, field),
+        completed_scan=None if dataset.scan is None else stored_scan.read_completed(group, dataset.scan),
     )

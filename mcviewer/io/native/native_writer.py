@@ -249,6 +249,8 @@ def _write_result(group: h5py.Group, result: Result, dataset: Dataset, compact: 
             _write_magnitudes(group, result.field, result.grid, dataset)
     elif isinstance(result.field, SampledCurrent) or not compact:
         _write_volumes(group, result.field, result.grid, dataset)
+    if dataset.scan is not None:
+        stored_scan.write_outcome(group, result)
     if result.wiring is not None:
         stored_wiring.write(group, result.wiring)
     if result.uncertainty is not None:

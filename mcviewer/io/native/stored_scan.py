@@ -1,8 +1,10 @@
-"""A near-field scan's rows, as the arrays of a group."""
+"""A near-field scan's rows, as the arrays of a group, and what a result saw and made of them."""
 
 import h5py
 import numpy as np
 
+from mcviewer.data.dataset import Result
+from mcviewer.io.containers import hdf5
 from mcviewer.io.native import nodes
 from mcviewer.solver.errors import LARGEST_CURRENT, InputError
 from mcviewer.solver.model.scan import Scan
@@ -25,3 +27,24 @@ def read(group: h5py.Group) -> Scan:
     if max(np.abs(values).max(), np.abs(positions).max()) > LARGEST_CURRENT:
         raise InputError(f"{group.name} holds huge values; write the file again")
     return Scan(positions, axes, is_magnetic.astype(bool), wavenumbers, values.astype(complex)[:, None])
+
+
+def write_outcome(group: h5py.Group, result: Result) -> None:
+    if result.observed is not None:
+        group["observed"] = result.observed
+    if result.completed_scan is not None:
+        write(group.create_group("completed_scan"), result.completed_scan)
+
+
+def read_observed(result: h5py.Group, scan: Scan) -> np.ndarray | None:
+    return None if hdf5.find(result, "observed") is None else nodes.array(result, "observed", (len(scan),)).astype(bool)
+
+
+def read_completed(result: h5py.Group, scan: Scan) -> Scan | None:
+    if not isinstance(group := hdf5.find_within(result, "completed_scan"), h5py.Group):
+        return None
+    completed = read(group)
+    names = "positions", "axes", "is_magnetic", "wavenumbers"
+    if not all(np.array_equal(getattr(completed, name)[: len(scan)], getattr(scan, name)) for name in names):
+        raise InputError(f"{group.name} does not start with the rows of /scan; remove the group")
+    return completed

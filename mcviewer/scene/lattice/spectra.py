@@ -92,7 +92,7 @@ class SpectrumBuilder:
             part = cube[["xyz".index(quantity)]] if quantity in "xyz" else part_of(cube, quantity, p)
             return np.linalg.norm(part, axis=0).T
 
-        patch = Settings.recalled([result.parameters]).patch if result else Parameters.patch
+        patch = Settings.recalled([result.parameters]).parameters().patch if result else Parameters.patch
         values = self._memo((layer.field, patch), lambda: completion.singular_values(spectrum, patch))
         error, seen = None if base is None or base is spectrum else sizes(spectrum - base), self._seen(dataset, result)
         return Spectrum(

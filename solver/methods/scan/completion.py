@@ -1,0 +1,34 @@
+"""What aloha and mc-hankel share on a scan. docs/scan-completion.md has the method."""
+
+from collections.abc import Iterator
+
+from mcviewer.solver.methods.iterate import Iterate
+from mcviewer.solver.methods.parameters import Parameters
+from mcviewer.solver.methods.scan.band import Band, bands
+from mcviewer.solver.methods.scan.gapped import GappedScan
+from mcviewer.solver.methods.scan.search import search
+
+
+def complete(scan: GappedScan, parameters: Parameters) -> Iterator[Iterate]:
+    """One band is in memory at a time. That of the middle frequency comes first, and gives the curves."""
+    values, is_seen = scan.arrays()
+    choice, details = yield from search(scan, values, is_seen, parameters)
+    runs, total, completed = bands(len(values)), parameters.iterations, values.copy()
+    first = next(places for places in runs if scan.middle < places.stop)
+    others = [places for places in runs if places != first]
+
+    shown = Band(scan, first, values[first], is_seen[first], parameters)
+    for number in shown.run(choice):
+        completed[first] = shown.values()
+        if number < total:
+            yield scan.iterate(completed, number, total, details=details, curves=shown.curves)
+    last_curves = shown.curves()
+    del shown
+
+    for done, places in enumerate(others):
+        band = Band(scan, places, values[places], is_seen[places], parameters)
+        for number in band.run(choice):
+            steps = done * total + number, len(others) * total
+            yield scan.iterate(completed, *steps, stage="completing each frequency", details=details)
+        completed[places] = band.values()
+    yield from scan.explain(completed, scan.iterate(completed, total, total, details=details, curves=last_curves.copy))
