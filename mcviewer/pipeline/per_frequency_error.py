@@ -52,7 +52,9 @@ def from_rivals(anchor: DipoleCurrent, rivals: list[Dipoles], with_map: bool) ->
 
 
 def _remedy(result: Result) -> str:
-    cause, measure = "quite different currents", "measure more of the sphere, or to measure with less noise"
+    # Of per-frequency results, only those of a scan mark their rows.
+    more = "measure more of the sphere" if result.observed is None else "scan more points or a wider area"
+    cause, measure = "quite different currents", f"{more}, or to measure with less noise"
     if result.wiring is not None:
         return (
             f"{cause} on these wires explain the data as well. It would help to check that the deck has every wire "

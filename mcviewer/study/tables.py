@@ -16,6 +16,7 @@ _PLACES = {"psnr": ".2f", "ssim": ".4f", "rel_l2": ".4f", "dice25": ".4f", "dice
 
 
 def configuration(study: Study) -> Table:
+    usual = Parameters()
     def listed(values: tuple[float, ...], factor: float = 1, unit: str = "") -> str:
         return ", ".join(f"{factor * value:g}{unit}" for value in values)
 
@@ -40,7 +41,7 @@ def configuration(study: Study) -> Table:
             for name, values in study.faults.items()
         },
         "Methods": ", ".join(variant.label for variant in study.variants),
-        "Hankel defaults": f"patch {Parameters.patch}, μ = {Parameters.mu:g}, {Parameters.iterations} iterations, γ = 1",
+        "Hankel defaults": f"patch {usual.patch}, μ = {usual.mu:g}, {usual.iterations} iterations, γ = 1",
         "Trials": f"{study.trials}, with seeds {study.seed} to {study.seed_of(study.trials)}, paired across methods",
         "Metrics": f"on {study.grid}³ points",
         "mcviewer": __version__,

@@ -25,7 +25,7 @@ _OBSTACLES = {
     PER_FREQUENCY: "{} completes the spectrum of one real current, but here each frequency has a current of its own "
     "and sees only a sphere of its spectrum.",
     SCAN: "{} completes values on a regular grid, but this scan is not on an even rectangular grid in a coordinate "
-    "plane, with the same components throughout.",
+    "plane, with the same components throughout; adaptive takes any scan.",
     **dict.fromkeys(GRIDS, "{} needs the modes of one real current, and a scan gives none."),
 }
 

@@ -90,7 +90,7 @@ class Band:
             yield number
 
     def _fix(self, estimate: np.ndarray, noise: float) -> np.ndarray:
-        """The data go back before the model step too: at the seen nodes the estimate holds the dual, which would spread."""
+        """The data go back before the model step too, or it would spread the dual that the seen nodes hold."""
         gamma, alpha = self._parameters.gamma, self._parameters.alpha or 1.0
         fields = np.where(self._is_seen, self._data, estimate)
         if gamma:

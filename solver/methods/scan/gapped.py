@@ -22,7 +22,7 @@ LIVE_VARIANCE, LIVE_STEPS = 1e-3, 8
 
 @dataclass(frozen=True, eq=False)
 class GappedScan:
-    """The `problem` has the rows that were seen, which lie on the `grid`. `prepare` makes the problem of another scan."""
+    """The `problem` has the seen rows, which lie on the `grid`. `prepare` makes the problem of another scan."""
 
     problem: Problem
     grid: ScanGrid
@@ -73,7 +73,7 @@ class GappedScan:
         return problem.fit_at(self.middle)
 
     def live_current(self, values: np.ndarray) -> Dipoles:
-        """A quick fit at the middle frequency alone. Only a sheet has one, and any other source is zero until the end."""
+        """A quick fit at the middle frequency alone. Any source but a sheet is zero until the end."""
         problem, wavenumbers = self.problem, self.scan.distinct_wavenumbers
         if not isinstance(problem, SheetProblem):
             points, moments = np.array([problem.domain.cube.center], float), np.zeros((len(wavenumbers), 1, 3), complex)

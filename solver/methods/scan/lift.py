@@ -63,7 +63,7 @@ def _adjoint(matrices: np.ndarray) -> np.ndarray:
 
 
 class Factorization:
-    """Khan and Wahab's ADMM on lift(X) = U Vᴴ, with the dual L. The blocks share the `rank` by their singular values."""
+    """Khan and Wahab's ADMM on lift(X) = U Vᴴ, with the dual L. Its blocks share the `rank` by singular value."""
 
     def __init__(self, lift: Lift, start: np.ndarray, rank: int, mu: float) -> None:
         self._lift, lifted = lift, lift(start)
