@@ -49,11 +49,11 @@ FilePath = str | PathLike[str]
 def load(source: FilePath | Sequence[FilePath], **options: Any) -> Dataset:
     """Open a file of any supported format, or an example by its name: "J1", "yagi" and so on.
 
-    Several files, each with frequencies of its own, open as one dataset.
+    Several files, each with frequencies of its own, open as one dataset, and so do several scans.
 
     `options` tell what the file does not: `side`, `order`, `polarization`, `model`, `convention`, `impedance`,
     `axes`, `current`, `center`, `frequency`, and `map`, a dictionary from roles to the file's names. `frequencies` and
-    `part` pick from the file. `reference` and `compare` add volumes.
+    `part` pick from the file. A scan may need `component` and `length_unit`. `reference` and `compare` add volumes.
     """
     sources = [source] if isinstance(source, str | bytes | PathLike) else source
     return joining.load([fspath(one) for one in sources], ImportOptions.from_keywords(options))

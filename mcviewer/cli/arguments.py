@@ -148,7 +148,7 @@ def _add_facts(parser: argparse.ArgumentParser, *only: str) -> None:
         "current": {"choices": CURRENTS, "help": "default: static on a lattice or with p, a model or an order"},
         "frequency": {"metavar": "F[,F...]", "help": "in Hz, or as 2.4GHz, for a file that states none"},
         "frequencies": {"metavar": "LOW:HIGH", "help": "use only these, such as 100MHz:2GHz"},
-        "part": {"metavar": "NAME", "help": "the request, port or incidence, where a file holds several"},
+        "part": {"metavar": "NAME", "help": "the request, port or incidence, of several; near takes a file's scan"},
         "component": {"metavar": "Ex", "help": "for a scan whose one field is not named; one for each file"},
         "length_unit": {"metavar": "mm", "help": "for a scan whose positions state none"},
         "order": {"type": int, "metavar": "N", "help": "the lattice's order"},
@@ -165,7 +165,8 @@ def _add_facts(parser: argparse.ArgumentParser, *only: str) -> None:
             "type": _or_words(_pair, "ROLE=NAME"),
             "action": "append",
             "metavar": "ROLE=NAME",
-            "help": "which array or column is which, such as H=Hfar or 'theta [deg]=2'; repeat it for several",
+            "help": "which array or column is which, such as H=Hfar or 'theta [deg]=2'; repeat it for several, "
+            "or list them in order, as in columns=x,y,z,Ex_re,Ex_im",
         },
         "reference": {"metavar": "FILE[:ARRAY]", "help": "a volume to take as the reference"},
         "geometry": {"metavar": "FILE.stl", "help": "a model to draw with the current; no method sees it"},
@@ -180,7 +181,7 @@ def _commands() -> tuple[Parser, list[str]]:
     parser = Parser(
         prog="mcviewer",
         usage="mcviewer [INPUT] [options]   open the window\n       mcviewer COMMAND ...",
-        description="Reconstruct a 3D electric current from sparse far-field data.",
+        description="Reconstruct a 3D electric current from sparse far-field data or a near-field scan.",
         epilog=f"INPUT is {INPUT_HELP}. 'mcviewer INPUT --help' lists the window's options.",
     )
     parser.add_argument("--version", action="version", version=f"mcviewer {__version__}")

@@ -34,6 +34,16 @@ def band_of(value: Any) -> Any:
     return hertz_of(value) if isinstance(value, list | tuple) else value
 
 
+def _roles(mapping: dict[Any, Any]) -> dict[str, str]:
+    """`columns` lists the roles of a table's columns in order, with a blank for one that has none."""
+    listed = mapping.pop("columns", ())
+    roles = [str(role).strip() for role in (listed.split(",") if isinstance(listed, str) else listed)]
+    if twice := [role for role in roles if role and roles.count(role) > 1]:
+        raise InputError(f"--map: the columns list {twice[0]} twice; keep one")
+    numbered = {role: str(number) for number, role in enumerate(roles, 1) if role}
+    return numbered | {str(role): str(name) for role, name in mapping.items()}
+
+
 def _are_numbers(value: Any, count: int) -> bool:
     return isinstance(value, tuple | list) and len(value) == count and all(map(is_number, value))
 
@@ -96,7 +106,7 @@ class ImportOptions:
         values |= {name: fspath(values[name]) for name in ("reference", "geometry") if name in values}
         compare = values.get("compare", ())
         values["compare"] = tuple(map(fspath, [compare] if isinstance(compare, str | PathLike) else compare))
-        values["map"] = {str(role): str(name) for role, name in dict(values.get("map", {})).items()}
+        values["map"] = _roles(dict(values.get("map", {})))
         return cls(**values)
 
     @property

@@ -39,4 +39,5 @@ def encoding_of(head: bytes) -> str:
 
 
 def decode(content: bytes) -> str:
-    return content.decode(encoding_of(content[:SAMPLE_BYTES]), "replace")
+    """With plain spaces for the no-break ones of text that was copied from a page."""
+    return content.decode(encoding_of(content[:SAMPLE_BYTES]), "replace").replace("\xa0", " ")

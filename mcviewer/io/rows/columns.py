@@ -55,7 +55,8 @@ def select(roles: Mapping[str, Role], checks: Checks, frequency_given: bool = Fa
     if "l1" not in used and not has_direction:
         checks.problems.append(
             "no position was recognised: it takes l1, l2 and l3, or a direction (dir_x, dir_y, dir_z, or theta and "
-            "phi) with a wavenumber or a frequency; rename them, or use --map, as in --map theta=NAME"
+            "phi) with a wavenumber or a frequency, or a scan's x, y and z; rename them, or use --map, as in "
+            "--map theta=NAME"
         )
     elif "l1" not in used:
         checks.require(frequency_given or "wavenumber" in used or "frequency" in used, NO_FREQUENCY)

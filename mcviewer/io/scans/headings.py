@@ -78,5 +78,6 @@ def heading_of(heading: str) -> Heading | None:
     if found := _FREQUENCY.search(text):
         hertz = float(re.sub("[,p]", ".", found[1])) * headers.FREQUENCY_UNITS[found[2]]
         text = re.sub(r"\(\s*\)|\[\s*\]", "", f"{text[: found.start()]} {text[found.end() :]}").strip(" _,")
-    role = _role(text)
+    # A unit alone, or a word in another script, names no field.
+    role = _role(text) if hertz is not None or re.search("[a-zθφ]", re.sub(r"\[.*?\]", "", text)) else None
     return None if role is None or (hertz is not None and role.name in PLACES) else Heading(role, hertz)

@@ -49,7 +49,7 @@ def _usable(scan: Scan, notices: list[str]) -> Scan:
     checks.finish()
     if not present.all():
         points = count_of(len(np.unique(scan.positions[~present], axis=0)), "point")
-        notices.append(f"{count_of(int((~present).sum()), 'blank or NaN value')} left out, at {points}, as in metal.")
+        notices.append(f"{count_of(int((~present).sum()), 'blank or NaN value')} left out, at {points}.")
         scan = scan.select(present)
     if np.abs(scan.values.imag).max() <= 1e-12 * np.abs(scan.values).max():
         raise InputError(f"every value is real, so {NO_PHASE}")

@@ -20,16 +20,20 @@ from mcviewer.io.volumes import volume_reader
 from mcviewer.solver.errors import Checks, InputError
 
 
+def _asks_for_scan(options: ImportOptions) -> bool:
+    return options.part == NEAR or options.component is not None or options.length_unit is not None
+
+
 def is_far_field(roles: Collection[Role], options: ImportOptions) -> bool:
     keys = {role.key for role in roles}
     # Asked as if at one frequency: a far field that states none is still no scan.
     columns.select({role.key: Role(role.name, role.part) for role in roles}, checks := Checks(), frequency_given=True)
     is_lattice = set(columns.INDEX) <= keys or set(columns.DIRECTION) <= keys
-    return (is_lattice or not checks.problems) and options.part != NEAR and options.component is None
+    return (is_lattice or not checks.problems) and not _asks_for_scan(options)
 
 
 def is_scan(headings: Collection[Heading], options: ImportOptions) -> bool:
-    return bool(system_of(headings)) or options.part == NEAR or options.component is not None
+    return bool(system_of(headings)) or _asks_for_scan(options)
 
 
 def scan_layout(path: Path, options: ImportOptions) -> tuple[Layout | None, bool]:
@@ -50,7 +54,7 @@ def scan_arrays(entries: Entries, options: ImportOptions) -> tuple[bool, bool]:
     texts = [text for role in paths for text in far_field_arrays.TRIPLES.get(role, (role,))]
     if is_far_field([role for text in texts if text != "f" and (role := headers.role_of(text))], options):
         return False, len(system_of(headings)) == 3
-    if options.part == NEAR or options.component is not None or options.length_unit is not None:
+    if _asks_for_scan(options):
         return True, False
     # A cube over the lattice has no positions, and x, y and z beside it belong to a volume.
     fields = [entries[path].dimensions for heading, path, _ in found.values() if heading.is_field]

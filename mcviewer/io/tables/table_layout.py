@@ -47,7 +47,7 @@ class Layout:
 def _headings(line: str, delimiter: Delimiter) -> list[str]:
     line = line.strip("\n").lstrip(_MARKS)
     if delimiter is None:
-        return _SPACED_HEADING.findall(line)
+        return _SPACED_HEADING.findall(line.replace("\xa0", " "))
     return cells.split(line, delimiter)
 
 
@@ -107,6 +107,9 @@ def _layout(lines: list[str], tail: list[str], encoding: str, meaning: Meaning) 
     width = len(cells.split(lines[start], delimiter))
     if has_header:
         header = lines[header_place]
+        # Split at its spaces, a heading such as "S21 phase" may count twice. The rows' own delimiter then settles it.
+        if len(names) != width and len(own := _headings(header, delimiter)) == width and _known(own, meaning) >= 3:
+            names, header_delimiter = own, delimiter
         for n in range(after, start):
             units = _headings(lines[n], header_delimiter)
             if any(units) and all(headers.unit_in(unit) in {"", *headers.UNITS} for unit in units):

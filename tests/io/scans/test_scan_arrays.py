@@ -62,7 +62,7 @@ def test_a_scan_and_magnetic_moments_are_stored(tmp_path):
     mcviewer.save(dataset, tmp_path / "a.h5", compact=True)
     again = mcviewer.load(tmp_path / "a.h5")
     assert_same_scan(again.scan, dataset.scan)
-    found, wanted = (one.results["adaptive"].current.dipoles for one in (again, dataset))
+    found, wanted = (one.results["adaptive"].field.dipoles for one in (again, dataset))
     assert np.array_equal(found.magnetic, wanted.magnetic)
     assert np.array_equal(found.moments, wanted.moments)
     with h5py.File(tmp_path / "a.h5") as file:

@@ -28,8 +28,9 @@ def test_a_pair_of_columns_for_each_frequency(opened, text):
     assert_true(opened(text, component="Ex", frequencies="3GHz:4GHz"), 35)
 
 
-def test_an_s21_has_no_scale(opened):
-    dataset = opened(written.s21(), component="Ey")
+@pytest.mark.parametrize("delimiter", [",", ", ", "\t", ";"])
+def test_an_s21_has_no_scale(opened, delimiter):
+    dataset = opened(written.s21().replace(",", delimiter), component="Ey")
     assert_true(dataset, 35, factor=1e-3)
     assert not dataset.scale_known
 
@@ -40,6 +41,10 @@ def test_no_headings(opened):
     with pytest.raises(InputError, match="no unit of length"):
         opened(written.bare(), **options)
     assert_true(opened(written.bare(), length_unit="m", **options), 105)
+    listed = {"columns": "x[m],y[m],z[m],,,Hy_re,Hy_im"}
+    assert_true(opened(written.bare(), map=listed, frequency="2.4GHz"), 35)
+    with pytest.raises(InputError, match="Hy_re twice"):
+        opened(written.bare(), map={"columns": "x,y,z,Hy_re,Hy_re"})
 
 
 def test_the_convention_is_stated(opened):

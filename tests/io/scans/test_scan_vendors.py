@@ -27,6 +27,7 @@ def test_hfss_and_cst_ask_for_the_frequency(opened, write, letter):
     assert_true(dataset, 105)
     assert dataset.scale_known
     assert not dataset.notices
+    assert_true(opened(write(letter).replace(" ", "\xa0", 20), frequency="2.4GHz"), 105)
 
 
 def test_hfss_points_in_metal(opened):
