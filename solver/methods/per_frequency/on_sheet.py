@@ -1,24 +1,17 @@
-"""The source of a planar scan: a sheet of current, under a Gaussian prior that is narrow both in place and in angle.
-
-A scan sees only a beam of plane waves. Points that vary on their own, as in `learning`, would put the gaps of a thinned
-scan into wide angles, so here the prior has a spectrum as well as an envelope. Each is the smoothed power of the last
-current, as in the iterative reweighting of S. Cabrera and T. Parks, "Extrapolation and Spectral Estimation with
-Iterative Weighted Norm Modification" (1991).
-"""
+"""The source of a planar scan: a sheet of current, under a prior that is learnt from the scan."""
 
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
-from scipy import fft
-from scipy.ndimage import gaussian_filter
 
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.estimation.extent.sheet import filled, find_sheet
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.per_frequency import noise, points
 from mcviewer.solver.methods.per_frequency.problem import MIRRORED, Problem
+from mcviewer.solver.methods.per_frequency.sheet_prior import SheetPrior
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Domain, Plane
 from mcviewer.solver.model.scan import Scan
@@ -33,41 +26,14 @@ MOST_POINTS = 500_000
 LEARNING_FREQUENCIES, TOLERANCE, MOST_ROUNDS = 4, 0.01, 8
 # A solve ends at this share of its first residual, or after so many steps while learning, and at the end.
 CG_TOLERANCE, LEARNING_STEPS, FINAL_STEPS = 1e-4, 30, 100
-# The envelope is smoothed over this many points, and the spectrum over this many of its own. Neither falls under the
-# third figure's share of its peak, nor a component's power under the fourth.
-ENVELOPE_WIDTH, SPECTRUM_WIDTH, LEAST_POWER, LEAST_COMPONENT = 2.0, 1.5, 1e-4, 1e-3
 # The noise's variance is this share of the squared held-out error, which starts as the second figure.
 NOISE_SHARE, FIRST_ERROR = 0.1, 0.1
 # The kind of current that the probes do not suggest must cut the held-out error to this share.
 LEAD = 0.8
 # A rival's prior is the result's to this power, and so is flatter.
 RIVAL_POWER = 0.5
-
-
-@dataclass(frozen=True, eq=False)
-class SheetPrior:
-    """A current is `envelope` (T, n, m) times the inverse FFT of `spectrum` (n, m) times white noise."""
-
-    envelope: np.ndarray
-    spectrum: np.ndarray
-
-    def current(self, weights: np.ndarray) -> np.ndarray:
-        return self.envelope * fft.ifft2(self.spectrum * weights, norm="ortho")
-
-    def adjoint(self, current: np.ndarray) -> np.ndarray:
-        return self.spectrum * fft.fft2(self.envelope * current, norm="ortho")
-
-    @classmethod
-    def like(cls, currents: list[np.ndarray]) -> "SheetPrior":
-        scaled = np.array([current / max(np.linalg.norm(current), 1e-30) for current in currents])
-        powers, waves = np.sum(np.abs(scaled) ** 2, axis=0), np.sum(np.abs(fft.fft2(scaled)) ** 2, axis=(0, 1))
-        components = _amplitudes(powers.sum(axis=(1, 2), keepdims=True), LEAST_COMPONENT)
-        envelope = components * _amplitudes(gaussian_filter(powers.sum(axis=0), ENVELOPE_WIDTH), LEAST_POWER)
-        return cls(envelope, _amplitudes(gaussian_filter(waves, SPECTRUM_WIDTH, mode="wrap"), LEAST_POWER))
-
-
-def _amplitudes(powers: np.ndarray, least: float) -> np.ndarray:
-    return np.sqrt(powers / max(powers.max(), 1e-30) + least).astype(np.float32)
+# Symmetry is tried where the held-out error is above this. It halves the error of a horn from 30% of its scan.
+WELL_SAMPLED = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,15 +87,16 @@ class SheetProblem(Problem):
         currents: dict[int, np.ndarray] = {}
         snapshot = partial(self.dipoles, currents)
         prior, error = yield from self.learn(places, currents, learns)
+        if learns and error > WELL_SAMPLED and (symmetric := self._prior_like(currents, True)).mirrors:
+            symmetric, less = yield from self.learn(places, currents, learns, symmetric)
+            if less < error:
+                prior, error = symmetric, less
         for number, place in enumerate(places, 1):
             currents[place] = self.fit_at(place).solve(prior, self.variance(error), FINAL_STEPS)
             yield Iterate(number, len(places), snapshot, stage="solving each frequency")
 
         def rivals() -> Iterator[Dipoles]:
-            flatter, random = (
-                SheetPrior(prior.envelope**RIVAL_POWER, prior.spectrum**RIVAL_POWER),
-                np.random.default_rng(0),
-            )
+            flatter, random = prior.flatter(RIVAL_POWER), np.random.default_rng(0)
             others, drawn = {}, {}
             for place in places:
                 fit, variance = self.fit_at(place), self.variance(error)
@@ -139,19 +106,29 @@ class SheetProblem(Problem):
 
         level = noise.snr_db_at(1.0, error**2) if self.snr_db is None else self.snr_db
         details = {"snr_db_by_frequency": [level] * len(self.measurements.distinct_wavenumbers)}
-        yield Iterate(1, 1, snapshot, details=details | {"spacing": self.domain.spacing}, rivals=rivals)
+        yield Iterate(
+            1,
+            1,
+            snapshot,
+            details=details | {"spacing": self.domain.spacing, "mirrors": len(prior.mirrors)},
+            rivals=rivals,
+        )
 
     def variance(self, error: float) -> float:
         """The noise's, next to readings of unit power."""
         return NOISE_SHARE * error**2 if self.snr_db is None else noise.variance_at(1.0, self.snr_db)
 
+    def _prior_like(self, currents: dict[int, np.ndarray], mirrored: bool) -> SheetPrior:
+        wavenumbers = self.measurements.distinct_wavenumbers
+        return SheetPrior.like({wavenumbers[place]: current for place, current in currents.items()}, mirrored)
+
     def learn(
-        self, places: list[int], currents: dict[int, np.ndarray], learns: bool
+        self, places: list[int], currents: dict[int, np.ndarray], learns: bool, start: SheetPrior | None = None
     ) -> Generator[Iterate[Dipoles], None, tuple[SheetPrior, float]]:
         """The prior, and its relative error on the held-out rows. It fills in `currents`."""
         spread = np.linspace(0, len(places) - 1, LEARNING_FREQUENCIES - 1).round().astype(int)
         fits = {places[number]: self.fit_at(places[number]) for number in sorted({*spread, len(places) // 2})}
-        prior, error = self.flat_prior, FIRST_ERROR
+        prior, error = start or self.flat_prior, FIRST_ERROR
         for number in range(1, MOST_ROUNDS + 1):
             before, variance = dict(currents), self.variance(min(error, FIRST_ERROR))
             for place, fit in fits.items():
@@ -160,7 +137,7 @@ class SheetProblem(Problem):
             misses, energy = np.sum([fit.held_out(currents[place]) for place, fit in fits.items()], axis=0)
             error = float(np.sqrt(misses / energy)) if energy else FIRST_ERROR
             if learns:
-                prior = SheetPrior.like([currents[place] for place in fits])
+                prior = self._prior_like(currents, bool(prior.mirrors))
             changes = [
                 np.linalg.norm(now - before.get(place, 0)) / np.linalg.norm(now) for place, now in currents.items()
             ]
@@ -175,6 +152,7 @@ class SheetFit:
     def __init__(self, problem: SheetProblem, rows: np.ndarray) -> None:
         self._problem, self._is_held = problem, problem.is_held[rows]
         self.forward = forward_of(problem.measurements.select(rows), problem.domain.ground, problem.domain.sources)
+        self._wavenumber = float(problem.measurements.wavenumbers[rows][0])
         self.readings = self.forward.readings(problem.measurements.values[rows])
         self._scale = float(np.sqrt(np.mean(np.abs(self.readings) ** 2)))
         self._apply, self._adjoint = self.forward.fixed_at(problem.points)
@@ -200,14 +178,15 @@ class SheetFit:
         share = gain / len(used)
 
         def back(values: np.ndarray) -> np.ndarray:
-            return share * prior.adjoint(self.adjoint(values * used))
+            return share * prior.adjoint(self.adjoint(values * used), self._wavenumber)
 
         def normal(weights: np.ndarray) -> np.ndarray:
-            return gain * back(self.apply(prior.current(weights))) + float(variance / len(used)) * weights
+            current = prior.current(weights, self._wavenumber)
+            return gain * back(self.apply(current)) + float(variance / len(used)) * weights
 
         right = back((self.readings if readings is None else readings) / self._scale)
         weights = conjugate_gradients(normal, right, tolerance=CG_TOLERANCE, most_steps=steps).x
-        return self._scale * gain * prior.current(weights.astype(complex))
+        return self._scale * gain * prior.current(weights.astype(complex), self._wavenumber)
 
     def held_out(self, current: np.ndarray) -> tuple[float, float]:
         """The squared error on the held-out rows, and their energy."""
@@ -224,7 +203,7 @@ class SheetFit:
 
     def _draw(self, prior: SheetPrior, random: np.random.Generator) -> tuple[np.ndarray, float]:
         """A current from the prior, and the factor that gives its readings unit power."""
-        current = prior.current(noise.gaussians(random, *prior.envelope.shape).astype(np.complex64))
+        current = prior.current(noise.gaussians(random, *prior.envelope.shape).astype(np.complex64), self._wavenumber)
         return current, float(np.mean(np.abs(self.apply(current)) ** 2) ** -0.5)
 
 

@@ -8,6 +8,7 @@ from mcviewer.solver.errors import InputError
 from mcviewer.solver.estimation.extent.cone import cone_of, vouched_for
 from mcviewer.solver.methods.iterate import last
 from mcviewer.solver.methods.per_frequency.basis import SkeletonBasis
+from mcviewer.solver.methods.per_frequency.sheet_prior import mirrors_of
 from mcviewer.solver.methods.per_frequency.spaces import prepare
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Domain, Plane
@@ -58,6 +59,17 @@ def test_a_thinned_scan_on_an_uneven_path_is_filled_in():
     positions = plane(23, 0.45, 2.0) + np.random.default_rng(0).uniform(-0.15, 0.15, (23**2, 3))
     whole = aperture_scan(positions, wavenumbers=(5.8, 6.3))
     assert error_on(whole, run(add_noise(thin(whole, 0.3, 0), 40, 0))[1]) < 0.05
+
+
+def test_mirrors_are_found_off_the_grid_and_under_a_tilt_but_not_invented():
+    x, y = np.meshgrid(np.arange(40) - 17.3, np.arange(36) - 19.6, indexing="ij")
+    lump = np.exp(-(x**2) / 30 - y**2 / 20 + 0.02j * x**2)
+    currents = {k: np.array([lump, 0.2 * x * lump]) * np.exp(0.05j * k * x) for k in (5.0, 6.0)}
+    across, along = mirrors_of(currents)
+    assert (across.center, across.tilt, along.center) == pytest.approx((17.3, 0.05, 19.6), abs=0.01)
+    assert across.signs.ravel().tolist() == [1, -1] and along.signs.ravel().tolist() == [1, 1]
+    lopsided = {k: one + 0.8j * np.roll(one, 9, axis=1) + 0.6 * np.roll(one, -5, axis=1) for k, one in currents.items()}
+    assert [mirror.axis for mirror in mirrors_of(lopsided)] == [2]
 
 
 @pytest.fixture(scope="module")
