@@ -1,15 +1,22 @@
-"""A ground, as people type it and read it."""
+"""A ground, as people type it and read it. `--help` imports this, so the numerics load only on use."""
+
+from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.model.surroundings import Ground
+
+if TYPE_CHECKING:
+    from mcviewer.solver.model.surroundings import Ground
 
 NONE, PERFECT = "none", "perfect"
 
 
 def read_ground(text: object) -> Ground | None:
     """From none, perfect or EPS,SIGMA. Its unit of length is the metre."""
+    from mcviewer.solver.model.surroundings import Ground
+
     words = text.lower().replace(",", " ").split() if isinstance(text, str) else []
     if words == [NONE]:
         return None
