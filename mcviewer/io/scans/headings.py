@@ -58,6 +58,7 @@ def _role(text: str) -> Role | None:
         unit = length_unit_in(found["unit"] or found["word"] or found["tight"] or "")
         if not found["word"] or unit in LENGTH_UNITS:
             return Role(found["name"].replace("radius", "r"), unit=unit)
+    text = re.sub("^(frequencies|freqs)", "frequency", text)
     if found := _LETTERLESS.fullmatch(text):
         text = {"v": "e", "a": "h"}[found[1]] + text
     if (role := headers.role_of(text)) is not None:

@@ -48,6 +48,11 @@ def _pairs(layout: Layout) -> dict[int, Heading]:
 def headings_in(layout: Layout, mapping: Mapping[str, str], checks: Checks) -> dict[int, Heading]:
     """Each column's heading by its place. The user's mapping comes first."""
     found = {place: one for place, name in enumerate(layout.names) if (one := heading_of(name))} | _pairs(layout)
+    if _pairs(layout):
+        # Beside frequencies in the headings, "Frequency" may name that row, and stand over the points' labels.
+        found = {
+            place: one for place, one in found.items() if one.role.name != "frequency" or _is_number(layout, place)
+        }
     places = {name.strip().lower(): place for place, name in enumerate(layout.names)}
     places |= {str(place + 1): place for place in range(len(layout.names))}
     mapped: dict[int, Heading] = {}
@@ -111,6 +116,10 @@ def read(path: Path, layout: Layout, options: ImportOptions) -> Readings:
     if any(map(_CST.fullmatch, chosen)):
         return replace(scan, format="CST field export", stated={"convention": "engineering"} | stated)
     return replace(scan, stated=stated)
+
+
+def _is_number(layout: Layout, place: int) -> bool:
+    return any(cells.number(row[place]) is not None for row in layout.preview if place < len(row))
 
 
 def _is_filled(layout: Layout, place: int) -> bool:

@@ -44,6 +44,11 @@ def test_a_grid_whose_axes_are_told_by_their_lengths(path):
     assert not dataset.scale_known
 
 
+def test_lists_at_several_frequencies(path):
+    save(path, positions=PLANE, E=[field(PLANE, hertz) for hertz in HERTZ], frequencies=HERTZ, length_unit="m")
+    assert_true(mcviewer.load(path), 210)
+
+
 def test_a_square_grid_needs_its_order(tmp_path):
     values = field(grid(X[:5], Y, [0.12]), HERTZ[0])[:, 0].reshape(5, 5)
     path = save(tmp_path / "scan.npz", x=X[:5], y=Y, z=0.12, frequency=HERTZ[0], Ex=values, length_unit="m")

@@ -28,6 +28,10 @@ def test_a_pair_of_columns_for_each_frequency(opened, text):
     assert_true(opened(text, component="Ex", frequencies="3GHz:4GHz"), 35)
 
 
+def test_labelled_points_under_a_row_of_frequencies(opened):
+    assert_true(opened(written.inpe().split("\n\n")[-1], component="Ex", length_unit="mm"), 70)
+
+
 @pytest.mark.parametrize("delimiter", [",", ", ", "\t", ";"])
 def test_an_s21_has_no_scale(opened, delimiter):
     dataset = opened(written.s21().replace(",", delimiter), component="Ey")

@@ -129,7 +129,7 @@ def test_sets_at_one_frequency_are_beams(tmp_path):
         (cuts().rpartition("Field")[0], "cut short"),
         (cuts()[:-2], "cut short"),
         (cuts()[:-200], "cut short"),
-        (grid().replace(" 2 1 2 7\n", " 2 3 3 3\n"), "near field"),
+        (grid().replace(" 2 1 2 7\n", " 2 3 3 2\n"), "near field"),
         (grid().replace(" 2 1 2 7\n", " 2 9 2 7\n"), "total power"),
         (grid().replace(" 9 7 0\n", " 900000 700000 0\n"), "cut short"),
         (grid().rpartition(" -1.800000E+02")[0], "cut short"),
