@@ -28,7 +28,7 @@ def _on_card(positions: np.ndarray, card: tuple[float, ...]) -> np.ndarray:
         raise InputError(f"a near field has {len(positions)} rows where its card asks for {np.prod(counts)}; {REMEDY}")
     exact = np.array(card[4:7]) + np.indices(counts[::-1]).reshape(3, -1)[::-1].T * card[7:10]
     if card[0] == 1:
-        r, phi, theta = exact[:, 0], *np.radians(exact[:, 1:].T)
+        r, phi, theta = exact[:, 0], np.radians(exact[:, 1]), np.radians(exact[:, 2])
         exact = r[:, None] * np.column_stack([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])
     return exact if np.abs(exact - positions).max() <= 1.01 * ROUNDING else positions
 
