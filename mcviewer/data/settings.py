@@ -106,7 +106,7 @@ class Settings:
                 read_ground(self.ground)
         if self.sources is not None:
             checks.choice("the sources", self.sources, SOURCES)
-        self.parameters().check(checks, order)
+        self.parameters().check(checks, order, is_patch_known=self.patch is not None)
         checks.finish()
 
     def record(self, method: str, problem: str = LATTICE) -> dict[str, Any]:

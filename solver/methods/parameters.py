@@ -31,10 +31,12 @@ class Parameters:
     precision: str = "float32"
     seed: int = 0
 
-    def check(self, checks: Checks, order: int = MAX_ORDER) -> None:
+    def check(self, checks: Checks, order: int = MAX_ORDER, is_patch_known: bool = True) -> None:
         size = 2 * order + 1
         if checks.whole("the patch", self.patch, 2, min(MAX_PATCH, size)) and self.rank != "auto":
-            checks.whole(f"the rank, if not auto, at patch {self.patch}", self.rank, 1, min(3 * self.patch**3, size**3))
+            # Until the data have decided the patch, the larger default bounds the rank.
+            patch, at = (self.patch, f" at patch {self.patch}") if is_patch_known else (SCAN_PATCH, "")
+            checks.whole(f"the rank, if not auto,{at}", self.rank, 1, min(3 * patch**3, size**3))
         checks.positive("mu", self.mu, 1e6)
         checks.whole("iterations", self.iterations, 1, MAX_ITERATIONS)
         checks.number("gamma", self.gamma, 0, 1)

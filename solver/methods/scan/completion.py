@@ -1,6 +1,7 @@
 """What aloha and mc-hankel share on a scan. docs/scan-completion.md has the method."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
@@ -25,10 +26,10 @@ def complete(scan: GappedScan, parameters: Parameters) -> Iterator[Iterate]:
     last_curves = shown.curves()
     del shown
 
+    waiting = scan.iterate(completed, 0, len(others) * total, stage="completing each frequency", details=details)
     for done, places in enumerate(others):
         band = Band(scan, places, values[places], is_seen[places], parameters)
         for number in band.run(choice):
-            steps = done * total + number, len(others) * total
-            yield scan.iterate(completed, *steps, stage="completing each frequency", details=details)
+            yield replace(waiting, number=done * total + number)
         completed[places] = band.values()
     yield from scan.explain(completed, scan.iterate(completed, total, total, details=details, curves=last_curves.copy))

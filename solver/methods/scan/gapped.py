@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -86,11 +86,12 @@ class GappedScan:
         return problem.dipoles({self.middle: current})
 
     def iterate(self, values: np.ndarray, number: int, total: int, **more: Any) -> Iterate[Dipoles]:
-        return Iterate(number, total, lambda: self.live_current(values), completed=values.copy, **more)
+        """Its current is fitted once. Steps that leave the middle frequency alone can be copies of one iterate."""
+        return Iterate(number, total, cache(lambda: self.live_current(values)), completed=values.copy, **more)
 
-    def explain(self, values: np.ndarray, final: Iterate[Dipoles]) -> Iterator[Iterate[Dipoles]]:
+    def explain(self, values: np.ndarray, final: Iterate[Dipoles], learns: bool = True) -> Iterator[Iterate[Dipoles]]:
         """Find the current of the completed `values`, and end on the `final` iterate with that current."""
-        for step in self._problem_of(values).solve(learns=True):
+        for step in self._problem_of(values).solve(learns):
             stage = step.stage or "finding the current"
             yield Iterate(step.number, step.total, step.snapshot, stage=stage, completed=values.copy)
         # The noise that the fit finds is that of the completion, and says nothing of the data.

@@ -76,12 +76,13 @@ def search(
         for mirror in _mirrors(folds, scan.grid.shape)
     }
     numbers, total = count(1), sum(map(len, ladders.values())) * len(folds) * parameters.iterations
+    waiting = scan.iterate(values, 0, total)
     errors: dict[Center | None, list[float]] = {mirror: [] for mirror in ladders}
     for mirror, found in errors.items():
         for rank in ladders[mirror]:
             for fold in folds:
                 for _ in fold.band.run(Choice(rank, mirror)):
-                    yield scan.iterate(values, next(numbers), total, stage=f"trying rank {rank}")
+                    yield replace(waiting, number=next(numbers), stage=f"trying rank {rank}")
             found.append(float(np.mean([fold.squared_error() for fold in folds])) ** 0.5)
             if found[-1] > RISE * min(found):
                 break

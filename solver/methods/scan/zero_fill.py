@@ -12,4 +12,5 @@ def solve(scan: GappedScan, parameters: Parameters) -> Iterator[Iterate]:
     values, is_seen = scan.arrays()
     places = next(places for places in bands(len(values)) if scan.middle < places.stop)
     band = Band(scan, places, values[places], is_seen[places], parameters)
-    return scan.explain(values, scan.iterate(values, 1, 1, curves=band.curves))
+    # A prior that was learnt would take the gaps for noise, and so do the completing.
+    return scan.explain(values, scan.iterate(values, 1, 1, curves=band.curves), learns=False)
