@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 
 from tests.apertures import planar, with_zero_fill
@@ -36,3 +38,14 @@ def test_the_user_switches_between_the_kinds(window):
     assert slices.grid.bar_title.full_text == "|M| (V/m²)" and (pixels(slices.grid) != before).mean() > 0.02
     window.setup.controls["sources"].setCurrentIndex(3)
     assert window.setup.settings.sources == "both"
+
+
+def test_thinning_a_scan_offers_the_papers_methods_and_draws_their_error(window):
+    dataset = with_zero_fill(planar())
+    history = {"iteration": np.array([1, 2]), "scan_error": np.array([0.5, 0.1])}
+    open_dataset(window, dataset.with_results([replace(dataset.results["zero-fill"], history=history)]))
+    assert window.setup.methods() == ["min-norm", "adaptive"] and window.setup.controls["patch"].value() == 5
+    window.setup.controls["rate"].setValue(50)
+    assert window.setup.methods() == ["zero-fill", "min-norm", "aloha", "mc-hankel", "adaptive"]
+    plots = page(window, "Curves").plots
+    assert [name for name, plot in plots.items() if plot.isVisible()] == ["scan_error"]

@@ -101,7 +101,9 @@ class Band:
         return self._scales * self.fields[:, : self._shape[2], : self._shape[3]].reshape(self._shape)
 
     def curves(self) -> dict[str, float]:
-        """The data misfit is that of the low-rank estimate, as on the lattice."""
-        fit = self.fields if self._factors is None else self._factors.low_rank()
-        misfit = np.linalg.norm((fit - self._data)[self._is_seen]) / (np.linalg.norm(self._data) or 1)
-        return {"model_residual": self._model.residual(self.fields, USUAL_NOISE), "data_misfit": float(misfit)}
+        """The data misfit is that of the low-rank estimate, as on the lattice. Before a run there is none."""
+        found = {"model_residual": self._model.residual(self.fields, USUAL_NOISE)}
+        if self._factors is not None:
+            misses = (self._factors.low_rank() - self._data)[self._is_seen]
+            found["data_misfit"] = float(np.linalg.norm(misses) / (np.linalg.norm(self._data) or 1))
+        return found
