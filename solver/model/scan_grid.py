@@ -72,7 +72,7 @@ def grid_of(scan: Scan) -> ScanGrid | None:
     if len(rows) > MOST_COMPONENTS:
         return None
     corner = np.insert(starts, normal, np.median(heights))
-    grid = ScanGrid(normal, corner, np.array(steps), (counts[0], counts[1]), scan.axes[rows], scan.is_magnetic[rows])
+    grid = ScanGrid(normal, corner, np.array(steps), (first[2], second[2]), scan.axes[rows], scan.is_magnetic[rows])
     return grid if np.bincount(grid.cells(scan)).max() == 1 else None
 
 
