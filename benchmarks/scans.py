@@ -27,9 +27,7 @@ TRUE_DISTANCE = 0.95
 SEEDS = 11, 12
 THINNED = {0.3: ["adaptive"], 0.5: ["zero-fill", "aloha", "mc-hankel", "adaptive"]}
 # The patch array's files have no headings.
-PATCH_COLUMNS = {"x[m]": 1, "y[m]": 2, "z[m]": 3} | {
-    f"{part}(H{axis})": 10 + 2 * i + j for i, axis in enumerate("xyz") for j, part in enumerate(("Re", "Im"))
-}
+PATCH_COLUMNS = {"columns": "x,y,z,,,,,,,Hx_re,Hx_im,Hy_re,Hy_im,Hz_re,Hz_im"}
 
 
 def spread(errors: np.ndarray | list[float]) -> str:
@@ -75,7 +73,7 @@ def horns(folder: Path) -> Iterator[list[str]]:
 
 def patch_array(folder: Path) -> Iterator[list[str]]:
     if len(paths := sorted(folder.glob("Patch*.near"))) == 2:
-        upper, lower = (mcviewer.load(path, map=PATCH_COLUMNS, frequency=2e9) for path in paths)
+        upper, lower = (mcviewer.load(path, map=PATCH_COLUMNS, length_unit="m", frequency=2e9) for path in paths)
         found = mcviewer.reconstruct(upper, "adaptive").results["adaptive"].field.dipoles
         yield [
             "patch array",

@@ -19,6 +19,8 @@ FREQUENCIES, DEPTHS, FINER_DEPTHS = 5, 40, 13
 NEAREST, FARTHEST, NEAREST_ORIGIN = 3.0, 2.0, 0.7
 # One focus is sharper than another if it gains this much in the mean log intensity.
 CLEARLY = 0.02
+# Travelling waves cannot tell apart depths within this many wavelengths of the probes, nor the two sides.
+RESOLUTION = 0.5
 # The sheet holds what is above this share of the peak and this many times the median, and a margin in wavelengths.
 FAINTEST, ABOVE_MEDIAN, MARGIN = 1e-4, 3.0, 2.0
 # Its points are at most this many shortest wavelengths apart, and this share of its distance from the probes.
@@ -76,16 +78,16 @@ def find_sheet(scan: Scan, stated: Domain, normal: int) -> Sheet:
     nearest = NEAREST * step + np.max(side * (heights - level))
     depths = np.geomspace(nearest, max(FARTHEST * np.ptp(probes, axis=0).max(), 2 * nearest), DEPTHS)
     blurs = [focus.blur(depth) for depth in depths]
-    is_mirrored = min(focus.blur(-depth) for depth in depths) < min(blurs) - CLEARLY
+    mirrored, unresolved = [focus.blur(-depth) for depth in depths], RESOLUTION * wavelength
+    is_mirrored = bool(min(mirrored) < min(blurs) - CLEARLY and depths[np.argmin(mirrored)] > unresolved)
     if offset is None:
         best = int(np.argmin(blurs))
         depth = min(
             np.linspace(depths[max(best - 1, 0)], depths[min(best + 1, DEPTHS - 1)], FINER_DEPTHS), key=focus.blur
         )
         # A small scan has no sharp focus, and people tend to put the origin on their antenna.
-        if (
-            abs(to_origin) >= NEAREST_ORIGIN * step + np.ptp(heights)
-            and focus.blur(abs(to_origin)) < focus.blur(depth) + CLEARLY
+        if abs(to_origin) >= NEAREST_ORIGIN * step + np.ptp(heights) and (
+            max(depth, abs(to_origin)) < unresolved or focus.blur(abs(to_origin)) < focus.blur(depth) + CLEARLY
         ):
             depth = abs(to_origin)
         offset = level + side * float(depth)
