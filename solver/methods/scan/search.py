@@ -88,7 +88,8 @@ def search(
                 break
     mirror = min(errors, key=lambda one: min(errors[one]))
     ranks, found = ladders[mirror][: len(errors[mirror])], errors[mirror]
-    choice = Choice(ranks[int(np.argmin(found))], mirror)
+    # A few folds cannot tell close errors apart, and a rank that is too high fails at frequencies that they lack.
+    choice = Choice(ranks[int(np.argmax(np.array(found) <= RISE * min(found)))], mirror)
     details: dict[str, Any] = {"rank": choice.rank, "mirrored": mirror is not None}
     if parameters.rank == "auto":
         details |= {"ladder": ranks, "ladder_errors": found}
