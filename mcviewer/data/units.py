@@ -2,6 +2,7 @@
 
 import math
 import re
+from typing import NamedTuple
 
 LIGHT_SPEED = 299_792_458.0
 HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12}
@@ -43,6 +44,21 @@ def hertz_text(hertz: float) -> str:
 def frequency_text(wavenumber: float, unit: str) -> str:
     hertz = to_hertz(wavenumber, unit)
     return f"κ = {wavenumber:.5g}" if hertz is None else hertz_text(hertz)
+
+
+class Ruler(NamedTuple):
+    """A length of the data's, times `factor`, is in this `unit`."""
+
+    factor: float
+    unit: str
+
+
+def ruler_for(length: float, unit: str) -> Ruler:
+    """The data's own unit, unless that makes this length a small fraction or a long number."""
+    if unit not in METRES or not 0 < length < math.inf or 0.5 <= length < 1e4:
+        return Ruler(1.0, unit)
+    fitting = next((name for name in ("m", "mm", "um") if length * METRES[unit] >= 0.5 * METRES[name]), "nm")
+    return Ruler(METRES[unit] / METRES[fitting], fitting.replace("um", "µm"))
 
 
 def length_text(length: float, unit: str, digits: int = 3) -> str:

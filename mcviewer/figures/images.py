@@ -29,7 +29,8 @@ def image(axes: Any, values: np.ndarray, scale: Scale, plane: Plane, scene: Scen
     for axis, (low, high) in (axes.xaxis, axes.get_xlim()), (axes.yaxis, axes.get_ylim()):
         # A label at the very edge would run into its neighbour's.
         inset, most = 0.1 * (high - low), 2.5 if axes.bbox.width / axes.figure.dpi < 1.1 else 4
-        axis.set_ticks(*zip(*ticks(low + inset, high - inset, most), strict=True))
+        marks = ticks((low + inset) * scene.ruler.factor, (high - inset) * scene.ruler.factor, most)
+        axis.set_ticks([at / scene.ruler.factor for at, _ in marks], [text for _, text in marks])
 
 
 def outline(axes: Any, lines: np.ndarray | None, plane: Plane, scene: Scene) -> None:
@@ -51,8 +52,8 @@ def _mark(axes: Any, own: Scale | None) -> None:
 def _arrows(axes: Any, scene: Scene, layer: Layer, view: View, across: int) -> None:
     middles, vectors = (part.T * scene.side for part in probes.arrows(scene, layer, view, across))
     middles += np.take(scene.center, PLANES[2 - across][:2])[:, None]
-    color = "black" if scene.signed else "white"
-    axes.quiver(*middles, *vectors, color=color, pivot="mid", angles="xy", scale_units="xy", scale=1, width=0.007)
+    looks = {"color": "white", "edgecolor": "#202020", "linewidth": 0.25, "width": 0.009}
+    axes.quiver(*middles, *vectors, pivot="mid", angles="xy", scale_units="xy", scale=1, **looks)
 
 
 def _title(text: str, axes: Any) -> str:
@@ -90,7 +91,7 @@ def slices(figure: Any, sheet: Sheet, planes: Sequence[Plane] = PLANES) -> None:
                 axes.set_title(_title(column.layer.title, axes) + kind, parse_math=False, pad=3)
         for axes in row[len(own_columns) :]:
             axes.remove()
-        position = number_text(scene.position(across, scene.cursor_at(tuple(at))[across]))
+        position = number_text(scene.reading(across, scene.cursor_at(tuple(at))[across]))
         where = f"along {AXES[across]}" if own_columns[0].projected else f"{AXES[across]} = {position}"
         row[0].set_ylabel(f"{where}\n{scene.axis_title(plane[1])}", labelpad=1)
     color_bar(bar, scale, scene.scale_title)
@@ -114,7 +115,8 @@ def projections(figure: Any, sheet: Sheet) -> None:
         image(axes, difference.projections[axis], own or scale, plane, scene, view)
         outline(axes, scene.outline(view, axis, None), plane, scene)
         _mark(axes, own)
-        axes.set_title(f"{_title(layer.title, axes)}\nrel. L2 {difference.rel_l2:#.3g}", parse_math=False, pad=3)
+        error = scene.l2_text(difference) if scene.shows_estimates else f"rel. L2 {difference.rel_l2:#.3g}"
+        axes.set_title(f"{_title(layer.title, axes)}\n{error}", parse_math=False, pad=3)
     for axes in every[len(compared) :]:
         axes.remove()
     for row in grid:

@@ -1,5 +1,6 @@
 """Convergence curves and line profiles."""
 
+from functools import partial
 from typing import Any
 
 from mcviewer.figures.sheet import FigureKind, Sheet
@@ -27,7 +28,7 @@ def plots_height(sheet: Sheet, count: int) -> float:
     return LEGEND_HEIGHT + PLOT_HEIGHT * sheet.wrap(count, NARROWEST_PLOT)[0]
 
 
-def _curves_by_plot(scene: Scene) -> dict[str, list[tuple[Layer, Curve]]]:
+def _curves_by_plot(scene: Scene, most: int | None = None) -> dict[str, list[tuple[Layer, Curve]]]:
     found = {
         name: [
             (layer, curve)
@@ -37,12 +38,12 @@ def _curves_by_plot(scene: Scene) -> dict[str, list[tuple[Layer, Curve]]]:
         ]
         for name in PLOTS
     }
-    return {name: drawn for name, drawn in found.items() if drawn}
+    return dict([(name, drawn) for name, drawn in found.items() if drawn][:most])
 
 
-def curves(figure: Any, sheet: Sheet) -> None:
+def curves(figure: Any, sheet: Sheet, most: int | None = None) -> None:
     scene = sheet.scene
-    if not (found := _curves_by_plot(scene)):
+    if not (found := _curves_by_plot(scene, most)):
         raise InputError("there are no curves to draw; reconstruct first")
     entries = {}
     for axes, (name, drawn) in zip(plots(figure, sheet, len(found)), found.items(), strict=True):
@@ -77,4 +78,5 @@ def profile(figure: Any, sheet: Sheet) -> None:
 
 
 CURVES = FigureKind(curves, lambda sheet: 7.2, lambda sheet: plots_height(sheet, len(_curves_by_plot(sheet.scene))))
+FIRST_CURVES = FigureKind(partial(curves, most=1), lambda sheet: 3.6, lambda sheet: plots_height(sheet, 1))
 PROFILE = FigureKind(profile, lambda sheet: 5.5, lambda sheet: LEGEND_HEIGHT + 0.5 * sheet.width)

@@ -18,17 +18,19 @@ from mcviewer.figures import (
     lines,
     metrics_table,
     near_field,
+    overview,
     pattern,
     scan,
     spectral,
     surfaces,
     wires,
 )
-from mcviewer.figures.sheet import FigureKind, Sheet
+from mcviewer.figures.sheet import Sheet
 from mcviewer.figures.style import MILLIMETRES_PER_INCH, RC
 from mcviewer.io.atomic import atomic_file
 from mcviewer.scene.builder import STALE_MARK, SceneBuilder
 from mcviewer.scene.comparison import baseline_label
+from mcviewer.scene.overview import narrowed
 from mcviewer.scene.view import View, other_kind_note, subject_of
 from mcviewer.solver.errors import InputError
 
@@ -44,28 +46,8 @@ OF_ONE_RESULT = "pattern", "elements", "wires", "near-field", "scan"
 _DRAWING = Lock()
 
 
-def _overview_parts(sheet: Sheet) -> list[FigureKind]:
-    scene, parts = sheet.scene, [images.SLICES, surfaces.SURFACES]
-    if scene.projected(sheet.view):
-        parts.append(images.ERRORS)
-    if any(layer.result and layer.result.history for layer in scene.layers):
-        parts.append(lines.CURVES)
-    return parts
-
-
-def _overview(figure: Any, sheet: Sheet) -> None:
-    parts = _overview_parts(sheet)
-    rows = figure.subfigures(len(parts), 1, height_ratios=[part.height(sheet) for part in parts])
-    for row, part in zip(rows, parts, strict=True):
-        part.draw(row, sheet)
-
-
 FIGURES = {
-    "overview": FigureKind(
-        _overview,
-        lambda sheet: max(7.2, images.SLICES.usual_width(sheet)),
-        lambda sheet: sum(part.height(sheet) for part in _overview_parts(sheet)),
-    ),
+    "overview": overview.OVERVIEW,
     "slices": images.SLICES,
     "isosurfaces": surfaces.SURFACES,
     "errors": images.ERRORS,
@@ -160,8 +142,10 @@ def drawing(name: str, dataset: Dataset, view: View) -> tuple[Callable[[Figure],
     """What draws a figure, and its width and height in inches."""
     if name not in FIGURES:
         raise InputError(f"the figure must be one of {', '.join(FIGURES)}, not {name!r}")
-    view = preset_view(name, dataset, replace(view, page="Profile") if name == "profile" else view)
+    view = preset_view(name, dataset, replace(view, page=name.capitalize()) if name in ("profile", "errors") else view)
     scene = SceneBuilder().build(dataset, view).flickering(view.flicker)
+    if name == "overview":
+        scene = narrowed(scene, dataset, view)
     if not scene.layers and name not in OF_ONE_RESULT:
         raise InputError("nothing is on show; show a result first")
     kind, sheet = FIGURES[name], Sheet(dataset, scene, scene.aimed(view))

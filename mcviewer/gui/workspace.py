@@ -1,9 +1,10 @@
-"""The tabs of views, and a second view beside them."""
+"""The tabs of views, a second view beside them, and the panes of the Overview."""
 
 from typing import cast
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QHBoxLayout, QSplitter, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QTabBar, QVBoxLayout, QWidget
 
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
@@ -16,12 +17,14 @@ from mcviewer.gui.views.curves import CurvesPage
 from mcviewer.gui.views.lattice.ranks import RanksPage
 from mcviewer.gui.views.lattice.spectrum import SpectrumPage
 from mcviewer.gui.views.metrics import MetricsPage
+from mcviewer.gui.views.overview import OverviewPage
 from mcviewer.gui.views.page import Page
 from mcviewer.gui.views.study import StudyPage
 from mcviewer.gui.views.volume.errors import ErrorsPage
 from mcviewer.gui.views.volume.profile import ProfilePage
 from mcviewer.gui.views.volume.slices import SlicesPage
 from mcviewer.gui.views.volume.surfaces import SurfacesPage
+from mcviewer.scene.overview import Arrangement, Pane, alone, arrangement_of
 
 PAGES = (
     SlicesPage,
@@ -40,8 +43,22 @@ PAGES = (
 )
 
 
+class _Divider(QWidget):
+    """Dragging it gives the share of its parent's width that lies to its left."""
+
+    dragged = Signal(float)
+
+    def __init__(self) -> None:
+        super().__init__(cursor=Qt.CursorShape.SplitHCursor)
+        self.setFixedWidth(3)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if (parent := self.parentWidget()) is not None:
+            self.dragged.emit(min(0.9, max(0.1, self.mapToParent(event.position()).x() / parent.width())))
+
+
 class Workspace(QWidget):
-    """All pages live in one splitter and are only shown or hidden, since moving the 3D view would cost its context."""
+    """Each page exists once, and only changes its place in one grid: a new parent would cost the 3D view its context."""
 
     page_changed = Signal()
 
@@ -49,31 +66,36 @@ class Workspace(QWidget):
         super().__init__()
         self._document = document
         self._shown: object = None
-        self.study = StudyPage(document)
-        self.pages: dict[str, Page] = {kind.title: kind(document) for kind in PAGES} | {self.study.title: self.study}
+        desk = QWidget()
+        self.overview, self.study = OverviewPage(document, desk), StudyPage(document)
+        every = self.overview, *(kind(document) for kind in PAGES), self.study
+        self.pages: dict[str, Page] = {page.title: page for page in every}
         self.elements = cast(ElementsPage, self.pages[ElementsPage.title])
         self.wires = cast(WiresPage, self.pages[WiresPage.title])
+        self.divider = _Divider()
+        self.divider.dragged.connect(lambda share: document.look(split=share))
+        for part in *every, self.divider:
+            part.setParent(desk)
+            part.hide()
+        self._grid = QGridLayout(desk)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setHorizontalSpacing(0)
+        self._grid.setVerticalSpacing(self.divider.width())
+        self._grid.addWidget(self.divider, 0, 1, 2, 1)
+        self._grid.addWidget(self.overview, 2, 0, 1, 3)
         self.tabs = QTabBar(expanding=False, drawBase=False)
-        self._splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
-        for title, page in self.pages.items():
-            self.tabs.addTab(title)
-            self._splitter.addWidget(page)
-            page.hide()
-        self.tabs.currentChanged.connect(lambda place: self.show_page(list(self.pages)[place]))
-        self._splitter.splitterMoved.connect(self._split)
+        self.tabs.currentChanged.connect(lambda place: self.show_page(list(self.offered)[place]))
         self.beside = widgets.Choice(
-            {},
-            lambda title: document.look(beside=title),
-            "A second view, linked with the first",
+            {}, lambda title: document.look(beside=title), "A second view, linked with the first"
         )
         top = QHBoxLayout()
         top.addWidget(self.tabs, 1)
-        top.addWidget(widgets.row("Beside", self.beside, margins=(0, 0, 0, 2)))
+        top.addWidget(self.beside)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addLayout(top)
-        layout.addWidget(self._splitter, 1)
+        layout.addWidget(desk, 1)
         self.offered = dict(self.pages)
         document.opened.connect(self._offer)
         document.changed.connect(self._follow)
@@ -81,43 +103,69 @@ class Workspace(QWidget):
 
     @property
     def current(self) -> Page:
-        return self.offered.get(self._document.view.page, self.pages[SlicesPage.title])
+        page = self.offered.get(self._document.view.page, self.pages[SlicesPage.title])
+        return self.offered.get(self._document.view.enlarged, page) if page is self.overview else page
 
     def show_page(self, title: str) -> Page:
-        self._document.look(page=title)
+        self._document.look(page=title, enlarged="")
         return self.pages[title]
 
-    def _split(self) -> None:
-        share = self.current.width() / max(1, self._splitter.width())
-        self._document.look(split=min(0.9, max(0.1, share)))
-
     def _offer(self) -> None:
+        """The tabs are made anew, since Qt leaves holes and stale pixels where it hides some."""
         dataset = self._document.dataset
         self.offered = {
             title: page for title, page in self.pages.items() if dataset is None or page.applies_to(dataset)
         }
         with QSignalBlocker(self.tabs):
-            for place, title in enumerate(self.pages):
-                self.tabs.setTabVisible(place, title in self.offered)
-        self.beside.offer({"": "nothing", **{title: title for title in self.offered}})
+            while self.tabs.count():
+                self.tabs.removeTab(0)
+            for title in self.offered:
+                self.tabs.addTab(title)
+        others = {title: title for title, page in self.offered.items() if page is not self.overview}
+        self.beside.offer({"": "Beside…", **others})
         self._shown = None
         self._follow()
 
+    def _arrangement(self, tab: Page) -> Arrangement:
+        view, dataset = self._document.view, self._document.shown
+        if tab is self.overview:
+            if dataset is None or self.current is not tab:
+                return alone(self.current.title if dataset else SlicesPage.title)
+            return arrangement_of(dataset, bool(self._document.scene.pending))
+        if self.offered.get(view.beside, tab) in (tab, self.overview):
+            return alone(tab.title)
+        return Arrangement((Pane(tab.title, rows=2), Pane(view.beside, 0, 1, rows=2)), left=view.split)
+
     def _follow(self) -> None:
-        view, current = self._document.view, self.current
-        if self._shown == (shown := (current, view.beside, view.split)):
+        view = self._document.view
+        tab = self.offered.get(view.page, self.current)
+        arrangement, in_overview = self._arrangement(tab), tab is self.overview
+        if self._shown == (shown := (tab, arrangement, view.beside, view.enlarged)):
             return
         self._shown = shown
         with QSignalBlocker(self.tabs):
-            self.tabs.setCurrentIndex(list(self.pages).index(current.title))
+            self.tabs.setCurrentIndex(list(self.offered).index(tab.title))
         self.beside.show_value(view.beside if view.beside in self.offered else "")
-        visible = {current, self.offered.get(view.beside, current)}
-        for page in sorted(self.pages.values(), key=lambda page: page in visible):
-            page.setVisible(page in visible)
-        if self._splitter.indexOf(current):
-            self._splitter.insertWidget(0, current)
-        shares = (view.split if self._splitter.widget(n) is current else 1 - view.split for n in range(len(self.pages)))
-        self._splitter.setSizes([round(10_000 * share) for share in shares])
+        self.beside.setVisible(not in_overview)
+        panes = {self.offered[pane.title]: pane for pane in arrangement.panes if pane.title in self.offered}
+        for page in self.pages.values():
+            if page not in panes and page is not tab:
+                page.hide()
+        for page, pane in panes.items():
+            self._grid.removeWidget(page)
+            self._grid.addWidget(page, pane.row, 2 * pane.column, pane.rows, 2 * pane.columns - 1)
+            page.place(as_pane=in_overview, compact=in_overview and len(panes) > 1)
+        for place, (across, down) in enumerate(
+            [(arrangement.left, arrangement.top), (1 - arrangement.left, 1 - arrangement.top)]
+        ):
+            self._grid.setColumnStretch(2 * place, round(1000 * across))
+            self._grid.setRowStretch(place, round(1000 * down))
+        self.divider.setVisible(len(panes) > 1)
+        self.divider.setEnabled(not in_overview)
+        self.overview.panes = list(panes)
+        for page in *panes, tab:
+            page.show()
+        self._grid.activate()
         self.page_changed.emit()
 
     def shut_down(self) -> None:

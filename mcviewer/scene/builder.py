@@ -23,7 +23,16 @@ from mcviewer.scene.summary import density_unit, setting_text, title_of
 from mcviewer.scene.view import PHASES, UNCERTAINTY, View, kind_of, of_other_kind, quantities_of
 from mcviewer.scene.volume import instants
 from mcviewer.scene.volume.geometry import Geometry, Model, has_geometry
-from mcviewer.scene.volume.quantities import compare, less, part_of, project, strongest_instant, values_of, with_peak
+from mcviewer.scene.volume.quantities import (
+    compare,
+    largest,
+    less,
+    part_of,
+    project,
+    strongest_instant,
+    values_of,
+    with_peak,
+)
 from mcviewer.solver.blas import one_blas_thread
 
 VECTOR_GRID = 49
@@ -252,6 +261,10 @@ class _LayerMaker:
         if view.cut != "slices":
             weights = (strength or samples).values
             maxima = memo(("maxima", samples), lambda: project(samples.values, np.nan_to_num(np.abs(weights))))
+        estimate = None
+        if deviation is not None and result is not None:
+            error = result.metrics.get("estimated_error", np.nan)
+            estimate = memo(("estimate", deviation), lambda: largest(deviation.values, error))
         variant = variants(self.dataset.results).get(label, 0)
         return Layer(
             label,
@@ -267,4 +280,5 @@ class _LayerMaker:
             strength,
             maxima,
             deviation,
+            estimate,
         )

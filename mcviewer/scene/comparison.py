@@ -8,6 +8,7 @@ import numpy as np
 from mcviewer.data.currents import Current
 from mcviewer.data.dataset import REFERENCE, Dataset, Result
 from mcviewer.data.settings import DEFAULT_GRID
+from mcviewer.data.units import Ruler, ruler_for
 from mcviewer.scene.kinds import named
 from mcviewer.scene.view import View, of_other_kind
 from mcviewer.scene.volume.geometry import Geometry
@@ -66,7 +67,7 @@ class Layer:
 
     `vectors` are on a coarser grid, and only there on request. `until` is the iteration being replayed.
     `strength` is |J| where the samples are a phase, and `maxima` are the samples' projections, on request.
-    So is the `deviation` of a result whose error was estimated.
+    So is the `deviation` of a result whose error was estimated, with its projections as the `estimate`.
     """
 
     label: str
@@ -82,6 +83,7 @@ class Layer:
     strength: GridValues | None = None
     maxima: Projections | None = None
     deviation: GridValues | None = None
+    estimate: Difference | None = None
 
     @property
     def values(self) -> np.ndarray:
@@ -109,6 +111,7 @@ class Scene:
     `value_unit` is that of the current, and `peak_cursor` is where the baseline is strongest.
 
     In a scene that `is_instant`, the `base` and the layers' differences are still those of the envelope.
+    `left_out` names the layers for which the Overview has no room.
     """
 
     side: float = 1.0
@@ -131,6 +134,7 @@ class Scene:
     geometry: Geometry | None = None
     is_instant: bool = False
     kind: str = ELECTRIC
+    left_out: tuple[str, ...] = ()
 
     def shown_geometry(self, view: View) -> Geometry | None:
         return self.geometry if view.geometry else None
@@ -181,18 +185,37 @@ class Scene:
         return [(layer, layer.difference) for layer in self.layers if layer.difference is not None]
 
     def projected(self, view: View) -> list[tuple[Layer, Difference]]:
-        """The results in the error projections."""
+        """The results in the error projections. With nothing to compare, those that have a map of their error."""
+        if self.shows_estimates:
+            return [(layer, layer.estimate) for layer in self.layers if layer.estimate is not None]
         fine = [pair for pair in self.compared() if not pair[0].rough]
         return self.compared() if view.all_errors or not fine else fine
 
+    @property
+    def shows_estimates(self) -> bool:
+        return not self.compared() and any(layer.estimate for layer in self.layers)
+
     def l2_text(self, difference: Difference) -> str:
+        if self.shows_estimates:
+            return f"estimated error {difference.rel_l2:.1%}"
         return f"rel. L2 {'error' if self.baseline_is_reference else 'difference'} {difference.rel_l2:#.3g}"
 
     def axis_title(self, axis: int) -> str:
-        return f"{AXES[axis]} ({self.unit})" if self.unit else AXES[axis]
+        return f"{AXES[axis]} ({self.ruler.unit})" if self.unit else AXES[axis]
+
+    @property
+    def ruler(self) -> Ruler:
+        """The unit in which views give lengths."""
+        return ruler_for(self.side, self.unit)
+
+    def reading(self, axis: int, fraction: float) -> float:
+        """`position`, in the ruler's unit."""
+        return self.position(axis, fraction) * self.ruler.factor
 
     @property
     def error_word(self) -> str:
+        if self.shows_estimates:
+            return "estimated error σ"
         return "error" if self.baseline_is_reference else f"difference from {self.baseline}"
 
     def projection_title(self, axis: int) -> str:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from matplotlib.colors import AsinhNorm, LogNorm, Normalize
+from matplotlib import colormaps
+from matplotlib.colors import AsinhNorm, LinearSegmentedColormap, LogNorm, Normalize
 from matplotlib.ticker import MaxNLocator
 
 from mcviewer.scene.comparison import Layer, Scene
@@ -13,7 +14,10 @@ from mcviewer.scene.view import View
 
 ERROR_COLORMAP = "inferno"
 DIVERGING_COLORMAP = "RdBu_r"
-PHASE_COLORMAP = "twilight"
+# A cycle with no dark and no white part, so that every phase shows on every background: green is 0°, blue −90°.
+PHASE_COLORMAP = "mcviewer-phase"
+_CYCLE = "#E85CC8", "#9A63F0", "#3F7FF0", "#22B5CC", "#3DBE62", "#B8CC2C", "#F8C428", "#F87E50", "#E85CC8"
+colormaps.register(LinearSegmentedColormap.from_list(PHASE_COLORMAP, _CYCLE))
 # Index 255 is kept for values that are missing.
 SHADES = 255
 # How far down a log scale reaches, unless the user says.
@@ -107,8 +111,9 @@ def solid_scale(scene: Scene, view: View) -> Scale:
 
 def error_scale(scene: Scene, view: View) -> Scale:
     """One scale for all projections, whichever axis they run along."""
-    layers = [layer for layer, _ in scene.projected(view)] + list(scene.absent)
-    largest = max((layer.difference.peak for layer in layers if layer.difference is not None), default=0.0)
+    errors = [error for _, error in scene.projected(view)] + [layer.difference for layer in scene.absent]
+    largest = max((error.peak for error in errors if error is not None), default=0.0)
+    scene = replace(scene, is_phase=False) if scene.shows_estimates else scene
     return scale_for(largest or scene.peak, scene, view, of_errors=True)
 
 
@@ -116,8 +121,8 @@ def own_scale(scene: Scene, view: View, layer: Layer, of_errors: bool = False) -
     """The scale of a layer that the user has taken off the common one."""
     if layer.label not in view.own_scale or scene.is_phase:
         return None
-    if of_errors and layer.difference is not None:
-        return scale_for(layer.difference.peak or 1.0, scene, view, of_errors=True)
+    if of_errors and (error := layer.difference or layer.estimate):
+        return scale_for(error.peak or 1.0, scene, view, of_errors=True)
     return scale_for(layer.samples.peak or 1.0, scene, view)
 
 

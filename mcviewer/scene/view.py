@@ -35,6 +35,7 @@ CO_POLAR = {
     "left": "left-hand circular",
 }
 NEAR_FIELDS = "E", "H"
+OVERVIEW = FIRST_PAGE = "Overview"
 MAX_ZOOM = 20.0
 MAX_RANGE = 10.0
 MIN_PRINT_WIDTH, MAX_PRINT_WIDTH = 60.0, 500.0
@@ -47,6 +48,7 @@ class View:
     `profile` is a line's two ends in the plane across `profile_axis`. `camera` is the position, the focal point and
     the direction that is up. `flicker` holds two labels, the one on show first. `replay` holds a label, and
     `replay_step` the place of a stored iterate. `stale` labels the results that the current settings would not give.
+    `enlarged` is the pane that fills the Overview, if one does.
 
     `frequency` is a place among the data's, or −1 for the middle one, and `blur` is in shortest wavelengths. The
     crosshair keeps to the baseline's peak while `follow_peak` holds. `print_width` is a figure's in millimetres, or 0.
@@ -85,6 +87,7 @@ class View:
     lattice_index: int = 0
     page: str = "Slices"
     beside: str = ""
+    enlarged: str = ""
     split: float = 0.55
     flicker: tuple[str, ...] = ()
     replay: str = ""
@@ -135,7 +138,13 @@ class View:
 
     @property
     def wants_bands(self) -> bool:
-        return "Profile" in (self.page, self.beside)
+        return self.shows("Profile") or "Errors" in (self.page, self.beside, self.enlarged)
+
+    def shows(self, title: str) -> bool:
+        """Whether a view is on the screen. Every Overview of a current has the slices and the 3D view."""
+        if self.page != OVERVIEW:
+            return title in (self.page, self.beside)
+        return title == self.enlarged if self.enlarged else title in ("Slices", "3D")
 
     @property
     def frequency_place(self) -> int | None:
@@ -225,10 +234,8 @@ def subject_of(dataset: Dataset, view: View) -> Result | None:
 
 def dataset_view(dataset: Dataset, **preferences: Any) -> View:
     """The view that was saved with a dataset, over the defaults for its kind."""
-    # A wire may lie anywhere, and a slice through the centre would miss it.
-    usual = {"cut": "both", "follow_peak": True} if dataset.per_frequency else {}
-    if dataset.scan is not None and not dataset.results:
-        usual["page"] = "Scan"
+    # A wire may lie anywhere, and a slice would miss it.
+    usual = {"page": FIRST_PAGE, "follow_peak": True, "cut": "both" if dataset.per_frequency else "slices"}
     return View.restored(usual | preferences | dict(dataset.session))
 
 
@@ -250,7 +257,7 @@ def _among(choices: Collection[str]) -> Callable[[Any], bool]:
     return lambda value: value in choices
 
 
-_PASSING = "phase", "flicker", "replay", "replay_step", "stale"
+_PASSING = "enlarged", "phase", "flicker", "replay", "replay_step", "stale"
 _VALID: dict[str, Callable[[Any], bool]] = {
     **dict.fromkeys(("cursor", "center", "profile"), _within(-0.5, 0.5)),
     **dict.fromkeys(("projection_axis", "profile_axis", "lattice_axis"), _within(0, 2)),

@@ -7,6 +7,7 @@ from PySide6.QtCore import QCoreApplication, QEvent, QSettings, qInstallMessageH
 from mcviewer.cli.window import has_display
 from mcviewer.gui.app import application
 from mcviewer.gui.window import MainWindow
+from mcviewer.scene import view
 from tests.gui.driving import open_dataset, settle
 
 
@@ -18,8 +19,13 @@ def qapp():
 
 
 @pytest.fixture
-def window(qapp, qtbot, tmp_path):
-    """The real window, at a small laptop's size. A test fails if it leaves a thread or upsets Qt."""
+def window(qapp, qtbot, tmp_path, monkeypatch, request):
+    """The real window, at a small laptop's size. A test fails if it leaves a thread or upsets Qt.
+
+    Starting the 3D view takes seconds, so data open on the Overview only in a test that is marked so.
+    """
+    if request.node.get_closest_marker("overview") is None:
+        monkeypatch.setattr(view, "FIRST_PAGE", "Slices")
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "preferences"))
     complaints = []
     previous = qInstallMessageHandler(lambda kind, context, text: complaints.append(text))

@@ -14,7 +14,8 @@ from mcviewer.gui.job_queue import JobQueue
 from mcviewer.pipeline import provenance
 from mcviewer.scene.builder import SceneBuilder
 from mcviewer.scene.comparison import Scene
-from mcviewer.scene.view import View, dataset_view
+from mcviewer.scene.overview import narrowed
+from mcviewer.scene.view import OVERVIEW, View, dataset_view
 from mcviewer.solver.errors import InputError
 
 # More results than this side by side are too small to read on a laptop.
@@ -84,8 +85,8 @@ class Document(QObject):
         if "cursor" in changes:
             changes.setdefault("follow_peak", False)
         old, self.view = self.view, replace(self.view, **changes)
-        if old.flicker != self.view.flicker:
-            self.scene = self._whole_scene.flickering(self.view.flicker)
+        if any(getattr(old, name) != getattr(self.view, name) for name in ("flicker", "page", "subject")):
+            self._present()
         if old.scene_key() != self.view.scene_key():
             self._rebuild()
         if (old.hidden, old.baseline, old.own_scale) != (self.view.hidden, self.view.baseline, self.view.own_scale):
@@ -158,8 +159,14 @@ class Document(QObject):
         if builder is self._builder:
             scene = replace(scene, pending=pending)
             self.view = scene.aimed(self.view)
-            self._whole_scene, self.scene = scene, scene.flickering(self.view.flicker)
+            self._whole_scene = scene
+            self._present()
             self.changed.emit()
+
+    def _present(self) -> None:
+        self.scene = self._whole_scene.flickering(self.view.flicker)
+        if self.view.page == OVERVIEW and (dataset := self.shown) is not None:
+            self.scene = narrowed(self.scene, dataset, self.view)
 
 
 def _taking(dataset: Dataset, result: Result, instead_of: str | None) -> Dataset:

@@ -39,7 +39,7 @@ class PhaseControl(QWidget):
 
     def _refresh(self) -> None:
         view = self._document.view
-        animated = bool({view.page, view.beside} & ANIMATED_PAGES) and view.quantity in instants.QUANTITIES
+        animated = any(map(view.shows, ANIMATED_PAGES)) and view.quantity in instants.QUANTITIES
         self.setVisible(animated or view.phase >= 0)
         self.slider.setVisible(view.phase >= 0)
         self.envelope.setVisible(view.phase >= 0)

@@ -30,15 +30,23 @@ class CurvesPage(Page):
         layers = self.document.scene.layers
         return None if any(layer.result and layer.result.history for layer in layers) else NOTHING_YET
 
+    def _first(self) -> str:
+        """The one plot of a pane."""
+        results = [layer.result for layer in self.document.scene.layers if layer.result]
+        return next((name for name in PLOTS if any(curves_of(result, name) for result in results)), "model_residual")
+
+    def heading(self) -> tuple[str, str]:
+        return (plot_title(self._first(), self.document.scene), "by iteration") if self.compact else super().heading()
+
     def refresh(self) -> None:
         scene = self.document.scene
         if not self.is_new("curves", scene):
             return
         self.note.setText(summary.SIMPLEST_CAVEAT if scene.setting else f"{MISFIT_NOTE} {summary.RESIDUAL_CAVEAT}")
-        entries = {}
+        entries, only = {}, self._first() if self.compact else None
         for name, plot in self.plots.items():
-            plot.begin(plot_title(name, scene))
-            for layer in scene.layers:
+            plot.begin("" if only else plot_title(name, scene))
+            for layer in scene.layers if only in (None, name) else ():
                 if layer.result is None:
                     continue
                 # A replay is drawn over a ghost of the whole curve, which also holds the axes still.

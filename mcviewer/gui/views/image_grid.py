@@ -34,6 +34,35 @@ class Cell:
     middle: tuple[float, float] = (0.0, 0.0)
 
 
+@dataclass(frozen=True)
+class _Table:
+    """Each panel's row and column, the rows that have titles, and the pixels between panels."""
+
+    spots: list[tuple[int, ...]]
+    turned: bool
+    titled: set[int]
+    above: int
+    below: int
+    gap: int
+
+    @property
+    def rows(self) -> int:
+        return 1 + max(row for row, _ in self.spots)
+
+    @property
+    def columns(self) -> int:
+        return 1 + max(column for _, column in self.spots)
+
+    def extent(self, size: int) -> tuple[int, int]:
+        return self.columns * (size + self.gap) - self.gap, self.rows * (size + self.below) + len(
+            self.titled
+        ) * self.above
+
+    def size(self, width: int, height: int) -> int:
+        across, down = self.extent(0)
+        return max(12, min((width - across) // self.columns, (height - down) // self.rows))
+
+
 class Text(QGraphicsSimpleTextItem):
     """Plain text, centred in a given width and shortened to fit it."""
 
@@ -65,7 +94,7 @@ class Text(QGraphicsSimpleTextItem):
 class ImageGrid(pg.GraphicsView):
     def __init__(self, whole_ticks: bool = False) -> None:
         super().__init__()
-        self._whole_ticks = whole_ticks
+        self._whole_ticks, self._bare = whole_ticks, False
         self.panels: list[Panel] = []
         self._outlines: dict[int, tuple[np.ndarray | None, list[Any]]] = {}
         self.captions: dict[int, Text] = {}
@@ -84,7 +113,7 @@ class ImageGrid(pg.GraphicsView):
         self.bar_title = self._add(Text(self.font(), theme.ink()))
         self.bar_note = self._add(Text(self._small, theme.ink(), turned=True))
         self.scale: Scale | None = None
-        self.setMinimumSize(240, 200)
+        self.setMinimumSize(240, 140)
 
     def _add(self, item: Any) -> Any:
         self.scene().addItem(item)
@@ -96,9 +125,12 @@ class ImageGrid(pg.GraphicsView):
         axis.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         return self._add(axis)
 
-    def configure(self, cells: Sequence[Cell], side: float, columns: int | None = None) -> None:
-        """Show these cells in so many columns, or in as many as make them largest. Panels are reused."""
-        self._cells, self._side, self._columns = cells, side, columns
+    def configure(self, cells: Sequence[Cell], side: float, columns: int | None = None, bare: bool = False) -> None:
+        """Show these cells in so many columns, or in as many as make them largest. Panels are reused.
+
+        Columns become rows where that makes the panels larger. A `bare` grid names its planes, and has no ticks.
+        """
+        self._cells, self._side, self._columns, self._bare = cells, side, columns, bare
         self.setBackground(theme.paper())
         for item in *self.titles.values(), *self.captions.values(), *self._stripes.values():
             self.scene().removeItem(item)
@@ -113,9 +145,10 @@ class ImageGrid(pg.GraphicsView):
         bold = QFont(self.font())
         bold.setBold(True)
         for place, cell in enumerate(cells):
+            plane = f"{cell.horizontal[0]}–{cell.vertical[0]}"
             for text, name in zip(self._axes[place][2:], (cell.horizontal, cell.vertical), strict=True):
-                text.full_text = name
-                text.setBrush(theme.ink())
+                text.full_text = plane if bare else name
+                text.setBrush(theme.faint() if bare else theme.ink())
             if cell.title:
                 self.titles[place] = self._add(Text(bold, theme.ink(), cell.title))
                 self.captions[place] = self._add(Text(self._small, theme.ink()))
@@ -172,6 +205,8 @@ class ImageGrid(pg.GraphicsView):
     def _label_axes(self, place: int) -> None:
         panel = self.panels[place]
         self._cast_shadow(place)
+        if self._bare:
+            return
         for axis, (low, high), middle in zip(
             self._axes[place][:2], panel.viewRange(), self._cells[place].middle, strict=True
         ):
@@ -190,51 +225,65 @@ class ImageGrid(pg.GraphicsView):
     def _lay_out(self) -> None:
         if not self._cells:
             return
-        line, count = self._line, len(self._cells)
-        digits = QFontMetrics(self._small).horizontalAdvance("−0.25" if 0.5 < self._side < 100 else "−2.5e−4") + 8
-        left, below, above = line + digits + 4, 2 * line + 4, 2 * line + 8
-        bar_digits = QFontMetrics(self._small).horizontalAdvance("−2.5e−4") + 8
-        right = GAP + 4 + BAR_WIDTH + bar_digits + line
+        line, count, bare, small = self._line, len(self._cells), self._bare, QFontMetrics(self._small)
+        digits = 0 if bare else small.horizontalAdvance("−0.25" if 0.5 <= self._side < 1000 else "−2.5e−4") + 8
+        bar_digits = small.horizontalAdvance("−2.5e−4") + 8
+        margin, gap = (2, 4) if bare else (MARGIN, GAP)
+        left, right = line + digits + 4, gap + 4 + BAR_WIDTH + bar_digits + (0 if bare else line)
 
-        def titled_rows(columns: int) -> set[int]:
-            return {place // columns for place in self.titles}
+        def table(columns: int, turned: bool) -> _Table:
+            spots = [divmod(place, columns)[:: -1 if turned else 1] for place in range(count)]
+            return _Table(
+                spots,
+                turned,
+                titled={spots[place][0] for place in self.titles},
+                above=(line if turned else 2 * line) + 8,
+                below=gap if bare else 2 * line + 4,
+                gap=gap + (left if turned and not bare else 0),
+            )
 
-        def size_with(columns: int) -> int:
-            rows = -(-count // columns)
-            across = (self.width() - 2 * MARGIN - left - right - GAP * (columns - 1)) // columns
-            down = (self.height() - 2 * MARGIN - rows * below - len(titled_rows(columns)) * above) // rows
-            return int(max(12, min(across, down)))
+        def size_in(one: _Table) -> int:
+            foot = line if bare and one.turned else 0
+            return one.size(self.width() - 2 * margin - left - right, self.height() - 2 * margin - foot)
 
-        columns = self._columns or max(range(count, 0, -1), key=size_with)
-        size, titled, rows = size_with(columns), titled_rows(columns), -(-count // columns)
-        width, height = columns * (size + GAP) - GAP, rows * (size + below) + len(titled) * above
-        x0 = max(MARGIN, (self.width() - left - width - right) // 2) + left
-        y0 = max(MARGIN, (self.height() - height) // 2)
-        for place in range(count):
-            row, column = divmod(place, columns)
-            x = x0 + column * (size + GAP)
-            y = y0 + row * (size + below) + above * sum(other <= row for other in titled)
+        tables = [table(columns, False) for columns in ([self._columns] if self._columns else range(count, 0, -1))]
+        if self._columns and len(self.titles) == self._columns < count:
+            tables.append(table(self._columns, True))
+        chosen = max(tables, key=size_in)
+        size, turned = size_in(chosen), chosen.turned
+        width, height = chosen.extent(size)
+        x0 = max(margin, (self.width() - left - width - right) // 2) + left
+        y0 = max(margin, (self.height() - height - (line if bare and turned else 0)) // 2)
+        for place, (row, column) in enumerate(chosen.spots):
+            x = x0 + column * (size + chosen.gap)
+            y = y0 + row * (size + chosen.below) + chosen.above * sum(other <= row for other in chosen.titled)
             bottom_axis, left_axis, horizontal, vertical = self._axes[place]
             self.panels[place].setGeometry(QRectF(x, y, size, size))
             bottom_axis.setGeometry(QRectF(x, y + size, size, line + 6))
-            horizontal.place(x, y + size + line + 1, size)
+            horizontal.place(x, y + size + (0 if bare else line) + 1, size)
             left_axis.setWidth(digits)
             left_axis.setGeometry(QRectF(x - digits, y, digits, size))
             vertical.place(x - left, y, size)
-            for item in left_axis, vertical:
-                item.setVisible(column == 0)
+            bottom_axis.setVisible(not bare)
+            left_axis.setVisible(not bare and (turned or column == 0))
+            horizontal.setVisible(not bare or (turned and row == chosen.rows - 1))
+            vertical.setVisible((column == 0 and not turned) if bare else left_axis.isVisible())
             if place in self.titles:
-                self.titles[place].place(x - GAP / 2, y - above, size + GAP)
-                self.captions[place].place(x - GAP / 2, y - above + line, size + GAP)
-                self._stripes[place].setRect(x, y - 5, size, 3)
+                # The title of a row has its caption beside it.
+                room, top = size + gap, y - chosen.above
+                self.titles[place].place(x - gap / 2, top, room)
+                caption = (x + size + gap, top + 1, width - room) if turned else (x - gap / 2, top + line, room)
+                self.captions[place].place(*caption)
+                self._stripes[place].setRect(x, y - 5, width if turned else size, 3)
             self._label_axes(place)
 
-        x, y, length = x0 + width + GAP + 4, y0 + above, height - above - below
+        x, y, length = x0 + width + gap + 4, y0 + 2 * line + 8, height - 2 * line - 8 - chosen.below
         self._bar.setGeometry(QRectF(x, y, BAR_WIDTH, length))
         self._bar_axis.setWidth(bar_digits)
         self._bar_axis.setGeometry(QRectF(x + BAR_WIDTH, y, bar_digits, length))
-        self.bar_title.place(x - GAP, y - 2 * line, right + MARGIN)
+        self.bar_title.place(x - gap, y - 2 * line + 4, right + margin)
         self.bar_note.place(x + BAR_WIDTH + bar_digits, y, length)
+        self.bar_note.setVisible(not bare)
 
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
 from mcviewer.data.dataset import Dataset
 from mcviewer.gui import theme, widgets
 from mcviewer.gui.controllers.document import Document
+from mcviewer.gui.views.pane_header import PaneHeader
 
 NOTHING_YET = "Nothing to show yet. Press Run."
 
@@ -28,6 +29,8 @@ def picture_of(widget: QWidget, size: QSize | None) -> QImage:
 
 
 class Page(QWidget):
+    """A page is `compact` while it shares the Overview with others. It then has no controls."""
+
     title = ""
     # The figure for print that shows the same.
     figure = ""
@@ -38,23 +41,41 @@ class Page(QWidget):
         self._seen: dict[str, object] = {}
         self.message = widgets.label(faint=True, wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._stack = QStackedWidget()
-        self._stack.addWidget(self.message)
-        self._stack.setAutoFillBackground(True)
-        self._stack.setBackgroundRole(QPalette.ColorRole.Base)
+        self.stack = QStackedWidget()
+        self.stack.addWidget(self.message)
+        self.stack.setAutoFillBackground(True)
+        self.stack.setBackgroundRole(QPalette.ColorRole.Base)
         self.canvas: QWidget = self.message
+        self.compact = False
+        self.header = PaneHeader()
+        self.header.toggled.connect(lambda: document.look(enlarged="" if document.view.enlarged else self.title))
         document.changed.connect(self.wake)
         document.opened.connect(self.forget)
 
     def arrange(self, canvas: QWidget, *controls: QWidget | str) -> None:
         """Lay the page out as its canvas above a row of controls, the last of which is a hint."""
         self.canvas = canvas
-        self._stack.addWidget(canvas)
+        self.stack.addWidget(canvas)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        layout.addWidget(self._stack, 1)
-        layout.addWidget(widgets.ControlRow(*controls))
+        self._controls = widgets.ControlRow(*controls)
+        for part in self.header, self.stack, self._controls:
+            layout.addWidget(part, part is self.stack)
+        self.header.hide()
+
+    def place(self, as_pane: bool, compact: bool) -> None:
+        self.header.setVisible(as_pane)
+        self.header.show_enlarged(bool(self.document.view.enlarged))
+        self._controls.setVisible(not compact)
+        if compact != self.compact:
+            self.compact = compact
+            self._seen.clear()
+        self.wake()
+
+    def heading(self) -> tuple[str, str]:
+        """A pane's title, and a remark."""
+        return self.title, ""
 
     def applies_to(self, dataset: Dataset) -> bool:
         """Whether the page has a tab while this dataset is open."""
@@ -78,9 +99,11 @@ class Page(QWidget):
         excuse = self.obstacle()
         if self.is_new("excuse", excuse):
             self.message.setText(excuse or "")
-            self._stack.setCurrentWidget(self.message if excuse else self.canvas)
+            self.stack.setCurrentWidget(self.message if excuse else self.canvas)
         if not excuse:
             self.refresh()
+        if self.header.isVisible():
+            self.header.say(*self.heading())
 
     def obstacle(self) -> str | None:
         """Why there is nothing to draw, if that is so."""
@@ -95,7 +118,7 @@ class Page(QWidget):
         raise NotImplementedError
 
     def picture(self, size: QSize | None = None) -> QImage:
-        return picture_of(self._stack.currentWidget() or self.canvas, size)
+        return picture_of(self.stack.currentWidget() or self.canvas, size)
 
     def shut_down(self) -> None:
         self.forget()

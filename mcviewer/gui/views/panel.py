@@ -39,7 +39,9 @@ class Panel(pg.ViewBox):
         self.on_pan: Callable[[float, float], object] = lambda du, dv: None
         self.image = pg.ImageItem(axisOrder="row-major")
         self.addItem(self.image, ignoreBounds=True)
-        self.crosshair, self.arrows = self.add_path("white"), self.add_path("white")
+        self.crosshair = self.add_path("white")
+        # A dark rim shows the arrows on light colours too.
+        self._rims, self.arrows = self.add_path(QColor(20, 20, 20, 200), 3), self.add_path("white")
         self.own_scale: Scale | None = None
         self._plate = QGraphicsRectItem(self)
         self._plate.setBrush(QColor(OWN_SCALE_COLOR))
@@ -69,7 +71,6 @@ class Panel(pg.ViewBox):
             self.image.setLookupTable(lookup_table(scale.colormap), update=False)
             level = 20 if scale.colormap == DIVERGING_COLORMAP else 255
             self.crosshair.setPen(pg.mkPen(QColor(level, level, level, 150)))
-            self.arrows.setPen(pg.mkPen(QColor(level, level, level)))
         self.image.setImage(scale.shades(values), autoLevels=False)
         if values.shape != self._shape:
             self._shape = values.shape
@@ -95,7 +96,9 @@ class Panel(pg.ViewBox):
         tips, sideways = middles + vectors / 2, vectors[:, ::-1] * (0.18, -0.18)
         barbs = tips - 0.35 * vectors
         ends = np.stack([middles - vectors / 2, tips, barbs + sideways, tips, barbs - sideways, tips], axis=1)
-        self.arrows.setPath(pg.arrayToQPath(*ends.reshape(-1, 2).T, connect="pairs") if len(ends) else QPainterPath())
+        path = pg.arrayToQPath(*ends.reshape(-1, 2).T, connect="pairs") if len(ends) else QPainterPath()
+        self._rims.setPath(path)
+        self.arrows.setPath(path)
 
     def mark(self, own: Scale | None) -> None:
         """Frame and tag a panel that is off the common scale."""

@@ -72,7 +72,7 @@ class Plot(pg.PlotWidget):
         if log_y is not None:
             item.setLogMode(y=log_y)
         self.setBackground(theme.paper())
-        item.setTitle(html.escape(title), color=theme.ink().name())
+        item.setTitle(html.escape(title) or None, color=theme.ink().name())
         # A long title would otherwise set the plot's least width.
         item.titleLabel.setMinimumWidth(0)
         for side in "left", "bottom":

@@ -18,7 +18,7 @@ def _along_line(scene: Scene, volume: np.ndarray, view: View) -> tuple[np.ndarra
     along = np.linspace(0, 1, PROFILE_POINTS)
     u, v = ((start + np.outer(along, end - start) + 0.5) * (scene.grid - 1)).T
     values = map_coordinates(plane_of(volume, axis, scene.indices(view.cursor)[axis]), [v, u], order=1, mode="nearest")
-    return along * np.linalg.norm(end - start) * scene.side, values
+    return along * np.linalg.norm(end - start) * scene.side * scene.ruler.factor, values
 
 
 def profile(scene: Scene, layer: Layer, view: View) -> tuple[np.ndarray, np.ndarray]:
@@ -39,9 +39,9 @@ def profile_title(scene: Scene, view: View) -> str:
     ends = np.tile(scene.cursor_at(scene.indices(view.cursor)), (2, 1))
     ends[:, PLANES[2 - view.profile_axis][:2]] = np.reshape(view.profile, (2, 2))
     start, end = (
-        ", ".join(number_text(scene.position(axis, round(at, 3))) for axis, at in enumerate(point)) for point in ends
+        ", ".join(number_text(scene.reading(axis, round(at, 3))) for axis, at in enumerate(point)) for point in ends
     )
-    distance = f"distance ({scene.unit})" if scene.unit else "distance"
+    distance = f"distance ({scene.ruler.unit})" if scene.unit else "distance"
     return f"{distance} from ({start}) towards ({end})"
 
 

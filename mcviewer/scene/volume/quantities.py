@@ -66,6 +66,9 @@ def project(values: np.ndarray, strength: np.ndarray) -> Projections:
 
 def compare(values: np.ndarray, baseline: np.ndarray, is_phase: bool = False) -> Difference:
     gap = np.nan_to_num(np.abs(less(values, baseline, is_phase)), copy=False)
-    largest = project(gap, gap)
-    rel_l2 = lattice.relative(gap.astype(float), np.nan_to_num(baseline).astype(float))
-    return Difference(largest.projections, largest.depths, rel_l2, float(largest.projections[0].max()))
+    return largest(gap, lattice.relative(gap.astype(float), np.nan_to_num(baseline).astype(float)))
+
+
+def largest(gap: np.ndarray, rel_l2: float) -> Difference:
+    maxima = project(gap, gap)
+    return Difference(maxima.projections, maxima.depths, rel_l2, float(maxima.projections[0].max()))

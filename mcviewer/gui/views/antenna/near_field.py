@@ -88,10 +88,10 @@ class NearFieldPage(Page):
     def _draw(self, dataset: Dataset, plane: FieldPlane) -> None:
         view, (u, v, _) = self.document.view, PLANES[2 - plane.axis]
         scene, color = plane.scene, color_of(dataset.results.get(plane.label))
-        middle = scene.center[u], scene.center[v]
+        middle = scene.reading(u, 0), scene.reading(v, 0)
         cell = Cell(scene.axis_title(u), scene.axis_title(v), plane.title(view), color, middle)
         if self.is_new("layout", cell, scene.side):
-            self.grid.configure([cell], scene.side)
+            self.grid.configure([cell], scene.side * scene.ruler.factor)
             self.grid.show_window(0, 0, 0, 0.5)
             self.grid.panels[0].on_pick = self._pick
         looks = view.near_field, view.near_part, view.colormap, view.range, view.log, view.decibels

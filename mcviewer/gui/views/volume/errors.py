@@ -32,11 +32,19 @@ class ErrorsPage(SpacePage):
 
     def obstacle(self) -> str | None:
         scene = self.document.scene
-        if scene.base is not None and scene.base.samples is scene.base.deviation:
-            return "σ is itself an estimate of the error. Slices has its maximum projections."
-        if scene.layers and not scene.compared() and not scene.baseline_is_reference:
-            return "There is no reference, so this view shows how results differ. It needs a second result."
-        return None if scene.compared() else "There is no result to compare yet. Press Run."
+        if scene.projected(self.document.view):
+            return None
+        if scene.pending:
+            return "Waiting for a result…"
+        if scene.layers and not scene.baseline_is_reference:
+            return (
+                "There is no reference. For a map of this result's error, choose Solve ▸ Estimate the error (Ctrl+U). "
+                "With a second result, this view shows how the two differ."
+            )
+        return "There is no result to compare yet. Press Run."
+
+    def heading(self) -> tuple[str, str]:
+        return self.title, f"{self.document.scene.projection_title(self.document.view.projection_axis)}, on one scale"
 
     def refresh(self) -> None:
         scene, view = self.document.scene, self.document.view
@@ -49,6 +57,7 @@ class ErrorsPage(SpacePage):
         for place in range(len(compared)):
             self.grid.show_outline(place, scene.outline(view, axis, None))
         name = "the envelope" if scene.is_instant else scene.quantity.removeprefix("Δ")
+        name = "the current" if scene.shows_estimates else name
         if self.is_new("images", [difference for _, difference in compared], scale, view.own_scale, name) or laid_out:
             self.axis.show_value(axis)
             self.grid.show_scale(scale, scene.projection_title(axis))
@@ -56,10 +65,10 @@ class ErrorsPage(SpacePage):
                 own = own_scale(scene, view, layer, of_errors=True)
                 self.grid.panels[place].show_values(difference.projections[axis], own or scale)
                 self.grid.panels[place].mark(own)
-                self.grid.captions[place].say(scene.l2_text(difference), f"rel. L2 {difference.rel_l2:.2g}")
+                self.grid.captions[place].say(scene.l2_text(difference), f"{difference.rel_l2:.1%} off")
             self.note.setText(
-                f"The largest error of {name} on each line of sight. A click goes to it."
-                if scene.baseline_is_reference
+                f"The largest {scene.error_word} of {name} on each line of sight. A click goes to it."
+                if scene.baseline_is_reference or scene.shows_estimates
                 else f"These are differences from {scene.baseline}, not errors. They say nothing of accuracy."
             )
         self.follow_view(laid_out)

@@ -68,7 +68,7 @@ class ProfilePage(SpacePage):
             self.plane.show_value(axis)
             self.grid.show_scale(scale, scene.scale_title)
             panel.show_values(first.slice(axis, index), scale)
-            self.grid.captions[0].say(f"{AXES[axis]} = {number_text(scene.position(axis, *scene.cursor_at([index])))}")
+            self.grid.captions[0].say(f"{AXES[axis]} = {number_text(scene.reading(axis, *scene.cursor_at([index])))}")
         self.follow_view(laid_out)
         if self.is_new("line", scene, axis, index, view.profile, scale.log, view.zoom):
             self._draw_line()

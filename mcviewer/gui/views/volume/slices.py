@@ -16,6 +16,8 @@ from mcviewer.scene.view import CUTS
 from mcviewer.scene.volume import cuts, probes
 from mcviewer.solver.methods import METHODS
 
+CROSSHAIR = "✛"
+
 
 class SlicesPage(SpacePage):
     title = "Slices"
@@ -42,7 +44,7 @@ class SlicesPage(SpacePage):
         scene, view = self.document.scene, self.document.view
         # Results to come have their places from the start of a run, so the panels do not jump as they arrive.
         titles, self._columns = [], []
-        for projected in cuts.kinds_of(scene, view):
+        for projected in cuts.kinds_of(scene, view)[: 1 if self.compact else None]:
             titles += [(layer.title, layer.color) for layer in scene.layers]
             titles += [(name, METHODS[name].color) for name in scene.pending]
             self._columns += [cuts.Column(layer, projected) for layer in scene.layers] + [None for _ in scene.pending]
@@ -51,11 +53,12 @@ class SlicesPage(SpacePage):
         scale = common_scale(scene, view)
         if self.is_new("scale", scale, scene.scale_title):
             self.grid.show_scale(scale, scene.scale_title)
-        if self.is_new("note", view.arrows, scene.vector_peak, view.cut):
+        if self.is_new("note", view.arrows, scene.vector_peak, scene.value_unit, view.cut):
             self.cut.show_value(view.cut)
             widgets.quietly(self.arrows.setChecked, view.arrows)
             self.note.setText(
-                f"An arrow of one and a half spacings is {number_text(scene.vector_peak)}, in every panel."
+                f"In every panel the longest arrow stands for {number_text(scene.vector_peak)} "
+                f"{scene.value_unit or 'in the units of the data'}."
                 if view.arrows
                 else "Drag moves the crosshair, the wheel zooms, right-drag pans."
             )
@@ -102,8 +105,15 @@ class SlicesPage(SpacePage):
         value = 0.0 if abs(value) < 1e-7 * column.layer.samples.peak else value
         if np.isnan(value) and self.document.scene.is_phase:
             return "too weak for a phase", "too weak"
-        long = scale.value_text(value, 4)
-        return f"{self.document.scene.quantity} = {long}", long, scale.value_text(value, 2), number_text(value, 2)
+        long, named = scale.value_text(value, 4), f"{self.document.scene.quantity} = "
+        texts = named + long, long, scale.value_text(value, 3), number_text(value, 3)
+        return f"{texts[0]} at the crosshair", *(f"{text} at {CROSSHAIR}" for text in texts)
+
+    def heading(self) -> tuple[str, str]:
+        scene = self.document.scene
+        cursor = scene.cursor_at(scene.indices(self.document.view.cursor))
+        place = ", ".join(number_text(scene.reading(axis, at)) for axis, at in enumerate(cursor))
+        return self.title, f"through {CROSSHAIR} at ({place}) {scene.ruler.unit}" if scene.layers else ""
 
     def pick(self, place: int, u: float, v: float) -> None:
         """On a projection, the crosshair also goes to the depth at which that maximum lies."""
@@ -115,17 +125,19 @@ class SlicesPage(SpacePage):
 
     def _show_cursor(self, at: list[int]) -> None:
         scene = self.document.scene
-        if self.is_new("boxes", scene.side, scene.grid, scene.center):
+        if self.is_new("boxes", scene.side, scene.grid, scene.center, scene.unit):
+            side = scene.side * scene.ruler.factor
             for axis, box in enumerate(self.boxes):
                 box.blockSignals(True)
-                box.setDecimals(max(0, 3 - int(f"{scene.side:e}".split("e")[1])))
-                box.setRange(scene.position(axis, -0.5), scene.position(axis, 0.5))
-                box.setSingleStep(scene.side / (scene.grid - 1))
+                box.setDecimals(max(0, 3 - int(f"{side:e}".split("e")[1])))
+                box.setRange(scene.reading(axis, -0.5), scene.reading(axis, 0.5))
+                box.setSingleStep(side / (scene.grid - 1))
+                box.setSuffix(f" {scene.ruler.unit}".rstrip())
                 box.blockSignals(False)
-        for axis, fraction in enumerate(scene.cursor_at(tuple(at))):
-            widgets.quietly(self.boxes[axis].setValue, scene.position(axis, fraction))
+        for axis, fraction in enumerate(() if self.compact else scene.cursor_at(tuple(at))):
+            widgets.quietly(self.boxes[axis].setValue, scene.reading(axis, fraction))
 
     def _typed(self, axis: int, value: float) -> None:
-        cursor = list(self.document.view.cursor)
-        cursor[axis] = (value - self.document.scene.center[axis]) / self.document.scene.side
+        scene, cursor = self.document.scene, list(self.document.view.cursor)
+        cursor[axis] = (value / scene.ruler.factor - scene.center[axis]) / scene.side
         navigation.move_cursor(self.document, tuple(cursor))

@@ -20,18 +20,18 @@ class SpacePage(Page):
     def lay_out(self, planes: Sequence[Plane], titles: Sequence[tuple[str, str]], columns: int | None) -> bool:
         """Show a panel for each plane, the first ones with a title and colour. Returns whether that is new."""
         scene = self.document.scene
-        side, retitled = scene.side, self.is_new("titles", titles)
-        if not self.is_new("layout", planes, len(titles), columns, side, scene.center):
+        side, retitled = scene.side * scene.ruler.factor, self.is_new("titles", titles)
+        if not self.is_new("layout", planes, len(titles), columns, side, scene.center, scene.unit):
             if retitled:
                 self.grid.retitle(titles)
             return False
         padded = [*titles, *[("", "")] * (len(planes) - len(titles))]
         cells = [
-            Cell(scene.axis_title(u), scene.axis_title(v), *title, (scene.center[u], scene.center[v]))
+            Cell(scene.axis_title(u), scene.axis_title(v), *title, (scene.reading(u, 0), scene.reading(v, 0)))
             for (u, v, _), title in zip(planes, padded, strict=True)
         ]
         self._planes = planes
-        self.grid.configure(cells, side, columns)
+        self.grid.configure(cells, side, columns, bare=self.compact)
         for place, (plane, panel) in enumerate(zip(planes, self.grid.panels, strict=False)):
             panel.on_pick = partial(self.pick, place)
             panel.on_zoom = partial(self._zoom, plane)
