@@ -58,7 +58,7 @@ class _Divider(QWidget):
 
 
 class Workspace(QWidget):
-    """Each page exists once, and only changes its place in one grid: a new parent would cost the 3D view its context."""
+    """Each page exists once, and only moves within one grid: a new parent would cost the 3D view its context."""
 
     page_changed = Signal()
 

@@ -19,6 +19,8 @@ from mcviewer.solver.model.source_model import ELECTRIC
 AXES = "xyz"
 # The horizontal, vertical and fixed axis of each plane.
 PLANES = ((0, 1, 2), (0, 2, 1), (1, 2, 0))
+# The slices start zoomed in on what exceeds this share of the peak.
+FAINTEST_FRAMED = 0.02
 NEUTRAL = "#8A8F98"
 IMPORTED_COLOR = "#7E57C2"
 POSITIVE, NEGATIVE = "#C8372D", "#2F6DB5"
@@ -111,7 +113,7 @@ class Scene:
     `value_unit` is that of the current, and `peak_cursor` is where the baseline is strongest.
 
     In a scene that `is_instant`, the `base` and the layers' differences are still those of the envelope.
-    `left_out` names the layers for which the Overview has no room.
+    `left_out` counts the layers for which the Overview has no room.
     """
 
     side: float = 1.0
@@ -134,7 +136,7 @@ class Scene:
     geometry: Geometry | None = None
     is_instant: bool = False
     kind: str = ELECTRIC
-    left_out: tuple[str, ...] = ()
+    left_out: int = 0
 
     def shown_geometry(self, view: View) -> Geometry | None:
         return self.geometry if view.geometry else None
@@ -166,8 +168,21 @@ class Scene:
         return self.center[axis] + round(fraction, 9) * self.side
 
     def aimed(self, view: View) -> View:
-        """The view with its crosshair on the peak, if it follows that."""
+        """The view with its crosshair on the peak and its slices round the current, if it follows those."""
+        if view.auto_zoom and view.quantity == "magnitude" and not self.is_instant:
+            view = self._framing(view)
         return replace(view, cursor=self.peak_cursor) if view.follow_peak and self.peak_cursor else view
+
+    def _framing(self, view: View) -> View:
+        maxima = [layer.maxima.projections for layer in self.layers if layer.maxima and not layer.rough]
+        is_bright = (np.abs(maxima) > FAINTEST_FRAMED * self.peak).any(axis=0)
+        if not is_bright.any():
+            return view
+        lines = is_bright[2].any(axis=0), is_bright[2].any(axis=1), is_bright[0].any(axis=1)
+        ends = np.array([self.cursor_at(np.flatnonzero(line)[[0, -1]]) for line in lines])
+        zoom = max(one for one in (1.0, 1.5, 2.0, 3.0, 4.0) if one == 1 or one * np.ptp(ends, axis=1).max() < 0.8)
+        reach = 0.5 - 0.5 / zoom
+        return replace(view, zoom=zoom, center=tuple(ends.mean(axis=1).clip(-reach, reach).tolist()))
 
     def indices(self, cursor: tuple[float, ...]) -> list[int]:
         """The grid point nearest to a cursor, whose coordinates run from −0.5 to 0.5."""

@@ -63,5 +63,4 @@ def narrowed(scene: Scene, dataset: Dataset, view: View) -> Scene:
             layers, pending = fine or layers, to_come
     if (layers, pending) == (scene.layers, scene.pending):
         return scene
-    left_out = tuple(layer.title for layer in scene.layers if layer not in layers)
-    return replace(scene, layers=layers, pending=pending, left_out=left_out)
+    return replace(scene, layers=layers, pending=pending, left_out=len(scene.layers) - len(layers))

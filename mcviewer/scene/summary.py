@@ -9,7 +9,7 @@ from mcviewer.data.currents import DipoleCurrent, Grid
 from mcviewer.data.dataset import IMPORTED, Dataset, Result
 from mcviewer.data.ground_text import ground_text, typed_ground
 from mcviewer.data.import_options import CONVENTIONS
-from mcviewer.data.units import METRES, frequency_text, length_text, to_hertz
+from mcviewer.data.units import METRES, frequency_text, length_text, ruler_for, to_hertz
 from mcviewer.scene.kinds import DENSITY_UNITS
 from mcviewer.scene.scan_facts import scan_facts, scan_json
 from mcviewer.solver.errors import is_number
@@ -137,7 +137,8 @@ def setting_text(dataset: Dataset, grid: Grid) -> str:
     """The frequency and the blur of a per-frequency current's volumes."""
     if grid.wavenumber is None:
         return ""
-    return f"{frequency_text(grid.wavenumber, dataset.unit)}, blurred by σ = {length_text(grid.blur, dataset.unit)}"
+    factor, unit = ruler_for(grid.cube.side, dataset.unit)
+    return f"{frequency_text(grid.wavenumber, dataset.unit)}, blurred by σ = {length_text(factor * grid.blur, unit)}"
 
 
 def band_text(dataset: Dataset) -> str:

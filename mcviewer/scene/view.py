@@ -48,7 +48,7 @@ class View:
     `profile` is a line's two ends in the plane across `profile_axis`. `camera` is the position, the focal point and
     the direction that is up. `flicker` holds two labels, the one on show first. `replay` holds a label, and
     `replay_step` the place of a stored iterate. `stale` labels the results that the current settings would not give.
-    `enlarged` is the pane that fills the Overview, if one does.
+    `enlarged` is the pane that fills the Overview, if one does. The slices frame the current while `auto_zoom` holds.
 
     `frequency` is a place among the data's, or −1 for the middle one, and `blur` is in shortest wavelengths. The
     crosshair keeps to the baseline's peak while `follow_peak` holds. `print_width` is a figure's in millimetres, or 0.
@@ -98,6 +98,7 @@ class View:
     decibels: bool = False
     cut: str = "slices"
     follow_peak: bool = False
+    auto_zoom: bool = False
     print_width: float = 0.0
     subject: str = ""
     pattern_form: str = "map"
@@ -236,6 +237,7 @@ def dataset_view(dataset: Dataset, **preferences: Any) -> View:
     """The view that was saved with a dataset, over the defaults for its kind."""
     # A wire may lie anywhere, and a slice would miss it.
     usual = {"page": FIRST_PAGE, "follow_peak": True, "cut": "both" if dataset.per_frequency else "slices"}
+    usual["auto_zoom"] = dataset.per_frequency and "zoom" not in dataset.session
     return View.restored(usual | preferences | dict(dataset.session))
 
 

@@ -84,6 +84,8 @@ class Document(QObject):
     def look(self, **changes: Any) -> None:
         if "cursor" in changes:
             changes.setdefault("follow_peak", False)
+        if changes.keys() & {"cursor", "zoom", "center"}:
+            changes.setdefault("auto_zoom", False)
         old, self.view = self.view, replace(self.view, **changes)
         if any(getattr(old, name) != getattr(self.view, name) for name in ("flicker", "page", "subject")):
             self._present()

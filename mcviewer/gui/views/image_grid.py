@@ -270,9 +270,9 @@ class ImageGrid(pg.GraphicsView):
             vertical.setVisible((column == 0 and not turned) if bare else left_axis.isVisible())
             if place in self.titles:
                 # The title of a row has its caption beside it.
-                room, top = size + gap, y - chosen.above
+                room, top = max(size + gap, 0.45 * width * turned), y - chosen.above
                 self.titles[place].place(x - gap / 2, top, room)
-                caption = (x + size + gap, top + 1, width - room) if turned else (x - gap / 2, top + line, room)
+                caption = (x + room, top + 1, width - room) if turned else (x - gap / 2, top + line, room)
                 self.captions[place].place(*caption)
                 self._stripes[place].setRect(x, y - 5, width if turned else size, 3)
             self._label_axes(place)

@@ -24,27 +24,28 @@ class OverviewPage(Page):
         super().__init__(document)
         self.canvas = desk
         self.panes: Sequence[Page] = ()
-        self.light, self.sentence = widgets.label(), widgets.hint()
+        self.light, self.sentence, self.others = widgets.label(), widgets.hint(), widgets.label(faint=True)
         self.sentence.setForegroundRole(QPalette.ColorRole.Text)
         self.subject = SubjectChoice(document)
         self.setAutoFillBackground(True)
         self.setBackgroundRole(QPalette.ColorRole.Base)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(8, 3, 4, 3)
-        for part in self.light, self.sentence, self.subject:
+        for part in self.light, self.sentence, self.others, self.subject:
             layout.addWidget(part, part is self.sentence)
         document.results_changed.connect(self.wake)
 
-    def obstacle(self) -> str | None:
-        return None
+    def hasHeightForWidth(self) -> bool:
+        return True
 
-    def obstacle_to_print(self) -> str | None:
-        return super().obstacle()
+    def wake(self) -> None:
+        if self.isVisible():
+            self.refresh()
 
     def refresh(self) -> None:
         dataset, view = self.document.shown, self.document.view
         result = None if dataset is None else subject_of(dataset, view)
-        if not self.is_new("verdict", result and id(result), self.document.scene):
+        if not self.is_new("verdict", result, self.document.scene):
             return
         self.subject.follow()
         self.subject.setVisible(self.subject.count() > 1)
@@ -52,7 +53,10 @@ class OverviewPage(Page):
             level, sentence = "unknown", "There is no result yet." + " Press Run." * (not self.document.scene.pending)
         else:
             found = verdict(dataset, result)
-            level, sentence = found.level, found.sentence
+            level, sentence = found.level, f"{result.label} · {found.sentence}"
+        left_out = self.document.scene.left_out
+        self.others.setText(f"{left_out} more on the other tabs")
+        self.others.setVisible(bool(left_out))
         self.light.setPixmap(widgets.swatch(LEVEL_COLORS[level]).pixmap(18))
         self.sentence.setText(sentence)
 

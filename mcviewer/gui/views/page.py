@@ -123,6 +123,10 @@ class Page(QWidget):
     def shut_down(self) -> None:
         self.forget()
 
+    def hasHeightForWidth(self) -> bool:
+        """Otherwise a page with text that wraps would take more than its share of the Overview."""
+        return False
+
     def showEvent(self, event: QShowEvent) -> None:
         self.wake()
 
