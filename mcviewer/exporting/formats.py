@@ -28,6 +28,7 @@ FIGURES = (
     "spectrum",
     "shells",
     "pattern",
+    "beam",
     "elements",
     "wires",
     "near-field",

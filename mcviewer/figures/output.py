@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from mcviewer.data.dataset import Dataset
 from mcviewer.figures import (
+    beam,
     elements,
     images,
     lines,
@@ -28,10 +29,10 @@ from mcviewer.figures import (
 from mcviewer.figures.sheet import Sheet
 from mcviewer.figures.style import MILLIMETRES_PER_INCH, RC
 from mcviewer.io.atomic import atomic_file
-from mcviewer.scene.builder import STALE_MARK, SceneBuilder
+from mcviewer.scene.builder import SceneBuilder
 from mcviewer.scene.comparison import baseline_label
 from mcviewer.scene.overview import narrowed
-from mcviewer.scene.view import View, other_kind_note, subject_of
+from mcviewer.scene.view import View, other_kind_note
 from mcviewer.solver.errors import InputError
 
 DPI = 600
@@ -40,7 +41,7 @@ REPORT_DPI = 200
 # Inches for each line of the notes under a figure, and for one letter of them.
 NOTE_LINE, NOTE_LETTER = 0.13, 0.047
 # These show no volume, so no blur applies to them.
-OF_ONE_RESULT = "pattern", "elements", "wires", "near-field", "scan"
+OF_ONE_RESULT = "pattern", "beam", "elements", "wires", "near-field", "scan"
 
 # Matplotlib's settings and font cache belong to the whole process.
 _DRAWING = Lock()
@@ -57,6 +58,7 @@ FIGURES = {
     "spectrum": spectral.SPECTRUM,
     "shells": spectral.SHELLS,
     "pattern": pattern.PATTERN,
+    "beam": beam.BEAM,
     "elements": elements.ELEMENTS,
     "wires": wires.WIRES,
     "near-field": near_field.NEAR_FIELD,
@@ -80,7 +82,6 @@ def preset_view(name: str, dataset: Dataset, view: View) -> View:
         view.plain(),
         baseline=baseline,
         hidden=hidden,
-        stale=view.stale,
         print_width=view.print_width,
         cut="projections" if dataset.per_frequency else "slices",
     )
@@ -124,17 +125,10 @@ def write(
 
 def _notes(name: str, sheet: Sheet) -> list[str]:
     """The lines under a figure."""
-    notes, labels = [], [layer.label for layer in sheet.scene.layers]
-    if name == "scan":
-        labels = [label for label in sheet.dataset.results if label not in sheet.view.hidden]
-    elif name in OF_ONE_RESULT:
-        subject = subject_of(sheet.dataset, sheet.view)
-        labels = [] if subject is None else [subject.label]
-    elif sheet.scene.setting:
+    notes = []
+    if name not in OF_ONE_RESULT and sheet.scene.setting:
         notes.append(f"{sheet.scene.setting}. The simplest current that explains the data.")
         notes.append(other_kind_note(sheet.dataset, sheet.view))
-    if set(labels) & set(sheet.view.stale):
-        notes.append(f"{STALE_MARK} Made with other settings.")
     return textwrap.wrap(" ".join(notes), int(sheet.width / NOTE_LETTER))
 
 
@@ -142,6 +136,8 @@ def drawing(name: str, dataset: Dataset, view: View) -> tuple[Callable[[Figure],
     """What draws a figure, and its width and height in inches."""
     if name not in FIGURES:
         raise InputError(f"the figure must be one of {', '.join(FIGURES)}, not {name!r}")
+    # The star compares a result with the window's set-up, which a figure does not show.
+    view = replace(view, stale=())
     view = preset_view(name, dataset, replace(view, page=name.capitalize()) if name in ("profile", "errors") else view)
     scene = SceneBuilder().build(dataset, view).flickering(view.flicker)
     if name == "overview":

@@ -1,5 +1,7 @@
 """The far-field pattern, as the window shows it."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,11 +10,11 @@ from matplotlib.collections import PolyCollection
 from mcviewer.figures.camera import Camera
 from mcviewer.figures.sheet import FigureKind, Sheet
 from mcviewer.scene.antenna.pattern import PatternBuilder
-from mcviewer.scene.diagrams import FAINT, INK, Board, Mark, height_for, lay_out
+from mcviewer.scene.diagrams import FAINT, GRID, INK, Board, Layout, Mark, height_for, lay_out
 
 POINTS_PER_INCH = 72
 FONT_SIZE = 6.5
-COLORS = {INK: "black", FAINT: "#9AA0A8"}
+COLORS = {INK: "black", FAINT: "#70767E", GRID: "#D0D4DA"}
 # In inches: a narrower figure has fewer columns.
 WIDE = 5.0
 
@@ -41,14 +43,21 @@ def _paint(axes: Any, mark: Mark) -> None:
         axes.text(*place, mark.text, ha=ha, va=va, color=color, size=FONT_SIZE, parse_math=False)
     else:
         style = "--" if mark.kind == "dashes" else "-"
-        axes.plot(*points.T, style, color=color, linewidth=0.4 if mark.color == FAINT else 0.9)
+        axes.plot(
+            *points.T, style, color=color, linewidth=0.4 if mark.color in (FAINT, GRID) else 0.9, alpha=mark.opacity
+        )
 
 
 def draw_board(figure: Any, board: Board) -> None:
+    draw_layout(figure, partial(lay_out, board))
+
+
+def draw_layout(figure: Any, laid_out: Callable[[float, float, float], Layout]) -> None:
+    """`laid_out` takes the width, the height and the font's size."""
     width, height = figure.bbox.size / figure.dpi * POINTS_PER_INCH
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
-    for mark in lay_out(board, width, height, FONT_SIZE).marks:
+    for mark in laid_out(width, height, FONT_SIZE).marks:
         _paint(axes, mark)
     axes.set(xlim=(0, width), ylim=(height, 0))
 

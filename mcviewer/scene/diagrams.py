@@ -1,9 +1,10 @@
 """Diagrams as plain marks, which the window and the printed figures paint alike.
 
-Within a diagram, places run from (0, 0) at the top left to (1, 1). A colour is "#RRGGBB", INK or FAINT.
+Within a diagram, places run from (0, 0) at the top left to (1, 1). A colour is "#RRGGBB", INK, FAINT or GRID.
 """
 
 import textwrap
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import matplotlib
@@ -11,7 +12,7 @@ import numpy as np
 
 from mcviewer.scene.scales import Scale, ticks
 
-INK, FAINT = "ink", "faint"
+INK, FAINT, GRID = "ink", "faint", "grid"
 # In units of the font's size: the room about a diagram, the colour bar's, a line's height and a letter's width.
 LEFT, RIGHT, ABOVE, BELOW, BAR, LINE, LETTER = 4.0, 1.4, 2.0, 3.0, 4.6, 1.35, 0.58
 
@@ -30,16 +31,29 @@ class Mark:
     colors: np.ndarray = field(default_factory=lambda: np.empty(0))
     text: str = ""
     side: tuple[int, int] = (0, 0)
+    opacity: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Readout:
+    """What lies under the pointer, and marks within the diagram that point it out."""
+
+    text: str
+    marks: list[Mark]
 
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
-    """`aspect` is the width over the height. `across` holds the axes of a projection of the current."""
+    """`aspect` is the width over the height. `across` holds the axes of a projection of the current.
+
+    `read` tells what lies at a place in the diagram.
+    """
 
     title: str
     marks: list[Mark]
     aspect: float = 1.0
     across: tuple[int, int] | None = None
+    read: Callable[[np.ndarray], Readout | None] | None = None
 
 
 @dataclass(frozen=True, eq=False)

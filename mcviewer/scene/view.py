@@ -17,7 +17,8 @@ CUTS = {"slices": "slices", "projections": "maximum projections", "both": "slice
 COLORMAPS = "viridis", "cividis", "magma", "inferno", "plasma", "gray"
 BODIES = "isosurfaces", "volume", "none"
 VECTORS = "none", "glyphs", "streamlines"
-PATTERN_FORMS = {"map": "θ/φ map", "cuts": "polar cuts", "lobe": "3D lobe"}
+PATTERN_FORMS = {"map": "θ/φ map", "cuts": "cuts", "lobe": "3D lobe"}
+CUT_PAPERS = {"auto": "to suit the beam", "polar": "polar", "cartesian": "Cartesian"}
 PATTERN_PARTS = {
     "total": "total",
     "co": "co-polar",
@@ -105,6 +106,8 @@ class View:
     pattern_part: str = "total"
     co_polar: str = "auto"
     cut_phi: float = 0.0
+    cut_through_beam: bool = True
+    cut_paper: str = "auto"
     switching_off: bool = False
     off_box: tuple[float, ...] = (0.0,) * 6
     geometry: bool = True
@@ -279,6 +282,7 @@ _VALID: dict[str, Callable[[Any], bool]] = {
     "pattern_part": _among(PATTERN_PARTS),
     "co_polar": _among(CO_POLAR),
     "cut_phi": _within(0, 360),
+    "cut_paper": _among(CUT_PAPERS),
     "near_field": _among(NEAR_FIELDS),
     "near_part": _among(("magnitude", *"xyz", *PHASES)),
     "near_axis": _within(-1, 2),

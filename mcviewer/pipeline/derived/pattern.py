@@ -14,11 +14,12 @@ from mcviewer.data.units import METRES, frequency_text
 from mcviewer.pipeline.conditioning import condition
 from mcviewer.pipeline.trial import resolve
 from mcviewer.pipeline.trust import Findings
-from mcviewer.solver.estimation.extent.cone import vouched_for
+from mcviewer.solver.estimation.extent.cone import cone_of, vouched_for
 from mcviewer.solver.model import sphere
 from mcviewer.solver.model.domain import ORIGIN, Cube
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE, Ground
+from mcviewer.solver.scoring.sight import Caps, Sight, sight_of
 from mcviewer.solver.sources import directions
 
 # Static data with more frequencies than this are scattered in frequency too, and are grouped in bands.
@@ -71,6 +72,31 @@ def vouching(dataset: Dataset, result: Result) -> Callable[[np.ndarray], np.ndar
     assert dataset.scan is not None and dipoles is not None
     seen = dataset.scan.select(used_rows(dataset, result))
     return lambda towards: vouched_for(seen, dipoles, towards.reshape(-1, 3)).reshape(towards.shape[:-1])
+
+
+def sight_at(dataset: Dataset, result: Result, wavenumber: float) -> Sight:
+    """What the samples that a per-frequency result used have seen, at the nearest frequency."""
+    dipoles, samples = result.field.dipoles, dataset.required_samples()
+    assert dipoles is not None
+    here = dipoles.at([dipoles.place_of(wavenumber)])
+    weights = np.sum(np.abs(here.stacked()[0]) ** 2, axis=1) + 1e-300
+    center = np.average(here.points, axis=0, weights=weights)
+    # A uniform line reaches √3 standard deviations from its middle.
+    radius = np.sqrt(3 * np.average(np.sum((here.points - center) ** 2, axis=1), weights=weights))
+    size, over_ground = wavenumber * (radius + (center[2] if here.ground else 0)), here.ground is not None
+    seen = samples.select(used_rows(dataset, result))
+    if isinstance(seen, Measurements):
+        nearest = seen.wavenumbers[np.abs(seen.wavenumbers - wavenumber).argmin()]
+        sight = sight_of(seen.directions[seen.wavenumbers == nearest], size, over_ground)
+    elif (cone := cone_of(seen, dipoles)) is not None:
+        vouched = Caps(-cone[0][None], -np.cos([cone[1]]))
+        sight = Sight(vouched.miss, Caps(-cone[0][None], np.zeros(1)))
+    else:
+        rays = seen.probes - center
+        unseen = sight_of(rays / np.linalg.norm(rays, axis=1, keepdims=True), size, over_ground).unseen
+        sight = Sight(vouching(dataset, result), unseen)
+    # A current on the antenna's own wires is no equivalent source, and radiates as the antenna does on every side.
+    return sight if result.wiring is None else Sight(sight.vouches)
 
 
 def as_solved(dataset: Dataset, result: Result) -> tuple[Measurements, np.ndarray]:

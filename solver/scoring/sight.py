@@ -1,0 +1,68 @@
+"""Which directions the data vouch for, and which side of the antenna they never saw."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.spatial import ConvexHull, KDTree
+
+from mcviewer.solver.model import sphere
+from mcviewer.solver.model.surroundings import MIRROR
+
+# An empty cap is a gap if its radius is this many times the usual distance to the fourth neighbour. Directions that
+# are drawn at random leave none so wide.
+GAP_BY_SPACING = 2.0
+# In degrees: an empty cap of this radius is always a gap, and one of this is a side that was not seen.
+SURE_GAP, UNSEEN_SIDE = 40.0, 55.0
+# A direction on a cap's rim, to within this much in the cosine, lies outside it.
+RIM = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Caps:
+    """The directions whose cosine with one of the `centers` (N, 3) exceeds its entry in `cosines` (N,)."""
+
+    centers: np.ndarray = field(default_factory=lambda: np.empty((0, 3)))
+    cosines: np.ndarray = field(default_factory=lambda: np.empty(0))
+
+    def wider_than(self, radius: float) -> "Caps":
+        rows = self.cosines < np.cos(radius)
+        return Caps(self.centers[rows], self.cosines[rows])
+
+    def miss(self, directions: np.ndarray) -> np.ndarray:
+        """Whether each direction (..., 3) lies outside them all."""
+        outside = np.ones(directions.shape[:-1], bool)
+        for center, cosine in zip(self.centers, self.cosines, strict=True):
+            outside &= directions @ center <= cosine + RIM
+        return outside
+
+
+@dataclass(frozen=True, eq=False)
+class Sight:
+    """`vouches` tells for directions (..., 3) whether the data do. Whatever a current sends into the `unseen` caps is
+    an artefact, such as a sheet's mirror image of its beam, and is not counted. By default all is known."""
+
+    vouches: Callable[[np.ndarray], np.ndarray] = Caps().miss
+    unseen: Caps = field(default_factory=Caps)
+
+
+def empty_caps(directions: np.ndarray) -> Caps:
+    """The widest caps that hold none of the directions (M, 3): those that the faces of their convex hull cut off."""
+    if len(directions) < 4:
+        return Caps(np.array([[0.0, 0, 1], [0, 0, -1]]), np.full(2, -1.0))
+    # Joggling lets the directions lie on one circle. The faces of any circle then merge again.
+    faces = ConvexHull(directions, qhull_options="QJ").equations
+    faces = faces[np.unique(faces.round(3) + 0.0, axis=0, return_index=True)[1]]
+    return Caps(faces[:, :3], -faces[:, 3])
+
+
+def sight_of(directions: np.ndarray, size: float, over_ground: bool) -> Sight:
+    """That of samples in these directions, of a source with κ × radius = `size`.
+
+    A gap counts if it is wide both for the samples' own spacing and for the finest detail that the source can radiate.
+    """
+    chords = KDTree(directions).query(directions[:: 1 + len(directions) // 2000], [5])[0].clip(max=2)
+    least = max(GAP_BY_SPACING * np.quantile(chords, 0.9), np.pi / sphere.degree_of(size))
+    # With their images the directions close over the horizon.
+    caps = empty_caps(np.vstack([directions, directions * MIRROR]) if over_ground else directions)
+    return Sight(caps.wider_than(min(least, np.radians(SURE_GAP))).miss, caps.wider_than(np.radians(UNSEEN_SIDE)))
