@@ -68,8 +68,9 @@ def bare_slices(volumes: list[np.ndarray], size: Any) -> Any:
     return view, step
 
 
-def crosshair(window: Any) -> tuple[float, float]:
-    grid = page(window, "Slices").grid
+def crosshair(window: Any, title: str = "Slices") -> tuple[float, float]:
+    page(window, title)
+    grid = window.workspace.pages["Slices"].grid
     view, bare = bare_slices([layer.values for layer in window.document.scene.layers], grid.size())
     view.move(0, SIZE[1])
     places = cycle(np.linspace(-0.3, 0.3, 31))
@@ -141,20 +142,22 @@ def slice_repaint(window: Any) -> float:
     return timings({"repaint": repaint}, 40)["repaint"]
 
 
-def delay_while_solving(window: Any) -> tuple[float, float]:
-    """How long an event that comes at a random moment waits, and one repaint of all slices."""
-    one_repaint, ticks = slice_repaint(window), []
-    timer = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
-    timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
-    timer.start()
-    for _ in range(3):
-        loop = QEventLoop()
+def waits_while_solving(window: Any) -> Iterator[list[str]]:
+    """How long an event that comes at a random moment waits."""
+    for name in "J2", "yagi", "horn":
+        window.document.mark_saved(window.document.dataset)
+        open_dataset(window, mcviewer.load(name))
+        window.setup.change(rate=0.3 if name == "J2" else 1.0)
+        ticks: list[float] = []
+        timer, loop = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer), QEventLoop()
+        timer.timeout.connect(lambda ticks=ticks: ticks.append(time.perf_counter()))
+        timer.start()
         window.solver.ended.connect(loop.quit)
         window.run()
         loop.exec()
-    timer.stop()
-    settle(window)
-    return _delay(ticks), one_repaint
+        timer.stop()
+        settle(window)
+        yield [name, f"{1e3 * _delay(ticks):.0f} ms", f"{1e3 * np.diff(ticks).max():.0f} ms"]
 
 
 def delay_while_changing(window: Any, title: str, changes: list[dict[str, Any]]) -> tuple[float, float]:
@@ -237,7 +240,7 @@ def rows(window: Any) -> Iterator[list[str]]:
         return [name, f"{1e3 * ours:.0f} ms", f"{1e3 * bare:.0f} ms, {against}", f"{ours / bare:.2f}"]
 
     yield row("dragging the crosshair", *crosshair(window), "bare pyqtgraph")
-    yield row("99th-percentile delay while solving", *delay_while_solving(window), "one slice repaint")
+    yield row("the same in the Overview", *crosshair(window, "Overview"), "bare pyqtgraph")
     yield row("changing an iso-level", *iso_level(window), "bare PyVista")
     yield row("dragging the crosshair, 3D tab open but hidden", *crosshair(window), "bare pyqtgraph")
     starts = {
@@ -268,6 +271,7 @@ def main() -> None:
         window.show()
         open_dataset(window, mcviewer.reconstruct("J2", rate=0.3))
         print_table(["", "mcviewer", "against", "ratio"], rows(window))
+        print_table(["solving, in the Overview", "99th-percentile wait", "longest wait"], waits_while_solving(window))
         print_table(["", "one change", "99th-percentile delay", "over one slice repaint"], antenna_rows(window))
         print(f"Rounds of open, run and remove: {rounds(window)}.")
         window.abandon()

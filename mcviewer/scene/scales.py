@@ -50,7 +50,11 @@ class Scale:
 
     def fractions(self, values: np.ndarray) -> np.ndarray:
         """Where values lie on the scale, from 0 to 1. NaN stays NaN."""
-        return np.ma.filled(self._norm(np.clip(np.asarray(values, float), self.low, self.high)), np.nan)
+        clipped = np.clip(np.asarray(values, float), self.low, self.high)
+        if not (self.log or self.knee) and self.high > self.low:
+            # Matplotlib's masked arrays take five times as long, at every move of the crosshair.
+            return (clipped - self.low) / (self.high - self.low)
+        return np.ma.filled(self._norm(clipped), np.nan)
 
     def opacities(self, fractions: np.ndarray) -> np.ndarray:
         """Of a volume rendering, over OPACITY_DISTANCE. Values near zero are clear, and the ends of the scale dense."""

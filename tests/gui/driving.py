@@ -50,6 +50,14 @@ def pixels(image):
     return np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3].astype(int)
 
 
+def on_screen(widget):
+    """What the X server shows where a widget is. `grab` would repaint it first, and so hide stale pixels."""
+    deadline = time.monotonic() + 0.1
+    wait_until(lambda: time.monotonic() > deadline)
+    corner = widget.mapToGlobal(widget.rect().topLeft())
+    return pixels(widget.screen().grabWindow(0, corner.x(), corner.y(), widget.width(), widget.height()).toImage())
+
+
 def color_at(grid, place, u, v):
     point = spot(grid, place, u, v)
     return pixels(grid.viewport())[point.y(), point.x()]

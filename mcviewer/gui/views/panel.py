@@ -68,10 +68,10 @@ class Panel(pg.ViewBox):
         """Show `values` [vertical, horizontal], whose outer pixels are centred on the cube's faces."""
         if scale.colormap != self._colormap:
             self._colormap = scale.colormap
-            self.image.setLookupTable(lookup_table(scale.colormap), update=False)
             level = 20 if scale.colormap == DIVERGING_COLORMAP else 255
             self.crosshair.setPen(pg.mkPen(QColor(level, level, level, 150)))
-        self.image.setImage(scale.shades(values), autoLevels=False)
+        # pyqtgraph would rebuild a colour table for every image.
+        self.image.setImage(lookup_table(scale.colormap).take(scale.shades(values), axis=0), autoLevels=False)
         if values.shape != self._shape:
             self._shape = values.shape
             height, width = (size / (size - 1) if size > 1 else 1 for size in values.shape)
