@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, ProgressColumn, TaskID, TextColumn
+from rich.progress import BarColumn, MofNCompleteColumn, ProgressColumn, TaskID, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as Bars
 from rich.table import Table
 
@@ -40,6 +40,7 @@ def solve_bars() -> Iterator[Callable[[Progress], None]]:
         TextColumn("{task.description}"),
         BarColumn(),
         MofNCompleteColumn(),
+        TimeElapsedColumn(),
         TextColumn("{task.fields[note]}"),
     )
     tasks: dict[str, TaskID] = {}
@@ -47,9 +48,12 @@ def solve_bars() -> Iterator[Callable[[Progress], None]]:
 
         def show(step: Progress) -> None:
             if step.method not in tasks:
+                for earlier in list(tasks.values())[-1:]:
+                    bars.stop_task(earlier)
                 tasks[step.method] = bars.add_task(step.method, note="")
-            note = f"{step.seconds:.1f} s {step.stage}"
-            bars.update(tasks[step.method], completed=step.iteration, total=step.total, note=note)
+            bars.update(tasks[step.method], completed=step.iteration, total=step.total, note=step.stage)
+            # A full bar ends a stage, not the method, so its clock runs on.
+            bars.tasks[tasks[step.method]].finished_time = None
 
         yield show
 
@@ -103,6 +107,8 @@ def _print_metrics(screen: Console, dataset: Dataset) -> None:
         for column in summary.columns_for(results):
             table.add_row(column.title, *map(column.text, some))
         screen.print(table)
+    for line in summary.trust_lines(dataset, results):
+        screen.print(line)
     if dataset.reference is None:
         screen.print(summary.no_reference_note(dataset))
     screen.print(summary.caveat(dataset), style="dim")

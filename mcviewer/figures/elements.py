@@ -8,7 +8,6 @@ from matplotlib.patches import Rectangle
 from mcviewer.figures.sheet import FigureKind, Sheet
 from mcviewer.figures.style import color_bar
 from mcviewer.scene.antenna import elements
-from mcviewer.scene.builder import STALE_MARK
 
 MOST_NAMED = 8
 # Inches for a letter of the caption.
@@ -17,7 +16,6 @@ LETTER = 0.055
 
 def draw(figure: Any, sheet: Sheet) -> None:
     result, found = elements.diagnosis_of(sheet.dataset, sheet.view)
-    mark = STALE_MARK if result.label in sheet.view.stale else ""
     for axes, tiles in zip(figure.subplots(1, 2, sharey=True), elements.maps(found, sheet.dataset.unit), strict=True):
         for corner, color, flag in zip(tiles.places - tiles.width / 2, tiles.colors, found.flags, strict=True):
             edge, line = (elements.FLAG_COLOR, 1.5) if flag else ("0.6", 0.3)
@@ -27,7 +25,7 @@ def draw(figure: Any, sheet: Sheet) -> None:
         axes.label_outer()
         color_bar(axes.inset_axes((1.04, 0, 0.05, 1)), tiles.scale, "")
     named = [f"{name}: {reason}." for name, reason in found.flagged.items()][:MOST_NAMED]
-    caption = " ".join([f"{result.label}{mark}:", elements.verdict(found, sheet.dataset.unit), *named])
+    caption = " ".join([f"{result.label}:", elements.verdict(found, sheet.dataset.unit), *named])
     figure.suptitle(textwrap.fill(caption, int(sheet.width / LETTER)), size=7, parse_math=False)
 
 

@@ -8,7 +8,6 @@ from mcviewer.figures.sheet import FigureKind, Sheet
 from mcviewer.figures.style import legend
 from mcviewer.scene.antenna import wires
 from mcviewer.scene.antenna.elements import FLAG_COLOR
-from mcviewer.scene.builder import STALE_MARK
 
 
 def draw(figure: Any, sheet: Sheet) -> None:
@@ -27,8 +26,7 @@ def draw(figure: Any, sheet: Sheet) -> None:
         axes.grid(axis="y", alpha=0.25, linewidth=0.5)
         axes.label_outer()
     legend(figure, entries)
-    mark = STALE_MARK if result.label in sheet.view.stale else ""
-    caption = f"{result.label}{mark}: {wires.verdict(found, sheet.dataset.unit)}"
+    caption = f"{result.label}: {wires.verdict(found, sheet.dataset.unit)}"
     figure.suptitle(textwrap.fill(caption, int(sheet.width / LETTER)), size=7, parse_math=False)
 
 

@@ -4,8 +4,8 @@ import html
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
-from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap, QResizeEvent
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, QSize, Qt
+from PySide6.QtGui import QColor, QIcon, QPainter, QPaintEvent, QPalette, QPixmap, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
     QApplication,
@@ -21,12 +21,16 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QSlider,
     QSpinBox,
+    QToolButton,
     QWidget,
 )
 
 
 def label(text: str = "", *, faint: bool = False, bold: bool = False, wrap: bool = False) -> QLabel:
-    widget = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    return _styled(QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap), faint, bold)
+
+
+def _styled(widget: QLabel, faint: bool, bold: bool) -> QLabel:
     if faint:
         widget.setForegroundRole(QPalette.ColorRole.PlaceholderText)
     if bold:
@@ -43,6 +47,72 @@ def hint(text: str = "") -> QLabel:
     policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
     widget.setSizePolicy(policy)
     return widget
+
+
+class ShortLabel(QLabel):
+    """Takes at most `lines`, and never widens the window. What does not fit ends in "…", and is in the tooltip."""
+
+    def __init__(self, lines: int = 1, *, faint: bool = False, bold: bool = False, least_width: int = 0) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self._most, self._least_width = lines, least_width
+        _styled(self, faint, bold)
+
+    def setText(self, text: str) -> None:
+        if text != self.text():
+            super().setText(text)
+            self.setToolTip(tooltip(text) if text else "")
+            self._fit()
+
+    def lines(self) -> list[str]:
+        """As they are drawn. A line to spare takes the overflow of the last paragraph."""
+        metrics, lines = self.fontMetrics(), self.text().split("\n")[: self._most]
+        while len(lines) < self._most and metrics.horizontalAdvance(last := lines[-1]) > self.width():
+            fitting = len(metrics.elidedText(last, Qt.TextElideMode.ElideRight, self.width()))
+            if (gap := last.rfind(" ", 0, fitting)) < 1:
+                break
+            lines[-1:] = last[:gap], last[gap + 1 :]
+        return [metrics.elidedText(line, Qt.TextElideMode.ElideRight, self.width()) for line in lines]
+
+    def _fit(self) -> None:
+        self.setFixedHeight(len(self.lines()) * self.fontMetrics().lineSpacing() + 2)
+
+    def sizeHint(self) -> QSize:
+        return super().sizeHint() + QSize(4, 0)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(self._least_width, self.fontMetrics().lineSpacing() + 2)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setPen(self.palette().color(self.foregroundRole()))
+            painter.drawText(self.rect(), self.alignment(), "\n".join(self.lines()))
+
+
+def heading(text: str) -> QWidget:
+    """A section's title, with a rule after it."""
+    rule = QFrame(frameShape=QFrame.Shape.HLine, frameShadow=QFrame.Shadow.Plain)
+    rule.setForegroundRole(QPalette.ColorRole.Mid)
+    rule.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    return row(label(text, bold=True), rule, margins=(0, 5, 0, 1))
+
+
+class Fold(QToolButton):
+    """Shows and hides a `body`, which starts folded away."""
+
+    def __init__(self, text: str, body: QWidget) -> None:
+        super().__init__(text=text, checkable=True, autoRaise=True)
+        self._body = body
+        self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.setIconSize(QSize(10, 10))
+        self.toggled.connect(self._unfold)
+        self._unfold(False)
+
+    def _unfold(self, shown: bool) -> None:
+        self.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
+        self._body.setVisible(shown)
 
 
 def tooltip(text: str) -> str:
@@ -75,7 +145,8 @@ def row(*parts: QWidget | str | None, margins: tuple[int, int, int, int] = (0, 0
         elif isinstance(part, str):
             layout.addWidget(label(part))
         else:
-            layout.addWidget(part, part.sizePolicy().horizontalPolicy() == QSizePolicy.Policy.Ignored)
+            is_loose = part.sizePolicy().horizontalPolicy() == QSizePolicy.Policy.Ignored
+            layout.addWidget(part, is_loose or isinstance(part, ShortLabel))
     return widget
 
 
@@ -98,6 +169,31 @@ class ControlRow(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         narrow = self.width() < self._controls.sizeHint().width() + self.LEAST_HINT_WIDTH
         self._layout.setDirection(QBoxLayout.Direction.TopToBottom if narrow else QBoxLayout.Direction.LeftToRight)
+
+
+class Bars(QWidget):
+    """Bars of controls in one row, or one above the other where the room is narrow. The last takes the spare room."""
+
+    def __init__(self, *bars: QWidget) -> None:
+        super().__init__()
+        self._bars = bars
+        self._layout = QBoxLayout(QBoxLayout.Direction.LeftToRight, self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.setSpacing(2)
+        for bar in bars:
+            self._layout.addWidget(bar, bar is bars[-1])
+
+    def _widths(self) -> list[int]:
+        return [bar.minimumSizeHint().width() for bar in self._bars if not bar.isHidden()]
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(max(self._widths(), default=0), super().minimumSizeHint().height())
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.LayoutRequest):
+            narrow = self.width() < sum(self._widths()) + self._layout.spacing()
+            self._layout.setDirection(QBoxLayout.Direction.TopToBottom if narrow else QBoxLayout.Direction.LeftToRight)
+        return super().event(event)
 
 
 def whole_box(low: int, high: int, special: str = "") -> QSpinBox:
@@ -163,22 +259,31 @@ def message_box(parent: QWidget, icon: QMessageBox.Icon, title: str, text: str) 
 
 
 class Banner(QFrame):
-    """Notices above the views, until they are dismissed."""
+    """Two lines of notices above the views, until they are dismissed. A click shows them all."""
 
     def __init__(self) -> None:
         super().__init__(objectName="banner")
         self.setStyleSheet("#banner { background: rgba(240, 170, 40, 55); border-radius: 4px; }")
-        self.text = label(wrap=True)
+        self.text = ShortLabel(2)
+        self.more = QToolButton(autoRaise=True, toolTip=tooltip("Read the notices in full"))
+        self.more.clicked.connect(self._read)
+        self.dismiss = QToolButton(text="Dismiss", autoRaise=True, toolTip=tooltip("Hide these notices"))
+        self.dismiss.clicked.connect(self.hide)
         layout = QHBoxLayout(self)
-        layout.setContentsMargins(10, 4, 4, 4)
+        layout.setContentsMargins(10, 1, 4, 1)
         layout.addWidget(self.text, 1)
-        layout.addWidget(button("Dismiss", "Hide these notices", self.hide))
+        layout.addWidget(self.more)
+        layout.addWidget(self.dismiss)
         self.hide()
 
     def tell(self, notices: tuple[str, ...] | list[str]) -> None:
         if (text := "\n".join(notices)) != self.text.text():
             self.text.setText(text)
+            self.more.setText(f"Read all {len(notices)}…" if len(notices) > 1 else "Read…")
             self.setVisible(bool(notices))
+
+    def _read(self) -> None:
+        message_box(self.window(), QMessageBox.Icon.NoIcon, "Notices", self.text.text().replace("\n", "\n\n")).open()
 
 
 def take_typing() -> None:

@@ -72,11 +72,12 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
 
         self.setup = SetupPanel(document)
-        self.run_panel = RunPanel(self.solver, self.run)
+        self.run_panel = RunPanel(self.solver, self.run, self._is_run_due)
         self.side = QTabWidget()
         self.results = ResultsPanel(document, lambda: self.setup.settings, self.estimate)
         self.display = DisplayPanel(document)
-        self.side.addTab(_scrolling(self.setup), "Set-up")
+        self._setup_area = _scrolling(self.setup)
+        self.side.addTab(self._setup_area, "Set-up")
         self.side.addTab(self.results, "Results")
         self.side.addTab(self.display, "Display")
         for panel in self.results, self.display:
@@ -94,7 +95,7 @@ class MainWindow(QMainWindow):
         self._side_column = _column(self.side, self.run_panel, stretched=self.side)
         self._splitter.addWidget(self._side_column)
         self._splitter.addWidget(
-            _column(self.banner, self.quantity, self.frequency, self.workspace, stretched=self.workspace)
+            _column(self.banner, widgets.Bars(self.quantity, self.frequency), self.workspace, stretched=self.workspace)
         )
         self._splitter.setStretchFactor(1, 1)
         self._splitter.setSizes([300, 1060])
@@ -107,12 +108,15 @@ class MainWindow(QMainWindow):
 
         for queue in self.findChildren(JobQueue):
             queue.failed.connect(self.complain)
+        self.statusBar().addPermanentWidget(self.quantity.caveat)
         document.status.connect(self.statusBar().showMessage)
         self.files.status.connect(self.statusBar().showMessage)
         self.results.status.connect(self.statusBar().showMessage)
         self.results.failed.connect(self.complain)
         self.setup.changed.connect(self.results.refresh)
         self.setup.changed.connect(self._solve_soon)
+        self.setup.changed.connect(self.run_panel.settings_changed)
+        document.results_changed.connect(self.run_panel.refresh)
         self.run_panel.live.toggled.connect(self._solve_soon)
         self._live_timer.timeout.connect(self._solve_live)
         self.files.about_to_open.connect(self.solver.cancel)
@@ -137,6 +141,10 @@ class MainWindow(QMainWindow):
             self.solver.start(self.setup.settings, self.setup.methods(), self.run_panel.live.isChecked())
         else:
             self.complain("No method is ticked. Tick at least one under Set-up.")
+
+    def _is_run_due(self) -> bool:
+        methods = self.setup.methods()
+        return len(self.solver.twins(self.setup.settings, methods)) < len(methods)
 
     def _run_with(self, changes: dict[str, Any]) -> None:
         self.setup.change(**changes)
@@ -184,7 +192,9 @@ class MainWindow(QMainWindow):
         self.run_panel.reset()
         for part in self._side_column, self.quantity:
             part.setVisible(self.document.dataset is not None)
-        self.run_panel.setEnabled(self.document.dataset is not None and self.document.dataset.has_samples)
+        self.side.setCurrentIndex(0)
+        self._setup_area.verticalScrollBar().setValue(0)
+        self.run_panel.setVisible(self.document.dataset is not None and self.document.dataset.has_samples)
         self.banner.tell([])
 
     def _tell(self) -> None:
@@ -192,7 +202,8 @@ class MainWindow(QMainWindow):
             shown = dataset.with_results(
                 r for r in dataset.results.values() if r.label not in self.document.view.hidden
             )
-            self.banner.tell(summary.notices(shown))
+            # What concerns the results comes before how the file was read.
+            self.banner.tell(sorted(summary.notices(shown), key=lambda notice: notice in dataset.notices))
 
     def _retitle(self) -> None:
         dataset = self.document.dataset

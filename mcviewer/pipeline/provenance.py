@@ -16,6 +16,7 @@ from mcviewer.data.units import hertz_text
 from mcviewer.pipeline.trial import resolve
 from mcviewer.solver.errors import InputError, is_number
 from mcviewer.solver.methods import METHODS
+from mcviewer.version import __version__
 
 _NAMES = {"add_noise": "noise", "gamma": "γ", "alpha": "α", "mu": "μ", "polarization": "p", "snr": "data SNR"}
 _UNSET = {"add_noise": "none", "support": "none", "elements": "none", "frequencies": "all"}
@@ -73,6 +74,19 @@ def departures(dataset: Dataset, result: Result, settings: Settings) -> set[str]
     now = resolve(dataset, settings).record(result.method, dataset.problem())
     then = Settings().record(result.method, dataset.problem()) | completed(result.parameters)
     return _differing(_record(dataset, now), _record(dataset, then))
+
+
+def twins(dataset: Dataset, method: str, settings: Settings) -> list[Result]:
+    """The finished results that a run of this method would only repeat, with all that it would report."""
+    return [
+        result
+        for result in dataset.results.values()
+        if (result.method, result.version) == (method, __version__)
+        and "stopped" not in result.details
+        and not (settings.held_out and "held_out_error" not in result.metrics)
+        and not (settings.uncertainty and result.uncertainty is None)
+        and not departures(dataset, result, settings)
+    ]
 
 
 def distinctions(dataset: Dataset, result: Result, settings: Settings) -> str:

@@ -111,7 +111,7 @@ class Solve:
         """Solve again without some samples, and see how well that predicts them."""
         trial = self._trial
         for step in self._solve(trial.posed(self._method, trial.without_held_out()), trial.parameters):
-            yield Progress(self._method, step.number, step.total, "measuring the held-out error", self._run.seconds)
+            yield Progress(self._method, step.number, step.total, "predicting held-out samples", self._run.seconds)
         self._extra["held_out_error"] = trial.held_out_error(trial.current_of(step))
 
     def _record(self, iterate: Iterate) -> None:

@@ -11,6 +11,7 @@ from mcviewer.data.dataset import REFERENCE, Dataset
 from mcviewer.scene.comparison import (
     GridValues,
     Layer,
+    Paint,
     Scene,
     baseline_label,
     color_of,
@@ -20,9 +21,10 @@ from mcviewer.scene.comparison import (
 )
 from mcviewer.scene.kinds import named
 from mcviewer.scene.summary import density_unit, setting_text, title_of
-from mcviewer.scene.view import PHASES, UNCERTAINTY, View, kind_of, of_other_kind, quantities_of
+from mcviewer.scene.view import ERROR, PHASES, UNCERTAINTY, View, kind_of, of_other_kind, quantities_of
 from mcviewer.scene.volume import instants
 from mcviewer.scene.volume.geometry import Geometry, Model, has_geometry
+from mcviewer.scene.volume.paints import paints_of
 from mcviewer.scene.volume.quantities import (
     compare,
     largest,
@@ -37,6 +39,7 @@ from mcviewer.solver.blas import one_blas_thread
 
 VECTOR_GRID = 49
 STALE_MARK = "*"
+SWAMPED_MARK = " (σ > |J|)"
 
 T = TypeVar("T")
 
@@ -112,6 +115,7 @@ class SceneBuilder:
             vector_peak=vector_peak or base.solid.peak or 1.0,
             quantity=named(f"Δ{names[quantity]}" if subtract else names[quantity], kind),
             kind=kind,
+            wavenumber=grid.wavenumber,
             signed=differs or (quantity in "xyz" and not dataset.per_frequency) or bool(negative),
             unit=dataset.unit,
             center=grid.cube.center,
@@ -123,6 +127,8 @@ class SceneBuilder:
             else None,
             geometry=self._geometry(dataset, grid, any(_has_ground(layer.field) for layer in layers)),
         )
+        if view.paint and view.paint in paints_of(dataset, scene):
+            scene = maker.painted(scene)
         if view.phase >= 0 and dataset.per_frequency and quantity in instants.QUANTITIES:
             return maker.instant(scene)
         return scene
@@ -135,6 +141,11 @@ class SceneBuilder:
         return self._memo(
             (model, grid.cube, grid.blur, has_ground), lambda: Geometry(model, grid.cube, grid.blur, has_ground)
         )
+
+
+def is_swamped(layer: Layer) -> bool:
+    """Whether its σ is on show, and exceeds the current where that is strongest."""
+    return any(layer.title.endswith(named(SWAMPED_MARK, kind)) for kind in layer.field.kinds)
 
 
 def _has_ground(current: Current) -> bool:
@@ -199,22 +210,50 @@ class _LayerMaker:
 
         return self.memo(("swing", field, baseline, self.grid, self.quantity), make)
 
+    def _paint(self, layer: Layer, base: Layer) -> GridValues | None:
+        if self.view.paint == UNCERTAINTY:
+            if (found := layer.result and layer.result.uncertainty) is None:
+                return None
+            return self.memo((found, self.grid), lambda: with_peak(found.deviation(self.grid, np.float32)))
+        if self.view.paint != ERROR:
+            return self._values(layer.field, self.view.paint)
+        if layer.difference is None:
+            return None
+        gap = self._less(self._values(layer.field, self.quantity), base.samples, self.is_phase)
+        return self.memo(("size", gap), lambda: GridValues(np.abs(gap.values), gap.peak))
+
+    def painted(self, scene: Scene) -> Scene:
+        """The scene with the view's paint, on one scale. A rough method's may saturate."""
+        assert scene.base is not None
+        name = self.view.paint
+        layers = tuple(replace(layer, paint=self._paint(layer, scene.base)) for layer in scene.layers)
+        peaks = {one: one.paint.peak for one in layers if one.paint}
+        peak = max([peak for one, peak in peaks.items() if not one.rough] or peaks.values(), default=0) or 1.0
+        signed = name in ("x", "y", "z") and not self.dataset.per_frequency
+        is_phase = name in PHASES or (name == ERROR and self.is_phase)
+        paint = Paint(paints_of(self.dataset, scene)[name], peak, signed, is_phase, name in (ERROR, UNCERTAINTY))
+        return replace(scene, layers=layers, paint=paint)
+
     def instant(self, scene: Scene) -> Scene:
         """The envelope's scene at the view's phase. No peak depends on the phase, and no frame blurs again."""
         assert scene.base is not None
         factor, baseline = instants.turn(self.view.phase, self.grid.convention), scene.base.field
         signed, layers = self.subtract or self.quantity != "magnitude", []
-        theirs = self._oscillation(baseline).at(factor) if self.subtract else None
+        envelope, view = scene, self.view
+        only_in_3d = view.shows("3D") and view.body != "volume" and not (view.beside or view.shows("Slices"))
         for layer in scene.layers:
-            samples, vectors = GridValues(self._oscillation(layer.field).at(factor), layer.samples.peak), None
-            if theirs is not None:
-                samples = GridValues(samples.values - theirs, self._swing_peak(layer.field, baseline))
+            fields, vectors = [layer.field, baseline] if self.subtract else [layer.field], None
+            peak = self._swing_peak(*fields) if self.subtract else layer.samples.peak
+            samples = instants.Instant(list(map(self._oscillation, fields)), factor, peak)
             if layer.vectors is not None:
                 phasors = self._phasors(layer.field).values
                 if self.subtract:
                     phasors = phasors - self._phasors(baseline).values
                 vectors = GridValues(np.ascontiguousarray((phasors * factor).real), layer.vectors.peak)
-            maxima = layer.maxima and instants.maxima_of(samples, layer.maxima, signed)
+            maxima = layer.maxima and instants.Maxima(samples, layer.maxima, signed)
+            if not only_in_3d:
+                # The slices would otherwise have them made on the window's thread.
+                _ = samples.values, maxima and maxima.projections
             layers.append(replace(layer, samples=samples, vectors=vectors, maxima=maxima))
         if self.subtract:
             scaling = [one for one in layers if not one.rough] or layers
@@ -227,6 +266,7 @@ class _LayerMaker:
             signed=signed,
             setting=f"{scene.setting}, ωt = {self.view.phase:.0f}°",
             is_instant=True,
+            envelope=envelope,
         )
 
     def layer(self, label: str, base: Layer | None) -> Layer:
@@ -244,6 +284,10 @@ class _LayerMaker:
         if uncertainty is not None and (view.wants_bands or self.quantity == UNCERTAINTY):
             deviation = memo((uncertainty, self.grid), lambda: with_peak(uncertainty.deviation(self.grid, np.float32)))
         samples = own = deviation if deviation and self.quantity == UNCERTAINTY else self._values(field, self.quantity)
+        if deviation is not None and (view.wants_bands or self.quantity == UNCERTAINTY):
+            size, spread = self._values(field, "magnitude"), deviation.values
+            if memo(("swamped", size, deviation), lambda: spread.flat[size.values.argmax()] > size.peak):
+                title += named(SWAMPED_MARK, self.grid.kind or field.kinds[0])
         strength = self._values(field, "magnitude") if is_phase else None
         vectors = difference = maxima = None
         if view.wants_vectors and field.is_vector:

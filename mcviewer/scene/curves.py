@@ -10,12 +10,12 @@ from mcviewer.scene.comparison import Scene
 # A log axis has no zero, so exact values are drawn at rounding error.
 FLOOR = 1e-17
 
-MISFIT_NOTE = "The misfit of aloha and mc-hankel is that of their low-rank estimate."
+MISFIT_NOTE = "While solving, the misfit of aloha and mc-hankel is their low-rank estimate's; Metrics has the result's."
 
 # Each plot's title, and its curves in a result's history.
 PLOTS = {
     "model_residual": ("Model residual", ("model_residual", "model_residual_before")),
-    "data_misfit": ("Data misfit", ("data_misfit",)),
+    "data_misfit": ("Misfit while solving", ("data_misfit",)),
     "error": ("Vector error", ("error",)),
     "scan_error": ("Error on the points left out", ("scan_error",)),
 }

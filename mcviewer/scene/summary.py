@@ -12,6 +12,7 @@ from mcviewer.data.import_options import CONVENTIONS
 from mcviewer.data.units import METRES, frequency_text, length_text, ruler_for, to_hertz
 from mcviewer.scene.kinds import DENSITY_UNITS
 from mcviewer.scene.scan_facts import scan_facts, scan_json
+from mcviewer.scene.trust import estimate_level, percent_text, verdict
 from mcviewer.solver.errors import is_number
 from mcviewer.solver.model.source_model import ELECTRIC, FREE
 
@@ -51,6 +52,8 @@ class Column:
 
     def text(self, result: Result) -> str:
         value = self.value(result)
+        if self.key == "estimated_error" and value is not None and is_number(value):
+            return f"{percent_text(value)}, {estimate_level(result)}"
         return format(value, self.format) if isinstance(value, int | float) else "–"
 
 
@@ -80,13 +83,17 @@ COLUMNS = (
     Column("dice55", "Dice 55%", ".3f", "Overlap of the regions above 55% of the reference's peak", True),
     Column("vector_error", "Vector error", "#.3g", "Relative error of J, direction included", False),
     Column(
-        "estimated_error", "Estimated error", "#.2g", "The relative error of J, as the data alone suggest it", False
+        "estimated_error",
+        "Estimated error",
+        "#.2g",
+        "The relative error of J, as the data alone suggest it. Good is up to 10% with no warning, and fair up to 30%.",
+        False,
     ),
     Column(
         "held_out_error", "Held-out error", "#.3g", "Relative error in predicting samples left out of a solve", False
     ),
     Column("model_residual", "Model residual", ".1e", f"Share of J outside the model. {RESIDUAL_CAVEAT}"),
-    Column("data_misfit", "Data misfit", ".1e", "Relative difference from the far field that the method saw"),
+    Column("data_misfit", "Data misfit", ".1e", "Relative difference of the result's field from the data that it saw"),
     Column("unexplained", "Unexplained", "#.3g", "Share of the far field that no curl source with this p radiates"),
     Column("snr_db", "SNR dB", ".1f", "The noise in the samples, as stated or estimated; a dash is clean"),
     Column("rank", "Rank", ".0f", "The Hankel rank that was used"),
@@ -104,6 +111,12 @@ def columns_for(results: Iterable[Result]) -> list[Column]:
 
 def title_of(result: Result) -> str:
     return f"{result.label} (stopped)" if "stopped" in result.details else result.label
+
+
+def trust_lines(dataset: Dataset, results: Iterable[Result]) -> list[str]:
+    """The verdict on each result whose error was estimated."""
+    estimated = (result for result in results if "estimated_error" in result.metrics)
+    return [f"{result.label} – {verdict(dataset, result).sentence}" for result in estimated]
 
 
 def vector_text(vector: Iterable[float]) -> str:

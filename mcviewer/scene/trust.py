@@ -78,7 +78,7 @@ def _from_the_data(dataset: Dataset, result: Result, blur: str) -> Verdict:
         return Verdict(f"Doubtful: {_gist(grave)}.", DOUBTFUL)
     if error is None:
         doubt = f", and {_gist(warnings[0])}" if warnings else ""
-        return Verdict(f"Its error is not estimated yet (Ctrl+U){doubt}.", UNKNOWN)
+        return Verdict(f"Its error has not been estimated{doubt}.", UNKNOWN)
     size, level = f"{percent_text(error)}{blur}", estimate_level(result)
     if warnings:
         return Verdict(f"Fair: about {size.replace('%', '% off')}, but {_gist(warnings[0])}.", level)

@@ -31,7 +31,7 @@ def solve(observation: Observation | OffLatticeObservation, parameters: Paramete
     terms, details["converged"] = scattered_terms(samples), True
     spectrum = np.zeros((3, *lattice.cube_shape(model.order)), complex)
     for number, (name, term) in enumerate(terms.items()):
-        yield Iterate(number + 1, len(terms), spectrum.copy, stage=f"solving for {name}")
+        yield Iterate(number + 1, len(terms), spectrum.copy, stage="fitting the samples")
         axes, components = _as_current(name, term, model)
         cubes, converged = _least_norm(components, variance or 0.0, model.order)
         spectrum += np.tensordot(axes.T, cubes, 1)

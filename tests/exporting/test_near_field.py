@@ -57,7 +57,8 @@ def test_a_result_without_current_has_no_field(solved_yagi):
 def test_the_figure_names_the_field_the_plane_and_the_grey(solved_yagi):
     view = near_field.placed(View(stale=("adaptive",), print_width=89), "z=0.4", "phase_Hy")
     text = figure_bytes("near-field", solved_yagi, view, ["svg"])["svg"].decode()
-    assert all(words in text for words in ("phase of Hy", "z = 0.4 m, 300 MHz", "adaptive*", "too close"))
+    assert all(words in text for words in ("phase of Hy", "z = 0.4 m, 300 MHz", "adaptive", "too close"))
+    assert "adaptive*" not in text
 
 
 @pytest.mark.parametrize(("plane", "field"), [("w=1", None), ("z=1e999", None), (0.4, None), (None, "phase_E")])

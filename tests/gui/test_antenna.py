@@ -42,9 +42,8 @@ def test_a_printout_opens_without_a_dialog_solves_saves_and_reopens(window, tmp_
     settle(window)
     boxes = window.setup.method_boxes
     assert (
-        [name for name, box in boxes.items() if box.isEnabled()] == window.setup.methods() == ["min-norm", "adaptive"]
+        [name for name, box in boxes.items() if box.isVisible()] == window.setup.methods() == ["min-norm", "adaptive"]
     )
-    assert "one real current" in boxes["mc-hankel"].toolTip() and window.setup.why_greyed.isVisible()
     assert not window.setup.controls["rank"].isVisible() and not window.workspace.tabs.isTabVisible(6)
     click(window.run_panel.run)
     settle(window)

@@ -176,7 +176,7 @@ def test_the_spectrum_has_ticks_and_a_colour_bar_s_title_lies_flat(shown):
         ("Shells and rank", "singular values"),
     ],
 )
-def test_every_view_prints_as_itself_with_its_stale_marks(shown, tmp_path, monkeypatch, title, words):
+def test_every_view_prints_as_itself_without_the_stars(shown, tmp_path, monkeypatch, title, words):
     saving_to(monkeypatch, tmp_path / "view.svg")
     shown.setup.controls["seed"].setValue(99)
     page(shown, title)
@@ -184,7 +184,7 @@ def test_every_view_prints_as_itself_with_its_stale_marks(shown, tmp_path, monke
     shown.commands["This view as a figure for print"].trigger()
     settle(shown)
     text = (tmp_path / "view.svg").read_text()
-    assert words in text and "* Made with other settings" in text and 'width="252.28' in text
+    assert words in text and "other settings" not in text and "*<" not in text and 'width="252.28' in text
     assert ("Model residual" in text) == (title in ("Curves", "Metrics"))
 
 

@@ -27,6 +27,7 @@ def test_files_with_no_frequency_ask_for_that_alone_and_open_as_one(window, tmp_
     settle(window)
     measured = window.document.dataset.measurements
     assert window.frequency.slider.maximum() == 1 and relative(measured.values, dipole_far_field(measured)) < 1e-6
+    window.setup.facts.fold.click()
     facts = [label.text() for label in window.setup.facts.findChildren(QLabel)]
     assert any("HFSS" in text for text in facts) and {"Scale", "Assumed"} <= set(facts)
 

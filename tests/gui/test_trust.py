@@ -23,9 +23,7 @@ def test_a_sweep_is_planned_simulated_and_solved(window, tmp_path, monkeypatch):
     assert len([line for line in (tmp_path / "a.csv").read_text().splitlines() if line.endswith(",,")]) == 200
     assert window.setup.methods() == ["min-norm", "aloha", "mc-hankel", "adaptive"]
     window.setup.change(model="free", grid=21)
-    assert (
-        window.setup.methods() == ["min-norm", "adaptive"] and "needs a polarization" in window.setup.why_greyed.text()
-    )
+    assert window.setup.methods() == ["min-norm", "adaptive"] and not window.setup.method_boxes["aloha"].isVisible()
     click(window.run_panel.run)
     settle(window)
     assert "gradients radiate nothing" in window.banner.text.text()

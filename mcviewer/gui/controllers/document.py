@@ -66,6 +66,7 @@ class Document(QObject):
         self.scene = self._whole_scene = Scene()
         self.selection, self._live, self._builder = [], None, SceneBuilder()
         self._removed.clear()
+        self._pending = ()
         self.opened.emit()
         self.results_changed.emit()
         self.changed.emit()
@@ -108,15 +109,16 @@ class Document(QObject):
         self._live, self._pending = None, tuple(name for name in self._pending if name != result.method)
         self.edit(_taking(self.dataset, result, instead_of))
 
-    def expect(self, methods: Sequence[str]) -> None:
-        """Hide the oldest results, so that those of these methods fit beside the rest."""
+    def expect(self, methods: Sequence[str], kept: Sequence[str] = ()) -> None:
+        """Hide the oldest results, so that those of these methods fit beside the rest. The `kept` come on show."""
         assert self.dataset is not None
         self._pending = tuple(methods)
-        shown = [label for label in self.dataset.results if label not in self.view.hidden]
-        excess = len(shown) + len(methods) - MOST_SHOWN
+        hidden = [label for label in self.view.hidden if label not in kept]
+        shown = [label for label in self.dataset.results if label not in (*hidden, *kept)]
+        excess = len(shown) + len(kept) + len(methods) - MOST_SHOWN
         # One straggler from an earlier run would only confuse.
         self.look(
-            hidden=(*self.view.hidden, *(shown if excess == len(shown) - 1 > 1 else shown[: max(0, excess)])),
+            hidden=(*hidden, *(shown if excess == len(shown) - 1 > 1 else shown[: max(0, excess)])),
             flicker=(),
         )
         self._rebuild()

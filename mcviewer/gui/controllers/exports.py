@@ -14,6 +14,7 @@ from mcviewer.exporting.formats import FORMATS, MAX_PIXELS, PATTERN_SUFFIXES
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.controllers.files import Files
+from mcviewer.gui.controllers.unmarked import take_picture
 from mcviewer.gui.views.page import Page
 from mcviewer.gui.views.study import StudyPage
 from mcviewer.io.atomic import atomic_file
@@ -92,10 +93,10 @@ class Exports:
             self.figure(page.figure)
 
     def copy(self, page: Page) -> None:
-        QGuiApplication.clipboard().setImage(page.picture())
+        take_picture(page, None, QGuiApplication.clipboard().setImage)
         self._files.status.emit(f"Copied the {page.title} view.")
 
     def picture(self, page: Page) -> None:
         size = _ask_size(self._window, page.canvas.size() * 2)
         if size is not None and (target := self._files.ask_target("Export the view", "-view", {".png": "PNG"})):
-            self._files.write(target[0], partial(_write_png, page.picture(size), *target))
+            take_picture(page, size, lambda image: self._files.write(target[0], partial(_write_png, image, *target)))

@@ -1,17 +1,24 @@
 """Running the methods in a QThread while the window watches."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 from threading import Event
 from time import perf_counter
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal, Slot
 
+from mcviewer.data.currents import Current
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.settings import Settings
 from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.job_queue import JobQueue
+from mcviewer.pipeline import provenance
+from mcviewer.pipeline.error_bars import ANCHOR, STAGE
 from mcviewer.pipeline.solve import Progress, Solve, begin_trial
 from mcviewer.pipeline.uncertainty import Estimate
 from mcviewer.scene.view import UNCERTAINTY
@@ -19,21 +26,52 @@ from mcviewer.scene.view import UNCERTAINTY
 REPORT_SECONDS = 0.05
 
 
+class State(NamedTuple):
+    """What a run is doing, the share of it that is `done`, and the `seconds` since it was asked for."""
+
+    activity: str
+    done: float
+    seconds: float
+
+
 @dataclass(eq=False)
 class _Run:
-    """One press of Run. The events pass from the window's thread to the solver's."""
+    """One press of Run. The events pass from the window's thread to the solver's.
+
+    `methods` are those to solve, and `twins` the results of the others that were asked for.
+    """
 
     dataset: Dataset
     settings: Settings
     methods: Sequence[str]
     hidden: tuple[str, ...]
     live: bool
+    activity: str
+    twins: Sequence[Result] = ()
+    stamps: tuple[float, ...] = ()
+    started: float = field(default_factory=perf_counter)
     done: float = 0.0
     making_room: set[str] = field(default_factory=set)
     made: list[object] = field(default_factory=list)
     stop: Event = field(default_factory=Event)
     cancel: Event = field(default_factory=Event)
     awaited: Event = field(default_factory=Event)
+
+    def reach(self, step: Progress) -> None:
+        self.activity = f"{step.method}: {step.stage or f'iteration {step.iteration} of {step.total}'}"
+        # A method may go through several stages, and the bar should not run backwards.
+        share = step.iteration / step.total * (0.7 if step.stage else 1)
+        self.done = max(self.done, (self.methods.index(step.method) + share) / len(self.methods))
+
+
+def _stamps(settings: Settings) -> tuple[float, ...]:
+    """When the files that the settings name were last changed."""
+    stamps = []
+    for name in settings.support, settings.elements:
+        if isinstance(name, str):
+            with suppress(OSError, ValueError):
+                stamps.append(Path(name).stat().st_mtime)
+    return tuple(stamps)
 
 
 def _with_estimates(dataset: Dataset, estimated: Iterable[Result]) -> Dataset:
@@ -45,10 +83,9 @@ def _with_estimates(dataset: Dataset, estimated: Iterable[Result]) -> Dataset:
 
 
 class Solver(QObject):
-    progressed = Signal(object, float)
     ended = Signal(str)
     state_changed = Signal()
-    _stepped = Signal(object, object, object)
+    _stepped = Signal(object, object)
     _finished = Signal(object, object)
 
     def __init__(self, document: Document) -> None:
@@ -57,6 +94,7 @@ class Solver(QObject):
         self._run: _Run | None = None
         # The label and the field of each method's last live result, which the next one replaces.
         self._passing: dict[str, tuple[str, object]] = {}
+        self._stamps: WeakKeyDictionary[Current, tuple[float, ...]] = WeakKeyDictionary()
         document.opened.connect(self.keep_live_results)
         self.jobs = JobQueue(self)
         self._stepped.connect(self._take_step)
@@ -66,24 +104,53 @@ class Solver(QObject):
     def running(self) -> bool:
         return self._run is not None
 
+    @property
+    def state(self) -> State | None:
+        return None if (run := self._run) is None else State(run.activity, run.done, perf_counter() - run.started)
+
+    def twins(self, settings: Settings, methods: Sequence[str]) -> dict[str, Result]:
+        """The result of each method that need not run again. A deck or a table may have been edited since."""
+        if (dataset := self._document.dataset) is None:
+            return {}
+        stamps = _stamps(settings)
+        found = (result for method in methods for result in provenance.twins(dataset, method, settings))
+        return {result.method: result for result in found if self._stamps.get(result.field, ()) == stamps}
+
     def keep_live_results(self) -> None:
         self._passing.clear()
 
     def _replaced_by(self, run: _Run, method: str) -> str | None:
+        return self._passing_label(method) if run.live else None
+
+    def _passing_label(self, method: str) -> str | None:
         """A live result that the user has renamed is theirs to keep."""
         label, made = self._passing.get(method, ("", None))
         result = None if self._document.dataset is None else self._document.dataset.results.get(label)
-        return label if run.live and result is not None and result.field is made else None
+        return label if result is not None and result.field is made else None
 
     def start(self, settings: Settings, methods: Sequence[str], live: bool = False) -> None:
         self.cancel()
         document = self._document
         if document.dataset is None:
             return
-        run = self._run = _Run(document.dataset, settings, methods, document.view.hidden, live)
-        if added := [method for method in methods if self._replaced_by(run, method) is None]:
-            document.expect(added)
-            run.making_room = set(document.view.hidden) - set(run.hidden)
+        twins = self.twins(settings, methods)
+        if live:
+            passing = {method: self._passing_label(method) for method in twins}
+            document.remove([label for method, label in passing.items() if label and label != twins[method].label])
+        kept, due = [twin.label for twin in twins.values()], [method for method in methods if method not in twins]
+        first = "Finding the source's place and size" if document.dataset.per_frequency else "Checking the data"
+        hidden = document.view.hidden
+        run = _Run(document.dataset, settings, due, hidden, live, first, list(twins.values()), _stamps(settings))
+        if (added := [method for method in due if self._replaced_by(run, method) is None]) or kept:
+            document.expect(added, kept)
+            run.making_room = set(document.view.hidden) - set(hidden)
+        again = f"Not run again, since the settings are the same: {'; '.join(kept)}."
+        document.status.emit(again if kept else "")
+        if not due:
+            self.ended.emit("Nothing new to run: the results are on show.")
+            self.state_changed.emit()
+            return
+        self._run = run
         self.jobs.supersede(partial(self._work, run), partial(self._end, run), partial(self._fail, run))
         self.state_changed.emit()
 
@@ -93,7 +160,7 @@ class Solver(QObject):
         if (dataset := self._document.dataset) is None:
             return
         methods = [dataset.results[label].method for label in labels]
-        run = self._run = _Run(dataset, Settings(), methods, self._document.view.hidden, live=True)
+        run = self._run = _Run(dataset, Settings(), methods, self._document.view.hidden, True, STAGE.capitalize())
         self.jobs.supersede(
             partial(self._estimate, run, labels), partial(self._take_estimates, run), partial(self._fail, run)
         )
@@ -104,9 +171,7 @@ class Solver(QObject):
         for step in estimate:
             if run.cancel.is_set() or run.stop.is_set():
                 return {}
-            if not run.awaited.is_set():
-                run.awaited.set()
-                self._stepped.emit(run, step, None)
+            run.activity, run.done = f"{step.method}: {step.stage}", step.iteration / step.total
         return estimate.results()
 
     def _take_estimates(self, run: _Run, estimated: Mapping[str, Result]) -> None:
@@ -137,41 +202,40 @@ class Solver(QObject):
 
     def _work(self, run: _Run) -> list[Result]:
         """Returns the results whose error could be estimated only after they had been sent."""
-        trial, sent = begin_trial(run.dataset, run.settings, run.methods), []
+        trial = begin_trial(run.dataset, run.settings, [*run.methods, *(twin.method for twin in run.twins)])
+        trial.includes_anchor, sent = ANCHOR in run.methods, list(run.twins)
         for method in run.methods:
+            run.activity = f"{method}: starting"
             solve, reported = Solve(trial, method), 0.0
             for step in solve:
                 if run.cancel.is_set():
                     return []
                 if run.stop.is_set():
                     break
+                run.reach(step)
                 # A window that is still drawing the last step is sent no more.
                 if perf_counter() - reported > REPORT_SECONDS and not run.awaited.is_set():
                     run.awaited.set()
-                    self._stepped.emit(run, step, solve.preview())
+                    self._stepped.emit(run, solve.preview())
                     reported = perf_counter()
+            run.activity = f"{method}: checking the result"
             sent.append(solve.result())
             self._finished.emit(run, sent[-1])
             if run.stop.is_set():
                 break
         return [estimated for result in sent if (estimated := trial.with_error_bars(result)) is not result]
 
-    @Slot(object, object, object)
-    def _take_step(self, run: _Run, step: Progress, preview: Result | None) -> None:
+    @Slot(object, object)
+    def _take_step(self, run: _Run, preview: Result) -> None:
         run.awaited.clear()
-        if run is self._run and preview is None:
-            self.progressed.emit(step, step.iteration / step.total)
-        elif run is self._run:
-            self._document.show_live(preview, self._replaced_by(run, step.method))
-            # A method may go through several stages, and the bar should not run backwards.
-            share = step.iteration / step.total * (0.7 if step.stage else 1)
-            run.done = max(run.done, (run.methods.index(step.method) + share) / len(run.methods))
-            self.progressed.emit(step, run.done)
+        if run is self._run:
+            self._document.show_live(preview, self._replaced_by(run, preview.method))
 
     @Slot(object, object)
     def _take_result(self, run: _Run, result: Result) -> None:
         if run is self._run:
             run.made.append(result.field)
+            self._stamps[result.field] = run.stamps
             self._document.add(result, self._replaced_by(run, result.method))
             if run.live and (dataset := self._document.dataset) is not None:
                 label = next(label for label, other in dataset.results.items() if other.field is result.field)
@@ -181,7 +245,8 @@ class Solver(QObject):
         if run is self._run:
             if estimated and (dataset := self._document.dataset) is not None:
                 self._document.edit(_with_estimates(dataset, estimated))
-            self._leave(run, "Stopped. The last iterate is kept." if run.stop.is_set() else "Done.")
+            done = f"Done in {perf_counter() - run.started:.1f} s."
+            self._leave(run, "Stopped. The last iterate is kept." if run.stop.is_set() else done)
             if run.stop.is_set():
                 # Older results were hidden to make room for some that now will not come.
                 hidden = self._document.view.hidden

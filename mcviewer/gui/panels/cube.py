@@ -43,13 +43,19 @@ def _text(name: str, value: Any) -> str:
 class CubeForm:
     """Text that cannot be read is kept as the setting, and Run then says what is wrong with it."""
 
-    def __init__(self, form: QFormLayout, caption: Callable[[str], QWidget], change: Callable[..., None]) -> None:
-        self._change = change
+    def __init__(
+        self, first: QFormLayout, rest: QFormLayout, caption: Callable[[str], QWidget], change: Callable[..., None]
+    ) -> None:
+        """The support goes in the `first` form, since it helps most."""
+        self._change, self._rest = change, rest
         self.lines: dict[str, QLineEdit] = {}
         for name, (title, _, _, tip) in FIELDS.items():
             line = self.lines[name] = QLineEdit(toolTip=widgets.tooltip(tip))
             line.textEdited.connect(partial(self._edited, name))
-            form.addRow(caption(title), widgets.row(line, self._browser()) if name == "support" else line)
+            if name == "support":
+                first.addRow(caption(title), widgets.row(line, self._browser()))
+            else:
+                rest.addRow(caption(title), line)
 
     def _browser(self) -> QToolButton:
         button = QToolButton(text="…", toolTip=widgets.tooltip("Choose a NEC deck or printout, or an STL surface"))
@@ -69,9 +75,13 @@ class CubeForm:
     def _edited(self, name: str, _: str) -> None:
         self._change(**{name: self._read(name)})
 
-    def show(self, settings: Settings, found: dict[str, str]) -> None:
+    def show(self, settings: Settings, found: dict[str, str], applies: bool) -> None:
         """An empty box shows what the last run `found`."""
         for name, line in self.lines.items():
             if repr(self._read(name)) != repr(value := getattr(settings, name)):
                 line.setText(_text(name, value))
             line.setPlaceholderText(found.get(name, FIELDS[name][2]))
+            if name != "support":
+                # Elements settle the cube and the points.
+                is_settled = settings.elements is not None and name != "frequencies" and value is None
+                self._rest.setRowVisible(line, applies and not is_settled)

@@ -34,10 +34,10 @@ class DisplayPanel(QWidget):
         )
         self.note = widgets.hint()
         self.reset = widgets.button("Reset the scale", "Linear, from 0 to the peak, for every panel", self._reset)
-        form = QFormLayout(self)
+        form = self._form = QFormLayout(self)
         form.setContentsMargins(10, 10, 8, 4)
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        form.addRow(widgets.label("Colour scale", bold=True))
+        form.addRow(widgets.heading("Colour scale"))
         for title, widget in (
             ("Colours", self.colormap),
             ("Range", self.slider),
@@ -68,13 +68,13 @@ class DisplayPanel(QWidget):
             return
         scene, view = self._document.scene, self._document.view
         self.colormap.show_value(view.colormap)
-        self.colormap.setEnabled(not scene.signed)
         widgets.quietly(self.slider.setValue, tuple(min(100, round(100 * end)) for end in view.range))
         for box, end in zip((self.low, self.high), view.range, strict=True):
             widgets.quietly(box.setValue, 100 * end)
         widgets.quietly(self.log.setChecked, view.log)
         widgets.quietly(self.decibels.setChecked, view.decibels)
-        self.decibels.setEnabled(not scene.signed)
+        for widget in self.colormap, self.decibels:
+            self._form.setRowVisible(widget, not scene.signed)
         scale = common_scale(scene, view)
         note = (
             f"The range is in percent of {scene.peak_title or 'the peak'}: {scene.quantity} runs from "

@@ -9,7 +9,6 @@ from mcviewer.data.settings import MAX_BLUR, MIN_BLUR
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.panels.phase import PhaseControl
-from mcviewer.scene.summary import SIMPLEST_CAVEAT
 
 
 class FrequencyBar(QWidget):
@@ -17,7 +16,7 @@ class FrequencyBar(QWidget):
         super().__init__()
         self._document = document
         self.slider = QSlider(Qt.Orientation.Horizontal, pageStep=1)
-        self.slider.setFixedWidth(110)
+        self.slider.setFixedWidth(80)
         self.slider.setToolTip(widgets.tooltip("The frequency that every view shows ( [ and ] )"))
         self.slider.valueChanged.connect(lambda place: document.look(frequency=place))
         self.blur = widgets.number_box(MIN_BLUR, MAX_BLUR, 2, 0.02, " λ")
@@ -26,16 +25,13 @@ class FrequencyBar(QWidget):
         )
         self.blur.valueChanged.connect(lambda blur: document.look(blur=blur))
         self.phase = PhaseControl(document)
-        self.setting = widgets.label(bold=True)
-        self.caveat = widgets.hint("The simplest current that explains the data.")
-        self.caveat.setToolTip(widgets.tooltip(SIMPLEST_CAVEAT))
+        self.setting = widgets.ShortLabel(bold=True, least_width=70)
+        self._choice = widgets.row("Frequency", self.slider)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(4, 0, 0, 0)
-        for part in widgets.label("Frequency"), self.slider, widgets.label("  Blur"), self.blur, self.phase:
+        for part in self._choice, widgets.label("Blur"), self.blur, self.phase:
             layout.addWidget(part)
-        layout.addWidget(self.setting)
-        layout.addWidget(self.caveat, 1)
-        layout.addStretch()
+        layout.addWidget(self.setting, 1)
         self.hide()
         document.opened.connect(self._opened)
         document.changed.connect(self._refresh)
@@ -48,7 +44,7 @@ class FrequencyBar(QWidget):
         self.setVisible(dataset is not None and dataset.per_frequency)
         if dataset is not None and dataset.per_frequency:
             widgets.quietly(self.slider.setMaximum, len(dataset.wavenumbers) - 1)
-            self.slider.setEnabled(len(dataset.wavenumbers) > 1)
+            self._choice.setVisible(len(dataset.wavenumbers) > 1)
 
     def _refresh(self) -> None:
         dataset, view = self._document.dataset, self._document.view
@@ -58,6 +54,4 @@ class FrequencyBar(QWidget):
         widgets.quietly(self.slider.setValue, usual if view.frequency_place is None else view.frequency_place)
         if self.blur.value() != view.blur:
             widgets.quietly(self.blur.setValue, view.blur)
-        # An instant's controls need the room.
-        self.caveat.setVisible(view.phase < 0)
         self.setting.setText(self._document.scene.setting)

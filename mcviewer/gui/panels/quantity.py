@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 from mcviewer.data.dataset import REFERENCE
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
-from mcviewer.scene.builder import STALE_MARK
+from mcviewer.scene.builder import STALE_MARK, is_swamped
 from mcviewer.scene.comparison import baseline_label
 from mcviewer.scene.kinds import SYMBOLS, kinds_of, named
 from mcviewer.scene.view import QUANTITIES, UNCERTAINTY, kind_of, of_other_kind, other_kind_note, quantities_of
@@ -38,35 +38,36 @@ class QuantityBar(QWidget):
             "The volume that sets every scale, and from which differences are taken",
         )
         self.baseline.setMaximumWidth(180)
-        self.caveat = widgets.hint()
+        # The window puts this in its status bar, where it takes no room from the views.
+        self.caveat = widgets.ShortLabel(faint=True)
         self.end_flicker = widgets.button(
             "End flicker", "Show all results again (Shift+F)", lambda: document.look(flicker=())
         )
         layout = QHBoxLayout(self)
         layout.setContentsMargins(4, 0, 0, 0)
-        for part in (
-            widgets.label("Show"),
-            self.kind,
-            self.quantity,
-            widgets.label("  Compare with"),
-            self.baseline,
-            self.difference,
-        ):
+        self._comparison = widgets.row(" Compare with", self.baseline, self.difference)
+        for part in widgets.label("Show"), self.kind, self.quantity, self._comparison:
             layout.addWidget(part)
-        layout.addWidget(self.caveat, 1)
         layout.addWidget(self.end_flicker)
+        layout.addStretch()
+        document.opened.connect(self._forget)
         document.results_changed.connect(self._refresh)
         document.changed.connect(self._refresh)
+
+    def _forget(self) -> None:
+        self._shown = None
 
     def _refresh(self) -> None:
         dataset, view = self._document.dataset, self._document.view
         if dataset is None:
             self._shown = None
+            self.caveat.setText("")
             return
         kinds, others = kinds_of(dataset, view.hidden), of_other_kind(dataset, view)
         labels, chosen = [label for label in dataset.fields() if label not in others], baseline_label(dataset, view)
+        swamped = [layer.label for layer in self._document.scene.layers if is_swamped(layer)]
         if self._shown == (
-            shown := (quantities_of(dataset), kinds, others, labels, chosen, view.scene_key(), view.flicker)
+            shown := (quantities_of(dataset), kinds, others, labels, chosen, view.scene_key(), view.flicker, swamped)
         ):
             return
         self._shown = shown
@@ -78,13 +79,14 @@ class QuantityBar(QWidget):
         widgets.quietly(self.difference.setChecked, view.difference)
         self.baseline.offer({label: label for label in labels})
         self.baseline.show_value(chosen)
-        for widget in self.baseline, self.difference:
-            widget.setEnabled(len(labels) > 1)
+        self._comparison.setVisible(len(labels) > 1)
         self.end_flicker.setVisible(bool(view.flicker))
         notes = {
+            named("σ exceeds |J| at the peak", kind) + f" of {', '.join(swamped)}: even the peak is in doubt.": swamped,
             "F swaps the two.": view.flicker,
             other_kind_note(dataset, view): set(others) - set(view.hidden),
             "Differences from a result are not errors.": chosen not in (REFERENCE, None) and len(labels) > 1,
             f"{STALE_MARK} Made with other settings.": set(view.stale) - set(view.hidden),
+            "The simplest current that explains the data.": dataset.per_frequency and dataset.results,
         }
         self.caveat.setText("  ".join(note for note, due in notes.items() if due))

@@ -24,7 +24,8 @@ class ReplayPanel(QWidget):
         layout.setContentsMargins(0, 6, 0, 0)
         layout.setSpacing(2)
         layout.addWidget(self.text)
-        layout.addWidget(widgets.row(self.slider, self.play))
+        self._controls = widgets.row(self.slider, self.play)
+        layout.addWidget(self._controls)
 
     def _result(self) -> Result | None:
         dataset, selection = self._document.dataset, self._document.selection
@@ -33,7 +34,7 @@ class ReplayPanel(QWidget):
     def refresh(self) -> None:
         result, view = self._result(), self._document.view
         replay = None if result is None else result.replay
-        self.setEnabled(replay is not None)
+        self._controls.setVisible(replay is not None)
         if view.replay and (result is None or view.replay != result.label or replay is None):
             self._document.look(replay="")
             view = self._document.view

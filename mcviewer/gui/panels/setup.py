@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QLineEdit, QSlider, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QLineEdit, QSlider, QVBoxLayout, QWidget
 
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.settings import MAX_GRID, METHOD_PARAMETERS, MIN_GRID, SNR_RANGE, STATIC_ONLY, Settings, read_vector
@@ -19,9 +19,9 @@ from mcviewer.gui.panels.ground import GroundForm
 from mcviewer.gui.panels.setup_tips import TIPS
 from mcviewer.pipeline.trial import resolve
 from mcviewer.scene import summary
-from mcviewer.solver.methods import LATTICE, METHODS, methods_for, obstacle_text
+from mcviewer.solver.methods import METHODS, methods_for
 from mcviewer.solver.methods.parameters import MASKS, MAX_ITERATIONS, MAX_PATCH, PRECISIONS
-from mcviewer.solver.model.source_model import SOURCES
+from mcviewer.solver.model.source_model import FREE, SOURCES
 
 PAPER_RATE = 0.3
 PAPER_SNR = 10.0
@@ -36,33 +36,42 @@ class SetupPanel(QWidget):
         super().__init__()
         self._document = document
         self.settings = Settings()
-        self._preset: Settings | None = None
+        self._preset: tuple[Settings, Sequence[str] | None] | None = None
         self._showers: list[Callable[[], object]] = []
         self.controls: dict[str, Any] = {}
         self._rows: dict[str, tuple[QFormLayout, QWidget]] = {}
-        # The user's own choices, which hold from one dataset to the next.
+        # The user's own choices for the open dataset.
         self._ticked: dict[str, bool] = {}
+        self._levels: list[Any] = []
         self.facts = FactsPanel(document)
-        self._layout = QVBoxLayout(self)
-        self._layout.setContentsMargins(10, 8, 8, 4)
-        self._layout.setSpacing(5)
-        self._layout.addWidget(self.facts)
-        self._build_sampling()
+        self._settings_part = QWidget()
+        self._layout = QVBoxLayout(self._settings_part)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.setSpacing(3)
         self._build_methods()
-        self._build_cube()
-        self._build_more()
-        self._layout.addStretch()
+        source = self._form("Where the current flows")
+        self._build_sampling()
+        self._build_hankel()
+        self._build_checks()
+        more = self._form()
+        self._build_source(source, more)
+        self._build_more(more)
+        outer = QVBoxLayout(self)
+        outer.setContentsMargins(10, 4, 8, 4)
+        outer.setSpacing(2)
+        outer.addWidget(self.facts)
+        outer.addWidget(self._settings_part)
+        outer.addStretch()
         document.opened.connect(self._opened)
         document.results_changed.connect(self._show_cube)
         self._show()
 
     def methods(self) -> list[str]:
-        return [name for name, box in self.method_boxes.items() if box.isChecked()]
+        return [name for name, box in self.method_boxes.items() if box.isChecked() and box.isEnabled()]
 
     def preset(self, settings: Settings, methods: Sequence[str] | None) -> None:
-        """Settings for the first dataset to be opened."""
-        self._preset = settings
-        self._ticked = {} if methods is None else {name: name in methods for name in METHODS}
+        """For the first dataset to be opened, and no other."""
+        self._preset = settings, methods
 
     def show_off(self) -> None:
         """With all its samples an example has nothing to complete, so thin it out as the paper does."""
@@ -74,6 +83,9 @@ class SetupPanel(QWidget):
         bears_on_methods = self.settings.model != old.model or (self.settings.rate < 1) != (old.rate < 1)
         if bears_on_methods and self._document.dataset is not None:
             self._offer(self._document.dataset)
+            if not self.methods() and self.settings.model != old.model:
+                self._ticked = {}
+                self._offer(self._document.dataset)
         self._show()
         if self.settings != old:
             self.changed.emit()
@@ -83,32 +95,29 @@ class SetupPanel(QWidget):
         if dataset is None:
             return
         # What suited one dataset, such as thinning it out, must not touch the next unasked.
-        self.settings, self._preset = self._preset or Settings(), None
+        (self.settings, methods), self._preset = self._preset or (Settings(), None), None
+        self._ticked = {} if methods is None else {name: name in methods for name in METHODS}
         if self.settings == Settings() and dataset.results:
             self.settings = Settings.recalled(r.parameters for r in dataset.results.values() if r.method in METHODS)
-        for part in self.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
-            part.setEnabled(part is self.facts or dataset.has_samples)
+        for level in self._levels:
+            widgets.quietly(level.setValue, PAPER_SNR)
+        self.more.setChecked(False)
+        self._settings_part.setVisible(dataset.has_samples)
         self._offer(dataset)
         self._show()
 
     def _offer(self, dataset: Dataset) -> None:
-        """Grey out the methods, and hide the settings, that are for another kind of data."""
+        """Only the methods that suit the data are there."""
         problem = dataset.problem(self.settings.model)
         usual = methods_for(problem, self.settings.rate)
-        obstacles = {name: method.obstacle(problem) for name, method in METHODS.items()}
+        suitable = [name for name, method in METHODS.items() if method.obstacle(problem) is None]
         for name, box in self.method_boxes.items():
-            box.setEnabled(obstacles[name] is None)
-            box.setToolTip(widgets.tooltip(obstacles[name] or METHODS[name].summary))
-            widgets.quietly(box.setChecked, obstacles[name] is None and self._ticked.get(name, name in usual))
-        self.why_greyed.setVisible(problem != LATTICE)
-        if problem != LATTICE:
-            self.why_greyed.setText(obstacle_text("Each greyed method", problem))
-        offered = {name for one, why in obstacles.items() if why is None for name in METHODS[one].parameters}
-        for name in *METHOD_PARAMETERS, *STATIC_ONLY:
-            form, widget = self._rows[name]
-            form.setRowVisible(widget, not dataset.per_frequency or name in offered)
-        for part in self._cube_parts:
-            part.setVisible(dataset.per_frequency)
+            self._method_grid.removeWidget(box)
+            box.setVisible(name in suitable)
+            box.setEnabled(name in suitable)
+            widgets.quietly(box.setChecked, name in suitable and self._ticked.get(name, name in usual))
+        for place, name in enumerate(suitable):
+            self._method_grid.addWidget(self.method_boxes[name], *divmod(place, 2))
         self.ground.offer(dataset)
         self.controls["mask"].offer({name: name for name in MASKS if name != "low-frequency" or dataset.lattice})
 
@@ -117,21 +126,18 @@ class SetupPanel(QWidget):
         self._show()
         self.changed.emit()
 
-    def _build_cube(self) -> None:
-        heading = widgets.label("Cube", bold=True)
-        self._layout.addWidget(heading)
-        form = self._form()
-        kinds = {None: "automatic"} | {name: name for name in SOURCES}
-        self._add(form, "Sources", "sources", self._bind_choice("sources", kinds))
-        self.ground = GroundForm(form, self._caption, self.change)
-        self._showers.append(lambda: self.ground.show(self.settings.ground))
-        self.cube = CubeForm(form, self._caption, self.change)
+    def _build_source(self, form: QFormLayout, more: QFormLayout) -> None:
+        self._source_form = form
+        self.cube = CubeForm(form, more, self._caption, self.change)
         self.elements = widgets.button("Define…", TIPS["elements"], self._define_elements)
         self.no_elements = widgets.button(
             "Clear", "Seek the current in the whole cube", lambda: self.change(elements=None)
         )
         form.addRow(self._caption("Elements"), widgets.row(self.elements, self.no_elements))
-        self._cube_parts: list[Any] = [heading, form.parentWidget()]
+        self.ground = GroundForm(form, self._caption, self.change)
+        self._showers.append(lambda: self.ground.show(self.settings.ground))
+        kinds = {None: "automatic"} | {name: name for name in SOURCES}
+        self._add(form, "Sources", "sources", self._bind_choice("sources", kinds))
         self._showers.append(self._show_cube)
 
     def _define_elements(self) -> None:
@@ -146,24 +152,31 @@ class SetupPanel(QWidget):
             "Define…" if chosen is None else "From a file…" if isinstance(chosen, str) else f"{len(chosen)} boxes…"
         )
         self.no_elements.setVisible(chosen is not None)
-        for name in "center", "side":
-            self.cube.lines[name].setEnabled(chosen is None)
         dataset = self._document.dataset
-        self.cube.show(self.settings, {} if dataset is None else summary.found_facts(dataset))
+        found = {} if dataset is None else summary.found_facts(dataset)
+        self.cube.show(self.settings, found, dataset is not None and dataset.per_frequency)
 
     def _show(self) -> None:
+        """A setting that would have no effect is hidden."""
         for show in self._showers:
             show()
+        dataset, settings = self._document.dataset, self.settings
+        is_static = dataset is None or not dataset.per_frequency
         used = {name for method in self.methods() for name in METHODS[method].parameters}
-        for name in METHOD_PARAMETERS:
-            self.controls[name].setEnabled(name in used)
+        applies = {name: name in used for name in METHOD_PARAMETERS} | dict.fromkeys(STATIC_ONLY, is_static)
+        applies["polarization"] = is_static and (dataset is None or dataset.problem(settings.model) != FREE)
+        applies["mask"] = settings.rate < 1
+        for name, shown in applies.items():
+            form, widget = self._rows[name]
+            form.setRowVisible(widget, shown)
+        for form, shown in (self._source_form, not is_static), (self._rows["rank"][0], "rank" in used):
+            form.parentWidget().setVisible(shown)  # type: ignore[union-attr]
 
     def _form(self, title: str = "") -> QFormLayout:
-        if title:
-            self._layout.addSpacing(4)
-            self._layout.addWidget(widgets.label(title, bold=True))
         holder = QWidget()
         form = QFormLayout(holder)
+        if title:
+            form.addRow(widgets.heading(title))
         form.setContentsMargins(0, 0, 0, 0)
         form.setVerticalSpacing(3)
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
@@ -213,20 +226,25 @@ class SetupPanel(QWidget):
 
         self._add(form, "Mask", "mask", self._bind_choice("mask", {name: name for name in MASKS}))
 
-        level = widgets.number_box(*SNR_RANGE, 1, 5, " dB")
-        level.setValue(PAPER_SNR)
+        level = self._level()
         self._bind("add_noise", level, show=lambda: level.value() if (db := self.settings.add_noise) is None else db)
         self.noisy = QCheckBox("Add noise")
         self.noisy.toggled.connect(lambda on: self.change(add_noise=level.value() if on else None))
         self._showers.append(lambda: widgets.quietly(self.noisy.setChecked, self.settings.add_noise is not None))
-        self._showers.append(lambda: level.setEnabled(self.noisy.isChecked()))
-        self._add(form, self.noisy, "add_noise", level)
-        self._add(form, "Seed", "seed", self._bind("seed", widgets.whole_box(0, 2**31 - 1)))
+        self._showers.append(lambda: level.setVisible(self.noisy.isChecked()))
+        self.noisy.setMinimumHeight(level.sizeHint().height())
+        self._add(form, self.noisy, "add_noise", widgets.row(level))
+
+    def _level(self) -> Any:
+        """A box for an SNR, which keeps its value while it is not in use."""
+        self._levels.append(level := widgets.number_box(*SNR_RANGE, 1, 5, " dB"))
+        level.setValue(PAPER_SNR)
+        return level
 
     def _build_methods(self) -> None:
         boxes = QWidget()
-        grid = QGridLayout(boxes)
-        grid.setContentsMargins(0, 0, 0, 4)
+        grid = self._method_grid = QGridLayout(boxes)
+        grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(2)
         self.method_boxes = {}
         for place, method in enumerate(METHODS.values()):
@@ -235,10 +253,10 @@ class SetupPanel(QWidget):
             box.setToolTip(widgets.tooltip(method.summary))
             box.toggled.connect(partial(self._tick, method.name))
             grid.addWidget(box, *divmod(place, 2))
-        form = self._form("Methods")
-        form.addRow(boxes)
-        self.why_greyed = widgets.hint()
-        form.addRow(self.why_greyed)
+        self._form("Methods").addRow(boxes)
+
+    def _build_hankel(self) -> None:
+        form = self._form("Hankel completion")
         rank = widgets.whole_box(0, 3 * MAX_PATCH**3, "auto")
         self._add(form, "Rank", "rank", self._bind("rank", rank, lambda value: value or "auto", self._rank))
         iterations = widgets.whole_box(1, MAX_ITERATIONS)
@@ -246,12 +264,11 @@ class SetupPanel(QWidget):
         gamma = self._bind("gamma", widgets.number_box(0, 1, 2, 0.1))
         self.controls["gamma"] = widgets.row(self._slider("gamma", 0), gamma)
         self._add(form, "γ", "gamma", self.controls["gamma"])
-        for name, title in (
-            ("held_out", "Held-out error"),
-            ("uncertainty", "Estimate the error"),
-            ("calibrate", "Calibrate the cable"),
-        ):
-            self._add_check_box(form, name, title)
+
+    def _build_checks(self) -> None:
+        form = self._form("Checks")
+        self._add_check_box(form, "uncertainty", "Estimate and map the error")
+        self._add_check_box(form, "held_out", "Held-out error")
 
     def _add_check_box(self, form: QFormLayout, name: str, title: str) -> None:
         box = self.controls[name] = widgets.check_box(title, TIPS[name], lambda on: self.change(**{name: on}))
@@ -259,18 +276,12 @@ class SetupPanel(QWidget):
         self._rows[name] = form, box
         form.addRow(box)
 
-    def _build_more(self) -> None:
-        self.more = QToolButton(text="More settings", checkable=True, autoRaise=True)
-        self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self._layout.addWidget(self.more)
-        form = self._form()
-
-        def unfold(shown: bool) -> None:
-            self.more.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
-            form.parentWidget().setVisible(shown)  # type: ignore[union-attr]
-
-        self.more.toggled.connect(unfold)
-        unfold(False)
+    def _build_more(self, form: QFormLayout) -> None:
+        body = form.parentWidget()
+        assert body is not None
+        self.more = widgets.Fold("More settings", body)
+        self._layout.insertWidget(self._layout.indexOf(body), self.more)
+        self._add(form, "Seed", "seed", self._bind("seed", widgets.whole_box(0, 2**31 - 1)))
         self._add(form, "Patch", "patch", self._bind("patch", widgets.whole_box(2, MAX_PATCH), show=self._patch))
         self._add(form, "μ", "mu", self._bind("mu", widgets.number_box(0.01, 1e6, 2, 1)))
         alpha = widgets.number_box(0, 1, 3, 0.05)
@@ -287,6 +298,7 @@ class SetupPanel(QWidget):
         self._add(form, "Model", "model", self._bind_choice("model", models))
         self._build_polarization(form)
         self._build_snr(form)
+        self._add_check_box(form, "calibrate", "Calibrate the cable")
 
     def _build_polarization(self, form: QFormLayout) -> None:
         line = self.controls["polarization"] = QLineEdit(placeholderText="as in the file")
@@ -301,8 +313,7 @@ class SetupPanel(QWidget):
         self._add(form, "p", "polarization", line)
 
     def _build_snr(self, form: QFormLayout) -> None:
-        level = widgets.number_box(*SNR_RANGE, 1, 5, " dB")
-        level.setValue(PAPER_SNR)
+        level = self._level()
 
         def stated() -> bool:
             return isinstance(self.settings.snr, int | float)

@@ -1,7 +1,15 @@
 """The table of metrics."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QFrame,
+    QHeaderView,
+    QTableWidget,
+    QTableWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
 
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
@@ -23,10 +31,19 @@ class MetricsPage(Page):
         self.table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         self.table.verticalHeader().setDefaultSectionSize(2 * self.fontMetrics().height() + 4)
         self.note = widgets.hint()
-        self.arrange(self.table, self.note)
+        self.verdicts = widgets.label(wrap=True)
+        self.verdicts.setContentsMargins(8, 6, 8, 6)
+        layout = QVBoxLayout(canvas := QWidget())
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.table, 1)
+        layout.addWidget(self.verdicts)
+        self.arrange(canvas, self.note)
 
     def obstacle(self) -> str | None:
-        return None if any(layer.result for layer in self.document.scene.layers) else NOTHING_YET
+        if any(layer.result for layer in self.document.scene.layers):
+            return None
+        self.note.clear()
+        return NOTHING_YET
 
     def refresh(self) -> None:
         scene, dataset = self.document.scene, self.document.dataset
@@ -54,5 +71,7 @@ class MetricsPage(Page):
                 font.setBold(metric.is_best(result, results))
                 item.setFont(font)
                 self.table.setItem(row, place, item)
+        self.verdicts.setText("\n".join(summary.trust_lines(dataset, results)))
+        self.verdicts.setVisible(bool(self.verdicts.text()))
         lead = summary.no_reference_note(dataset) if dataset.reference is None else "The best value of a row is bold."
         self.note.setText(f"{lead} {summary.caveat(dataset)}")

@@ -108,7 +108,7 @@ def solve(observation: Observation, parameters: Parameters) -> Iterator[Iterate]
                     partial(rounds.spectrum, blends, model),
                 )
                 for number, total in rounds.weigh([scout], pool):
-                    yield Iterate(number, total, snapshot, stage="weighing priors on the inner modes")
+                    yield Iterate(number, total, snapshot, stage="finding the source's rough shape")
                 kept = {one.prior for one in scout.candidates}
                 blend.candidates = [one for one in blend.candidates if one.prior in kept]
         yield from rounds.solve(blends, model, pool)

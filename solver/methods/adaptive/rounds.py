@@ -50,7 +50,7 @@ def spectrum(blends: Mapping[str, Blend], model: LatticeModel) -> np.ndarray:
 def solve(blends: Mapping[str, Blend], model: LatticeModel, pool: ThreadPool, **details: Any) -> Iterator[Iterate]:
     snapshot = partial(spectrum, blends, model)
     for number, total in weigh(blends.values(), pool):
-        yield Iterate(number, total, snapshot, stage="weighing priors")
+        yield Iterate(number, total, snapshot, stage="finding the source's shape")
     details["priors"] = {
         name: [vars(one.prior) | {"rounds": one.rounds, "weight": one.weight} for one in blend.candidates]
         for name, blend in blends.items()

@@ -57,7 +57,7 @@ class _Search:
         yield from self._learn(wires, SPLIT_ROUNDS)
         learner = yield from self._choose_prior(wires)
 
-        self._stage = "refining the points"
+        self._stage = "sharpening the current"
         yield from self._follow(learner, learner.use_all_samples())
         if learner.prior is WIRES and (yield from self._follow(learner, learner.revive())):
             self._total += SPLIT_ROUNDS

@@ -26,7 +26,7 @@ def complete(scan: GappedScan, parameters: Parameters) -> Iterator[Iterate]:
     last_curves = shown.curves()
     del shown
 
-    waiting = scan.iterate(completed, 0, len(others) * total, stage="completing each frequency", details=details)
+    waiting = scan.iterate(completed, 0, len(others) * total, stage="filling the scan's gaps", details=details)
     for done, places in enumerate(others):
         band = Band(scan, places, values[places], is_seen[places], parameters)
         for number in band.run(choice):

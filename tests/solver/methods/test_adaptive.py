@@ -107,7 +107,7 @@ def test_weighing_on_the_inner_modes_first_finds_the_prior_of_points(monkeypatch
     monkeypatch.setattr(on_lattice, "SCOUTED_ORDER", 15)
     stages, data = set(), mcviewer.simulate("dipoles", seed=101, order=16)
     result = solve(data, rate=0.3, progress=lambda step: stages.add(step.stage))
-    assert "weighing priors on the inner modes" in stages and result.metrics["vector_error"] < 0.003
+    assert "finding the source's rough shape" in stages and result.metrics["vector_error"] < 0.003
 
 
 def test_poor_priors_whose_held_out_errors_cancel_by_chance_get_no_say():

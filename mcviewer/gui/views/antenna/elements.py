@@ -64,7 +64,7 @@ class ElementsPage(Page):
         self.subject.hide()
         self.note.clear()
         self._seen.pop("elements", None)
-        return "To find the faulty elements of an array, press Define elements below, and then Run."
+        return "To find the faulty elements of an array, define the elements below, and press Run."
 
     def refresh(self) -> None:
         dataset, view = self.document.dataset, self.document.view
@@ -93,6 +93,9 @@ class ElementsPage(Page):
         self.document.look(cursor=tuple(((self._centers[row] - scene.center) / scene.side).clip(-0.5, 0.5).tolist()))
 
     def _show(self, result: Result, found: Diagnosis, unit: str) -> None:
+        if self.obstacle() is not None:
+            # Other data were opened meanwhile.
+            return
         rows, order = elements.table(found), np.argsort([not flag for flag in found.flags], kind="stable")
         self._centers = found.elements.boxes.centers[order]
         self.table.setRowCount(len(rows))

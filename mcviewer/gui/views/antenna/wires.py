@@ -99,6 +99,9 @@ class WiresPage(Page):
         self.plots[0].getPlotItem().setXRange(*self._rows[row][1:], padding=0.1)
 
     def _show(self, result: Result, found: WireCurrents, unit: str) -> None:
+        if self.obstacle() is not None:
+            # Other data were opened meanwhile.
+            return
         charts, mark = wires.charts(found), STALE_MARK if result.label in self.document.view.stale else ""
         pens = {"found": pen(wires.FOUND_COLOR), "flagged": pen(FLAG_COLOR), "designed": pen(wires.DESIGN_COLOR, 1)}
         is_other_model = self.is_new("model", result.wiring and result.wiring.wires)
