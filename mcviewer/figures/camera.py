@@ -1,13 +1,12 @@
 """The window's 3D camera, for drawing with no OpenGL. Coordinates in space are fractions of the side."""
 
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 # Half of VTK's usual field of view, as a tangent.
 HALF_VIEW = np.tan(np.radians(15))
-CORNERS = np.array(list(product((-0.5, 0.5), repeat=3)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +31,7 @@ class Camera:
         return (self.position - points) @ self.axes[2]
 
     def project(self, points: np.ndarray) -> np.ndarray:
-        """(..., 2) on the screen, which the window shows from −1 to 1."""
+        """(..., 2) on the screen, whose shorter side the window shows from −1 to 1."""
         depths = np.maximum(self.depths(points), 1e-3)[..., None]
         return (points - self.position) @ self.axes[:2].T / (HALF_VIEW * depths)
 
@@ -41,8 +40,24 @@ class Camera:
         directions = HALF_VIEW * places @ self.axes[:2] - self.axes[2]
         return directions / np.linalg.norm(directions, axis=-1, keepdims=True)
 
-    def frame(self, margin: float) -> tuple[np.ndarray, float]:
-        """The middle and half the width of a square that holds the cube, or as much of it as the window shows."""
-        seen = self.project(CORNERS).clip(-1, 1)
-        low, high = seen.min(axis=0), seen.max(axis=0)
-        return (low + high) / 2, max(float((high - low).max()) / 2, 0.01) * (1 + margin)
+    def fitted(self, points: np.ndarray, reach: np.ndarray, up: tuple[float, ...]) -> tuple[float, ...]:
+        """A view's camera that looks the same way, and just holds the points within `reach` (2,) on the screen."""
+        own, slopes = points @ self.axes.T, HALF_VIEW * reach
+        across, rise = own[:, :2], own[:, 2:] * slopes
+        low, high = (across - rise).min(axis=0), (across + rise).max(axis=0)
+        middle, depth = (low + high) / 2, own[:, 2].min() + np.ptp(own[:, 2]) / 2
+        distance = max(((high - low) / (2 * slopes)).max(), depth + 1.5 * np.ptp(own[:, 2]))
+        position, focus = np.array([[*middle, distance], [*middle, depth]]) @ self.axes
+        return *position.tolist(), *focus.tolist(), *up
+
+
+def turned(camera: tuple[float, ...], degrees: float) -> tuple[float, ...]:
+    """A view's camera, taken round the vertical through its focal point."""
+    position, focus, up = np.reshape(camera, (3, 3))
+    turn = Rotation.from_euler("z", degrees, degrees=True)
+    return tuple(np.concatenate([focus + turn.apply(position - focus), focus, turn.apply(up)]).tolist())
+
+
+def along(axis: int, sign: int) -> tuple[float, ...]:
+    """A view's camera on an axis, with z up, or y from above and below."""
+    return tuple(np.concatenate([3.5 * sign * np.eye(3)[axis], np.zeros(3), np.eye(3)[1 if axis == 2 else 2]]).tolist())

@@ -63,6 +63,17 @@ class GridValues:
     peak: float
 
 
+@dataclass(frozen=True)
+class Paint:
+    """Another quantity, which colours the shapes of the 3D view. Each layer that has it holds its values."""
+
+    title: str
+    peak: float
+    signed: bool
+    is_phase: bool
+    is_error: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Layer:
     """One volume on show. `variant` counts earlier results of the same colour.
@@ -86,6 +97,7 @@ class Layer:
     maxima: Projections | None = None
     deviation: GridValues | None = None
     estimate: Difference | None = None
+    paint: GridValues | None = None
 
     @property
     def values(self) -> np.ndarray:
@@ -112,7 +124,7 @@ class Scene:
     the methods that a run has yet to start. `setting` states a per-frequency current's frequency and blur,
     `value_unit` is that of the current, and `peak_cursor` is where the baseline is strongest.
 
-    In a scene that `is_instant`, the `base` and the layers' differences are still those of the envelope.
+    In a scene that `is_instant`, the `base` and the layers' differences are still those of the `envelope`.
     `left_out` counts the layers for which the Overview has no room.
     """
 
@@ -136,6 +148,9 @@ class Scene:
     geometry: Geometry | None = None
     is_instant: bool = False
     kind: str = ELECTRIC
+    wavenumber: float | None = None
+    paint: Paint | None = None
+    envelope: "Scene | None" = None
     left_out: int = 0
 
     def shown_geometry(self, view: View) -> Geometry | None:

@@ -15,7 +15,8 @@ UNCERTAINTY = "uncertainty"
 QUANTITIES |= PHASES | {UNCERTAINTY: "σ(J)"}
 CUTS = {"slices": "slices", "projections": "maximum projections", "both": "slices and projections"}
 COLORMAPS = "viridis", "cividis", "magma", "inferno", "plasma", "gray"
-BODIES = "isosurfaces", "volume", "none"
+ERROR = "error"
+BODIES = {"model": "on the model", "isosurfaces": "isosurfaces", "volume": "volume", "none": "no surface"}
 VECTORS = "none", "glyphs", "streamlines"
 PATTERN_FORMS = {"map": "θ/φ map", "cuts": "cuts", "lobe": "3D lobe"}
 CUT_PAPERS = {"auto": "to suit the beam", "polar": "polar", "cartesian": "Cartesian"}
@@ -60,6 +61,9 @@ class View:
     across `near_axis`, or the current's thinnest axis for −1. It is at `near_place`, in the data's own lengths, or just
     clear of the current while `near_auto` holds.
 
+    The 3D view paints the `body` "model" on the current's wires, sheet or elements, and has isosurfaces where there are
+    none. `paint` is another quantity to colour them by. While `fit_camera` holds, only the camera's direction counts.
+
     `kind` is that of the current on show, electric or magnetic. It and `scan_component` are empty until one is picked.
     """
 
@@ -76,9 +80,15 @@ class View:
     own_scale: tuple[str, ...] = ()
     arrows: bool = False
     levels: tuple[float, ...] = (0.2, 0.55)
-    body: str = "isosurfaces"
+    body: str = "model"
+    paint: str = ""
+    cut_open: bool = False
+    ground: bool = True
+    probes: bool = True
+    lobe: bool = False
     vectors: str = "none"
-    planes: bool = True
+    planes: bool = False
+    fit_camera: bool = True
     camera: tuple[float, ...] = (2.7, 2.1, 1.55, 0.0, 0.0, -0.05, 0.0, 0.0, 1.0)
     projection_axis: int = 2
     all_errors: bool = False
@@ -136,6 +146,7 @@ class View:
             self.frequency,
             self.blur,
             self.phase,
+            self.paint,
             self.cut == "slices",
             self.wants_bands,
         )
@@ -195,6 +206,8 @@ class View:
                 and _VALID.get(field.name, lambda _: True)(value)
             ):
                 values[field.name] = value
+        if "fit_camera" not in values:
+            values["fit_camera"] = values.get("camera", cls.camera) == cls.camera
         return cls(**values)  # type: ignore[arg-type]
 
 
@@ -270,6 +283,7 @@ _VALID: dict[str, Callable[[Any], bool]] = {
     "kind": _among(SYMBOLS),
     "colormap": _among(COLORMAPS),
     "body": _among(BODIES),
+    "paint": _among((ERROR, *QUANTITIES)),
     "vectors": _among(VECTORS),
     "zoom": _within(1, MAX_ZOOM),
     "range": lambda value: 0 <= value[0] < value[1] <= MAX_RANGE and value[1] > 1e-9,

@@ -31,7 +31,7 @@ def step_cursor(document: Document, axis: int, steps: int) -> None:
 
 
 def reset(document: Document) -> None:
-    document.look(zoom=View.zoom, center=View.center, camera=View.camera)
+    document.look(zoom=View.zoom, center=View.center, camera=View.camera, fit_camera=True)
 
 
 def jump_to_largest_error(document: Document) -> str:

@@ -9,11 +9,11 @@ from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.job_queue import JobQueue
 from mcviewer.scene.volume import instants
 
-FRAME_MS, CYCLE_MS = 33, 4000
+FRAME_MS, POLL_MS, CYCLE_MS = 30, 5, 4000
 # On a slow machine the cycle takes longer, since larger steps would not look like motion.
 LARGEST_STEP = 15
 ANIMATED_PAGES = {"Slices", "3D"}
-# The name of the queue in which the 3D view makes a frame's surfaces.
+# The name of the queue in which the 3D view makes a frame's colours.
 SHAPES_QUEUE = "shapes"
 
 
@@ -28,7 +28,7 @@ class PhaseControl(QWidget):
         self.slider.valueChanged.connect(lambda degrees: document.look(phase=float(degrees)))
         self.slider.sliderPressed.connect(lambda: self._playing(False))
         self.envelope = widgets.button("Envelope", "Go back from an instant to the amplitude", self._leave)
-        self._timer, self._clock = QTimer(self, interval=FRAME_MS), QElapsedTimer()
+        self._timer, self._clock = QTimer(self, interval=POLL_MS), QElapsedTimer()
         self._timer.timeout.connect(self._advance)
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         layout = QHBoxLayout(self)
@@ -62,6 +62,8 @@ class PhaseControl(QWidget):
 
     def _advance(self) -> None:
         """A frame waits for the last one, so the window never falls behind."""
+        if self._clock.elapsed() < FRAME_MS:
+            return
         drawing = (queue for queue in self.window().findChildren(JobQueue) if queue.objectName() == SHAPES_QUEUE)
         if not any(queue.busy for queue in (self._document.jobs, *drawing)):
             step = min(LARGEST_STEP, round(360 * self._clock.restart() / CYCLE_MS))

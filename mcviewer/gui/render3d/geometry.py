@@ -1,32 +1,20 @@
-"""Geometry from volumes. It touches no OpenGL, so it is built off the window's thread."""
+"""What VTK makes of volumes. It touches no OpenGL, so it is built off the window's thread."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pyvista as pv
 
+from mcviewer.data.dataset import Dataset
 from mcviewer.scene.builder import Memo
 from mcviewer.scene.comparison import GridValues, Layer, Scene
-from mcviewer.scene.scales import SHADES, Scale, solid_scale
+from mcviewer.scene.scales import SHADES, Scale
 from mcviewer.scene.view import View
 from mcviewer.scene.volume import vectors
-from mcviewer.scene.volume.geometry import (
-    GROUND_COLOR,
-    GROUND_OPACITY,
-    SURFACE_COLOR,
-    SURFACE_OPACITY,
-    WIRE_COLOR,
-    Geometry,
-)
-
-
-@dataclass(frozen=True, eq=False)
-class Solid:
-    mesh: Any
-    color: str
-    opacity: float = 1.0
+from mcviewer.scene.volume.shapes import Mesh
+from mcviewer.scene.volume.stage import Shape, Stage, StageBuilder
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,16 +26,17 @@ class Cloud:
 
 
 def image_of(values: np.ndarray) -> Any:
-    """A volume [z, y, x] or [component, z, y, x] as VTK's image, whose points also run x fastest."""
+    """A volume [z, y, x] as VTK's image, whose points also run x fastest."""
     size = values.shape[-1]
     image = pv.ImageData(dimensions=(size,) * 3, spacing=(1 / (size - 1),) * 3, origin=(-0.5,) * 3)
-    values = np.nan_to_num(values) if np.isnan(values.sum(dtype=float)) else values
-    image.point_data["values"] = values.ravel() if values.ndim == 3 else np.ascontiguousarray(values.reshape(3, -1).T)
+    image.point_data["values"] = (np.nan_to_num(values) if np.isnan(values.sum(dtype=float)) else values).ravel()
     return image
 
 
-def _contour(image: Any, level: float) -> Any:
-    return image.contour([level], method="flying_edges", compute_normals=True, compute_scalars=False)
+def _mesh_of(surface: Any) -> Mesh:
+    if not surface.n_cells:
+        return Mesh(np.empty((0, 3)), np.empty((0, 3), int), np.empty((0, 3)))
+    return Mesh(np.array(surface.points), np.array(surface.regular_faces), np.array(surface.point_data.active_normals))
 
 
 def _cloud(samples: GridValues, scale: Scale) -> Cloud:
@@ -56,74 +45,53 @@ def _cloud(samples: GridValues, scale: Scale) -> Cloud:
     return Cloud(image_of(shades), scale)
 
 
-def _glyphs(values: GridValues, peak: float) -> Any:
+def _glyphs(values: GridValues, peak: float) -> Mesh:
     tails, arrows = vectors.glyphs(values, peak)
     if not len(tails):
-        return pv.PolyData()
+        return _mesh_of(pv.PolyData())
     points = pv.PolyData(tails)
     points["direction"], points["size"] = arrows, np.linalg.norm(arrows, axis=1)
     arrow = pv.Arrow(tip_length=0.35, tip_radius=0.14, shaft_radius=0.045, tip_resolution=6, shaft_resolution=5)
-    return points.glyph(orient="direction", scale="size", geom=arrow)
+    return _mesh_of(points.glyph(orient="direction", scale="size", geom=arrow.triangulate().compute_normals()))
 
 
-def _streamlines(values: GridValues, peak: float, guide: GridValues) -> Any:
+def _streamlines(values: GridValues, peak: float, guide: GridValues) -> Mesh:
     paths = vectors.streamlines(values, peak, vectors.seeds(guide))
     count, length, _ = paths.shape
     cells = np.column_stack([np.full(count, length), np.arange(count * length).reshape(count, length)])
     lines = pv.PolyData(paths.reshape(-1, 3), lines=cells.ravel()).clean(lines_to_points=False)
-    return lines.tube(radius=0.0035, n_sides=5) if lines.n_lines else pv.PolyData()
-
-
-def _model(geometry: Geometry) -> list[Solid | Cloud]:
-    solids: list[Solid | Cloud] = []
-    if len(rods := geometry.rods):
-        lines = pv.line_segments_from_points(rods.reshape(-1, 3))
-        solids.append(Solid(lines.tube(radius=0.004, n_sides=5), WIRE_COLOR))
-    if len(corners := geometry.triangles.reshape(-1, 3)):
-        surface = pv.PolyData.from_regular_faces(corners, np.arange(len(corners)).reshape(-1, 3))
-        solids.append(Solid(surface, SURFACE_COLOR, SURFACE_OPACITY))
-    for square in geometry.ground:
-        solids.append(Solid(pv.PolyData.from_regular_faces(square, [[0, 1, 2, 3]]), GROUND_COLOR, GROUND_OPACITY))
-    return solids
+    return _mesh_of(lines.tube(radius=0.0035, n_sides=5).triangulate() if lines.n_lines else pv.PolyData())
 
 
 class GeometryBuilder:
-    """Builds each layer's shapes, and reuses those of the last call."""
+    """Builds a stage with each layer's vectors and cloud, and reuses those of the last call."""
 
     def __init__(self) -> None:
-        self._memo = Memo()
+        self._memo, self._stages = Memo(), StageBuilder(self._contour)
 
-    def build(self, scene: Scene, view: View) -> list[list[Solid | Cloud]]:
+    def build(self, dataset: Dataset, scene: Scene, view: View) -> tuple[Stage, list[Cloud | None]]:
         self._memo.begin()
-        geometry = scene.shown_geometry(view)
-        model = [] if geometry is None else self._memo(geometry, partial(_model, geometry))
-        # A flicker's other half is built too, so that swapping is instant.
-        shapes = [
-            self._body(scene, view, layer) + self._vectors(scene, view, layer) + model
-            for layer in scene.layers + scene.absent
+        stage, layers = self._stages.build(dataset, scene, view), scene.layers + scene.absent
+        arrows = [self._vectors(scene, view, layer) for layer in layers]
+        clouds = [
+            self._memo((one.solid, stage.scale), partial(_cloud, one.solid, stage.scale))
+            if view.body == "volume"
+            else None
+            for one in layers
         ]
         self._memo.end()
-        return shapes[: len(scene.layers)]
+        shapes = [own + more for own, more in zip(stage.shapes, arrows, strict=False)]
+        return replace(stage, shapes=shapes), clouds[: len(shapes)]
 
-    def _body(self, scene: Scene, view: View, layer: Layer) -> list[Solid | Cloud]:
-        memo, samples = self._memo, layer.solid
-        if view.body == "volume":
-            scale = solid_scale(scene, view)
-            return [memo((samples, scale), partial(_cloud, samples, scale))]
-        if view.body == "none":
-            return []
-        image = memo(samples, partial(image_of, samples.values))
-        levels = scene.surface_levels(layer, view, vectors.opacities(scene, view))
-        return [
-            Solid(memo((samples, level), partial(_contour, image, level)), color, opacity)
-            for level, color, opacity in levels
-        ]
+    def _contour(self, volume: GridValues, level: float) -> Mesh:
+        image = self._memo(volume, partial(image_of, volume.values))
+        return _mesh_of(image.contour([level], method="flying_edges", compute_normals=True, compute_scalars=False))
 
-    def _vectors(self, scene: Scene, view: View, layer: Layer) -> list[Solid | Cloud]:
+    def _vectors(self, scene: Scene, view: View, layer: Layer) -> list[Shape]:
         memo, values, peak = self._memo, layer.vectors, scene.vector_peak
         if values is None or view.vectors == "none":
             return []
         if view.vectors == "glyphs":
-            return [Solid(memo(("glyphs", values, peak), partial(_glyphs, values, peak)), layer.color)]
+            return [Shape(memo(("glyphs", values, peak), partial(_glyphs, values, peak)), layer.color)]
         guide = vectors.guide_of(scene)
-        return [Solid(memo((values, guide, peak), partial(_streamlines, values, peak, guide)), layer.color)]
+        return [Shape(memo((values, guide, peak), partial(_streamlines, values, peak, guide)), layer.color)]

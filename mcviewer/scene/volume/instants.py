@@ -1,10 +1,13 @@
 """A per-frequency current at one instant of its cycle, on the scale of its envelope."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from mcviewer.scene.comparison import GridValues, Projections
+from mcviewer.scene.volume import shapes
 
 # The quantities that oscillate.
 QUANTITIES = "magnitude", "x", "y", "z"
@@ -33,6 +36,10 @@ class Oscillation:
         current[np.abs(current) < 1e-12] = 0
         return cls((current**2).sum(axis=0) / 2, (np.abs(current) ** 2).sum(axis=0) / 2, scale)
 
+    def sampled(self, points: np.ndarray) -> "Oscillation":
+        mean = None if self.mean is None else shapes.sampled(self.mean, points)
+        return Oscillation(shapes.sampled(self.swing, points), mean, self.scale)
+
     def at(self, factor: complex) -> np.ndarray:
         if self.mean is None:
             return np.ascontiguousarray((self.swing * factor).real)
@@ -42,11 +49,35 @@ class Oscillation:
         return values
 
 
-def maxima_of(samples: GridValues, envelope: Projections, signed: bool) -> Projections:
+class Instant(GridValues):
+    """The first of the `oscillations`, less the second if there is one. The volume is made only if it is read."""
+
+    def __init__(self, oscillations: Sequence[Oscillation], factor: complex, peak: float) -> None:
+        object.__setattr__(self, "peak", peak)
+        self.oscillations, self._factor = oscillations, factor
+
+    def of(self, oscillations: Sequence[Oscillation]) -> np.ndarray:
+        """The same instant of samples of its oscillations."""
+        ours, *theirs = (one.at(self._factor) for one in oscillations)
+        return ours - theirs[0] if theirs else ours
+
+    @cached_property
+    def values(self) -> np.ndarray:  # type: ignore[override]
+        return self.of(self.oscillations)
+
+
+class Maxima(Projections):
     """An instant's projections. They keep the envelope's depths, which would take most of a frame's time to find."""
-    images = []
-    for axis in 2, 1, 0:
-        high = samples.values.max(axis)
-        low = samples.values.min(axis) if signed else high
-        images.append(np.where(high >= -low, high, low))
-    return Projections(tuple(images), envelope.depths)
+
+    def __init__(self, samples: GridValues, envelope: Projections, signed: bool) -> None:
+        object.__setattr__(self, "depths", envelope.depths)
+        self._samples, self._signed = samples, signed
+
+    @cached_property
+    def projections(self) -> tuple[np.ndarray, ...]:  # type: ignore[override]
+        images = []
+        for axis in 2, 1, 0:
+            high = self._samples.values.max(axis)
+            low = self._samples.values.min(axis) if self._signed else high
+            images.append(np.where(high >= -low, high, low))
+        return tuple(images)

@@ -48,17 +48,22 @@ def section(triangles: np.ndarray, axis: int, at: float) -> np.ndarray:
     return _split(triangles, triangles[..., axis] - at)[1]
 
 
+def below_zero(triangles: np.ndarray, heights: np.ndarray) -> np.ndarray:
+    """The part in which `heights` (T, 3), interpolated between the corners, are not above 0."""
+    outside = (heights > 0).sum(axis=1)
+    if not outside.any():
+        return triangles
+    one, near = _split(triangles[outside == 1], heights[outside == 1])
+    two, far = _split(triangles[outside == 2], heights[outside == 2])
+    pieces = [one[:, 1:], near[:, 1:]], [one[:, 1:2], near[:, ::-1]], [two[:, :1], far]
+    return np.concatenate([triangles[outside == 0], *(np.hstack(piece) for piece in pieces)])
+
+
 def clip_triangles(triangles: np.ndarray) -> np.ndarray:
     """The part within ±0.5 on every axis."""
     for axis in range(3):
         for sign in -1, 1:
-            heights = sign * triangles[..., axis] - 0.5
-            outside = (heights > 0).sum(axis=1)
-            if outside.any():
-                one, near = _split(triangles[outside == 1], heights[outside == 1])
-                two, far = _split(triangles[outside == 2], heights[outside == 2])
-                pieces = [one[:, 1:], near[:, 1:]], [one[:, 1:2], near[:, ::-1]], [two[:, :1], far]
-                triangles = np.concatenate([triangles[outside == 0], *(np.hstack(piece) for piece in pieces)])
+            triangles = below_zero(triangles, sign * triangles[..., axis] - 0.5)
     return triangles
 
 

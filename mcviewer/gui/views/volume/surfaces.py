@@ -4,10 +4,10 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QImage, QPainter
-from PySide6.QtWidgets import QHBoxLayout, QWidget
-from superqt import QRangeSlider
+from PySide6.QtWidgets import QHBoxLayout, QToolTip, QWidget
 
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers import navigation
@@ -17,10 +17,10 @@ from mcviewer.gui.panels.phase import SHAPES_QUEUE
 from mcviewer.gui.render3d import opengl
 from mcviewer.gui.views.page import Page, picture_of
 from mcviewer.gui.views.volume.color_bar import ColorBar
-from mcviewer.gui.views.volume.geometry_box import GeometryBox
+from mcviewer.gui.views.volume.stage_controls import StageControls
 from mcviewer.scene.comparison import Scene
-from mcviewer.scene.scales import number_text, solid_scale
-from mcviewer.scene.view import BODIES, VECTORS
+from mcviewer.scene.scales import common_scale, number_text
+from mcviewer.scene.volume.stage import Stage, corner_of
 
 
 class SurfacesPage(Page):
@@ -42,25 +42,18 @@ class SurfacesPage(Page):
         self._row.setSpacing(0)
         self._row.addWidget(self.bar)
 
-        self.body = widgets.Choice(
-            {name: name.replace("none", "no surface") for name in BODIES}, lambda name: document.look(body=name)
-        )
-        self.vectors = widgets.Choice(
-            {name: name.replace("none", "no vectors") for name in VECTORS}, lambda name: document.look(vectors=name)
-        )
-        self.planes = widgets.check_box(
-            "Planes",
-            "Show the slices through the crosshair. A click on a surface moves it.",
-            lambda on: document.look(planes=on),
-        )
-        self.slider = QRangeSlider(Qt.Orientation.Horizontal)
-        self.slider.setRange(1, 99)
-        self.slider.setFixedWidth(130)
-        self.slider.setToolTip(widgets.tooltip("The outer and inner level, the same absolute values for all"))
-        self.slider.valueChanged.connect(lambda percents: document.look(levels=tuple(p / 100 for p in percents)))
+        self.bar.hide()
+        self.controls = controls = StageControls(document)
+        self.body, self.vectors, self.slider = controls.body, controls.vectors, controls.slider
         self.note = widgets.hint()
-        self.geometry_box = GeometryBox(document)
-        self.arrange(self._holder, self.body, self.vectors, self.planes, self.geometry_box, self.slider, self.note)
+        self.arrange(self._holder, *controls.parts, self.note)
+
+    @property
+    def stage(self) -> Stage | None:
+        return self.viewports and self.viewports.stage
+
+    def heading(self) -> tuple[str, str]:
+        return self.title, self.stage.caption if self.compact and self.stage else ""
 
     def obstacle(self) -> str | None:
         if cause := opengl.obstacle() or self._failure:
@@ -90,7 +83,8 @@ class SurfacesPage(Page):
             module.ViewportGrid(self._holder),
         )
         self.viewports.picked.connect(partial(navigation.move_cursor, self.document))
-        self.viewports.turned.connect(lambda camera: self.document.look(camera=camera))
+        self.viewports.turned.connect(lambda camera: self.document.look(camera=camera, fit_camera=False))
+        self.viewports.hovered.connect(self._read_out)
         self._row.insertWidget(0, self.viewports.plotter, 1)
         self.wake()
 
@@ -105,37 +99,46 @@ class SurfacesPage(Page):
             self.viewports.clear()
 
     def refresh(self) -> None:
-        scene, view = self.document.scene, self.document.view
-        scale = solid_scale(scene, view) if view.body == "volume" else None
-        if self.is_new("shapes", scene, view.levels, view.body, view.vectors, scale, view.geometry):
-            self.jobs.supersede(partial(self._builder.build, scene, view), partial(self._show, self._builder, scene))
-            self._show_controls()
-        if self.is_new("camera", view.camera):
-            self.viewports.set_camera(view.camera)
+        dataset, scene, view = self.document.shown, self.document.scene, self.document.view
+        body = view.body, view.levels, view.vectors, corner_of(scene, view), common_scale(scene, view)
+        colors = view.colormap, view.range, view.log, view.decibels
+        if self.is_new("shapes", scene, body, colors, view.geometry, view.ground, view.probes, view.lobe):
+            work = partial(self._builder.build, dataset, scene, view)
+            self.jobs.supersede(work, partial(self._show, self._builder, scene))
+        if self.is_new("camera", view.camera, view.fit_camera):
+            self.viewports.set_camera(view.camera, view.fit_camera)
         if self.is_new("planes", cursor := scene.cursor_at(scene.indices(view.cursor)) if view.planes else None):
-            widgets.quietly(self.planes.setChecked, view.planes)
             self.viewports.show_cursor(cursor)
+            self.controls.follow(self.stage)
 
-    def _show_controls(self) -> None:
-        scene, view = self.document.scene, self.document.view
-        self.geometry_box.follow()
-        self.body.show_value(view.body)
-        self.vectors.show_value(view.vectors)
-        widgets.quietly(self.slider.setValue, tuple(round(100 * level) for level in view.levels))
-        self.slider.setVisible(view.body == "isosurfaces")
-        self.bar.setVisible(view.body == "volume")
-        if view.body == "volume":
-            self.bar.show_scale(solid_scale(scene, view), scene.solid_quantity)
+    def _show(self, builder: Any, scene: Scene, built: Any) -> None:
+        if builder is not self._builder or self.viewports is None:
+            return
+        (stage, clouds), view = built, self.document.view
+        self.viewports.show([layer.title for layer in scene.layers], stage, clouds)
+        self.controls.follow(stage)
+        self.bar.setVisible(stage.has_bar)
+        self.bar.show_scale(stage.scale, stage.quantity)
         notes = {
-            f"{scene.levels_text(view)}.": view.body == "isosurfaces",
-            f"A full glyph is {number_text(scene.vector_peak)}.": view.vectors == "glyphs",
+            stage.caption: bool(stage.caption),
+            f"A full glyph is {number_text(scene.vector_peak)} {scene.value_unit}".strip() + ".": view.vectors
+            == "glyphs",
             "All streamlines start at the same points.": view.vectors == "streamlines",
         }
         self.note.setText(" ".join(note for note, due in notes.items() if due))
+        self.wake()
 
-    def _show(self, builder: Any, scene: Scene, shapes: Any) -> None:
-        if builder is self._builder:
-            self.viewports.show(scene, shapes)
+    def _read_out(self, found: tuple[tuple[float, ...], float] | None) -> None:
+        """In a tool tip, since text in the picture would have all of it drawn again."""
+        if found is None or self.stage is None:
+            QToolTip.hideText()
+            return
+        (point, value), scene, plotter = found, self.document.scene, self.viewports.plotter
+        place = ", ".join(number_text(scene.reading(axis, round(at, 3))) for axis, at in enumerate(point))
+        text = f"at ({place}) {scene.ruler.unit}".strip()
+        if np.isfinite(value):
+            text = f"{self.stage.quantity} = {self.stage.scale.value_text(value, 3)}\n{text}"
+        QToolTip.showText(plotter.mapToGlobal(self.viewports.pointer.toPoint()), widgets.tooltip(text), plotter)
 
     def picture(self, size: QSize | None = None) -> QImage:
         if self.viewports is None or not self._holder.isVisible():
