@@ -93,10 +93,11 @@ class ShortLabel(QLabel):
 
 def heading(text: str) -> QWidget:
     """A section's title, with a rule after it."""
-    rule = QFrame(frameShape=QFrame.Shape.HLine, frameShadow=QFrame.Shadow.Plain)
-    rule.setForegroundRole(QPalette.ColorRole.Mid)
+    rule = QWidget(autoFillBackground=True)
+    rule.setBackgroundRole(QPalette.ColorRole.Mid)
+    rule.setFixedHeight(1)
     rule.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-    return row(label(text, bold=True), rule, margins=(0, 5, 0, 1))
+    return row(label(text, bold=True), rule, margins=(0, 9, 0, 2))
 
 
 class Fold(QToolButton):
@@ -159,7 +160,7 @@ class ControlRow(QWidget):
         super().__init__()
         *controls, note = parts
         assert isinstance(note, QWidget)
-        self._controls = row(*controls, None)
+        self.note, self._controls = note, row(*controls, None)
         self._layout = QBoxLayout(QBoxLayout.Direction.LeftToRight, self)
         self._layout.setContentsMargins(4, 4, 4, 0)
         self._layout.addWidget(self._controls)
@@ -262,8 +263,7 @@ class Banner(QFrame):
     """Two lines of notices above the views, until they are dismissed. A click shows them all."""
 
     def __init__(self) -> None:
-        super().__init__(objectName="banner")
-        self.setStyleSheet("#banner { background: rgba(240, 170, 40, 55); border-radius: 4px; }")
+        super().__init__()
         self.text = ShortLabel(2)
         self.more = QToolButton(autoRaise=True, toolTip=tooltip("Read the notices in full"))
         self.more.clicked.connect(self._read)
@@ -281,6 +281,14 @@ class Banner(QFrame):
             self.text.setText(text)
             self.more.setText(f"Read all {len(notices)}…" if len(notices) > 1 else "Read…")
             self.setVisible(bool(notices))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """A style sheet would keep the text in the colours of the first theme."""
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(QColor(240, 170, 40, 55))
+            painter.drawRoundedRect(self.rect(), 4, 4)
 
     def _read(self) -> None:
         message_box(self.window(), QMessageBox.Icon.NoIcon, "Notices", self.text.text().replace("\n", "\n\n")).open()

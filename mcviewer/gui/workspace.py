@@ -154,7 +154,7 @@ class Workspace(QWidget):
         for page, pane in panes.items():
             self._grid.removeWidget(page)
             self._grid.addWidget(page, pane.row, 2 * pane.column, pane.rows, 2 * pane.columns - 1)
-            page.place(as_pane=in_overview, compact=in_overview and len(panes) > 1)
+            page.take_role(as_pane=in_overview, compact=in_overview and len(panes) > 1)
         for place, (across, down) in enumerate(
             [(arrangement.left, arrangement.top), (1 - arrangement.left, 1 - arrangement.top)]
         ):

@@ -2,6 +2,7 @@
 
 import os
 import threading
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +19,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-import mcviewer
 from mcviewer.data.currents import SpectralCurrent
 from mcviewer.data.examples import resource
 from mcviewer.data.settings import Settings
@@ -53,9 +53,9 @@ def everything_on_show(window):
 
     def now():
         widgets = (one for one in window.findChildren(QWidget) if one.isVisible() and reading(one) is not None)
-        return sorted(f"{type(one).__name__} {reading(one)} {one.isEnabled()}" for one in widgets)
+        return Counter(f"{type(one).__name__} {reading(one)} {one.isEnabled()}" for one in widgets)
 
-    found = {"at first": now(), "status": window.statusBar().currentMessage(), "view": window.document.view}
+    found = {"at first": now(), "state": Counter([window.statusBar().currentMessage(), window.document.view])}
     window.setup.more.click()
     window.setup.facts.fold.click()
     window.setup.noisy.click()
@@ -97,8 +97,9 @@ def test_nothing_of_one_dataset_is_left_in_the_next(window, solved, solved_yagi,
     finally:
         fresh.abandon()
         fresh.deleteLater()
-    for name in expected:
-        assert used[name] == expected[name], name
+    assert used.keys() == expected.keys()
+    assert not [(name, stale) for name in used for stale in used[name] - expected[name]]
+    assert used == expected
 
 
 def test_run_repeats_nothing_and_a_change_asks_for_it(shown):
@@ -194,7 +195,9 @@ def test_a_deviation_above_the_peak_is_flagged(window, solved, factor, title):
 @pytest.mark.parametrize("name", ["J1", "yagi", "horn"])
 def test_the_set_up_fits_a_laptop_and_has_nothing_greyed(window, name):
     window.resize(1366, 700)
-    open_dataset(window, replace(mcviewer.load(name), reference=None))
+    window.opener.open(name)
+    settle(window)
+    assert window.document.dataset.name == name
     window.setup.change(rate=0.3)
     settle(window)
     assert window.side.findChild(QScrollArea).verticalScrollBar().maximum() == 0

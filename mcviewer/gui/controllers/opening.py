@@ -56,7 +56,7 @@ class Opener(QObject):
         sources, given = [source] if isinstance(source, str) else list(source), options or NO_OPTIONS
 
         def work() -> Dataset | Preview | list[Question]:
-            foreign = len(sources) == 1 and is_foreign(sources[0], given)
+            foreign = len(sources) == 1 and find_example(sources[0]) is None and is_foreign(sources[0], given)
             try:
                 if options is not None or not foreign:
                     return _sorted_out(joining.load(sources, given))

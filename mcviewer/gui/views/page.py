@@ -34,6 +34,8 @@ class Page(QWidget):
     title = ""
     # The figure for print that shows the same.
     figure = ""
+    # Whether the controls are of use while there is nothing to draw.
+    starts_runs = False
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -64,10 +66,9 @@ class Page(QWidget):
             layout.addWidget(part, part is self.stack)
         self.header.hide()
 
-    def place(self, as_pane: bool, compact: bool) -> None:
+    def take_role(self, as_pane: bool, compact: bool) -> None:
         self.header.setVisible(as_pane)
         self.header.show_enlarged(bool(self.document.view.enlarged))
-        self._controls.setVisible(not compact)
         if compact != self.compact:
             self.compact = compact
             self._seen.clear()
@@ -102,6 +103,10 @@ class Page(QWidget):
             self.stack.setCurrentWidget(self.message if excuse else self.canvas)
         if not excuse:
             self.refresh()
+        # With nothing to draw, the controls still hold what they showed of the last dataset.
+        has_results = self.document.dataset is not None and bool(self.document.dataset.results)
+        self._controls.setVisible(not self.compact and (not excuse or has_results or self.starts_runs))
+        self._controls.note.setVisible(not excuse or self.starts_runs)
         if self.header.isVisible():
             self.header.say(*self.heading())
 

@@ -29,6 +29,7 @@ _UNPLOTTED = "snr_db", "rank", "unexplained"
 
 class StudyPage(Page):
     title = "Study"
+    starts_runs = True
     chosen = Signal(object)
 
     def __init__(self, document: Document) -> None:

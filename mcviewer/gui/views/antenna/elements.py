@@ -28,6 +28,7 @@ class ElementsPage(Page):
 
     title = "Elements"
     figure = "elements"
+    starts_runs = True
     wants_run = Signal(dict)
 
     def __init__(self, document: Document) -> None:

@@ -23,6 +23,7 @@ class WiresPage(Page):
 
     title = "Wires"
     figure = "wires"
+    starts_runs = True
     wants_run = Signal(dict)
 
     def __init__(self, document: Document) -> None:
