@@ -131,6 +131,7 @@ class Menus:
         add(menu, "&Metrics…", partial(exports.table, "metrics"), "", self._has_results)
         add(menu, "&Curves…", partial(exports.table, "curves"), "", self._has_results)
         add(menu, "Pa&ttern, for FEKO, CST or as CSV…", exports.pattern, "", self._has_results)
+        add(menu, "&Antenna figures…", partial(exports.table, "figures"), "", self._has_dipoles)
         add(menu, "&Dipoles…", partial(exports.table, "dipoles"), "", self._has_dipoles)
         add(menu, "&Elements…", partial(exports.table, "elements"), "", self._has_dipoles)
         add(menu, "&Wires…", partial(exports.table, "wires"), "", self._has_dipoles)
