@@ -11,6 +11,7 @@ PARTS = (
     "cube",
     "tables",
     "window",
+    "animation",
     "workers",
     "faults",
     "off_lattice",
@@ -20,6 +21,7 @@ PARTS = (
     "uncertainty",
     "elements",
     "near_field",
+    "figures",
     "l1_readings",
 )
 # These read other people's files, so each is followed by its folder, and none runs by default.

@@ -14,11 +14,13 @@ from mcviewer.version import __version__
 
 if TYPE_CHECKING:
     from mcviewer.api import (
+        Beam,
         Dataset,
         InputError,
         NearField,
         Result,
         Share,
+        antenna_figures,
         describe,
         export,
         load,
@@ -32,12 +34,14 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Beam",
     "Dataset",
     "InputError",
     "NearField",
     "Result",
     "Share",
     "__version__",
+    "antenna_figures",
     "describe",
     "export",
     "load",

@@ -15,22 +15,27 @@ from mcviewer.io.native import native_writer
 from mcviewer.io.writers import plan as plans
 from mcviewer.pipeline import joining, planning, simulation
 from mcviewer.pipeline.derived import region
+from mcviewer.pipeline.derived.beam import beams_of
 from mcviewer.pipeline.derived.near_field import NearField, fields_at
 from mcviewer.pipeline.derived.region import Share
 from mcviewer.pipeline.solve import Progress, Solve, begin_trial
 from mcviewer.scene import summary
+from mcviewer.scene.antenna import beam_facts
 from mcviewer.scene.view import dataset_view, subject_of
 from mcviewer.solver.errors import Checks, InputError
 from mcviewer.solver.methods import methods_for
 from mcviewer.solver.model.domain import Domain
 from mcviewer.solver.model.source_model import STATIC, SourceModel
+from mcviewer.solver.scoring.beam import Beam
 
 __all__ = [
+    "Beam",
     "Dataset",
     "InputError",
     "NearField",
     "Result",
     "Share",
+    "antenna_figures",
     "describe",
     "export",
     "load",
@@ -248,13 +253,16 @@ def region_power(data: Dataset | FilePath, box: Any, result: str | None = None) 
 
     `box` is "X0:X1,Y0:Y1,Z0:Z1" or three pairs, in the data's lengths. `result` is as in `near_field`.
     """
+    return region.region_power(_chosen(_dataset(data), result), box)
+
+
+def antenna_figures(data: Dataset | FilePath, result: str | None = None) -> list[Beam]:
+    """A per-frequency result's directivity, beamwidths and other figures, at each of its frequencies.
+
+    `result` is as in `near_field`.
+    """
     dataset = _dataset(data)
-    checks = Checks()
-    if result is not None:
-        checks.choice("the result", result, dataset.results)
-    checks.finish()
-    chosen = subject_of(dataset, dataset_view(dataset)) if result is None else dataset.results[result]
-    return region.region_power(chosen, box)
+    return beams_of(dataset, _chosen(dataset, result))
 
 
 def describe(data: Dataset | FilePath) -> dict[str, Any]:
@@ -262,6 +270,8 @@ def describe(data: Dataset | FilePath) -> dict[str, Any]:
     dataset = _dataset(data)
     facts = summary.as_json(dataset)
     for label, result in dataset.results.items():
+        if result.field.dipoles is not None:
+            facts["results"][label] |= beam_facts.as_json(dataset, beams_of(dataset, result))
         if found := result.elements():
             facts["results"][label]["elements"] = {
                 "wavenumber": found.wavenumber,
@@ -302,6 +312,15 @@ def run_study(
     if state.notice:
         warnings.warn(state.notice, stacklevel=2)
     return state.rows
+
+
+def _chosen(dataset: Dataset, label: str | None) -> Result | None:
+    if label is None:
+        return subject_of(dataset, dataset_view(dataset))
+    checks = Checks()
+    checks.choice("the result", label, dataset.results)
+    checks.finish()
+    return dataset.results[label]
 
 
 def _dataset(data: Dataset | FilePath) -> Dataset:

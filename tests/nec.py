@@ -147,6 +147,13 @@ def solve(antenna, step=10.0, theta=(0.0, 180.0), near=()):
     return Solution(text, measurements, truth, near_e, near_h)
 
 
+def gain(antenna, theta, phi):
+    """The total gain in dBi that NEC prints for one direction, at the antenna's first frequency."""
+    cards = f"FR 0 1 0 0 {antenna.megahertz[0]:g} 0", f"RP 0 1 1 1000 {theta:.3f} {phi:.3f} 0 0", "EN", ""
+    table = run("\n".join([*antenna.structure(), *cards])).split("RADIATION PATTERNS")[1]
+    return float(re.search(r"^ +-?[\d.]+ +-?[\d.]+ +\S+ +\S+ +(\S+)", table, re.M)[1])
+
+
 @cache
 def run(deck):
     """The printout of any deck."""

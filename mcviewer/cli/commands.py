@@ -11,7 +11,6 @@ from mcviewer.data.settings import Settings
 from mcviewer.data.units import frequency_text
 from mcviewer.exporting.formats import PATTERN_SUFFIXES
 from mcviewer.io.atomic import check_target
-from mcviewer.scene.scan_facts import scan_notice
 from mcviewer.scene.view import dataset_view, subject_of
 from mcviewer.solver.sources.sweeps import Sweep
 
@@ -67,8 +66,11 @@ def export(options: Namespace) -> None:
     if options.without is not None:
         for share in api.region_power(dataset, options.without, options.result[-1] if options.result else None):
             print(f"{frequency_text(share.wavenumber, dataset.unit)}: {share}")
-    if dataset.scan is not None and (options.what == "pattern" or options.output.suffix.lower() in PATTERN_SUFFIXES):
+    if options.what == "pattern" or options.output.suffix.lower() in PATTERN_SUFFIXES:
+        from mcviewer.exporting.patterns import unmeasured_notice
+
         chosen = dataset.results.get(options.result[-1]) if options.result else None
-        if (result := chosen or subject_of(dataset, dataset_view(dataset))) is not None:
-            print(f"mcviewer: note: {scan_notice(result)}", file=sys.stderr)
+        result = chosen or subject_of(dataset, dataset_view(dataset))
+        if result is not None and (notice := unmeasured_notice(dataset, result)):
+            print(f"mcviewer: note: {notice}", file=sys.stderr)
     print(f"Wrote {options.output}")

@@ -13,11 +13,12 @@ from rich.progress import Progress as Bars
 from rich.table import Table
 
 from mcviewer import api
-from mcviewer.data.dataset import Dataset
+from mcviewer.data.dataset import Dataset, Result
+from mcviewer.pipeline.derived.beam import beams_of
 from mcviewer.pipeline.solve import Progress
 from mcviewer.scene import summary
-from mcviewer.scene.antenna import elements, wires
-from mcviewer.scene.view import View
+from mcviewer.scene.antenna import beam_facts, elements, wires
+from mcviewer.scene.view import View, dataset_view, subject_of
 
 
 def console(stderr: bool = False) -> Console:
@@ -70,12 +71,29 @@ def report(dataset: Dataset, as_json: bool, written: Path | None = None) -> None
         screen.print(f"  {name:<11} {value}", soft_wrap=True)
     if dataset.results:
         _print_metrics(screen, dataset)
+    if (subject := subject_of(dataset, dataset_view(dataset))) is not None and subject.field.dipoles is not None:
+        _print_figures(screen, dataset, subject)
     if elements.element_result(dataset, View()):
         _print_elements(screen, dataset)
     if wires.wire_result(dataset, View()):
         _print_wires(screen, dataset)
     if written:
         screen.print(f"Wrote {written}", soft_wrap=True)
+
+
+def _print_figures(screen: Console, dataset: Dataset, result: Result) -> None:
+    """One column for each frequency, in as many tables as the terminal's width calls for."""
+    columns = beam_facts.table(beams := beams_of(dataset, result), dataset.unit)
+    at_once = max(1, (screen.width - 16) // (3 + max(len(cell) for column in columns for cell in column)))
+    for start in range(0, len(columns), at_once):
+        frequencies, *rows = zip(*columns[start : start + at_once], strict=True)
+        table = Table("", box=box.SIMPLE_HEAD)
+        for frequency in frequencies:
+            table.add_column(frequency, justify="right", overflow="fold")
+        for heading, row in zip(beam_facts.HEADINGS, rows, strict=True):
+            table.add_row(heading, *row)
+        screen.print(table)
+    screen.print(f"These are the figures of {result.label}. {beam_facts.notes(beams)}")
 
 
 def _print_elements(screen: Console, dataset: Dataset) -> None:

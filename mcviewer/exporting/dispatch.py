@@ -9,7 +9,7 @@ from mcviewer.data import memory, units
 from mcviewer.data.dataset import REFERENCE, Dataset
 from mcviewer.data.import_options import hertz_of
 from mcviewer.data.settings import MAX_BLUR, MIN_BLUR
-from mcviewer.exporting import dipoles, elements, near_field, patterns, scan, wires
+from mcviewer.exporting import beam, dipoles, elements, near_field, patterns, scan, wires
 from mcviewer.exporting.formats import FIGURE_SUFFIXES, FORMATS, MAX_PIXELS, PATTERN_SUFFIXES, TABLES
 from mcviewer.io.atomic import check_target
 from mcviewer.io.native import native_writer
@@ -26,6 +26,7 @@ from mcviewer.solver.errors import Checks, InputError
 
 _VOLUME_WRITERS = {".vti": vti.write, ".mat": bundles.write_mat, ".npz": bundles.write_npz}
 _TABLES_OF_ONE_RESULT = {
+    "figures": beam.write,
     "pattern": patterns.write,
     "dipoles": dipoles.write,
     "elements": elements.write,

@@ -16,7 +16,7 @@ FORMATS = {
 }
 FIGURE_SUFFIXES = ".png", ".pdf", ".svg"
 PATTERN_SUFFIXES = ".ffe", ".ffs"
-TABLES = "metrics", "curves", "pattern", "dipoles", "elements", "wires", "near-field", "scan"
+TABLES = "metrics", "curves", "figures", "pattern", "dipoles", "elements", "wires", "near-field", "scan"
 FIGURES = (
     "overview",
     "slices",

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from mcviewer.data import memory
-from mcviewer.data.currents import DipoleCurrent
-from mcviewer.data.dataset import Dataset
+from mcviewer.data.currents import DipoleCurrent, middle
+from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.ground_text import typed_ground
 from mcviewer.data.units import METRES
 from mcviewer.io.atomic import atomic_file
@@ -21,6 +21,7 @@ from mcviewer.pipeline.derived.pattern import (
     radiator_of,
     radius_of,
     shells_of,
+    sight_at,
     vouching,
 )
 from mcviewer.scene.antenna.region import box_of
@@ -28,9 +29,23 @@ from mcviewer.scene.scan_facts import scan_notice
 from mcviewer.scene.view import View, subject_of
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.model import sphere
+from mcviewer.solver.scoring.beam import UNMEASURED_SHARE
+from mcviewer.solver.sources.directions import spread_evenly
 
 # In degrees. A source far from the origin has a phase that turns fast, and the grid follows it down to this step.
 FINEST_FOR_OFFSET = 1.0
+
+
+def unmeasured_notice(dataset: Dataset, result: Result) -> str:
+    """In ASCII. It is empty if the data vouch for the whole pattern."""
+    if dataset.scan is not None:
+        return scan_notice(result)
+    if (dipoles := result.field.dipoles) is None:
+        return ""
+    directions = spread_evenly(4000)
+    sight = sight_at(dataset, result, middle(dipoles.wavenumbers))
+    share = sight.vouches(directions if dipoles.ground is None else directions[directions[:, 2] > 0]).mean()
+    return f"The data vouch for only {share:.0%} of this pattern's directions." if share < 1 - UNMEASURED_SHARE else ""
 
 
 def write(dataset: Dataset, view: View, path: Path, overwrite: bool) -> None:
@@ -57,6 +72,8 @@ def write(dataset: Dataset, view: View, path: Path, overwrite: bool) -> None:
     if dataset.scan is not None and result is not None:
         vouched = vouching(dataset, result)(sphere.directions_at(np.radians(pattern.theta), np.radians(pattern.phi)))
         pattern = replace(pattern, vouched=vouched, remark=f"{pattern.remark}. {scan_notice(result)}")
+    elif result is not None and (notice := unmeasured_notice(dataset, result)):
+        pattern = replace(pattern, remark=f"{pattern.remark}. {notice}")
     with atomic_file(path, overwrite) as stream:
         if suffix == ".csv":
             patterns.write_csv(pattern, stream, dataset.convention, impedance_of(dataset))

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.signal import find_peaks
 from scipy.spatial.transform import Rotation
 
 from mcviewer.solver.model import sphere
@@ -155,6 +154,9 @@ class _Survey:
 
     def _side_lobe(self, cuts: list[Cut], paths: np.ndarray) -> Figure:
         """The cuts are finer than the grid, and tell a narrow first side lobe from the beam's skirt."""
+        # This takes half a second to load, which no other command should wait for.
+        from scipy.signal import find_peaks
+
         highest = self.lobes.side_lobe() / self.peak
         for cut, path in zip(cuts, paths, strict=True):
             for row in find_peaks(np.nan_to_num(cut.levels, nan=np.inf), prominence=DIP_DB)[0]:
@@ -181,7 +183,7 @@ class _Survey:
         return np.asarray(Rotation.from_rotvec(rotations.reshape(-1, 3)).apply(self.toward).reshape(rotations.shape))
 
     def _polarized(self, mesh: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The co- and cross-polar field: by Ludwig's third definition about the beam, or by his second about an axis."""
+        """The co- and cross-polar field: by Ludwig's third definition about the beam, or his second about an axis."""
         if (axis := UP if self.has_azimuth else self.ring_axis) is None:
             along = self.major - ((mesh @ self.major) / (1 + mesh @ self.toward))[..., None] * (mesh + self.toward)
         else:

@@ -82,7 +82,7 @@ def test_the_pattern_says_what_the_scan_vouches_for(tmp_path, capsys):
     assert not stripes[: len(stripes) // 4 - 2].any() and stripes[len(stripes) // 4 + 2 :].all()
     cut = PatternBuilder().build(data, View(pattern_form="cuts"), np.eye(3)).board.groups[0][0]
     (dashes,) = (mark for mark in cut.marks if mark.kind == "dashes")
-    assert np.isfinite(dashes.points[:, 0]).mean() == pytest.approx(0.75, abs=0.01)
+    assert np.isfinite(dashes.points[:, 0]).mean() == pytest.approx(0.25, abs=0.01)
 
 
 def test_the_near_field_is_trusted_on_the_probes_side():

@@ -21,8 +21,8 @@ COLORS = "#2F8FE0", "#E8833A"
 SCALE = Scale(-DECIBEL_SPAN, 0, "gray", unit="dB")
 # In degrees: a narrower beam is drawn on Cartesian paper, unless the user says. That shows this many beamwidths.
 NARROW, WIDTHS_SHOWN = 35.0, 14
-# In units of the font's size: a page this wide has a diagram for each cut, and one this high has a heading.
-WIDE, HIGH = 52, 23
+# In units of the font's size: a page this wide has a diagram for each cut.
+WIDE = 52
 # Likewise: the page's margin, the room for a Cartesian diagram's labels, and the gap between columns of figures.
 MARGIN, LABELS, GAP = 0.7, 2.6, 1.3
 
@@ -61,11 +61,11 @@ class BeamScene:
             for cut, trace in zip(cuts, traces, strict=True)
         ]
 
-    def lay_out(self, width: float, height: float, em: float) -> Layout:
+    def lay_out(self, width: float, height: float, em: float, headed: bool = True) -> Layout:
         """The figures stand beside one polar diagram, and under anything else."""
         line, margin, together = LINE * em, MARGIN * em, width < WIDE * em
         marks, top, bottom, right = [], margin / 2, height - margin / 2, width - margin
-        if height >= HIGH * em:
+        if headed:
             marks.append(text(width / 2, top + line / 2, self.heading))
             top += 1.2 * line
         if footnote := self._footnote(width / em):
@@ -128,7 +128,7 @@ class BeamScene:
 def _listed(
     facts: dict[str, str], columns: int, left: float, wide: float, top: float, line: float, em: float
 ) -> list[Mark]:
-    """Names and values in columns. The last value is long: it takes any cell that is left, or else a line of its own."""
+    """Names and values in columns. The last value is long, and takes the cell that is left or a line of its own."""
     pitch, marks = (wide + GAP * em) / columns, []
     for number, (name, value) in enumerate(facts.items()):
         row, column = divmod(number, columns)

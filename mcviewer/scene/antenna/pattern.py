@@ -22,11 +22,11 @@ from mcviewer.pipeline.derived.pattern import (
     radiator_of,
     radius_of,
     shells_of,
-    vouching,
+    sight_at,
 )
 from mcviewer.scene.antenna.pattern_cuts import CLEANED, FILLED, HELD, PREDICTED, RESIDUAL, USED, cuts
 from mcviewer.scene.antenna.pattern_forms import hatched, lobe_diagram, map_diagram
-from mcviewer.scene.antenna.pattern_samples import Reading, Samples, Vouched
+from mcviewer.scene.antenna.pattern_samples import Reading, Samples
 from mcviewer.scene.antenna.region import POINTS, Projections, box_of
 from mcviewer.scene.builder import STALE_MARK
 from mcviewer.scene.diagrams import Board, Diagram, colored
@@ -34,7 +34,6 @@ from mcviewer.scene.scan_facts import cone_text
 from mcviewer.scene.view import CO_POLAR, PATTERN_PARTS, View, kind_of, subject_of
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.model import sphere
-from mcviewer.solver.model.surroundings import HORIZON
 from mcviewer.solver.sources.directions import spread_evenly
 
 T = TypeVar("T")
@@ -47,7 +46,7 @@ RAISED_DB = 30
 MOST_DOTS = 1500
 # A scan's pattern has its peak and its polarization from this many directions.
 SCAN_DIRECTIONS = 8000
-# Those of used and held-out samples, and of directions that are filled in.
+# Those of used and held-out samples, and of directions that have no sample.
 ROLE_COLORS = (255 * to_rgba_array([USED, HELD, FILLED])).round().astype(np.uint8)
 
 
@@ -85,9 +84,8 @@ class PatternBuilder:
         if result is not None:
             heading = f"{result.label}{STALE_MARK if result.label in view.stale else ''}: {heading}"
         doubt = ""
-        if dataset.scan is not None and result is not None:
-            marked = {"map": "hatched", "cuts": "dashed"}.get(view.pattern_form, "pale")
-            doubt = f"The scan vouches for the pattern {cone_text(result)}. The rest is {marked}."
+        if result is not None and current is not None and not shell.is_band:
+            doubt = self._keep("doubt", (samples, view.pattern_form), partial(_doubt, dataset, view, result, samples))
         if view.switching_off and isinstance(current, DipoleCurrent):
             box, grid = box_of(current, view), dataset.grid([current], POINTS, place, view.blur)
             grid = replace(grid, kind=kind if (kind := kind_of(dataset, view)) in current.kinds else None)
@@ -96,7 +94,7 @@ class PatternBuilder:
             groups = [*board.groups, projections.diagrams(box, view.colormap)]
             board = replace(board, heading=heading, groups=groups, note=f"{board.note} {doubt}".strip())
             return PatternScene(board, shells, place, projections, box)
-        if doubt and current is not None:
+        if dataset.scan is not None and current is not None:
             diagrams = self._of_scan(dataset, view, axes, shell, samples, reading, current)
             bar = None if view.pattern_form == "cuts" else reading.scale
             return PatternScene(Board(heading, [diagrams], bar, {}, doubt), shells, place)
@@ -104,22 +102,21 @@ class PatternBuilder:
         # The samples of a band differ in frequency, so no one pattern could be compared with them.
         smooth = None if shell.is_band else current
         legend = {"measured": USED} | ({} if samples.used.all() else {"held out": HELD})
-        scale, note = reading.scale, _note(samples, shell, result)
+        scale, note = reading.scale, f"{_note(samples, shell, result)} {doubt}".strip()
         if view.pattern_form == "cuts":
             curves = (
                 {} if smooth is None else {PREDICTED: partial(radiated, dataset, smooth, wavenumbers=shell.wavenumber)}
             )
             legend |= {} if current is None else {"predicted": PREDICTED, "residual": RESIDUAL}
-            note += " Dashes are filled in." if curves else ""
-            diagrams = cuts(samples, reading, view.cut_phi, curves, with_samples=True)
+            diagrams = cuts(samples, reading, view, curves, with_samples=True)
             return PatternScene(Board(heading, [diagrams], None, legend, note), shells, place)
-        legend["no sample" if smooth is None else "filled in"] = FILLED
+        legend["no sample"] = FILLED
         diagrams = self._compared(dataset, view, axes, shell, samples, reading, smooth)
         return PatternScene(Board(heading, [diagrams], scale, legend, note), shells, place)
 
     def _samples(self, dataset: Dataset, shell: Shell, result: Result | None, current: Radiator | None) -> Samples:
         if dataset.scan is not None:
-            return _vouched(dataset, shell, result, current)
+            return _stand_ins(dataset, shell, result, current)
         if result is None:
             measurements, used = dataset.measurements, np.ones(len(dataset.measurements), bool)
         else:
@@ -127,21 +124,10 @@ class PatternBuilder:
         at = measurements.select(shell.rows)
         predicted = None if current is None else radiated(dataset, current, at.directions, at.wavenumbers)
         ground = dataset.domain.ground if current is None else ground_under(current)
-        return Samples(at.directions, electric(dataset, at), predicted, used[shell.rows], ground is not None)
-
-    def _grid(
-        self, dataset: Dataset, shell: Shell, samples: Samples, current: Radiator | None
-    ) -> tuple[np.ndarray, ...]:
-        """θ, φ, and the row of the sample that stands for each node."""
-        step = COARSEST if samples.reach > np.radians(COARSEST) else COARSEST / 2
-        if current is not None:
-            step = max(FINEST, min(step, sphere.step_for(2 * shell.wavenumber * radius_of(dataset, current))))
-        theta, phi = sphere.grid(step)
-        return (
-            theta,
-            phi,
-            self._keep("nearest", (samples, step), lambda: samples.nearest(sphere.directions_at(theta, phi))),
-        )
+        sight = None
+        if result is not None and isinstance(current, DipoleCurrent):
+            sight = sight_at(dataset, result, shell.wavenumber)
+        return Samples(at.directions, electric(dataset, at), predicted, used[shell.rows], ground is not None, sight)
 
     def _on_grid(
         self, dataset: Dataset, shell: Shell, current: Radiator, theta: np.ndarray, phi: np.ndarray
@@ -149,7 +135,7 @@ class PatternBuilder:
         return self._keep(
             "field",
             (shell, current, theta.shape),
-            partial(_drawn_field, dataset, shell, current, theta, phi),
+            lambda: radiated(dataset, current, sphere.directions_at(theta, phi), shell.wavenumber),
         )
 
     def _compared(
@@ -162,7 +148,8 @@ class PatternBuilder:
         reading: Reading,
         current: Radiator | None,
     ) -> list[Diagram]:
-        theta, phi, rows = self._grid(dataset, shell, samples, current)
+        theta, phi = _grid(dataset, shell, samples, current)
+        rows = self._keep("nearest", (samples, theta.shape), lambda: samples.nearest(sphere.directions_at(theta, phi)))
         # A sample at a pole has no φ of its own.
         own_theta, own_phi = (angle[rows] for angle in samples.angles)
         angles = own_theta, np.where(np.sin(own_theta) < 1e-6, phi, own_phi)
@@ -175,24 +162,26 @@ class PatternBuilder:
             else:
                 parts["Residual"] = residual
         parts = {title: np.where(rows < 0, np.nan, part) for title, part in parts.items()}
-        if current is not None:
-            parts["Predicted"] = reading.part(self._on_grid(dataset, shell, current, theta, phi), theta, phi)
-        roles = np.where(samples.used, 0, 1)
-        if view.pattern_form == "map":
-            diagrams = [
-                map_diagram(title, colored(reading.values(part), reading.scale)) for title, part in parts.items()
-            ]
-            colors = ROLE_COLORS[np.where(rows < 0, 2, roles[rows])]
-            colors[samples.is_buried(sphere.directions_at(theta, phi))] = 0
-            return [*diagrams, map_diagram("Directions", colors)]
-        dots = None
+        roles, dots, diagrams = np.where(samples.used, 0, 1), None, []
         if len(roles) <= MOST_DOTS:
             radii = reading.radii(reading.part(samples.measured, *samples.angles))
             dots = samples.directions * radii[:, None], ROLE_COLORS[roles]
-        return [
-            _lobe(title, part, reading, axes, rows < 0, dots if title == "Measured" else None)
-            for title, part in parts.items()
-        ]
+        for title, part in parts.items():
+            colors = colored(reading.values(part), reading.scale)
+            if title == "Predicted" and current is not None:
+                whole = reading.part(self._on_grid(dataset, shell, current, theta, phi), theta, phi)
+                diagrams.append(_of_result(title, whole, view, axes, samples, reading))
+            elif view.pattern_form == "map":
+                diagrams.append(map_diagram(title, colors))
+            else:
+                diagrams.append(
+                    lobe_diagram(title, reading.radii(part), colors, axes, dots if title == "Measured" else None)
+                )
+        if view.pattern_form == "map":
+            colors = ROLE_COLORS[np.where(rows < 0, 2, roles[rows])]
+            colors[samples.is_buried(sphere.directions_at(theta, phi))] = 0
+            diagrams.append(map_diagram("Directions", colors))
+        return diagrams
 
     def _of_scan(
         self,
@@ -206,12 +195,10 @@ class PatternBuilder:
     ) -> list[Diagram]:
         if view.pattern_form == "cuts":
             curves = {PREDICTED: partial(radiated, dataset, current, wavenumbers=shell.wavenumber)}
-            return cuts(samples, reading, view.cut_phi, curves, with_samples=False)
-        theta, phi, rows = self._grid(dataset, shell, samples, current)
+            return cuts(samples, reading, view, curves, with_samples=False)
+        theta, phi = _grid(dataset, shell, samples, current)
         part = reading.part(self._on_grid(dataset, shell, current, theta, phi), theta, phi)
-        if view.pattern_form == "map":
-            return [_map("Far field", part, reading, samples, rows)]
-        return [_lobe("Far field", part, reading, axes, rows < 0)]
+        return [_of_result("Far field", part, view, axes, samples, reading)]
 
     def _switched_off(
         self,
@@ -233,55 +220,67 @@ class PatternBuilder:
                 color: partial(radiated, dataset, one, wavenumbers=shell.wavenumber)
                 for color, one in ((PREDICTED, current), (CLEANED, cleaned))
             }
-            diagrams = cuts(samples, reading, view.cut_phi, curves, with_samples=False)
+            diagrams = cuts(samples, reading, view, curves, with_samples=False)
             return Board("", [diagrams], None, {"whole": PREDICTED, "without the region": CLEANED}, str(share))
-        theta, phi, rows = self._grid(dataset, shell, samples, current)
+        theta, phi = _grid(dataset, shell, samples, current)
         fields = {
             "Whole": self._on_grid(dataset, shell, current, theta, phi),
             "Without the region": self._keep(
                 "cleaned",
                 (shell, current, box, theta.shape),
-                partial(_drawn_field, dataset, shell, cleaned, theta, phi),
+                lambda: radiated(dataset, cleaned, sphere.directions_at(theta, phi), shell.wavenumber),
             ),
         }
         parts = {title: reading.part(field, theta, phi) for title, field in fields.items()}
-        if view.pattern_form == "map":
-            diagrams = [_map(title, part, reading, samples, rows) for title, part in parts.items()]
-        else:
-            diagrams = [_lobe(title, part, reading, axes, rows < 0) for title, part in parts.items()]
+        diagrams = [_of_result(title, part, view, axes, samples, reading) for title, part in parts.items()]
         return Board("", [diagrams], reading.scale, {}, str(share))
 
 
-def _vouched(dataset: Dataset, shell: Shell, result: Result | None, current: Radiator | None) -> Vouched:
+def _grid(dataset: Dataset, shell: Shell, samples: Samples, current: Radiator | None) -> tuple[np.ndarray, np.ndarray]:
+    """θ and φ."""
+    step = COARSEST if samples.reach > np.radians(COARSEST) else COARSEST / 2
+    if current is not None:
+        step = max(FINEST, min(step, sphere.step_for(2 * shell.wavenumber * radius_of(dataset, current))))
+    return sphere.grid(step)
+
+
+def _stand_ins(dataset: Dataset, shell: Shell, result: Result | None, current: Radiator | None) -> Samples:
     if result is None:
         raise InputError("a scan has no pattern until its source is found; reconstruct first")
     if current is None:
         raise InputError(f"{result.label} has no current at {shell.name}; pick another frequency")
-    vouches, directions = vouching(dataset, result), spread_evenly(SCAN_DIRECTIONS)
-    if (good := vouches(directions)).any():
-        directions = directions[good]
+    sight, directions = sight_at(dataset, result, shell.wavenumber), spread_evenly(SCAN_DIRECTIONS)
+    for keeps in sight.unseen.miss, sight.vouches:
+        if (good := keeps(directions)).any():
+            directions = directions[good]
     field, used = radiated(dataset, current, directions, shell.wavenumber), np.ones(len(directions), bool)
-    return Vouched(directions, field, None, used, ground_under(current) is not None, vouches=vouches)
+    return Samples(directions, field, None, used, ground_under(current) is not None, sight)
 
 
-def _map(title: str, part: np.ndarray, reading: Reading, samples: Samples, rows: np.ndarray) -> Diagram:
-    colors = colored(reading.values(part), reading.scale)
-    return map_diagram(title, hatched(colors, rows < 0, ROLE_COLORS[2]) if isinstance(samples, Vouched) else colors)
+def _doubt(dataset: Dataset, view: View, result: Result, samples: Samples) -> str:
+    """What is marked or left out because the data do not vouch for it, if anything is."""
+    directions = spread_evenly(SCAN_DIRECTIONS)
+    directions = directions[~samples.is_buried(directions)]
+    doubted, hidden = ~samples.vouch_for(directions), samples.is_hidden(directions)
+    marked = {"map": "hatched", "cuts": "dashed"}.get(view.pattern_form, "pale")
+    notes = [] if dataset.scan is None else [f"The scan vouches for the pattern {cone_text(result)}."]
+    if (doubted & ~hidden).any():
+        notes.append(f"{'The rest' if notes else 'What no sample vouches for'} is {marked}.")
+    return " ".join(notes + ["The side that was not measured is left out."] * bool(hidden.any()))
 
 
-def _drawn_field(dataset: Dataset, shell: Shell, current: Radiator, theta: np.ndarray, phi: np.ndarray) -> np.ndarray:
-    """NaN under the horizon of a ground."""
-    towards = sphere.directions_at(theta, phi)
-    field = radiated(dataset, current, towards, shell.wavenumber)
-    return field if ground_under(current) is None else np.where(towards[..., 2:] < HORIZON, np.nan, field)
-
-
-def _lobe(
-    title: str, part: np.ndarray, reading: Reading, axes: np.ndarray, is_filled: np.ndarray, dots: Any = None
+def _of_result(
+    title: str, part: np.ndarray, view: View, axes: np.ndarray, samples: Samples, reading: Reading
 ) -> Diagram:
+    """A map or a lobe of a result's field on a grid of the sphere, which shows what the data do not vouch for."""
+    towards = sphere.directions_at(*sphere.grid(180 / (len(part) - 1)))
+    part = np.where(samples.is_hidden(towards), np.nan, part)
+    doubted = ~samples.vouch_for(towards) & ~samples.is_buried(towards)
     colors = colored(reading.values(part), reading.scale)
-    colors[is_filled] = colors[is_filled] // 2 + ROLE_COLORS[2] // 2
-    return lobe_diagram(title, reading.radii(part), colors, axes, dots)
+    if view.pattern_form == "map":
+        return map_diagram(title, hatched(colors, doubted, ROLE_COLORS[2]))
+    colors[doubted] = colors[doubted] // 2 + ROLE_COLORS[2] // 2
+    return lobe_diagram(title, reading.radii(part), colors, axes)
 
 
 def _reading(dataset: Dataset, view: View, samples: Samples) -> tuple[Reading, str]:

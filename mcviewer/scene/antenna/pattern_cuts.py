@@ -1,84 +1,116 @@
-"""Polar cuts through a pattern: two at right angles through the z axis, and one round it."""
+"""Cuts through a pattern: two at right angles, and one round the z axis."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
-from mcviewer.scene.antenna.pattern_forms import polar, polar_diagram
-from mcviewer.scene.antenna.pattern_samples import Reading, Samples, Vouched
-from mcviewer.scene.diagrams import Diagram, Mark
+from mcviewer.scene.antenna.cut_diagram import WHOLE_TURN, Paper, Trace, cut_diagram
+from mcviewer.scene.antenna.pattern_samples import Reading, Samples
+from mcviewer.scene.diagrams import Diagram
+from mcviewer.scene.view import View
 from mcviewer.solver.model import sphere
 
 USED, HELD, FILLED, PREDICTED, RESIDUAL, CLEANED = "#2F7FD0", "#E69F00", "#B4B9C2", "#009E73", "#D6456B", "#B25FD6"
-ANGLES = np.linspace(0, 2 * np.pi, 1441) + 1e-6
+NAMES = {
+    USED: "measured",
+    HELD: "held out",
+    PREDICTED: "predicted",
+    RESIDUAL: "residual",
+    CLEANED: "without the region",
+}
+ANGLES = np.arange(2880) / 8 + 1e-4
 # A cut that has this many samples in its very plane shows no others.
 ENOUGH_IN_PLANE, IN_PLANE = 8, 1e-4
-# Over a ground, the cut round the z axis is no higher than this cos θ.
-HIGHEST_CONE = 0.71
+# The cut round the z axis is no nearer to it than this |cos θ|, and a beam beyond the second figure lies along it.
+HIGHEST_CONE, ALONG_Z = 0.94, 0.9995
+X, Y, Z = np.eye(3)
 
 Field = Callable[[np.ndarray], np.ndarray]
 
 
+@dataclass(frozen=True, eq=False)
+class Circle:
+    """Its angle runs from `top` towards `right`, and its plane lies `offset` from the origin."""
+
+    title: str
+    top: np.ndarray
+    right: np.ndarray
+    offset: float = 0.0
+    span: tuple[float, float] = WHOLE_TURN
+
+    @property
+    def normal(self) -> np.ndarray:
+        return np.asarray(np.cross(self.top, self.right))
+
+    def directions(self) -> np.ndarray:
+        turn = np.outer(np.cos(np.radians(ANGLES)), self.top) + np.outer(np.sin(np.radians(ANGLES)), self.right)
+        return np.asarray(np.sqrt(1 - self.offset**2) * turn + self.offset * self.normal)
+
+
+def goes_through_beam(view: View) -> bool:
+    """A view from before there was this choice keeps the azimuth that its user gave."""
+    return view.cut_through_beam and not view.cut_phi
+
+
+def _upright(phi: float) -> Circle:
+    return Circle(f"φ = {round(phi, 1) % 360:g}°", Z, np.cos(np.radians(phi)) * X + np.sin(np.radians(phi)) * Y)
+
+
+def _circles(samples: Samples, view: View) -> list[Circle]:
+    """The beam is taken at the strongest sample, so that the cuts through it hold samples."""
+    strengths = np.linalg.norm(samples.measured, axis=1)
+    beam, is_aimed = samples.directions[strengths.argmax()], goes_through_beam(view)
+    is_aimed &= abs(beam[2]) < ALONG_Z
+    phi = float(np.degrees(sphere.angles_of(beam)[1])) if is_aimed else view.cut_phi
+    first, second, cosine = _upright(phi), _upright(phi + 90), 0.0
+    if is_aimed and abs(beam[2]) > IN_PLANE:
+        second = Circle("across the beam", beam, first.normal)
+    # A ground may leave no field on the horizon.
+    low = np.abs(samples.directions[:, 2]) < HIGHEST_CONE
+    if low.any() and (samples.over_ground or (is_aimed and abs(beam[2]) < HIGHEST_CONE)):
+        cosine = float(samples.directions[low][strengths[low].argmax(), 2])
+    return [first, second, Circle(f"θ = {np.degrees(np.arccos(cosine)):.3g}°", X, Y, cosine, (0, 360))]
+
+
 def cuts(
-    samples: Samples, reading: Reading, azimuth: float, curves: Mapping[str, Field], with_samples: bool
+    samples: Samples, reading: Reading, view: View, curves: Mapping[str, Field], with_samples: bool
 ) -> list[Diagram]:
-    """`curves` holds, by colour, what gives a field in any directions. They are dashed where no sample is near."""
-    planes = [
-        (f"φ = {phi:g}°", np.eye(3)[2], np.array([np.cos(np.radians(phi)), np.sin(np.radians(phi)), 0]), 0.0)
-        for phi in (azimuth % 360, (azimuth + 90) % 360)
-    ]
+    """`curves` holds, by colour, what gives a field in any directions."""
     diagrams = []
-    cosine = _cone(samples)
-    cone = f"θ = {np.degrees(np.arccos(cosine)):.3g}°", np.eye(3)[0], np.eye(3)[1], cosine
-    for title, top, right, offset in [*planes, cone]:
-        circle = np.outer(np.cos(ANGLES), top) + np.outer(np.sin(ANGLES), right)
-        circle = np.sqrt(1 - offset**2) * circle + offset * np.cross(top, right)
-        marks = [mark for color, field in curves.items() for mark in _curve(samples, reading, circle, field, color)]
+    for circle in _circles(samples, view):
+        title = circle.title
+        traces = [_curve(samples, reading, circle.directions(), field, color) for color, field in curves.items()]
         if with_samples:
-            distances = np.abs(samples.directions @ np.cross(top, right) - offset)
+            distances = np.abs(samples.directions @ circle.normal - circle.offset)
             near = distances < IN_PLANE
             if near.sum() < ENOUGH_IN_PLANE:
                 near = distances < samples.reach / 2
                 title += f" ± {np.degrees(samples.reach / 2):.2g}°"
-            marks += _dots(samples, reading, near, top, right, predicted_too=not curves)
-        diagrams.append(polar_diagram(title, marks, reading.scale, signed=bool(top[2])))
+            traces += _dots(samples, reading, near, circle, predicted_too=not curves)
+        diagrams.append(cut_diagram(title, traces, Paper(reading.scale, view.cut_paper != "cartesian", circle.span)))
     return diagrams
 
 
-def _cone(samples: Samples) -> float:
-    """cos θ of the cut round the z axis. A ground may leave no field on the horizon, so there it meets the beam."""
-    low = samples.directions[:, 2] < HIGHEST_CONE
-    if not (samples.over_ground and low.any()):
-        return 0.0
-    return float(samples.directions[low][np.linalg.norm(samples.measured[low], axis=1).argmax(), 2])
-
-
-def _curve(samples: Samples, reading: Reading, directions: np.ndarray, field: Field, color: str) -> list[Mark]:
-    radii = reading.scale.fractions(reading.values(reading.part(field(directions), *sphere.angles_of(directions))))
+def _curve(samples: Samples, reading: Reading, directions: np.ndarray, field: Field, color: str) -> Trace:
+    values = reading.values(reading.part(field(directions), *sphere.angles_of(directions)))
     if reading.is_phase:
-        radii[1:][np.abs(np.diff(radii)) > 0.5] = np.nan
-    radii[samples.is_buried(directions)] = np.nan
-    is_filled = samples.nearest(directions) < 0
-    faded = FILLED if isinstance(samples, Vouched) and color == PREDICTED else color
-    return [
-        Mark(kind, polar(ANGLES, np.where(rows, radii, np.nan)), shade)
-        for kind, rows, shade in (("line", ~is_filled, color), ("dashes", is_filled, faded))
-    ]
+        values[1:][np.abs(np.diff(values)) > 180] = np.nan
+    values[samples.is_hidden(directions)] = np.nan
+    return Trace(NAMES[color], color, ANGLES, values, samples.vouch_for(directions))
 
 
-def _dots(
-    samples: Samples, reading: Reading, near: np.ndarray, top: np.ndarray, right: np.ndarray, predicted_too: bool
-) -> list[Mark]:
+def _dots(samples: Samples, reading: Reading, near: np.ndarray, circle: Circle, predicted_too: bool) -> list[Trace]:
     theta, phi = (angle[near] for angle in samples.angles)
-    angles = np.arctan2(samples.directions[near] @ right, samples.directions[near] @ top)
-
-    def places(part: np.ndarray) -> np.ndarray:
-        return polar(angles, reading.scale.fractions(reading.values(part)))
-
-    measured, used, marks = samples.measured[near], samples.used[near], []
+    angles = np.degrees(np.arctan2(samples.directions[near] @ circle.right, samples.directions[near] @ circle.top))
+    measured, used, parts = samples.measured[near], samples.used[near], {}
     if samples.predicted is not None:
-        marks.append(Mark("dots", places(reading.residual(measured, samples.predicted[near], theta, phi)), RESIDUAL))
+        parts[RESIDUAL] = reading.residual(measured, samples.predicted[near], theta, phi)
         if predicted_too:
-            marks.append(Mark("dots", places(reading.part(samples.predicted[near], theta, phi)), PREDICTED))
-    points = places(reading.part(measured, theta, phi))
-    return [*marks, Mark("dots", points[~used], HELD), Mark("dots", points[used], USED)]
+            parts[PREDICTED] = reading.part(samples.predicted[near], theta, phi)
+    parts |= dict.fromkeys((HELD, USED), reading.part(measured, theta, phi))
+    rows = {HELD: ~used, USED: used}
+    return [
+        Trace(NAMES[color], color, angles[rows.get(color, ...)], reading.values(part)[rows.get(color, ...)], dots=True)
+        for color, part in parts.items()
+    ]

@@ -1,15 +1,14 @@
-"""A pattern's three forms as diagrams: a θ/φ map, a polar cut and a lobe."""
+"""A pattern's θ/φ map and its lobe, as diagrams."""
 
 import numpy as np
 
 from mcviewer.scene.diagrams import FAINT, Diagram, Mark, frame, image, text
-from mcviewer.scene.scales import Scale, number_text
 from mcviewer.solver.model import sphere
 
 # A lobe has about this many faces from pole to pole.
 LOBE_ROWS = 45
-# The radii of a polar diagram and of a lobe, as shares of the diagram's side, and half the side of a lobe's dot.
-POLAR_RADIUS, LOBE_RADIUS, DOT = 0.42, 0.46, 0.005
+# A lobe's radius, as a share of the diagram's side, and half the side of its dots.
+LOBE_RADIUS, DOT = 0.46, 0.005
 
 
 def map_diagram(title: str, colors: np.ndarray) -> Diagram:
@@ -21,33 +20,12 @@ def map_diagram(title: str, colors: np.ndarray) -> Diagram:
 
 
 def hatched(colors: np.ndarray, where: np.ndarray, shade: np.ndarray) -> np.ndarray:
-    """A map's colours, paled and striped `where` they are not to be trusted."""
+    """A map's colours, paled and striped `where` they are not to be trusted. A clear cell gets the stripes alone."""
     rows, columns = np.indices(where.shape)
     period = max(4, len(where) // 12)
-    stripes = ((rows + columns) % period < period / 4)[..., None]
-    pale = np.where(stripes, shade, colors // 2 + shade // 2)
-    return np.where((where & (colors[..., 3] > 0))[..., None], pale, colors)
-
-
-def polar(angles: np.ndarray, radii: np.ndarray | float) -> np.ndarray:
-    """Places for angles that run clockwise from the top, and radii from 0 to 1."""
-    return 0.5 + POLAR_RADIUS * np.column_stack([radii * np.sin(angles), -radii * np.cos(angles)])
-
-
-def polar_diagram(title: str, curves: list[Mark], scale: Scale, signed: bool) -> Diagram:
-    """A `signed` angle runs from −180° to 180°."""
-    marks, labels = [], []
-    for radius in 0.25, 0.5, 0.75, 1.0:
-        marks.append(Mark("line", polar(np.linspace(0, 2 * np.pi, 91), radius), FAINT))
-        if radius < 1:
-            x, y = polar(np.radians([200]), radius)[0]
-            labels.append(text(x, y, number_text(scale.low + radius * (scale.high - scale.low))))
-    for angle in range(0, 360, 45):
-        marks.append(Mark("line", polar(np.radians([angle, angle]), np.array([0, 1])), FAINT))
-        x, y = polar(np.radians([angle]), 1.0)[0]
-        side = round(np.sin(np.radians(angle))), -round(np.cos(np.radians(angle)))
-        labels.append(text(x, y, f"{number_text(angle - 360 if signed and angle > 180 else angle)}°", side))
-    return Diagram(title, marks + curves + labels)
+    stripes = np.asarray((rows + columns) % period < period / 4)
+    pale = np.where(colors[..., 3:] > 0, colors // 2 + shade // 2, colors)
+    return np.where(where[..., None], np.where(stripes[..., None], shade, pale), colors)
 
 
 def lobe_diagram(
@@ -72,6 +50,7 @@ def lobe_diagram(
     nodes = tuple(np.take_along_axis(near, best, 0)[0] for near in (near_rows, near_columns))
     theta, phi = np.meshgrid(rows * np.pi / last, columns * np.pi / last, indexing="ij")
     points = radii[nodes][..., None] * sphere.directions_at(theta, phi) @ axes.T
+    points[np.isnan(radii[np.ix_(rows, columns)])] = np.nan
     faces = np.stack([points[:-1, :-1], points[1:, :-1], points[1:, 1:], points[:-1, 1:]], axis=2).reshape(-1, 4, 3)
     whole = np.isfinite(faces).all(axis=(1, 2))
     faces, shades = faces[whole], colors[nodes][:-1, :-1].reshape(-1, 4)[whole].astype(float)

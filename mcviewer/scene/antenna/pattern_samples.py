@@ -1,7 +1,6 @@
 """The samples of one frequency, and how their field is read: in which polarization and on what scale."""
 
-from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +9,7 @@ from scipy.spatial import KDTree
 from mcviewer.scene.scales import DECIBEL_SPAN, PHASE_COLORMAP, Scale
 from mcviewer.solver.model import sphere
 from mcviewer.solver.model.surroundings import HORIZON
+from mcviewer.solver.scoring.sight import Sight
 
 # As chords of the unit sphere: the least and the most that a sample stands for.
 LEAST_REACH, MOST_REACH = 0.02, 0.25
@@ -17,13 +17,18 @@ LEAST_REACH, MOST_REACH = 0.02, 0.25
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """`measured` and `predicted` (M, 3) are rE for exp(−iωt), and `used` (M,) marks what the solve was given."""
+    """`measured` and `predicted` (M, 3) are rE for exp(−iωt), and `used` (M,) marks what the solve was given.
+
+    A scan has no samples of the far field, and its result's field stands in for them. `sight` is a per-frequency
+    result's.
+    """
 
     directions: np.ndarray
     measured: np.ndarray
     predicted: np.ndarray | None
     used: np.ndarray
     over_ground: bool = False
+    sight: Sight | None = None
 
     @cached_property
     def angles(self) -> tuple[np.ndarray, np.ndarray]:
@@ -48,6 +53,15 @@ class Samples:
         """Whether each direction (..., 3) points into a ground, where nothing is drawn."""
         return np.asarray(self.over_ground & (directions[..., 2] < HORIZON))
 
+    def vouch_for(self, directions: np.ndarray) -> np.ndarray:
+        """Whether the data vouch for a result's field in each direction (..., 3)."""
+        return self.nearest(directions) >= 0 if self.sight is None else self.sight.vouches(directions)
+
+    def is_hidden(self, directions: np.ndarray) -> np.ndarray:
+        """Whether a result's field is not drawn: in a ground, or on a side that the data never saw."""
+        buried = self.is_buried(directions)
+        return buried if self.sight is None else buried | ~self.sight.unseen.miss(directions)
+
     @cached_property
     def peak(self) -> float:
         return float(np.linalg.norm(self.measured, axis=1).max()) or 1.0
@@ -64,17 +78,6 @@ class Samples:
         return float(
             np.linalg.norm((self.predicted - self.measured)[rows]) / (np.linalg.norm(self.measured[rows]) or 1)
         )
-
-
-@dataclass(frozen=True, eq=False)
-class Vouched(Samples):
-    """A scan has no samples of the far field. Its result's field stands in for them, where the scan `vouches`."""
-
-    _: KW_ONLY
-    vouches: Callable[[np.ndarray], np.ndarray]
-
-    def nearest(self, directions: np.ndarray) -> np.ndarray:
-        return np.where(self.vouches(directions) & ~self.is_buried(directions), 0, -1)
 
 
 @dataclass(frozen=True)

@@ -25,9 +25,9 @@ Painted = tuple[BeamScene, QImage, Layout]
 MOST_ROWS = 6
 
 
-def _paint(dataset: Dataset, view: View, easel: Easel) -> Painted:
+def _paint(dataset: Dataset, view: View, easel: Easel, headed: bool) -> Painted:
     scene = beam_scene(dataset, view)
-    layout = scene.lay_out(easel.width, easel.height, easel.em)
+    layout = scene.lay_out(easel.width, easel.height, easel.em, headed)
     return scene, easel.picture(layout), layout
 
 
@@ -71,6 +71,9 @@ class BeamPage(Page):
     def applies_to(self, dataset: Dataset) -> bool:
         return dataset.per_frequency
 
+    def heading(self) -> tuple[str, str]:
+        return self.title, self.scene.heading if self.scene else ""
+
     def obstacle(self) -> str | None:
         if (dataset := self.document.dataset) is None:
             return super().obstacle()
@@ -111,13 +114,14 @@ class BeamPage(Page):
             self.table.setVisible(count > 1 and not self.compact)
         if self.is_new("picture", result, view.frequency, view.cut_paper, self.compact, easel := self.board.easel()):
             self._is_tabulating = False
-            work = partial(_paint, dataset, view, easel)
+            work = partial(_paint, dataset, view, easel, not self.compact)
             self.jobs.supersede(work, partial(self._take, result), partial(self._fail, result))
 
     def _take(self, result: Result, painted: Painted) -> None:
         if result is self._subject:
             self.scene, image, layout = painted
             self.board.show_picture(image, layout)
+            self.header.say(*self.heading())
             self.table.selectRow(self.scene.place)
             self._tabulate()
 

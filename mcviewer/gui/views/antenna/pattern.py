@@ -15,8 +15,9 @@ from mcviewer.gui.views.board import BoardView, Easel
 from mcviewer.gui.views.page import NOTHING_YET, Page
 from mcviewer.gui.views.subject_choice import SubjectChoice
 from mcviewer.scene.antenna.pattern import PatternBuilder, PatternScene
+from mcviewer.scene.antenna.pattern_cuts import goes_through_beam
 from mcviewer.scene.diagrams import Diagram, Layout
-from mcviewer.scene.view import CO_POLAR, PATTERN_FORMS, PATTERN_PARTS, View, subject_of
+from mcviewer.scene.view import CO_POLAR, CUT_PAPERS, PATTERN_FORMS, PATTERN_PARTS, View, subject_of
 
 Painted = tuple[PatternScene, QImage, Layout]
 
@@ -55,15 +56,22 @@ class PatternPage(Page):
         self.co_polar = widgets.Choice(CO_POLAR, lambda name: document.look(co_polar=name), "What counts as co-polar")
         self.cut = widgets.number_box(0, 360, 1, 5, "°")
         self.cut.setPrefix("φ = ")
-        self.cut.valueChanged.connect(lambda phi: document.look(cut_phi=phi))
+        self.cut.valueChanged.connect(lambda phi: document.look(cut_phi=phi, cut_through_beam=False))
+        self.aimed = widgets.check_box(
+            "Through the beam",
+            "Cut through the strongest direction, or else at an azimuth of your own",
+            lambda on: document.look(cut_through_beam=on, cut_phi=0.0),
+        )
+        papers = {name: CUT_PAPERS[name] for name in ("polar", "cartesian")}
+        self.paper = widgets.Choice(papers, lambda paper: document.look(cut_paper=paper), "How the cuts are drawn")
         self.switch = widgets.check_box(
             "Switch off a region",
             "Drag a box round a cable or a support, and see the pattern without it",
             lambda on: document.look(switching_off=on),
         )
         self.hint = widgets.hint()
-        controls = self.subject, self.shell, self.form, self.part, self.co_polar, self.cut, self.switch
-        self.arrange(self.board, *controls, self.hint)
+        controls = self.subject, self.shell, self.form, self.paper, self.part, self.co_polar, self.aimed, self.cut
+        self.arrange(self.board, *controls, self.switch, self.hint)
 
     def applies_to(self, dataset: Dataset) -> bool:
         return dataset.has_samples
@@ -90,6 +98,8 @@ class PatternPage(Page):
             view.pattern_part,
             view.co_polar,
             view.cut_phi,
+            view.cut_through_beam,
+            view.cut_paper,
             view.colormap,
             view.camera,
             view.stale,
@@ -106,7 +116,11 @@ class PatternPage(Page):
         self.part.show_value(view.pattern_part)
         self.co_polar.show_value(view.co_polar)
         self.co_polar.setVisible(view.pattern_part != "total")
-        self.cut.setVisible(view.pattern_form == "cuts")
+        self.paper.show_value("cartesian" if view.cut_paper == "cartesian" else "polar")
+        self.paper.setVisible(view.pattern_form == "cuts")
+        self.aimed.setVisible(view.pattern_form == "cuts")
+        widgets.quietly(self.aimed.setChecked, goes_through_beam(view))
+        self.cut.setVisible(view.pattern_form == "cuts" and not goes_through_beam(view))
         if self.cut.value() != view.cut_phi:
             widgets.quietly(self.cut.setValue, view.cut_phi)
         self.switch.setVisible(can_switch)
