@@ -4,7 +4,7 @@ import textwrap
 from dataclasses import dataclass, replace
 from typing import Any
 
-from mcviewer.figures import images, lines, surfaces
+from mcviewer.figures import beam, images, lines, surfaces
 from mcviewer.figures.sheet import FigureKind, Sheet
 from mcviewer.scene.overview import Pane, arrangement_of
 from mcviewer.scene.trust import verdict
@@ -32,6 +32,8 @@ def _kinds(sheet: Sheet) -> dict[str, FigureKind]:
         kinds["Errors"] = images.ERRORS
     if any(layer.result and layer.result.history for layer in scene.layers):
         kinds["Curves"] = lines.FIRST_CURVES
+    if (result := subject_of(sheet.dataset, sheet.view)) is not None and result.field.dipoles is not None:
+        kinds["Beam"] = beam.BEAM
     return kinds
 
 

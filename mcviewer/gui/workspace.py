@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QTabBar, QVBoxLayout, QW
 
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
+from mcviewer.gui.views.antenna.beam import BeamPage
 from mcviewer.gui.views.antenna.elements import ElementsPage
 from mcviewer.gui.views.antenna.near_field import NearFieldPage
 from mcviewer.gui.views.antenna.pattern import PatternPage
@@ -37,6 +38,7 @@ PAGES = (
     RanksPage,
     ScanPage,
     PatternPage,
+    BeamPage,
     ElementsPage,
     WiresPage,
     NearFieldPage,
