@@ -266,15 +266,13 @@ class SetupPanel(QWidget):
         self._add(form, "γ", "gamma", self.controls["gamma"])
 
     def _build_checks(self) -> None:
-        form = self._form("Checks")
-        self._add_check_box(form, "uncertainty", "Estimate and map the error")
-        self._add_check_box(form, "held_out", "Held-out error")
+        boxes = self._check_box("uncertainty", "Map the error"), self._check_box("held_out", "Held-out error")
+        self._form("Checks").addRow(widgets.row(*boxes))
 
-    def _add_check_box(self, form: QFormLayout, name: str, title: str) -> None:
+    def _check_box(self, name: str, title: str) -> QCheckBox:
         box = self.controls[name] = widgets.check_box(title, TIPS[name], lambda on: self.change(**{name: on}))
         self._showers.append(lambda: widgets.quietly(box.setChecked, getattr(self.settings, name)))
-        self._rows[name] = form, box
-        form.addRow(box)
+        return box
 
     def _build_more(self, form: QFormLayout) -> None:
         body = form.parentWidget()
@@ -298,7 +296,8 @@ class SetupPanel(QWidget):
         self._add(form, "Model", "model", self._bind_choice("model", models))
         self._build_polarization(form)
         self._build_snr(form)
-        self._add_check_box(form, "calibrate", "Calibrate the cable")
+        form.addRow(cable := self._check_box("calibrate", "Calibrate the cable"))
+        self._rows["calibrate"] = form, cable
 
     def _build_polarization(self, form: QFormLayout) -> None:
         line = self.controls["polarization"] = QLineEdit(placeholderText="as in the file")

@@ -18,3 +18,5 @@ class SubjectChoice(widgets.Choice):
         if dataset is not None and subject is not None:
             self.offer({label: label for label, result in dataset.results.items() if result.method != IMPORTED})
             self.show_value(subject.label)
+        else:
+            self.offer({})
