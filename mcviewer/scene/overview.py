@@ -32,7 +32,7 @@ class Arrangement:
 
 
 COMPARISON = Arrangement((Pane("3D"), Pane("Slices", 0, 1), Pane("Curves", 1, 0), Pane("Errors", 1, 1)), top=0.6)
-ANTENNA = Arrangement((Pane("3D", rows=2), Pane("Slices", 0, 1), Pane("Beam", 1, 1)), left=0.56, top=0.47)
+ANTENNA = Arrangement((Pane("3D", rows=2), Pane("Slices", 0, 1), Pane("Beam", 1, 1)), left=0.58, top=0.38)
 VOLUMES = Arrangement((Pane("3D", rows=2), Pane("Slices", 0, 1, rows=2)))
 
 
@@ -48,14 +48,13 @@ def arrangement_of(dataset: Dataset, is_running: bool = False) -> Arrangement:
 
 
 def narrowed(scene: Scene, dataset: Dataset, view: View) -> Scene:
-    """Of an antenna, one result and the reference. Of the paper's comparison, the rough methods only if they fit."""
+    """Of an antenna, one result. Of the paper's comparison, the rough methods only if they fit."""
     layers, pending = scene.layers, scene.pending
     if scene.absent:
         return scene
     if dataset.per_frequency and (subject := subject_of(dataset, view)) is not None:
-        if any(layer.label == subject.label for layer in layers):
-            layers = tuple(layer for layer in layers if layer.result is None or layer.label == subject.label)
-            pending = ()
+        if own := tuple(layer for layer in layers if layer.label == subject.label):
+            layers, pending = own, ()
     elif len(layers) + len(pending) > MOST_VOLUMES:
         fine = tuple(layer for layer in layers if not layer.rough)
         to_come = tuple(name for name in pending if not METHODS[name].rough)
