@@ -20,7 +20,7 @@ from mcviewer.scene.volume.stage import Shape
 
 # The way to each light in the camera's axes, and its strength. The window has the same.
 LIGHTS = ((-0.35, 0.5, 0.79), 0.8), ((0.75, -0.25, 0.61), 0.3)
-AMBIENT, DIFFUSE, SPECULAR, SHINE = 0.3, 0.75, 0.25, 35
+AMBIENT, DIFFUSE, SPECULAR, SHINE = 0.42, 0.68, 0.25, 35
 # A volume rendering is smooth, so it is made at this size and enlarged.
 VOLUME_PIXELS, VOLUME_STEPS = 260, 110
 

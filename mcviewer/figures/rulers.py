@@ -8,6 +8,7 @@ import numpy as np
 
 from mcviewer.figures.camera import Camera
 from mcviewer.scene.scales import number_text
+from mcviewer.scene.view import View
 from mcviewer.scene.volume.frame import Frame
 
 AXIS_COLORS = "#D9534F", "#C9A21A", "#3F83E0"
@@ -29,8 +30,13 @@ def has_rulers(size: np.ndarray, em: float) -> bool:
 
 def fitted(camera: tuple[float, ...], frame: Frame, size: np.ndarray, em: float) -> tuple[float, ...]:
     """The camera that looks the same way, and fills a picture of this size whose text is `em` high."""
-    points, margins = (frame.corners, MARGINS * em) if has_rulers(size, em) else (frame.outline, 0.07 * size)
-    return Camera.of(camera).fitted(points, (size - 2 * margins) / size.min(), camera[6:])
+    camera = frame.oblique if camera == View.camera else camera
+    looking, points, margins = Camera.of(camera), frame.outline, np.array([em, 2 * em])
+    if has_rulers(size, em):
+        # Of the box, only the floor and the upright edge on the left are drawn.
+        floor, top = frame.corners[::2], frame.corners[1::2]
+        points, margins = np.vstack([points, floor, top[np.argmin(top @ looking.axes[0])]]), MARGINS * em
+    return looking.fitted(points, (size - 2 * margins).clip(size / 2) / size.min(), camera[6:])
 
 
 def _reach(text: str, outward: np.ndarray, em: float) -> float:

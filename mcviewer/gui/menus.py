@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMenu
 from mcviewer.data.examples import EXAMPLES
 from mcviewer.exporting.formats import COLUMN_WIDTHS
 from mcviewer.gui import preferences, theme, widgets
-from mcviewer.gui.controllers import navigation
+from mcviewer.gui.controllers import filming, navigation
 from mcviewer.gui.dialogs import help_dialogs
 from mcviewer.io.writers import desktop_entry
 from mcviewer.scene.view import QUANTITIES, quantities_of
@@ -125,6 +125,9 @@ class Menus:
             ("The paper's error projections…", "paper-errors"),
         ):
             add(presets, text, partial(exports.figure, what), "", self._has_results)
+        film = partial(filming.film, self._window, self._document, self._window.files, workspace.pages["3D"])
+        add(menu, "A &turntable of the 3D view…", partial(film, True), "", lambda: self._document.scene.layers)
+        add(menu, "The phase &animation…", partial(film, False), "", partial(filming.has_cycle, self._document))
         menu.addSeparator()
         add(menu, "&Volumes, for ParaView, MATLAB or NumPy…", exports.volumes, "", self._has_results)
         add(menu, "&Isosurface…", exports.isosurface, "", self._has_results)

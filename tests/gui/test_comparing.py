@@ -93,12 +93,14 @@ def peak_on_screen(stage):
 
 def test_a_click_on_a_surface_moves_the_crosshair_and_its_planes(shown):
     surfaces = page(shown, "3D")
+    surfaces.controls.switches["planes"].trigger()
     before = pixels(surfaces.picture())
     click(surfaces.viewports.plotter, peak_on_screen(surfaces.viewports))
     cursor = shown.document.view.cursor
     level = np.linalg.norm(gaussian_current(LOPSIDED, *cursor)) / shown.document.scene.peak
     assert level == pytest.approx(0.2, abs=0.03)
-    positions = [plane.GetPosition()[axis] for axis, plane in enumerate(surfaces.viewports.viewports[-1].planes)]
+    planes = surfaces.viewports.viewports[-1].planes
+    positions = [plane.actor.GetCenter()[axis] for axis, plane in enumerate(planes)]
     assert positions == pytest.approx(cursor, abs=0.02)
     assert (pixels(surfaces.picture()) != before).any(axis=-1).sum() > 2000
 
@@ -159,7 +161,6 @@ def test_vectors_in_3d(shown, vectors):
 def test_volume_rendering_is_densest_at_the_peak(shown):
     surfaces = page(shown, "3D")
     surfaces.body.setCurrentText("volume")
-    surfaces.planes.click()
     settle(shown)
     at = peak_on_screen(surfaces.viewports)
     red, green, blue = pixels(surfaces.picture())[at.y(), at.x()]

@@ -45,7 +45,8 @@ def test_the_wires_are_drawn_in_3d(yagi):
     yagi.document.look(body="none")
     settle(yagi)
     assert hue_mask(pixels(surfaces.picture()), WIRE_COLOR).sum() > 100
-    switch_off(yagi, surfaces)
+    surfaces.controls.switches["geometry"].trigger()
+    settle(yagi)
     assert hue_mask(pixels(surfaces.picture()), WIRE_COLOR).sum() < 10
 
 

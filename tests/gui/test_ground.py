@@ -26,7 +26,7 @@ def test_a_ground_is_chosen_for_one_dataset_and_only_where_it_can_apply(window, 
     assert "wet" not in form.constants.text()
 
 
-def test_the_ground_is_drawn_with_the_geometry(window, tmp_path):
+def test_the_ground_is_drawn_until_it_is_switched_off(window, tmp_path):
     open_dataset(window, with_true_result(opened(tmp_path, printout(SOIL))))
     surfaces = page(window, "3D")
 
@@ -40,5 +40,5 @@ def test_the_ground_is_drawn_with_the_geometry(window, tmp_path):
     mcviewer.export(window.document.dataset, tmp_path / "a.png", what="isosurfaces", size=(600, 400))
     printed = imread(tmp_path / "a.png")
     assert (printed[..., 1] > printed[..., :3:2].max(axis=-1) + 0.02).mean() > 0.04
-    window.document.look(geometry=False)
+    surfaces.controls.switches["ground"].trigger()
     assert green() < 0.002

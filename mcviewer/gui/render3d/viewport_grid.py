@@ -11,7 +11,7 @@ from vtkmodules.vtkInteractionStyle import vtkInteractorStyleTrackballCamera
 from vtkmodules.vtkRenderingCore import vtkCamera, vtkCellPicker
 
 from mcviewer.figures import rulers
-from mcviewer.figures.camera import Camera
+from mcviewer.figures.camera import HALF_VIEW, Camera, turned
 from mcviewer.gui import theme
 from mcviewer.gui.render3d.actors import EM, rgb
 from mcviewer.gui.render3d.geometry import Cloud, GeometryBuilder
@@ -93,10 +93,23 @@ class ViewportGrid(QObject):
         self.camera.SetFocalPoint(numbers[3:6])
         self.camera.SetViewUp(numbers[6:])
 
+    def for_turning(self) -> tuple[float, ...]:
+        """A fitted camera steps back and looks at the stage's middle, so that a whole turn cuts nothing off."""
+        if not self._fits or self.stage is None:
+            return self.numbers
+        (_, size, em), frame = self._cells(), self.stage.frame
+        middle, camera = frame.box.mean(axis=0), Camera.of(self.numbers)
+        around = [Camera.of(turned(self.numbers, degrees)) for degrees in range(0, 360, 15)]
+        seen = np.concatenate([(frame.corners - middle) @ one.axes.T for one in around])
+        slopes = HALF_VIEW * (size - 2 * em * rulers.MARGINS).clip(size / 2) / size.min()
+        distance = (np.abs(seen[:, :2]) / slopes + seen[:, 2:]).max()
+        return *(middle + distance * camera.axes[2]).tolist(), *middle.tolist(), *self.numbers[6:]
+
     def show_cursor(self, cursor: tuple[float, ...] | None) -> None:
         self._cursor = cursor
-        for viewport in self.viewports if self.stage else []:
-            viewport.show_cursor(cursor, self.stage and self.stage.frame)  # type: ignore[arg-type]
+        if self.stage is not None:
+            for viewport in self.viewports:
+                viewport.show_cursor(cursor, self.stage.frame)
         self.draw()
 
     def clear(self) -> None:
@@ -137,10 +150,11 @@ class ViewportGrid(QObject):
         window, count = self.plotter.render_window, max(1, len(self.viewports))
         whole, shape = np.maximum(window.GetSize(), 1), np.ones(2)
         if self.stage is not None:
-            shape = np.ptp(self.stage.frame.corners @ Camera.of(View.camera).axes[:2].T, axis=0)
+            shape = np.ptp(self.stage.frame.corners @ Camera.of(self.stage.frame.oblique).axes[:2].T, axis=0)
         sizes = {columns: whole / (columns, -(-count // columns)) for columns in range(count, 0, -1)}
-        columns = max(sizes, key=lambda columns: (sizes[columns] / shape).min())
-        return columns, sizes[columns], EM * window.GetDPI() / 72
+        em = EM * window.GetDPI() / 72
+        columns = max(sizes, key=lambda columns: ((sizes[columns] - 2 * em * rulers.MARGINS) / shape).min())
+        return columns, sizes[columns], em
 
     def _prepare(self, *_: Any) -> None:
         """Before each picture, bring up to date what depends on the widget's size or on the camera."""

@@ -1,6 +1,6 @@
 """What a current is painted on: its wires, elements, sheet or surface, or else the model that came with the data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -26,6 +26,15 @@ class Carrier:
     mesh: Mesh
     holds_all: bool = True
     is_model: bool = False
+    is_sheet: bool = False
+
+    def trimmed(self, points: np.ndarray, grid: int) -> "Carrier":
+        """The part of a sheet that lies about some points."""
+        if not len(points):
+            return self
+        whole, margin = self.mesh.points[[0, -1]], 0.2 * np.ptp(points, axis=0).max() + 3 / grid
+        low, high = np.clip([points.min(axis=0) - margin, points.max(axis=0) + margin], *whole)
+        return replace(self, mesh=shapes.sheet(low, high, 1 / (grid - 1)))
 
 
 def in_sides(scene: Scene, points: np.ndarray) -> np.ndarray:
@@ -52,7 +61,7 @@ def own_carrier(scene: Scene, layer: Layer) -> Carrier | None:
         sizes = np.maximum(ELEMENT_SHARE * found.sizes / scene.side, THINNEST_ELEMENT * pitch)
         return Carrier(shapes.boxes(centers, sizes))
     if np.count_nonzero(np.ptp(points, axis=0) < 1e-9) == 1:
-        return Carrier(shapes.sheet(points.min(axis=0), points.max(axis=0), step))
+        return Carrier(shapes.sheet(points.min(axis=0), points.max(axis=0), step), is_sheet=True)
     on_surface = str(result.parameters.get("support")).lower().endswith(".stl") and len(points) > 2
     if on_surface and (scene.geometry is None or not len(scene.geometry.triangles)):
         return Carrier(shapes.discs(points))

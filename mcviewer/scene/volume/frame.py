@@ -1,11 +1,12 @@
 """The box round what the 3D view shows, with its round ticks and the grid on its floor."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
 from mcviewer.scene.comparison import GridValues, Scene
+from mcviewer.scene.view import View
 
 # The current is framed down to this share of the peak.
 WEAKEST = 0.18
@@ -19,9 +20,9 @@ def outermost(points: np.ndarray) -> np.ndarray:
     return points[np.unique((_DIRECTIONS @ points.T.astype(np.float32)).argmax(axis=1))] if len(points) else points
 
 
-def strong_points(volume: GridValues, peak: float) -> np.ndarray:
+def strong_points(volume: GridValues, least: float) -> np.ndarray:
     stride = 1 + len(volume.values) // 60
-    found = np.argwhere(np.abs(volume.values[::stride, ::stride, ::stride]) >= WEAKEST * peak)
+    found = np.argwhere(np.abs(volume.values[::stride, ::stride, ::stride]) >= least)
     return outermost(found[:, ::-1] * stride / (len(volume.values) - 1) - 0.5)
 
 
@@ -30,6 +31,7 @@ class Frame:
     """`box` holds the lowest and the highest corner, in sides. `outline` (P, 3) is what the camera must take in.
 
     For each axis, `ticks` holds places in sides, and `counts` how many times `step` each is, in the ruler's unit.
+    `oblique` stands in for the default camera.
     """
 
     box: np.ndarray
@@ -38,6 +40,7 @@ class Frame:
     ticks: list[np.ndarray]
     counts: list[np.ndarray]
     titles: list[str]
+    oblique: tuple[float, ...] = View.camera
 
     @classmethod
     def around(cls, scene: Scene, points: np.ndarray) -> "Frame":
@@ -55,6 +58,12 @@ class Frame:
         counts = [np.arange(np.ceil(a / step - 1e-6), np.floor(b / step + 1e-6) + 1) for a, b in box.T]
         ticks = [(count * step - middle) / length for count, middle in zip(counts, center, strict=True)]
         return cls((box - center) / length, points, step, ticks, counts, [scene.axis_title(axis) for axis in range(3)])
+
+    def broadside(self) -> "Frame":
+        """Seen from the other side of the x axis, if the default camera would look along a slender model."""
+        x, y = View.camera[:2]
+        usual, other = (np.ptp(self.outline[:, :2] @ (-sign * y, x)) for sign in (1, -1))
+        return replace(self, oblique=(x, -y, *View.camera[2:])) if other > 1.4 * usual else self
 
     @property
     def corners(self) -> np.ndarray:

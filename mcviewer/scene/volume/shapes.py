@@ -63,7 +63,7 @@ def _rings(axes: np.ndarray, sides: int) -> np.ndarray:
 def tubes(segments: np.ndarray, radius: float, longest: float) -> Mesh:
     """Round segments (S, 2, 3), in pieces no longer than `longest`. Each has round ends, which also close the bends."""
     spans = segments[:, 1] - segments[:, 0]
-    counts = np.ceil(np.linalg.norm(spans, axis=1) / longest).astype(int)
+    counts = np.ceil(np.linalg.norm(spans, axis=1) / longest).astype(int).clip(1)
     owners = np.repeat(np.arange(len(spans)), counts)
     steps = np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
     along = (steps[:, None] + [0, 0, 1, 1]) / counts[owners, None]

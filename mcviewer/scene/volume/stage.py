@@ -13,10 +13,10 @@ from mcviewer.scene.builder import Memo
 from mcviewer.scene.comparison import NEUTRAL, GridValues, Layer, Scene
 from mcviewer.scene.scales import Scale, common_scale, number_text, scale_for, solid_scale
 from mcviewer.scene.view import View
-from mcviewer.scene.volume import carriers, lobe, shapes, vectors
+from mcviewer.scene.volume import carriers, line_currents, lobe, shapes, vectors
 from mcviewer.scene.volume.carriers import Carrier
 from mcviewer.scene.volume.cutaway import Corner
-from mcviewer.scene.volume.frame import Frame, outermost, strong_points
+from mcviewer.scene.volume.frame import WEAKEST, Frame, outermost, strong_points
 from mcviewer.scene.volume.geometry import (
     GROUND_COLOR,
     GROUND_OPACITY,
@@ -26,15 +26,18 @@ from mcviewer.scene.volume.geometry import (
     Geometry,
 )
 from mcviewer.scene.volume.instants import Instant
+from mcviewer.scene.volume.line_currents import LineCurrent
 from mcviewer.scene.volume.shapes import Mesh
 
 PROBE_COLOR, LOBE_COLOR, VEIL_COLOR, NO_VALUE = "#D9772B", "#E8913A", "#7FA6D6", (150, 154, 162)
-LOBE_OPACITY, VEIL_OPACITY = 0.35, 0.14
+LOBE_OPACITY, VEIL_OPACITY = 0.25, 0.12
 # The lobe's peak lies this many of the current's radii from its middle.
-LOBE_SIZE = 1.5
+LOBE_SIZE = 1.3
 # The camera takes in the probes too, unless the current would shrink by more than this.
-MOST_SHRINKING = 3.0
+MOST_SHRINKING = 4.0
 MOST_PROBES = 5000
+# A sheet is trimmed to where it exceeds this share of the peak, unless the scale is logarithmic.
+FAINTEST_SHEET = 0.04
 
 Contour = Callable[[GridValues, float], Mesh]
 
@@ -96,7 +99,7 @@ class _Maker:
         self.memo, self.contour, self.dataset, self.scene, self.view = memo, contour, dataset, scene, view
         self.still, self.corner = scene.envelope or scene, corner_of(scene, view)
         self.solids = {layer.label: layer.solid for layer in self.still.layers + self.still.absent}
-        self.place = scene.center, scene.side, scene.grid
+        self.cube = scene.center, scene.side, scene.grid
         self.paint = None if view.body == "volume" else scene.paint
         self.is_phase = scene.is_phase if self.paint is None else self.paint.is_phase
         self.scale, self.quantity = common_scale(scene, view), scene.quantity
@@ -105,6 +108,12 @@ class _Maker:
         elif (paint := self.paint) is not None:
             like = replace(scene, signed=paint.signed, is_phase=paint.is_phase)
             self.scale, self.quantity = scale_for(paint.peak, like, view, paint.is_error), paint.title
+        self.lines = self._lines()
+        if self.lines:
+            scaling = [self.still.base] if self.still.base and self.still.base.label in self.lines else scene.layers
+            peak = max(self.lines[one.label].peak(self._place(one), view.quantity) for one in scaling) or 1.0
+            like = replace(scene, peak=peak, value_unit=scene.value_unit.removesuffix("/m²"))
+            self.scale, self.quantity = common_scale(like, view), scene.quantity.replace("J", "I")
         # A surface of one level has one value, which a colour bar need not tell, unless it is read beside a model.
         self.varies = self.paint is not None or scene.is_phase or scene.is_instant or self.corner is not None
 
@@ -118,7 +127,7 @@ class _Maker:
         outline = self._outline(layers, used)
         lobes = [self._lobe(layer, outline) for layer in layers]
         probes = self._probes()
-        frame = self._frame(outline, [shape.mesh for one in lobes for shape in one], probes)
+        frame = self._frame(outline, [shape.mesh for one in lobes for shape in one], probes, all(used))
         shared = probes + self._ground(frame)
         has_surfaces = view.body in ("model", "isosurfaces") and not all(used)
         has_veil = any(carrier and not carrier.holds_all for carrier in used)
@@ -136,6 +145,7 @@ class _Maker:
             f"{self.still.levels_text(view)}.": has_surfaces and not self.varies,
             f"Surface: {outer.strip()}.": has_surfaces and self.varies,
             f"Veil: {view.levels[0]:.0%} of {self.still.peak_title}.": has_veil,
+            "The current in each segment, with no blur.": bool(self.lines),
             f"Lobe: {lobe.SPAN_DB} dB deep, where the data vouch for it.": any(lobes),
         }
         return Stage(
@@ -148,15 +158,41 @@ class _Maker:
             frozenset(name for name, due in offers.items() if due),
         )
 
+    def _lines(self) -> dict[str, LineCurrent]:
+        """By label, if every layer has one. Otherwise all show the blurred density, so that one scale holds."""
+        scene, view = self.scene, self.view
+        if view.body != "model" or self.paint or view.difference or view.quantity not in line_currents.QUANTITIES:
+            return {}
+        found = {
+            one.label: self.memo(("line", one.field, self.cube), partial(LineCurrent.of, self.dataset, scene, one))
+            for one in scene.layers + scene.absent
+        }
+        return {label: line for label, line in found.items() if line} if all(found.values()) else {}
+
+    def _place(self, layer: Layer) -> int:
+        assert layer.field.dipoles is not None and self.scene.wavenumber is not None
+        return layer.field.dipoles.place_of(self.scene.wavenumber)
+
     def _carrier(self, layer: Layer) -> Carrier | None:
+        if self.lines:
+            return Carrier(self.lines[layer.label].mesh, is_model=True)
         scene, geometry = self.scene, self.scene.shown_geometry(self.view)
-        key = "carrier", layer.field, self.place, scene.geometry
-        if (own := self.memo(key, partial(carriers.own_carrier, scene, layer))) is not None or geometry is None:
+        key = "carrier", layer.field, self.cube, scene.geometry
+        own = self.memo(key, partial(carriers.own_carrier, scene, layer))
+        if own is not None and own.is_sheet and not self.scale.log:
+            solid, least = self.solids[layer.label], FAINTEST_SHEET * self.view.range[1] * self.still.peak
+            return self.memo((own, solid, least), lambda: own.trimmed(strong_points(solid, least), scene.grid))
+        if own is not None or geometry is None:
             return own
         mesh = self._model_mesh(geometry)
         return mesh and self.memo((layer.field, mesh), partial(carriers.model_carrier, scene, layer, mesh))
 
     def _values(self, layer: Layer, mesh: Mesh) -> np.ndarray | None:
+        if self.lines:
+            view = self.view
+            return self.lines[layer.label].values(
+                self._place(layer), view.quantity, self.dataset.convention, view.phase
+            )
         source = layer.samples if self.paint is None else layer.paint
         if source is None:
             return None
@@ -219,14 +255,16 @@ class _Maker:
         ]
         if still.base and still.baseline_is_reference and not self.dataset.per_frequency and not self.view.difference:
             volumes = [still.base.solid]
-        parts += [self.memo(("strong", one, still.peak), partial(strong_points, one, still.peak)) for one in volumes]
+        parts += [
+            self.memo(("strong", one, still.peak), partial(strong_points, one, WEAKEST * still.peak)) for one in volumes
+        ]
         found = [carrier.mesh for carrier in used if carrier] + [shape.mesh for shape in self._model(None)]
         return np.concatenate(parts + [self._outermost(mesh) for mesh in found])
 
     def _outermost(self, mesh: Mesh) -> np.ndarray:
         return self.memo(("outermost", mesh), partial(outermost, mesh.points))
 
-    def _frame(self, outline: np.ndarray, lobes: list[Mesh], probes: list[Shape]) -> Frame:
+    def _frame(self, outline: np.ndarray, lobes: list[Mesh], probes: list[Shape], is_painted: bool) -> Frame:
         points = np.concatenate([outline, *map(self._outermost, lobes)])
         for shape in probes if len(points) else []:
             wider = np.concatenate([points, self._outermost(shape.mesh)])
@@ -235,8 +273,9 @@ class _Maker:
         if (level := self._ground_level()) is not None and len(points):
             points = np.concatenate([points, points * (1, 1, 0) + (0, 0, level)])
             points[:, 2] = points[:, 2].clip(level)
-        key = "frame", points.tobytes(), self.place, self.scene.unit
-        return self.memo(key, partial(Frame.around, self.scene, points))
+        key = "frame", points.tobytes(), self.cube, self.scene.unit
+        frame = self.memo(key, partial(Frame.around, self.scene, points))
+        return self.memo(frame, frame.broadside) if is_painted else frame
 
     def _ground_level(self) -> float | None:
         geometry = self.scene.geometry
@@ -257,7 +296,7 @@ class _Maker:
             points = np.random.default_rng(0).permutation(scan.probes)[:MOST_PROBES]
             return shapes.dots(carriers.in_sides(self.scene, points))
 
-        return [Shape(self.memo(("probes", scan, self.place), make), PROBE_COLOR)]
+        return [Shape(self.memo(("probes", scan, self.cube), make), PROBE_COLOR)]
 
     def _lobe(self, layer: Layer, outline: np.ndarray) -> list[Shape]:
         current, wavenumber = layer.field, self.scene.wavenumber
