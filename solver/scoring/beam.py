@@ -148,7 +148,7 @@ class _Survey:
                 above, below = path[rows[end - 1 : end + 1], 2]
                 width += end - 1 + above / (above - below)
             else:
-                return None, True
+                return None, False
             vouched &= bool(cut.vouched[rows[:end]].all())
         return float(width * (cut.angles[1] - cut.angles[0])), vouched
 
@@ -231,9 +231,13 @@ class _Survey:
         sees_beam, sees_peak = bool(self.vouches(mesh[within]).all()), bool(self.vouches(self.toward))
         shares = lobes.powers * lobes.weights
         sees_power = self.sees_all and shares[~lobes.vouched].sum() < UNMEASURED_SHARE * shares.sum()
+        # A beam that runs into an unseen side in both cuts is only partly there, and may peak elsewhere.
+        is_partial = widths == [(None, False)] * 2
+        directivity = None if is_partial else float(10 * np.log10(4 * np.pi * self.peak / shares.sum()))
+        sees_peak, sees_beam = sees_peak and not is_partial, sees_beam and not is_partial
         theta, phi = self._direction()
         figures: dict[str, tuple[Any, bool]] = {
-            "directivity_dbi": (float(10 * np.log10(4 * np.pi * self.peak / shares.sum())), sees_power and sees_peak),
+            "directivity_dbi": (directivity, sees_power and sees_peak),
             "beam_theta_deg": (theta, sees_peak),
             "beam_phi_deg": (phi, sees_peak),
             "beamwidth_e_deg": widths[0],

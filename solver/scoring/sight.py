@@ -29,6 +29,14 @@ class Caps:
         rows = self.cosines < np.cos(radius)
         return Caps(self.centers[rows], self.cosines[rows])
 
+    def apart(self) -> "Caps":
+        """Without those whose centres lie in a wider one, and which only fray its rim."""
+        kept: list[int] = []
+        for row in np.argsort(self.cosines):
+            if Caps(self.centers[kept], self.cosines[kept]).miss(self.centers[row]):
+                kept.append(row)
+        return Caps(self.centers[kept], self.cosines[kept])
+
     def miss(self, directions: np.ndarray) -> np.ndarray:
         """Whether each direction (..., 3) lies outside them all."""
         outside = np.ones(directions.shape[:-1], bool)
@@ -46,23 +54,30 @@ class Sight:
     unseen: Caps = field(default_factory=Caps)
 
 
-def empty_caps(directions: np.ndarray) -> Caps:
+def _empty_caps(directions: np.ndarray) -> Caps:
     """The widest caps that hold none of the directions (M, 3): those that the faces of their convex hull cut off."""
-    if len(directions) < 4:
-        return Caps(np.array([[0.0, 0, 1], [0, 0, -1]]), np.full(2, -1.0))
     # Joggling lets the directions lie on one circle. The faces of any circle then merge again.
     faces = ConvexHull(directions, qhull_options="QJ").equations
     faces = faces[np.unique(faces.round(3) + 0.0, axis=0, return_index=True)[1]]
     return Caps(faces[:, :3], -faces[:, 3])
 
 
-def sight_of(directions: np.ndarray, size: float, over_ground: bool) -> Sight:
-    """That of samples in these directions, of a source with κ × radius = `size`.
-
-    A gap counts if it is wide both for the samples' own spacing and for the finest detail that the source can radiate.
-    """
-    chords = KDTree(directions).query(directions[:: 1 + len(directions) // 2000], [5])[0].clip(max=2)
+def _gaps(directions: np.ndarray, size: float, over_ground: bool) -> Caps:
+    """A gap is wide both for the directions' own spacing and for the finest detail that the source can radiate."""
+    if len(directions) < 5:
+        return Caps(np.array([[0.0, 0, 1], [0, 0, -1]]), np.full(2, -1.0))
+    chords = KDTree(directions).query(directions[:: 1 + len(directions) // 2000], [5])[0]
     least = max(GAP_BY_SPACING * np.quantile(chords, 0.9), np.pi / sphere.degree_of(size))
     # With their images the directions close over the horizon.
-    caps = empty_caps(np.vstack([directions, directions * MIRROR]) if over_ground else directions)
-    return Sight(caps.wider_than(min(least, np.radians(SURE_GAP))).miss, caps.wider_than(np.radians(UNSEEN_SIDE)))
+    caps = _empty_caps(np.vstack([directions, directions * MIRROR]) if over_ground else directions)
+    return caps.wider_than(min(least, np.radians(SURE_GAP)))
+
+
+def sight_of(directions: np.ndarray, size: float, over_ground: bool, used: np.ndarray | None = None) -> Sight:
+    """That of samples in these directions, or of those that were `used`, for a source with κ × radius = `size`."""
+    gaps = _gaps(directions, size, over_ground)
+    # Thinning widens the spacing, which would hide the gaps between a few cuts.
+    if used is not None and not used.all():
+        more = _gaps(directions[used], size, over_ground)
+        gaps = Caps(np.vstack([gaps.centers, more.centers]), np.hstack([gaps.cosines, more.cosines]))
+    return Sight(gaps.miss, gaps.wider_than(np.radians(UNSEEN_SIDE)).apart())

@@ -84,11 +84,11 @@ def sight_at(dataset: Dataset, result: Result, wavenumber: float) -> Sight:
     # A uniform line reaches √3 standard deviations from its middle.
     radius = np.sqrt(3 * np.average(np.sum((here.points - center) ** 2, axis=1), weights=weights))
     size, over_ground = wavenumber * (radius + (center[2] if here.ground else 0)), here.ground is not None
-    seen = samples.select(used_rows(dataset, result))
-    if isinstance(seen, Measurements):
-        nearest = seen.wavenumbers[np.abs(seen.wavenumbers - wavenumber).argmin()]
-        sight = sight_of(seen.directions[seen.wavenumbers == nearest], size, over_ground)
-    elif (cone := cone_of(seen, dipoles)) is not None:
+    used = used_rows(dataset, result)
+    if isinstance(samples, Measurements):
+        rows = samples.frequency_numbers == np.abs(samples.distinct_wavenumbers - wavenumber).argmin()
+        sight = sight_of(samples.directions[rows], size, over_ground, used[rows])
+    elif (cone := cone_of(seen := samples.select(used), dipoles)) is not None:
         vouched = Caps(-cone[0][None], -np.cos([cone[1]]))
         sight = Sight(vouched.miss, Caps(-cone[0][None], np.zeros(1)))
     else:

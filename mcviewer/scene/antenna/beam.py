@@ -78,14 +78,14 @@ class BeamScene:
             marks += _listed(facts, 1, width - margin - wide, wide, (top + bottom) / 2 - 3.6 * line, line, em)
         else:
             columns = 2 if together else 4
-            wide = min(width - 2 * margin, columns * 17 * em)
+            wide = min(width - 2 * margin, columns * 16 * em)
             bottom -= (-(-len(facts) // columns) + 0.2) * line
             marks += _listed(facts, columns, (width - wide) / 2, wide, bottom + 0.2 * line, line, em)
 
         diagrams, places = self.diagrams(together), []
         pitch = (right - margin) / len(diagrams)
         for number, diagram in enumerate(diagrams):
-            room = np.array([pitch, bottom - top - line * (1 if together else 2)])
+            room = np.array([pitch, bottom - top - line * (1 if together else 3 if self.is_polar else 2.4)])
             corner = np.array([margin + number * pitch, top + line])
             if self.is_polar:
                 size = np.full(2, min(room[0] - 2.2 * em, room[1] - 1.2 * em))
@@ -95,7 +95,9 @@ class BeamScene:
                 corner += (LABELS * em, 0.3 * line)
             size, center = size.clip(em), corner[0] + size[0] / 2
             marks += [replace(mark, points=corner + mark.points * size) for mark in diagram.marks]
-            marks.append(text(center, corner[1] + size[1] + 1.5 * line, diagram.title, color=FAINT))
+            marks.append(
+                text(center, corner[1] + size[1] + (0.3 if self.is_polar else 1.7) * line, diagram.title, color=FAINT)
+            )
             places.append((diagram, corner, size))
             if together:
                 marks += self._legend([0, 1], width / 2, top + line / 2, em)
@@ -134,8 +136,8 @@ def _listed(
         row, column = divmod(number, columns)
         x, y, is_last = left + column * pitch, top + (row + 0.5) * line, number == len(facts) - 1
         marks.append(text(x - 0.3 * em, y, name, (1, 0), FAINT))
-        if is_last and columns > 1:
-            marks.append(text(x + 7.2 * em, y, value, (1, 0)))
+        if columns > 1:
+            marks.append(text(x + 6.6 * em, y, value, (1, 0)))
         else:
             below = line if is_last and len(value) > 8 else 0
             marks.append(text(x + pitch - (GAP - 0.3) * em, y + below, value, (-1, 0)))

@@ -158,3 +158,12 @@ def test_a_back_that_was_filled_in_is_flagged_and_one_cut_gives_no_directivity()
     assert "front_to_back_db" in beam_of(source, sight_of(everywhere[everywhere[:, 2] > -0.85], 1, False)).unmeasured
     circle = sphere.directions_at(np.radians(np.arange(360.0)), np.full(360, 0.3))
     assert beam_of(source, sight_of(circle, 1, False)).directivity_dbi is None
+
+
+def test_thinning_hides_no_gap_between_cuts_and_part_of_a_beam_gives_no_directivity():
+    theta, phi = np.radians(np.meshgrid(np.arange(0.5, 180, 0.5), [0, 45, 90]))
+    directions = sphere.directions_at(theta, phi).reshape(-1, 3)
+    sight = sight_of(directions, 20, False, np.random.default_rng(0).random(len(directions)) < 0.07)
+    assert not sight.vouches(sphere.directions_at(*np.radians([90, 22])))
+    beam = beam_of(huygens([1, 0, 0], turn=Rotation.from_rotvec([0, 0.1, 0]).as_matrix()), sight)
+    assert beam.directivity_dbi is None and "beam_theta_deg" in beam.unmeasured

@@ -50,8 +50,9 @@ class BeamPage(Page):
         self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.table.horizontalHeader().setStretchLastSection(True)
+        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        for long in 1 + beam_facts.HEADINGS.index("Beamwidths"), len(beam_facts.HEADINGS):
+            self.table.horizontalHeader().setSectionResizeMode(long, QHeaderView.ResizeMode.ResizeToContents)
         self.table.horizontalHeader().setHighlightSections(False)
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.table.verticalHeader().hide()
@@ -107,10 +108,7 @@ class BeamPage(Page):
         count = len(antenna_of(result).wavenumbers)
         if self.is_new("table", self.compact, count):
             rows = min(count, MOST_ROWS + 0.5) * self.table.verticalHeader().defaultSectionSize()
-            bars = (
-                self.table.horizontalHeader().sizeHint().height() + self.table.horizontalScrollBar().sizeHint().height()
-            )
-            self.table.setFixedHeight(round(rows) + bars + 4)
+            self.table.setFixedHeight(round(rows) + self.table.horizontalHeader().sizeHint().height() + 4)
             self.table.setVisible(count > 1 and not self.compact)
         if self.is_new("picture", result, view.frequency, view.cut_paper, self.compact, easel := self.board.easel()):
             self._is_tabulating = False
