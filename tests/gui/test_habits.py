@@ -137,6 +137,7 @@ def test_labels_say_what_sets_results_apart(window):
 
 def test_stop_marks_its_result_and_brings_back_the_older_ones(shown):
     shown.setup.controls["iterations"].setValue(100_000)
+    shown.setup.controls["seed"].setValue(4)
     click(shown.run_panel.run)
     wait_until(lambda: "aloha: iteration" in shown.run_panel.text.text())
     hidden = set(shown.document.view.hidden)
