@@ -14,7 +14,7 @@ from rich.table import Table
 
 from mcviewer import api
 from mcviewer.data.dataset import Dataset, Result
-from mcviewer.pipeline.derived.beam import beams_of
+from mcviewer.pipeline.derived.beam import antenna_of, beam_at
 from mcviewer.pipeline.solve import Progress
 from mcviewer.scene import summary
 from mcviewer.scene.antenna import beam_facts, elements, wires
@@ -72,7 +72,7 @@ def report(dataset: Dataset, as_json: bool, written: Path | None = None) -> None
     if dataset.results:
         _print_metrics(screen, dataset)
     if (subject := subject_of(dataset, dataset_view(dataset))) is not None and subject.field.dipoles is not None:
-        _print_figures(screen, dataset, subject)
+        _print_figures(screen, dataset, subject, in_brief=written is not None)
     if elements.element_result(dataset, View()):
         _print_elements(screen, dataset)
     if wires.wire_result(dataset, View()):
@@ -81,9 +81,14 @@ def report(dataset: Dataset, as_json: bool, written: Path | None = None) -> None
         screen.print(f"Wrote {written}", soft_wrap=True)
 
 
-def _print_figures(screen: Console, dataset: Dataset, result: Result) -> None:
-    """One column for each frequency, in as many tables as the terminal's width calls for."""
-    columns = beam_facts.table(beams := beams_of(dataset, result), dataset.unit)
+def _print_figures(screen: Console, dataset: Dataset, result: Result, in_brief: bool) -> None:
+    """One column for each frequency, in as many tables as the terminal's width calls for.
+
+    `in_brief` there is the middle frequency alone.
+    """
+    count = len(antenna_of(result).wavenumbers)
+    beams = [beam_at(dataset, result, place) for place in ([count // 2] if in_brief else range(count))]
+    columns = beam_facts.table(beams, dataset.unit)
     at_once = max(1, (screen.width - 16) // (3 + max(len(cell) for column in columns for cell in column)))
     for start in range(0, len(columns), at_once):
         frequencies, *rows = zip(*columns[start : start + at_once], strict=True)
@@ -93,7 +98,8 @@ def _print_figures(screen: Console, dataset: Dataset, result: Result) -> None:
         for heading, row in zip(beam_facts.HEADINGS, rows, strict=True):
             table.add_row(heading, *row)
         screen.print(table)
-    screen.print(f"These are the figures of {result.label}. {beam_facts.notes(beams)}")
+    more = " mcviewer info has them at every frequency." if len(beams) < count else ""
+    screen.print(f"These are the figures of {result.label}.{more} {beam_facts.notes(beams)}")
 
 
 def _print_elements(screen: Console, dataset: Dataset) -> None:

@@ -78,6 +78,14 @@ def _turned(direction: np.ndarray, axis: np.ndarray, degrees: np.ndarray) -> np.
     return np.asarray(Rotation.from_rotvec(np.outer(np.radians(degrees), axis)).apply(direction))
 
 
+def _summits(levels: np.ndarray) -> np.ndarray:
+    """The rows of a cut's maxima that a dip parts from its middle."""
+    middle, filled = len(levels) // 2, np.nan_to_num(levels, nan=-np.inf)
+    lowest = np.concatenate([np.fmin.accumulate(levels[middle::-1])[:0:-1], np.fmin.accumulate(levels[middle:])])
+    turn = np.concatenate([filled[-2:-1], filled, filled[1:2]])
+    return np.flatnonzero((filled >= np.maximum(turn[:-2], turn[2:])) & (filled >= lowest + DIP_DB))
+
+
 def beam_of(dipoles: Dipoles, sight: Sight | None = None) -> Beam:
     """Of dipoles with one frequency."""
     wavenumber = float(dipoles.wavenumbers[0])
@@ -154,12 +162,9 @@ class _Survey:
 
     def _side_lobe(self, cuts: list[Cut], paths: np.ndarray) -> Figure:
         """The cuts are finer than the grid, and tell a narrow first side lobe from the beam's skirt."""
-        # This takes half a second to load, which no other command should wait for.
-        from scipy.signal import find_peaks
-
         highest = self.lobes.side_lobe() / self.peak
         for cut, path in zip(cuts, paths, strict=True):
-            for row in find_peaks(np.nan_to_num(cut.levels, nan=np.inf), prominence=DIP_DB)[0]:
+            for row in _summits(cut.levels):
                 share = 10 ** (cut.levels[row] / 10)
                 if share > highest and cut.vouched[row] and not (share > 0.5 and self.lobes.is_in_main_beam(path[row])):
                     highest = share

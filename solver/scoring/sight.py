@@ -16,6 +16,8 @@ GAP_BY_SPACING = 2.0
 SURE_GAP, UNSEEN_SIDE = 40.0, 55.0
 # A direction on a cap's rim, to within this much in the cosine, lies outside it.
 RIM = 1e-5
+# The most caps that are tried at once.
+BATCH = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +41,14 @@ class Caps:
 
     def miss(self, directions: np.ndarray) -> np.ndarray:
         """Whether each direction (..., 3) lies outside them all."""
-        outside = np.ones(directions.shape[:-1], bool)
-        for center, cosine in zip(self.centers, self.cosines, strict=True):
-            outside &= directions @ center <= cosine + RIM
-        return outside
+        left = directions.reshape(-1, 3)
+        outside, rows = np.zeros(len(left), bool), np.arange(len(left))
+        # The widest caps come first, and leave few directions for the thousands that may follow.
+        for some in np.split(np.argsort(self.cosines), range(BATCH, len(self.cosines), BATCH)):
+            clear = (left @ self.centers[some].T <= self.cosines[some] + RIM).all(axis=1)
+            left, rows = left[clear], rows[clear]
+        outside[rows] = True
+        return outside.reshape(directions.shape[:-1])
 
 
 @dataclass(frozen=True, eq=False)

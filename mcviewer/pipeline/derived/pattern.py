@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -26,6 +27,9 @@ from mcviewer.solver.sources import directions
 MOST_FREQUENCIES = 64
 
 Radiator = DipoleCurrent | SpectralCurrent
+
+# Every frequency of a result asks for these.
+_USED: WeakKeyDictionary[Result, np.ndarray] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +88,8 @@ def sight_at(dataset: Dataset, result: Result, wavenumber: float) -> Sight:
     # A uniform line reaches √3 standard deviations from its middle.
     radius = np.sqrt(3 * np.average(np.sum((here.points - center) ** 2, axis=1), weights=weights))
     size, over_ground = wavenumber * (radius + (center[2] if here.ground else 0)), here.ground is not None
-    used = used_rows(dataset, result)
+    if (used := _USED.get(result)) is None:
+        used = _USED[result] = used_rows(dataset, result)
     if isinstance(samples, Measurements):
         rows = samples.frequency_numbers == np.abs(samples.distinct_wavenumbers - wavenumber).argmin()
         sight = sight_of(samples.directions[rows], size, over_ground, used[rows])
