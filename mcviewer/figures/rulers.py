@@ -66,8 +66,11 @@ def rulers(frame: Frame, project: Callable[[np.ndarray], np.ndarray], em: float)
         longest = max(texts, key=len)
         room = (2 * _reach(longest, along / length, em) + em) * (len(texts) - 1) / length
         stride = next((stride for stride in (1, 2, 5, 10) if stride >= room), 20)
-        for place, count, text in zip(project(places), frame.counts[axis], texts, strict=True):
-            is_named = count % stride == 0
+        named = frame.counts[axis] % stride == 0
+        if named.sum() < 2:
+            # One number alone would give no scale.
+            named = np.isin(np.arange(len(texts)), (1, len(texts) - 2) if len(texts) > 6 else (0, len(texts) - 1))
+        for place, is_named, text in zip(project(places), named, texts, strict=True):
             marks.lines.append((np.array([place, place + (0.4 if is_named else 0.2) * em * outward]), ""))
             if is_named:
                 at = place + (0.6 * em + _reach(text, outward, em)) * outward

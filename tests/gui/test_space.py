@@ -40,7 +40,8 @@ def on_screen(surfaces, point):
 def nec_currents(data):
     """The middles of the segments, and NEC's own current in them at the middle frequency."""
     lengths = np.linalg.norm(data.wires[:, 1] - data.wires[:, 0], axis=1)
-    return data.wires.mean(axis=1), np.linalg.norm(data.reference.dipoles.moments[1], axis=1) / lengths
+    true = data.reference.dipoles
+    return data.wires.mean(axis=1), np.linalg.norm(true.moments[true.place_of(data.wavenumbers[1])], axis=1) / lengths
 
 
 def test_the_wires_fill_the_picture_and_are_brightest_at_the_feed(yagi, on_wires):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
+from mcviewer.data.dataset import Result
 from mcviewer.data.elements import Elements
 from mcviewer.scene.comparison import Layer, Scene
 from mcviewer.scene.volume import meshes, shapes
@@ -47,6 +48,10 @@ def wire_tubes(segments: np.ndarray, longest: float) -> Mesh:
     return shapes.tubes(segments, size * np.clip(0.05 * size / (length or 1), THINNEST, THICKEST), longest)
 
 
+def _is_on_surface(result: Result) -> bool:
+    return str(result.parameters.get("support")).lower().endswith(".stl")
+
+
 def own_carrier(scene: Scene, layer: Layer) -> Carrier | None:
     """That of a current which was sought on a support."""
     if (dipoles := layer.field.dipoles) is None or (result := layer.result) is None:
@@ -59,11 +64,10 @@ def own_carrier(scene: Scene, layer: Layer) -> Carrier | None:
         centers = in_sides(scene, found.centers)
         pitch = min(float(np.median(KDTree(centers).query(centers, [2])[0])), 0.3)
         sizes = np.maximum(ELEMENT_SHARE * found.sizes / scene.side, THINNEST_ELEMENT * pitch)
-        return Carrier(shapes.boxes(centers, sizes))
+        return Carrier(shapes.boxes(centers, sizes), is_model=True)
     if np.count_nonzero(np.ptp(points, axis=0) < 1e-9) == 1:
         return Carrier(shapes.sheet(points.min(axis=0), points.max(axis=0), step), is_sheet=True)
-    on_surface = str(result.parameters.get("support")).lower().endswith(".stl") and len(points) > 2
-    if on_surface and (scene.geometry is None or not len(scene.geometry.triangles)):
+    if _is_on_surface(result) and len(points) > 2 and (scene.geometry is None or not len(scene.geometry.triangles)):
         return Carrier(shapes.discs(points))
     return None
 
@@ -81,6 +85,8 @@ def model_mesh(geometry: Geometry, grid: int) -> Mesh | None:
 def model_carrier(scene: Scene, layer: Layer, mesh: Mesh) -> Carrier | None:
     if (dipoles := layer.field.dipoles) is None:
         return None
+    if layer.result is not None and not _is_on_surface(layer.result):
+        return Carrier(mesh, holds_all=False, is_model=True)
     reach = LONGEST / (scene.grid - 1)
     gaps = KDTree(mesh.places).query(in_sides(scene, dipoles.points), distance_upper_bound=reach)[0]
     return Carrier(mesh, bool(np.isfinite(gaps).all()), is_model=True)
