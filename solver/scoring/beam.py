@@ -15,6 +15,7 @@ from mcviewer.solver.scoring.sight import Sight
 
 # No ratio is given beyond this, so a perfectly linear polarization has this axial ratio.
 LIMIT_DB = 60.0
+HALF_POWER_DB = 10 * np.log10(2)
 # Below this ratio of the axes, a field is nearer to a circular polarization than to a linear one.
 CIRCULAR = 1 + np.sqrt(2)
 # A beam is a ring if it varies by less than this round an axis, and a side lobe in a cut stands out by this.
@@ -160,7 +161,7 @@ class _Survey:
             vouched &= bool(cut.vouched[rows[:end]].all())
         return float(width * (cut.angles[1] - cut.angles[0])), vouched
 
-    def _side_lobe(self, cuts: list[Cut], paths: np.ndarray) -> Figure:
+    def _side_lobe(self, cuts: list[Cut], paths: np.ndarray, front_to_back: Figure) -> Figure:
         """The cuts are finer than the grid, and tell a narrow first side lobe from the beam's skirt."""
         highest = self.lobes.side_lobe() / self.peak
         for cut, path in zip(cuts, paths, strict=True):
@@ -168,7 +169,12 @@ class _Survey:
                 share = 10 ** (cut.levels[row] / 10)
                 if share > highest and cut.vouched[row] and not (share > 0.5 and self.lobes.is_in_main_beam(path[row])):
                     highest = share
-        return _decibels(highest, 1) if highest > FLOOR else None, self.sees_all
+        if highest <= FLOOR:
+            return None, True
+        # A back that no dip parts from the beam may still stand higher than a ripple beside it.
+        ratio, is_vouched = front_to_back
+        back = -ratio if ratio is not None and is_vouched and ratio > HALF_POWER_DB else -LIMIT_DB
+        return max(_decibels(highest, 1), back), self.sees_all
 
     def _front_to_back(self) -> Figure:
         back = self.toward * (-1, -1, 1) if self.over_ground else -self.toward
@@ -247,8 +253,8 @@ class _Survey:
             "beam_phi_deg": (phi, sees_peak),
             "beamwidth_e_deg": widths[0],
             "beamwidth_h_deg": widths[1],
-            "side_lobe_db": self._side_lobe(cuts, paths),
-            "front_to_back_db": self._front_to_back(),
+            "side_lobe_db": self._side_lobe(cuts, paths, front_to_back := self._front_to_back()),
+            "front_to_back_db": front_to_back,
             "axial_ratio_db": (_decibels(1, self.roundness**2), sees_peak),
             "cross_polar_db": (_decibels(np.abs(cross[within]).max() ** 2, np.abs(co[within]).max() ** 2), sees_beam),
             "phase_center": (self._phase_center(mesh, co, within), sees_beam),

@@ -111,7 +111,7 @@ class Lobes:
             slopes = np.einsum("kij,ki->kj", axes, terms[:, :2])
             moves = (slopes / np.maximum(-curvatures, 1e-9 * best[:, None])).clip(-3, 3)
             summit = unit(trial + step * np.einsum("kij,kj,kic->kc", axes, moves, bases))
-            trial, step = np.where(powers.all(axis=1)[:, None], summit, here), step / 2
+            trial, step = np.where(powers.all(axis=1, keepdims=True), summit, here), step / 2
         return here, best
 
     @cached_property

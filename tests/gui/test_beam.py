@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 import mcviewer
 from mcviewer.pipeline.derived import beam as derived
 from mcviewer.scene.antenna.beam import COLORS
-from tests.gui.driving import hue_mask, open_dataset, page, pixels, settle
+from tests.gui.driving import hue_mask, open_dataset, page, pixels, settle, wait_until
 
 
 def test_the_page_has_both_cuts_a_table_and_a_readout(window, solved_yagi, monkeypatch):
@@ -31,6 +31,7 @@ def test_the_page_has_both_cuts_a_table_and_a_readout(window, solved_yagi, monke
     before, (_, corner, size) = pixels(shown.board), shown.board.places[0]
     half_power = corner + size * (0.5 + beams[0].beamwidth_e_deg / 720, 0.5)
     QTest.mouseMove(shown.board, QPoint(*np.rint(half_power).astype(int).tolist()))
+    wait_until(lambda: shown.board.readout is not None, 10)
     name, level, *_ = shown.board.readout.text.replace("−", "-").split()
     assert (name, float(level)) == ("E-plane:", pytest.approx(-3, abs=0.3))
     assert (pixels(shown.board) != before).any(axis=-1).sum() > 300

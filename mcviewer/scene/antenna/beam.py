@@ -137,7 +137,7 @@ def _listed(
         x, y, is_last = left + column * pitch, top + (row + 0.5) * line, number == len(facts) - 1
         marks.append(text(x - 0.3 * em, y, name, (1, 0), FAINT))
         if columns > 1:
-            marks.append(text(x + 6.6 * em, y, value, (1, 0)))
+            marks.append(text(x + 7 * em, y, value, (1, 0)))
         else:
             below = line if is_last and len(value) > 8 else 0
             marks.append(text(x + pitch - (GAP - 0.3) * em, y + below, value, (-1, 0)))
