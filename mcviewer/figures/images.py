@@ -61,6 +61,22 @@ def _title(text: str, axes: Any) -> str:
     return text.replace(", ", "\n", 1) if len(text) > 15 * axes.bbox.width / axes.figure.dpi else text
 
 
+def _slice(axes: Any, sheet: Sheet, column: cuts.Column, plane: Plane) -> None:
+    scene, view, across = sheet.scene, sheet.view, plane[2]
+    own, index = own_scale(scene, view, column.layer), scene.indices(view.cursor)[across]
+    image(axes, column.image(across, index), own or common_scale(scene, view), plane, scene, view)
+    outline(axes, scene.outline(view, across, None if column.projected else index), plane, scene)
+    _mark(axes, own)
+    if view.arrows and not column.projected:
+        _arrows(axes, scene, column.layer, view, across)
+
+
+def _where(sheet: Sheet, column: cuts.Column, across: int) -> str:
+    scene = sheet.scene
+    position = number_text(scene.reading(across, scene.cursor_at(scene.indices(sheet.view.cursor))[across]))
+    return f"along {AXES[across]}" if column.projected else f"{AXES[across]} = {position}"
+
+
 def _slices_shape(sheet: Sheet, planes: Sequence[Plane]) -> tuple[int, int, int, bool]:
     """The volumes stand side by side, in as many bands of planes as the width calls for."""
     columns = cuts.columns_of(sheet.scene, sheet.view)
@@ -74,27 +90,30 @@ def slices(figure: Any, sheet: Sheet, planes: Sequence[Plane] = PLANES) -> None:
     columns = cuts.columns_of(scene, view)
     any_projected = any(column.projected for column in columns)
     grid, bar = panels.place(figure, *_slices_shape(sheet, planes))
-    scale, at, width = common_scale(scene, view), scene.indices(view.cursor), len(grid[0])
+    width = len(grid[0])
     for number, row in enumerate(grid):
         band, place = divmod(number, len(planes))
         plane, own_columns = planes[place], columns[band * width : (band + 1) * width]
-        across = plane[2]
         for axes, column in zip(row, own_columns, strict=False):
-            own = own_scale(scene, view, column.layer)
-            image(axes, column.image(across, at[across]), own or scale, plane, scene, view)
-            outline(axes, scene.outline(view, across, None if column.projected else at[across]), plane, scene)
-            _mark(axes, own)
-            if view.arrows and not column.projected:
-                _arrows(axes, scene, column.layer, view, across)
+            _slice(axes, sheet, column, plane)
             if place == 0:
                 kind = "\nmaximum" if column.projected else "\nslice" if any_projected else ""
                 axes.set_title(_title(column.layer.title, axes) + kind, parse_math=False, pad=3)
         for axes in row[len(own_columns) :]:
             axes.remove()
-        position = number_text(scene.reading(across, scene.cursor_at(tuple(at))[across]))
-        where = f"along {AXES[across]}" if own_columns[0].projected else f"{AXES[across]} = {position}"
-        row[0].set_ylabel(f"{where}\n{scene.axis_title(plane[1])}", labelpad=1)
-    color_bar(bar, scale, scene.scale_title)
+        row[0].set_ylabel(f"{_where(sheet, own_columns[0], plane[2])}\n{scene.axis_title(plane[1])}", labelpad=1)
+    color_bar(bar, common_scale(scene, view), scene.scale_title)
+
+
+def slices_in_a_row(figure: Any, sheet: Sheet) -> None:
+    """Of the first volume alone."""
+    scene, column = sheet.scene, cuts.columns_of(sheet.scene, sheet.view)[0]
+    row = figure.subplots(1, len(PLANES))
+    for axes, plane in zip(row, PLANES, strict=True):
+        _slice(axes, sheet, column, plane)
+        axes.set_title(_where(sheet, column, plane[2]), pad=3)
+        axes.set_ylabel(scene.axis_title(plane[1]), labelpad=0)
+    color_bar(row[-1].inset_axes((1.08, 0, 0.08, 1)), common_scale(scene, sheet.view), scene.scale_title)
 
 
 def _projections_shape(sheet: Sheet) -> tuple[int, int, int, bool]:
@@ -133,6 +152,7 @@ def _slices_of(planes: Sequence[Plane]) -> FigureKind:
 
 
 SLICES, CENTRAL_SLICES = _slices_of(PLANES), _slices_of(PLANES[:1])
+SLICES_IN_A_ROW = FigureKind(slices_in_a_row, lambda sheet: 7.2, lambda sheet: 0.7 + 0.25 * sheet.width)
 ERRORS = FigureKind(
     projections,
     lambda sheet: panels.MARGINS + 2.1 * len(sheet.scene.projected(sheet.view)),

@@ -27,7 +27,8 @@ class _Part:
 
 def _kinds(sheet: Sheet) -> dict[str, FigureKind]:
     """Those that have something to show."""
-    scene, kinds = sheet.scene, {"3D": surfaces.SURFACES, "Slices": images.SLICES}
+    scene = sheet.scene
+    kinds = {"3D": surfaces.SURFACES, "Slices": images.SLICES if len(scene.layers) > 1 else images.SLICES_IN_A_ROW}
     if scene.projected(sheet.view):
         kinds["Errors"] = images.ERRORS
     if any(layer.result and layer.result.history for layer in scene.layers):
@@ -59,7 +60,7 @@ def _row_heights(columns: list[list[_Part]]) -> list[float]:
 
 def _verdict(sheet: Sheet) -> list[str]:
     result = subject_of(sheet.dataset, sheet.view)
-    text = "" if result is None else f"{result.label}: {verdict(sheet.dataset, result).sentence}"
+    text = "" if result is None else f"{result.label} · {verdict(sheet.dataset, result).sentence}"
     return textwrap.wrap(text, int(sheet.width / LETTER))
 
 
