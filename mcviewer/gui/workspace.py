@@ -51,7 +51,8 @@ class _Divider(QWidget):
     dragged = Signal(float)
 
     def __init__(self) -> None:
-        super().__init__(cursor=Qt.CursorShape.SplitHCursor)
+        super().__init__()
+        self.setCursor(Qt.CursorShape.SplitHCursor)
         self.setFixedWidth(3)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -98,7 +99,7 @@ class Workspace(QWidget):
         layout.setSpacing(0)
         layout.addLayout(top)
         layout.addWidget(desk, 1)
-        self.offered = dict(self.pages)
+        self.offered: dict[str, Page] = dict(self.pages)
         document.opened.connect(self._offer)
         document.changed.connect(self._follow)
         self._offer()

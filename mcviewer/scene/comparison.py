@@ -190,7 +190,7 @@ class Scene:
 
     def _framing(self, view: View) -> View:
         maxima = [layer.maxima.projections for layer in self.layers if layer.maxima and not layer.rough]
-        is_bright = (np.abs(maxima) > FAINTEST_FRAMED * self.peak).any(axis=0)
+        is_bright = np.asarray((np.abs(maxima) > FAINTEST_FRAMED * self.peak).any(axis=0))
         if not is_bright.any():
             return view
         lines = is_bright[2].any(axis=0), is_bright[2].any(axis=1), is_bright[0].any(axis=1)
