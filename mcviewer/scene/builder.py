@@ -212,7 +212,7 @@ class _LayerMaker:
 
     def _paint(self, layer: Layer, base: Layer) -> GridValues | None:
         if self.view.paint == UNCERTAINTY:
-            if (found := layer.result and layer.result.uncertainty) is None:
+            if layer.result is None or (found := layer.result.uncertainty) is None:
                 return None
             return self.memo((found, self.grid), lambda: with_peak(found.deviation(self.grid, np.float32)))
         if self.view.paint != ERROR:

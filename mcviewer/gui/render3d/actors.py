@@ -33,6 +33,8 @@ from mcviewer.scene.volume.stage import Shape
 
 # The height of the rulers' text, in pixels at 72 dots per inch.
 EM = 11
+# The step along a ray through a cloud, as a share of the side. VTK's own is several times finer, and slower.
+RAY_STEP = 0.0125
 
 # VTK would typeset a label with dollar signs or bars as mathematics.
 vtkTextRenderer.GetInstance().SetDefaultBackend(vtkTextRenderer.FreeType)
@@ -104,6 +106,9 @@ def volume_of(cloud: Cloud) -> vtkVolume:
         opacity.AddPoint(shade, dense)
     volume, mapper = vtkVolume(), volume_rendering.vtkSmartVolumeMapper()
     mapper.SetInputData(cloud.image)
+    mapper.AutoAdjustSampleDistancesOff()
+    mapper.InteractiveAdjustSampleDistancesOff()
+    mapper.SetSampleDistance(RAY_STEP)
     volume.SetMapper(mapper)
     look = volume.GetProperty()
     look.SetColor(colors)

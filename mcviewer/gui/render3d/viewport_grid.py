@@ -142,8 +142,10 @@ class ViewportGrid(QObject):
             viewport.renderer.SetUseFXAA(on)
 
     def _polish(self) -> None:
-        self._smooth(True)
-        self.plotter.update()
+        # A cloud has no edges, and is slow to draw again.
+        if not any(viewport.renderer.GetVolumes().GetNumberOfItems() for viewport in self.viewports):
+            self._smooth(True)
+            self.plotter.update()
 
     def _cells(self) -> tuple[int, np.ndarray, float]:
         """The columns that show the stage largest, and in pixels a viewport's size and the height of its text."""

@@ -185,7 +185,9 @@ class _Maker:
         if own is not None or geometry is None:
             return own
         mesh = self._model_mesh(geometry)
-        return mesh and self.memo((layer.field, mesh), partial(carriers.model_carrier, scene, layer, mesh))
+        if mesh is None:
+            return None
+        return self.memo((layer.field, mesh), partial(carriers.model_carrier, scene, layer, mesh))
 
     def _values(self, layer: Layer, mesh: Mesh) -> np.ndarray | None:
         if self.lines:
