@@ -9,7 +9,7 @@ from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.colors import to_rgb
 from matplotlib.transforms import IdentityTransform
 from PIL import Image
-from scipy.ndimage import map_coordinates
+from scipy.ndimage import map_coordinates, maximum_filter
 
 from mcviewer.figures.camera import Camera
 from mcviewer.scene.comparison import GridValues
@@ -22,7 +22,7 @@ from mcviewer.scene.volume.stage import Shape
 LIGHTS = ((-0.35, 0.5, 0.79), 0.8), ((0.75, -0.25, 0.61), 0.3)
 AMBIENT, DIFFUSE, SPECULAR, SHINE = 0.42, 0.68, 0.25, 35
 # A volume rendering is smooth, so it is made at this size and enlarged.
-VOLUME_PIXELS, VOLUME_STEPS = 260, 110
+VOLUME_PIXELS, VOLUME_STEPS = 220, 90
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,13 +95,17 @@ def volume(canvas: Canvas, values: np.ndarray, scale: Scale) -> np.ndarray:
     hit = np.flatnonzero(leaving > entry)
     step = (leaving - entry)[hit] / VOLUME_STEPS
     fractions = scale.fractions(np.nan_to_num(values)).astype(np.float32)
-    gathered, clear = np.zeros((len(hit), 3)), np.ones(len(hit))
+    gathered, clear, colormap = np.zeros((len(hit), 3)), np.ones(len(hit)), colormaps[scale.colormap]
+    strides = (rays[hit] * step[:, None] * (len(values) - 1))[:, ::-1].T
+    starts = ((camera.position + rays[hit] * entry[hit, None] + 0.5) * (len(values) - 1))[:, ::-1].T
+    is_dense = maximum_filter(scale.opacities(fractions) > 0, 3)
     for number in range(VOLUME_STEPS):
-        points = camera.position + rays[hit] * (entry[hit] + (number + 0.5) * step)[:, None]
-        shades = map_coordinates(fractions, (points[:, ::-1].T + 0.5) * (len(values) - 1), order=1, mode="nearest")
-        absorbed = clear * (1 - (1 - scale.opacities(shades)) ** (step / OPACITY_DISTANCE))
-        gathered += absorbed[:, None] * colormaps[scale.colormap](shades)[:, :3]
-        clear -= absorbed
+        at = starts + (number + 0.5) * strides
+        some = np.flatnonzero(is_dense[tuple(at.astype(int).clip(0, len(values) - 1))])
+        shades = map_coordinates(fractions, at[:, some], order=1, mode="nearest")
+        absorbed = clear[some] * (1 - (1 - scale.opacities(shades)) ** (step[some] / OPACITY_DISTANCE))
+        gathered[some] += absorbed[:, None] * colormap(shades)[:, :3]
+        clear[some] -= absorbed
     picture = np.ones((len(rays), 3))
     picture[hit] = gathered + clear[:, None]
     return picture.reshape(VOLUME_PIXELS, VOLUME_PIXELS, 3).clip(0, 1)

@@ -84,14 +84,17 @@ def _shapes(axes: Any, canvas: rendering.Canvas, shapes: list[Shape]) -> None:
             axes.scatter(*places.T, s=0.25, c=shape.color, linewidths=0, zorder=1.5, rasterized=True)
         else:
             solid.append(shape)
-    axes.imshow(canvas.paint(solid), origin="lower", extent=canvas.corners.T.ravel(), interpolation="none", zorder=1)
+    if solid:
+        axes.imshow(
+            canvas.paint(solid), origin="lower", extent=canvas.corners.T.ravel(), interpolation="none", zorder=1
+        )
 
 
 def _panel(axes: Any, sheet: Sheet, place: int, canvas: rendering.Canvas, inches: float) -> None:
     layer, stage = sheet.scene.layers[place], stage_of(sheet)
     if sheet.view.body == "volume":
         picture = rendering.volume(canvas, layer.solid.values, stage.scale)
-        axes.imshow(picture, origin="lower", extent=canvas.corners.T.ravel(), interpolation="bicubic", zorder=-1)
+        axes.imshow(picture, origin="lower", extent=canvas.corners.T.ravel(), interpolation="bilinear", zorder=-1)
     _shapes(axes, canvas, stage.shapes[place])
     _vectors(axes, sheet, layer, canvas.camera)
     _marks(axes, stage, canvas, inches, has_marker=place == 0)

@@ -84,8 +84,8 @@ def test_isosurfaces_are_drawn_side_by_side_and_turn_together(shown):
     QTest.mouseRelease(view, Qt.LeftButton, pos=start + QPoint(120, 0))
     settle(shown)
     turned = pixels(surfaces.picture())
-    for name, mask in masks.items():
-        assert (hue_mask(turned, METHODS[name].color) & mask).sum() < 0.7 * mask.sum()
+    for mask in masks.values():
+        assert (np.abs(turned - before).max(axis=-1)[mask] > 8).mean() > 0.3
 
     surfaces.slider.setValue((20, 90))
     settle(shown)

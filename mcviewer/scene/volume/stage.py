@@ -36,6 +36,8 @@ LOBE_SIZE = 1.3
 # The camera takes in the probes too, unless the current would shrink by more than this.
 MOST_SHRINKING = 4.0
 MOST_PROBES = 5000
+# The ground reaches this share of the frame beyond it.
+GROUND_MARGIN = 0.05
 # A sheet is trimmed to where it exceeds this share of the peak, unless the scale is logarithmic.
 FAINTEST_SHEET = 0.04
 
@@ -286,8 +288,9 @@ class _Maker:
     def _ground(self, frame: Frame) -> list[Shape]:
         if (level := self._ground_level()) is None:
             return []
-        low, high = frame.box * (1, 1, 0) + (0, 0, level - 1e-3)
-        mesh = self.memo(("ground", frame), partial(shapes.sheet, low, high, 1.0))
+        margin = GROUND_MARGIN * np.ptp(frame.box[:, :2], axis=0).max()
+        low, high = (frame.box + np.array([[-margin], [margin]])) * (1, 1, 0) + (0, 0, level - 1e-3)
+        mesh = self.memo(("ground", frame), partial(shapes.sheet, low, high, np.inf))
         return [Shape(mesh, GROUND_COLOR, GROUND_OPACITY, is_ground=True)]
 
     def _probes(self) -> list[Shape]:
