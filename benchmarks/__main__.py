@@ -1,6 +1,9 @@
 import argparse
+from contextlib import redirect_stdout
 from importlib import import_module
 from pathlib import Path
+
+from benchmarks import page
 
 PARTS = (
     "speed",
@@ -32,7 +35,9 @@ def main(words: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Each part prints Markdown tables.")
     with_folders = ", ".join(f"{part} FOLDER" for part in FOLDER_PARTS)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)} (default: all); {with_folders}")
-    remaining = iter(parser.parse_args(words).parts or PARTS)
+    parser.add_argument("--write", action="store_true", help="put each part's tables into docs/validation.md")
+    asked = parser.parse_args(words)
+    remaining = iter(asked.parts or PARTS)
     jobs: list[tuple[str, list[Path]]] = []
     for part in remaining:
         if part in PARTS:
@@ -45,7 +50,10 @@ def main(words: list[str] | None = None) -> None:
             parser.error(f"{folder} is no folder" if folder else f"give a folder: {part} FOLDER")
     for part, arguments in jobs:
         print(f"\n## {part}\n", flush=True)
-        import_module(f"benchmarks.{part}").main(*arguments)
+        with redirect_stdout(page.Echo()) as printed:
+            import_module(f"benchmarks.{part}").main(*arguments)
+        if asked.write:
+            page.write(part, printed.getvalue())
 
 
 if __name__ == "__main__":

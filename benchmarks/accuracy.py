@@ -1,4 +1,4 @@
-"""adaptive against mc-hankel in paired trials. The seeds are not those on which adaptive's constants were chosen."""
+"""The vector error of a static current from 30% of the lattice. No constant was chosen on these seeds."""
 
 from itertools import product
 from typing import Any
@@ -10,47 +10,35 @@ from benchmarks.common import on_all_cores, print_table
 from mcviewer.data.currents import SpectralCurrent
 from mcviewer.solver.problems.on_lattice import radiate
 from mcviewer.solver.sources.families import draw
-from mcviewer.solver.sources.shapes import Blob, Box, Dipole, Source
+from mcviewer.solver.sources.shapes import Blob, Box, Source
 
-SEEDS = range(100, 110)
-PAIR = "mc-hankel", "adaptive"
+SEEDS = range(200, 205)
+METHODS = "aloha", "mc-hankel", "adaptive"
+SOURCES = "meep-a", "blobs", "shapes", "dipoles", "J1", "J2"
 HARD_SETTINGS: dict[str, dict[str, Any]] = {
     "blobs at 2%": {"rate": 0.02},
     "blobs, limited aperture": {"mask": "aperture"},
-    "blobs, whole frequencies missing": {"mask": "frequencies"},
 }
 HARD = [
-    "dipoles exactly on the lattice's own grid",
     "wide blobs, cut off by the faces",
     "a box that nearly fills the cube",
     *HARD_SETTINGS,
 ]
 
 
-def trial(source: str, noise: float | None, rate: float, seed: int) -> list[float]:
+def trial(source: str, noise: float | None, seed: int) -> list[float]:
     data = source if source == "meep-a" else mcviewer.simulate(source, seed=seed)
-    results = mcviewer.reconstruct(data, PAIR, rate=rate, add_noise=noise, seed=seed).results
-    return [results[method].metrics["vector_error" if source == "meep-a" else "psnr"] for method in PAIR]
+    return errors_of(data, add_noise=noise, seed=seed)
 
 
-def compare(sources: list[str], rates: list[float]) -> None:
-    cases = list(product(sources, [None, 10], rates))
-    scores = np.reshape(on_all_cores(trial, [(*case, seed) for case in cases for seed in SEEDS]), (len(cases), -1, 2))
-    leads = scores[..., 1] - scores[..., 0]
-    print_table(
-        ["source", "noise", "rate", *PAIR, "mean lead", "least lead", "adaptive's deviation"],
-        (
-            [
-                name,
-                "10 dB" if db else "clean",
-                f"{rate:.0%}",
-                *(f"{v:.1f}" for v in (*own.mean(0), lead.mean(), lead.min(), own[:, 1].std(ddof=1))),
-            ]
-            for (name, db, rate), own, lead in zip(cases, scores, leads, strict=True)
-        ),
-    )
-    noisy = np.array([db is not None for _, db, _ in cases])
-    print(f"Mean lead: {leads[~noisy].mean():.1f} dB clean, {leads[noisy].mean():.1f} dB noisy.\n")
+def errors_of(data: Any, **settings: Any) -> list[float]:
+    results = mcviewer.reconstruct(data, METHODS, grid=21, **{"rate": 0.3} | settings).results
+    return [results[method].metrics["vector_error"] for method in METHODS]
+
+
+def cells(errors: np.ndarray) -> list[str]:
+    """The median of each method, with its worst trial."""
+    return [f"{100 * np.median(own):.2g}% ({100 * own.max():.2g}%)".replace("1e+02", "100") for own in errors.T]
 
 
 def hard_trial(name: str, seed: int) -> list[float]:
@@ -60,33 +48,18 @@ def hard_trial(name: str, seed: int) -> list[float]:
         return tuple(random.uniform(-reach, reach, 3))
 
     shapes: dict[str, list[Any]] = {
-        "dipoles exactly on the lattice's own grid": [
-            Dipole(random.normal(), tuple(random.integers(-7, 8, 3) / 21)) for _ in range(8)
-        ],
         "wide blobs, cut off by the faces": [Blob(1, point(0.25), tuple(random.uniform(8, 30, 3))) for _ in range(2)],
         "a box that nearly fills the cube": [Box(1, point(0.05), (0.85, 0.8, 0.7))],
     }
     source = Source(point(1), "mixed", tuple(shapes[name]), ()) if name in shapes else draw("blobs", seed)
     data = mcviewer.Dataset(name, radiate(source.spectrum(), source.model()), SpectralCurrent(source.spectrum()))
-    results = mcviewer.reconstruct(data, PAIR, seed=seed, grid=51, **{"rate": 0.3} | settings).results
-    return [results[method].metrics["psnr"] for method in PAIR]
-
-
-def hard_cases() -> None:
-    scores = np.reshape(on_all_cores(hard_trial, list(product(HARD, SEEDS))), (len(HARD), -1, 2))
-    leads = scores[..., 1] - scores[..., 0]
-    print_table(
-        ["clean, 30% unless stated", *PAIR, "mean lead", "least lead"],
-        (
-            [name, *(f"{v:.1f}" for v in (*own.mean(0), lead.mean(), lead.min()))]
-            for name, own, lead in zip(HARD, scores, leads, strict=True)
-        ),
-    )
+    return errors_of(data, seed=seed, **settings)
 
 
 def main() -> None:
-    compare(["J1", "J2"], [0.3, 0.4, 0.5])
-    compare(["blobs", "shapes", "dipoles"], [0.3, 0.5])
-    hard_cases()
-    errors = np.median(on_all_cores(trial, [("meep-a", None, 0.3, seed) for seed in SEEDS]), axis=0)
-    print(f"meep-a at 30%, median vector error: mc-hankel {errors[0]:.1%}, adaptive {errors[1]:.1%}.")
+    cases = list(product(SOURCES, [None, 10]))
+    errors = on_all_cores(trial, [(*case, seed) for case in cases for seed in SEEDS])
+    errors += on_all_cores(hard_trial, list(product(HARD, SEEDS)))
+    names = [f"{source}, {f'{noise} dB' if noise else 'clean'}" for source, noise in cases] + HARD
+    rows = zip(names, np.reshape(errors, (len(names), len(SEEDS), -1)), strict=True)
+    print_table(["source", *METHODS], ([name, *cells(own)] for name, own in rows))

@@ -23,6 +23,13 @@ REPLACED = "FR", "RP", "NE", "NH", "XQ", "PT", "PQ", "CP", "EN", "ZO", "Z0"
 # An estimate is honest within this factor of the error, or if both are small. A large error needs a warning.
 FACTOR, SMALL, LARGE = 3, 0.05, 0.3
 MODES = "pattern alone", "known wires"
+# Those of xnec2c's examples that nobody looked at while the method's constants were chosen.
+HELD_OUT = """
+    10-20m-moxon 10-30m_inv_cone 10-40m_windom 10-80m_windom 137Mhz-QFHA2 13cm_helix+screen 1MHz_3x_helisphere
+    1MHz_helivert 20-40m_vert_circ_cliff 20m_car_ant 2m_1to4l-gp_on_pole 2m_EME_ant 2m_extended_Xpol_yagi-2
+    2m_extended_yagi-optimized 2m_sqr_halo 2m_xpol_omni 2m_yagi_stack 6-17m_bipyramid 6-40m_5B4AZ-optimized
+    6m_bigwheel-stack T20m-H18m k9ay_5b4az
+"""
 
 
 class Refused(Exception):
@@ -31,10 +38,11 @@ class Refused(Exception):
 
 @dataclass(frozen=True)
 class Outcome:
-    """`ground` is the group: none, perfect or lossy."""
+    """`error` is that at the middle frequency, and `worst` the largest of the three."""
 
-    ground: str
+    groups: list[str]
     error: float
+    worst: float
     estimate: float
     warned: bool
     seconds: float
@@ -45,7 +53,7 @@ class Outcome:
         return high < SMALL or high <= FACTOR * low
 
     def cells(self) -> list[str]:
-        return [f"{self.error:.3f}", f"{self.estimate:.3f}", "yes" if self.warned else "no", f"{self.seconds:.1f}"]
+        return [f"{self.error:.3f}", f"{self.estimate:.3f}", "yes" if self.warned else "no"]
 
 
 def _numbers(cards: Sequence[str], name: str) -> Iterator[list[float]]:
@@ -93,16 +101,17 @@ def solved_by_nec(deck: Path, folder: Path) -> mcviewer.Dataset:
     return dataset
 
 
-def outcome(dataset: mcviewer.Dataset, support: Path | None) -> Outcome:
+def outcome(dataset: mcviewer.Dataset, support: Path | None, name: str) -> Outcome:
     """The solve gets what a measurement would have: neither the printout's wires nor its currents."""
     started = perf_counter()
     blind = replace(dataset, reference=None, wires=None)
     result = mcviewer.reconstruct(blind, "adaptive", support=support).results["adaptive"]
     seconds, ground = perf_counter() - started, dataset.domain.ground
     assert dataset.reference is not None and dataset.reference.dipoles is not None and result.field.dipoles is not None
-    error = float(current_errors(result.field.dipoles.at([1]), dataset.reference.dipoles)[0])
-    group = ground_text(ground) if ground is None or ground.is_perfect else "lossy"
-    return Outcome(group, error, result.metrics["estimated_error"], bool(result.details.get("warnings")), seconds)
+    errors = current_errors(result.field.dipoles, dataset.reference.dipoles)
+    groups = ["held out" if name in HELD_OUT.split() else "free space" if ground is None else "over a ground", "all"]
+    warned = bool(result.details.get("warnings"))
+    return Outcome(groups, float(errors[1]), float(errors.max()), result.metrics["estimated_error"], warned, seconds)
 
 
 def deck_rows(decks: Sequence[Path], found: dict[str, list[Outcome]], refused: list[list[str]]) -> Iterator[list[str]]:
@@ -117,19 +126,18 @@ def deck_rows(decks: Sequence[Path], found: dict[str, list[Outcome]], refused: l
             row = [deck.stem, ground_text(dataset.domain.ground)]
             for mode, support in zip(MODES, (None, Path(name, "deck.nec")), strict=True):
                 try:
-                    found[mode].append(outcome(dataset, support))
+                    found[mode].append(outcome(dataset, support, deck.stem))
                     row += found[mode][-1].cells()
                 except mcviewer.InputError as cause:
                     refused.append([deck.stem, mode, str(cause).replace(name, "")])
-                    row += ["refused", "", "", ""]
+                    row += ["refused", "", ""]
         yield row
 
 
 def group_rows(found: dict[str, list[Outcome]]) -> Iterator[list[object]]:
-    groups = {"none": ["none"], "perfect": ["perfect"], "lossy": ["lossy"], "perfect or lossy": ["perfect", "lossy"]}
     for mode, outcomes in found.items():
-        for group, grounds in (groups | {"all": ["none", "perfect", "lossy"]}).items():
-            if members := [one for one in outcomes if one.ground in grounds]:
+        for group in "over a ground", "free space", "held out", "all":
+            if members := [one for one in outcomes if group in one.groups]:
                 errors = [one.error for one in members]
                 yield [
                     mode,
@@ -137,6 +145,7 @@ def group_rows(found: dict[str, list[Outcome]]) -> Iterator[list[object]]:
                     len(members),
                     f"{median(errors):.3f}",
                     f"{max(errors):.3f}",
+                    f"{max(one.worst for one in members):.3f}",
                     sum(one.is_honest for one in members),
                     sum(one.error > LARGE and not one.warned for one in members),
                     f"{sum(one.seconds for one in members):.0f}",
@@ -150,11 +159,14 @@ def main(folder: Path) -> None:
         raise SystemExit(f"{folder} holds no .nec file")
     found: dict[str, list[Outcome]] = {mode: [] for mode in MODES}
     refused: list[list[str]] = []
-    figures = "estimate", "warned", "seconds"
+    figures = "estimate", "warned"
     print_table(
         ["deck", "ground", "current error", *figures, "on its wires", *figures], deck_rows(decks, found, refused)
     )
     honest, silent = f"estimate within {FACTOR}×, or both under {SMALL}", f"over {LARGE} with no warning"
-    print_table(["from", "ground", "decks", "median error", "worst", honest, silent, "seconds"], group_rows(found))
+    print_table(
+        ["from", "group", "decks", "median error", "worst", "at any frequency", honest, silent, "seconds"],
+        group_rows(found),
+    )
     if refused:
         print_table(["refused", "from", "cause"], refused)

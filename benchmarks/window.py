@@ -261,7 +261,7 @@ def main() -> None:
             "-c",
             f"import {__name__} as w; w.main()",
         ]
-        subprocess.run(command, check=True)
+        print(subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout)
         return
     with tempfile.TemporaryDirectory() as folder:
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks import decks
+from benchmarks import decks, page
 from benchmarks.__main__ import main
 from tests import nec
 from tests.grounds import PERFECT, antenna
@@ -21,11 +21,14 @@ def test_each_deck_is_scored_or_listed_with_its_cause(tmp_path, capsys, monkeypa
     monkeypatch.setattr(decks, "STEP", 15)
     for name, text in ("vee", deck), ("untuned", "GE 0\nEN\n"), ("faulty", deck.replace("GE 0", "QQ 0")):
         (tmp_path / f"{name}.nec").write_text(text)
-    main(["decks", str(tmp_path)])
-    lines = capsys.readouterr().out.splitlines()
+    monkeypatch.setattr(page, "PAGE", tmp_path / "page.md")
+    page.PAGE.write_text("Before\n<!-- decks -->\nold\n<!-- /decks -->\nAfter\n")
+    main(["decks", str(tmp_path), "--write"])
+    lines = page.PAGE.read_text(encoding="utf-8").splitlines()
+    assert (lines[0], lines[-1]) == ("Before", "After") and "old" not in lines and "| vee |" in capsys.readouterr().out
     rows = {cells[0]: cells[1:] for cells in (line.strip("| ").split(" | ") for line in lines)}
-    assert rows["vee"][0] == "perfect" and float(rows["vee"][1]) < 0.15 and float(rows["vee"][5]) < 0.05
-    assert rows["known wires"][:3] == ["all", "1", rows["vee"][5]]
+    assert rows["vee"][0] == "perfect" and float(rows["vee"][1]) < 0.15 and float(rows["vee"][4]) < 0.05
+    assert rows["known wires"][:3] == ["all", "1", rows["vee"][4]]
     assert "no FR card" in rows["untuned"][1] and "nec2c stops" in rows["faulty"][1]
 
 

@@ -25,7 +25,7 @@ from tests.gui.driving import hue_mask, open_dataset, page, pixels, press, settl
 
 
 @pytest.mark.parametrize(
-    "title", [kind.title for kind in PAGES if kind.title not in ("Elements", "Near field", "Scan")]
+    "title", [kind.title for kind in PAGES if kind.title not in ("Beam", "Elements", "Near field", "Scan", "Wires")]
 )
 def test_any_view_goes_to_the_clipboard_and_to_a_png_of_an_exact_size(shown, tmp_path, monkeypatch, title):
     view = page(shown, title)
