@@ -80,8 +80,8 @@ def test_isosurfaces_are_drawn_side_by_side_and_turn_together(shown):
     view = surfaces.viewports.plotter
     start = QPoint(view.width() // 2, view.height() // 4)
     QTest.mousePress(view, Qt.LeftButton, pos=start)
-    QTest.mouseMove(view, start + QPoint(120, 0))
-    QTest.mouseRelease(view, Qt.LeftButton, pos=start + QPoint(120, 0))
+    QTest.mouseMove(view, start + QPoint(400, 0))
+    QTest.mouseRelease(view, Qt.LeftButton, pos=start + QPoint(400, 0))
     settle(shown)
     turned = pixels(surfaces.picture())
     for mask in masks.values():

@@ -33,8 +33,8 @@ from mcviewer.scene.volume.stage import Shape
 
 # The height of the rulers' text, in pixels at 72 dots per inch.
 EM = 11
-# The step along a ray through a cloud, as a share of the side. VTK's own is several times finer, and slower.
-RAY_STEP = 0.0125
+# A cloud is smooth, so its rays lie this many pixels apart and take steps of this share of the side.
+RAY_SPACING, RAY_STEP = 2, 0.0125
 
 # VTK would typeset a label with dollar signs or bars as mathematics.
 vtkTextRenderer.GetInstance().SetDefaultBackend(vtkTextRenderer.FreeType)
@@ -104,10 +104,10 @@ def volume_of(cloud: Cloud) -> vtkVolume:
     for shade, (color, dense) in enumerate(zip(lookup_table(cloud.scale.colormap), opacities, strict=False)):
         colors.AddRGBPoint(shade, *color / 255)
         opacity.AddPoint(shade, dense)
-    volume, mapper = vtkVolume(), volume_rendering.vtkSmartVolumeMapper()
+    volume, mapper = vtkVolume(), volume_rendering.vtkOpenGLGPUVolumeRayCastMapper()
     mapper.SetInputData(cloud.image)
     mapper.AutoAdjustSampleDistancesOff()
-    mapper.InteractiveAdjustSampleDistancesOff()
+    mapper.SetImageSampleDistance(RAY_SPACING)
     mapper.SetSampleDistance(RAY_STEP)
     volume.SetMapper(mapper)
     look = volume.GetProperty()
