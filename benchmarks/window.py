@@ -109,7 +109,7 @@ def iso_level(window: Any) -> tuple[float, float]:
         for level, opacity in zip((0.55, 0.2), OPACITIES[::-1], strict=True):
             actor = plotter.add_mesh(image.contour([level * scene.peak], **contour), opacity=opacity)
         actors.append(actor)
-        plotter.camera_position = np.reshape(window.document.view.camera, (3, 3)).tolist()
+        plotter.camera_position = np.reshape(surfaces.viewports.numbers, (3, 3)).tolist()
     plotter.show()
     ours_levels, bare_levels = cycle(range(12, 30)), cycle(range(12, 30))
 
