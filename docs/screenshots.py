@@ -1,83 +1,94 @@
-"""Make the manual's pictures from the real window: python docs/screenshots.py, under xvfb-run if need be."""
+"""Do the three tutorials in the real window, and keep the manual's pictures.
 
+python docs/screenshots.py [FOLDER [WIDTHxHEIGHT [THEME]]], under xvfb-run if need be.
+"""
+
+import sys
 import tempfile
 import time
 from pathlib import Path
 
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QWidget
 
 from mcviewer.gui import theme
 from mcviewer.gui.app import application
-from mcviewer.gui.dialogs.element_grid import ElementGridDialog
 from mcviewer.gui.window import MainWindow
 
-IMAGES = Path(__file__).parent / "images"
+
+class Visit:
+    def __init__(self, folder: Path, size: str) -> None:
+        self.folder, self.window = folder, MainWindow()
+        self.window.setGeometry(0, 0, *map(int, size.split("x")))
+        self.window.show()
+        self.settle()
+
+    def settle(self) -> None:
+        quiet_since = time.monotonic()
+        while time.monotonic() - quiet_since < 0.4:
+            application().processEvents()
+            time.sleep(0.005)
+            if self.window.busy:
+                quiet_since = time.monotonic()
+
+    def click(self, widget: QWidget) -> None:
+        assert widget.isVisible()
+        QTest.mouseClick(widget, Qt.MouseButton.LeftButton)
+        self.settle()
+
+    def example(self, name: str, run: bool = True) -> None:
+        self.window.document.open(None)
+        self.window.opener.open(name, self.window.run_example if run else None)
+        self.settle()
+
+    def shoot(self, name: str, tab: str = "Overview", **view: object) -> None:
+        """The screen's own pixels, since the 3D view is a native window that grab() would leave blank."""
+        tabs = self.window.workspace.tabs
+        place = list(self.window.workspace.offered).index(tab)
+        QTest.mouseClick(tabs, Qt.MouseButton.LeftButton, pos=tabs.tabRect(place).center())
+        self.window.document.look(**view)
+        self.window.statusBar().clearMessage()
+        self.settle()
+        picture = application().primaryScreen().grabWindow(0, *self.window.geometry().getRect())
+        picture.save(str(self.folder / f"{name}.png"))
 
 
-def settle(window: MainWindow) -> None:
-    quiet_since = time.monotonic()
-    while time.monotonic() - quiet_since < 0.5:
-        application().processEvents()
-        time.sleep(0.005)
-        if window.busy:
-            quiet_since = time.monotonic()
+def comparison(visit: Visit) -> None:
+    visit.click(visit.window.welcome.buttons["J1"])
+    visit.shoot("comparison")
+    visit.shoot("comparison-errors", "Errors", beside="3D", split=0.45, hidden=("zero-fill", "l1", "adaptive"))
 
 
-def shoot(window: MainWindow, name: str, **view: object) -> None:
-    window.document.look(**view)
-    window.statusBar().clearMessage()
-    settle(window)
-    capture(window, name)
+def broken_wire(visit: Visit) -> None:
+    visit.example("broken-yagi", run=False)
+    visit.click(visit.window.run_panel.run)
+    visit.shoot("fault-pattern")
+    QTest.keyClicks(visit.window.setup.cube.lines["support"], "yagi\r")
+    visit.click(visit.window.run_panel.run)
+    visit.shoot("fault")
+    visit.shoot("fault-wires", "Wires")
 
 
-def capture(widget: QWidget, name: str) -> None:
-    """The screen's own pixels, since the 3D view is a native window that grab() would leave blank."""
-    application().primaryScreen().grabWindow(0, *widget.geometry().getRect()).save(str(IMAGES / f"{name}.png"))
+def scan(visit: Visit) -> None:
+    visit.example("horn", run=False)
+    visit.click(visit.window.run_panel.run)
+    visit.shoot("scan", lobe=True)
+    visit.shoot("scan-residual", "Scan")
+    visit.shoot("scan-beam", "Beam")
 
 
-def tutorial(window: MainWindow) -> None:
-    window.opener.open("array")
-    settle(window)
-    window.setup.change(rate=0.3, add_noise=30.0)
-    window.run()
-    settle(window)
-    shoot(window, "tutorial-current", cut="projections", geometry=False)
-    shoot(window, "pattern", page="Pattern")
-    window.workspace.show_page("Elements")
-    window.workspace.elements.define.click()
-    settle(window)
-    dialog = window.findChild(ElementGridDialog)
-    capture(dialog, "tutorial-grid")
-    dialog.ok.click()
-    settle(window)
-    shoot(window, "tutorial-elements")
-    window.document.open(None)
-
-
-def main() -> None:
-    IMAGES.mkdir(exist_ok=True)
+def main(folder: str = str(Path(__file__).parent / "images"), size: str = "1366x768", colors: str = "light") -> None:
+    Path(folder).mkdir(exist_ok=True)
     application()
-    theme.choose("light")
-    window = MainWindow()
-    window.setGeometry(0, 0, 1366, 768)
-    window.show()
-    tutorial(window)
-    window.welcome.buttons["yagi"].click()
-    settle(window)
-    shoot(window, "antenna")
-    window.document.open(None)
-    window.welcome.buttons["J2"].click()
-    settle(window)
-    shoot(window, "slices", cursor=(0.15, 0.15, 0.0))
-    shoot(window, "spectrum", page="Spectrum")
-    theme.choose("dark")
-    window.side.setCurrentWidget(window.results)
-    shoot(window, "errors-and-3d", page="Errors", beside="3D", split=0.5, hidden=("zero-fill", "l1"))
-    window.abandon()
+    theme.choose(colors)
+    visit = Visit(Path(folder), size)
+    for tutorial in comparison, broken_wire, scan:
+        tutorial(visit)
+    visit.window.abandon()
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as preferences:
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, preferences)
-        main()
+        main(*sys.argv[1:])

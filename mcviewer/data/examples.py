@@ -8,11 +8,11 @@ EXAMPLES = {
     "J2": "A mixed source, standing in for the paper's J2",
     "meep-a": "Three blobs, with the far field computed by the FDTD solver Meep",
     "yagi": "A tilted Yagi antenna at five frequencies, solved by nec2c",
+    "broken-yagi": "A noisy pattern of that Yagi with one wire broken: which?",
     "array": "A 4 × 4 array with a dead and a late element, solved by nec2c",
     "sloper": "A bent, sloping wire and its reflector over a lossy ground, solved by nec2c",
     "horn": "A simulated planar scan of Ex and Ey in front of a horn, at three frequencies",
 }
-SCANS = ("horn",)
 
 
 def resource(name: str) -> Path:
@@ -20,12 +20,12 @@ def resource(name: str) -> Path:
 
 
 def is_antenna(name: str) -> bool:
-    """An antenna is a scan, or the solver's own printout with its deck beside it."""
-    return name in SCANS or resource(f"{name}.out").exists()
+    """An antenna is a table, or the solver's own printout with its deck beside it."""
+    return name in EXAMPLES and example_file(name).suffix != ".h5"
 
 
 def example_file(name: str) -> Path:
-    return resource(f"{name}.csv" if name in SCANS else f"{name}.out" if is_antenna(name) else f"{name}.h5")
+    return next(path for suffix in (".h5", ".out", ".csv") if (path := resource(name + suffix)).exists())
 
 
 def find_example(name: str) -> str | None:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from mcviewer.data.dataset import Dataset
+from mcviewer.data.examples import example_file, find_example
 from mcviewer.data.units import LIGHT_SPEED, METRES
 from mcviewer.data.wiring import Design
 from mcviewer.io import text
@@ -28,7 +29,7 @@ STUBS_BEYOND, STUBS_LENGTH = 20.0, 0.2
 
 def read_design(support: str, dataset: Dataset) -> Design | None:
     """In the data's unit of length. None if the support is not wires."""
-    path = Path(support)
+    path = Path(support) if (example := find_example(support)) is None else example_file(example)
     if support.strip().lower() == OWN_WIRES:
         design = _own(dataset)
     elif path.suffix.lower() in SUFFIXES or _holds_wires(path):
@@ -56,7 +57,7 @@ def _from_text(content: str) -> Design:
     if not runs or (table := wires_of(runs[0].structure)) is None:
         raise InputError("the printout has no solved wires that can be read; give its deck")
     design = _with_currents(_mended(table, ROUNDING), [run for run in runs if run.structure is runs[0].structure])
-    if "PATCHES USED" in runs[0].structure.specification:
+    if runs[0].structure.has_patches:
         design = replace(design, notices=(*design.notices, cards.PATCHES_NOTICE.format("SP, SM")))
     return design
 
@@ -96,9 +97,12 @@ def _own(dataset: Dataset) -> Design:
     tags = np.zeros(len(dataset.wires), int) if dataset.wire_tags is None else dataset.wire_tags
     wires = _mended(Wires(dataset.wires, tags), ROUNDING / METRES.get(dataset.unit, 1.0))
     true = None if dataset.reference is None else dataset.reference.dipoles
-    if true is None or len(true.points) != len(wires):
-        return Design(wires)
-    return Design(wires, true.wavenumbers, np.sum(true.moments * wires.spans, axis=2) / wires.lengths**2)
+    has_patches = nec.HAS_PATCHES in dataset.assumptions
+    notices = (cards.PATCHES_NOTICE.format("SP, SM"),) if has_patches else ()
+    if true is None or len(true.points) < len(wires) or (len(true.points) > len(wires) and not has_patches):
+        return Design(wires, notices=notices)
+    currents = np.sum(true.moments[:, : len(wires)] * wires.spans, axis=2) / wires.lengths**2
+    return Design(wires, true.wavenumbers, currents, notices=notices)
 
 
 def _without_stubs(design: Design, wavelength: float) -> Design:

@@ -29,7 +29,7 @@ class Welcome(QWidget):
         choices.setSpacing(12)
         texts = [
             *EXAMPLES.values(),
-            "Your own far-field data, a volume or saved results; or drop a file here",
+            "Your own pattern or scan, a volume or saved results; or drop a file here",
             "Many paired trials, such as the whole of the paper's experiment",
         ]
         for row, (button, text) in enumerate(zip(self.buttons.values(), texts, strict=True)):
@@ -40,7 +40,7 @@ class Welcome(QWidget):
         card = QWidget()
         column = QVBoxLayout(card)
         column.addWidget(title)
-        column.addWidget(widgets.label("Reconstruct a 3D current from sparse far-field data.", faint=True))
+        column.addWidget(widgets.label("Reconstruct a 3D current from its far field or a near-field scan.", faint=True))
         column.addSpacing(20)
         column.addLayout(choices)
         QVBoxLayout(self).addWidget(card, alignment=Qt.AlignmentFlag.AlignCenter)
