@@ -1,10 +1,12 @@
 import gc
+from collections import Counter
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 import mcviewer
 from mcviewer.cli.main import main
+from mcviewer.figures import output
 from tests.support import YAGI_BAND, lopsided
 
 
@@ -30,6 +32,12 @@ def pytest_collection_modifyitems(config, items):
 
     A file stays on one worker, with its fixtures. So do all the window's tests, which share the screen and the focus.
     """
+    cases = Counter()
+    for item in items:
+        if sweep := item.get_closest_marker("sweep"):
+            cases[item.function] += 1
+            if cases[item.function] > sweep.kwargs.get("quick", 1):
+                item.add_marker(pytest.mark.slow)
     if not config.getoption("all") and not any("::" in word for word in config.args):
         config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
         items[:] = [item for item in items if not item.get_closest_marker("slow")]
@@ -40,6 +48,14 @@ def pytest_collection_modifyitems(config, items):
 def pytest_collection_finish():
     """What the imports made stays for good, so no collection of garbage need look at it again."""
     gc.freeze()
+
+
+@pytest.fixture(autouse=True)
+def print_dpi(monkeypatch):
+    """Figures are drawn with few pixels. Gives the usual resolution, for a test that wants it back."""
+    usual = output.DPI
+    monkeypatch.setattr(output, "DPI", 100)
+    return usual
 
 
 @pytest.fixture(scope="session")
