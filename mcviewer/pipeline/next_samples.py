@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.settings import Settings
+from mcviewer.pipeline.derived.pattern import used_rows
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.estimation.planning import next_samples as planner
@@ -14,7 +13,7 @@ from mcviewer.solver.methods import METHODS
 from mcviewer.solver.model.lattice_model import LatticeModel
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.problems.on_lattice import FarField
-from mcviewer.solver.sources import directions, sampling
+from mcviewer.solver.sources import sampling
 from mcviewer.solver.sources.static_samples import degrade
 
 
@@ -49,9 +48,7 @@ def next_samples(dataset: Dataset, count: int, seed: int) -> FarField | Measurem
     used = Settings.recalled([result.parameters])
     random = sampling.generator(seed, sampling.Stream.MASK)
     if (dipoles := result.field.dipoles) is not None:
-        measured = dataset.measurements
-        solved = np.isin(measured.wavenumbers, dipoles.wavenumbers)
-        measured = directions.thin(measured.select(solved), used.rate, used.seed, used.mask)
+        measured = dataset.measurements.select(used_rows(dataset, result))
         return reach.fill_gaps(measured, count, random, dipoles.ground is not None)
 
     spectrum, snr_db = result.coefficients, result.details.get("snr_db")

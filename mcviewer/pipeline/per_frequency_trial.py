@@ -26,6 +26,7 @@ from mcviewer.pipeline.trial import Trial
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.estimation.extent.cone import cone_of
+from mcviewer.solver.estimation.instrument import wild_readings
 from mcviewer.solver.estimation.uncertainty import dipole_replicas
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.per_frequency import spaces
@@ -51,7 +52,7 @@ class PerFrequencyTrial(Trial):
     def __init__(self, dataset: Dataset, settings: Settings) -> None:
         super().__init__(dataset, _with_elements_read(dataset, settings))
         settings = self.settings
-        self.measurements = measurements = self._degraded(dataset.required_samples())
+        self.measurements = measurements = self._sound(self._degraded(dataset.required_samples()))
         peak = float(np.abs(measurements.values).max()) * 4 * np.pi / middle(measurements.distinct_wavenumbers)
         if peak == 0:
             raise InputError("the field is zero everywhere, so it shows no source; check the file")
@@ -94,6 +95,18 @@ class PerFrequencyTrial(Trial):
         if settings.add_noise is not None:
             measurements = directions.add_noise(measurements, settings.add_noise, settings.seed)
         return self._thinned(measurements)
+
+    def _sound(self, measurements: Measurements | Scan) -> Measurements | Scan:
+        """Without the wild ones. It also finds which rows of the dataset's samples were `_given`, and which stay."""
+        samples = self.dataset.required_samples()
+        # A mask does not look at the values, so they can carry the rows' numbers through it.
+        self._given = self._thinned(self._in_band(samples.with_values(np.arange(len(samples))))).values
+        wild = wild_readings.find(measurements)
+        self._kept = self._given[~wild]
+        if not wild.any():
+            return measurements
+        self.findings.note_wild_readings(samples, self._given[wild], len(wild), self.dataset.unit)
+        return measurements.select(~wild)
 
     def _in_band(self, measurements: Measurements | Scan) -> Measurements | Scan:
         if (band := self.settings.frequencies) is None:

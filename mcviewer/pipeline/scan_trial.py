@@ -10,6 +10,7 @@ from mcviewer.data.currents import DipoleCurrent, middle
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.settings import Settings
 from mcviewer.pipeline.per_frequency_trial import CURVE_DIRECTIONS, PerFrequencyTrial
+from mcviewer.solver.estimation.instrument import wild_readings
 from mcviewer.solver.methods import METHODS
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.scan.band import band_bytes
@@ -28,9 +29,8 @@ class ScanTrial(PerFrequencyTrial):
         super().__init__(dataset, settings)
         assert dataset.scan is not None
         self._scan = scan = dataset.scan
-        numbered = scan.with_values(np.arange(len(scan))[:, None])
         self.observed = np.zeros(len(scan), bool)
-        self.observed[self._thinned(self._in_band(numbered)).values[:, 0]] = True
+        self.observed[self._kept] = True
 
     def posed(self, method: str, observation: Any) -> Any:
         if not METHODS[method].completes_scans:
@@ -60,8 +60,10 @@ class ScanTrial(PerFrequencyTrial):
 
     @cached_property
     def _left_out(self) -> np.ndarray:
-        """The rows that no method saw, at the frequencies that are solved."""
-        return np.flatnonzero(~self.observed & np.isin(self._scan.wavenumbers, self.measurements.distinct_wavenumbers))
+        """The rows that the rate left out, at the frequencies that are solved. Wild ones are no truth."""
+        solved = np.flatnonzero(np.isin(self._scan.wavenumbers, self.measurements.distinct_wavenumbers))
+        rows = np.setdiff1d(solved, self._given)
+        return np.setdiff1d(rows, solved[wild_readings.find(self._scan.select(solved))]) if len(rows) else rows
 
     def curves(self, iterate: Iterate, current: DipoleCurrent) -> dict[str, float]:
         found = dict(iterate.curves()) if iterate.curves else super().curves(iterate, current)

@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from mcviewer.data.units import frequency_text
 from mcviewer.solver.estimation.instrument import calibration, polarization, realness
 from mcviewer.solver.estimation.instrument.mixed_polarization import PolarizationFit, degrees_between
 from mcviewer.solver.estimation.noise.static import noise_variance, snr_db_of
 from mcviewer.solver.model.lattice_model import LatticeModel, unit_polarization
+from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.problems.on_lattice import FarField
 from mcviewer.solver.sources.static_samples import StaticSamples
 
@@ -88,11 +91,27 @@ class Findings:
         else:
             places = zip(wild.directions[:MOST_NAMED], wild.wavenumbers, strict=False)
             names = [f"{_vector_text(direction, '.3f')} at κ = {wavenumber:.4g}" for direction, wavenumber in places]
-        if len(wild) > MOST_NAMED:
-            names.append(f"and {len(wild) - MOST_NAMED} more, which the result's details list")
+        self._set_aside(listed, names, total)
+
+    def note_wild_readings(self, samples: Measurements | Scan, rows: np.ndarray, total: int, unit: str) -> None:
+        """`rows` are among the `samples` of a per-frequency current, of which the solve was given `total`."""
+        key, places = ("position", samples.positions) if isinstance(samples, Scan) else ("direction", samples.places)
+        listed: list[dict[str, Any]] = [
+            {"row": row, key: places[row].tolist(), "wavenumber": float(samples.wavenumbers[row])}
+            for row in rows.tolist()
+        ]
+        names = [
+            f"{_vector_text(places[row].round(9), '.3g')} at {frequency_text(float(samples.wavenumbers[row]), unit)}"
+            for row in rows[:MOST_NAMED]
+        ]
+        self._set_aside(listed, names, total)
+
+    def _set_aside(self, listed: list[dict[str, Any]], names: list[str], total: int) -> None:
+        if len(listed) > MOST_NAMED:
+            names = [*names, f"and {len(listed) - MOST_NAMED} more, which the result's details list"]
         self.details["set_aside"] = listed
-        verb = "was" if len(wild) == 1 else "were"
-        self.note(f"{len(wild)} of {total} samples {verb} set aside as wild: {'; '.join(names)}.")
+        verb = "was" if len(listed) == 1 else "were"
+        self.note(f"{len(listed)} of {total} samples {verb} set aside as wild: {'; '.join(names)}.")
 
     def check_band(self, samples: StaticSamples) -> None:
         if isinstance(samples, FarField):

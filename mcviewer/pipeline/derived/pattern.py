@@ -67,6 +67,7 @@ def used_rows(dataset: Dataset, result: Result) -> np.ndarray:
     if settings.frequencies is not None:
         numbered = numbered.select(rows_in_band(numbered.wavenumbers, settings.frequencies, dataset.unit))
     used[directions.thin(numbered, settings.rate, settings.seed, settings.mask).values] = True
+    used &= ~np.isin(np.arange(len(used)), [entry.get("row", -1) for entry in result.details.get("set_aside", ())])
     return used
 
 
