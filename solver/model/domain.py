@@ -72,6 +72,12 @@ class Domain:
         return Cube(self.center or ORIGIN, self.side)
 
     @property
+    def extent(self) -> float:
+        """The box's longest edge. A cube about a centre that lies off the source is larger, but no coarser for that."""
+        longest = float(np.ptp(self.box, axis=0).max())
+        return longest if 0 < longest < 0.99 * self.cube.side else self.cube.side
+
+    @property
     def box(self) -> np.ndarray:
         """The lowest and the highest corner of where current may flow: (2, 3). On a plane the box is flat."""
         corners = self.cube.corners()

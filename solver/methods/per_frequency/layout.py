@@ -94,7 +94,7 @@ def lay_out(measurements: Measurements | Scan, domain: Domain, snr_db: float | N
         most = MOST_ITERATED_POINTS
         memory = max(most, len(first)) * (POINT_BYTES + 400 * len(sizes)) + READING_BYTES * int(counts.sum())
 
-    is_held, frequencies = _held_out(measurements, domain.cube.side, seed), []
+    is_held, frequencies = _held_out(measurements, domain.extent, seed), []
     variance = None if snr_db is None else noise.variance_at(POWER, snr_db)
     for place, rows in enumerate(measurements.rows_by_frequency()):
         forward = forward_of(measurements.select(rows), domain.ground, domain.sources)

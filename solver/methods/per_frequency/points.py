@@ -15,14 +15,14 @@ HALVINGS, SURFACE_HALVINGS = 3, 2
 
 
 def default_spacing(domain: Domain, wavelength: float) -> float:
-    side, halvings = domain.cube.side, SURFACE_HALVINGS if isinstance(domain.support, Surface) else HALVINGS
+    side, halvings = domain.extent, SURFACE_HALVINGS if isinstance(domain.support, Surface) else HALVINGS
     return float(side / np.ceil(side / _coarse_spacing(side, wavelength)) / 2**halvings)
 
 
 def spacings(domain: Domain, wavelength: float) -> list[float]:
     """Each is half the one before, and the last is the domain's."""
     assert domain.spacing is not None
-    halvings = int(np.log2(_coarse_spacing(domain.cube.side, wavelength) / domain.spacing) + 1e-9)
+    halvings = int(np.log2(_coarse_spacing(domain.extent, wavelength) / domain.spacing) + 1e-9)
     return [domain.spacing * 2**power for power in range(max(halvings, 0), -1, -1)]
 
 

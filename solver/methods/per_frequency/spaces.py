@@ -25,6 +25,7 @@ def prepare(measurements: Measurements | Scan, stated: Domain, snr_db: float | N
     """With `snr_db` None, the noise is found from the data."""
     if not measurements.values.any():
         raise InputError("the field is zero everywhere, so there is no current to find; check the file")
+    stated = _centered_on_plane(stated)
     if isinstance(measurements, Scan):
         _check_probes(measurements.probes, stated)
     if isinstance(stated.support, Boxes | Wires):
@@ -38,6 +39,14 @@ def prepare(measurements: Measurements | Scan, stated: Domain, snr_db: float | N
         if is_parallel and not is_volume:
             return on_sheet.prepare(measurements, stated, normal, snr_db, seed)
     return in_box.prepare(measurements, stated, snr_db, seed)
+
+
+def _centered_on_plane(stated: Domain) -> Domain:
+    """A plane settles one coordinate of the centre. Otherwise the cube would have to grow to reach it."""
+    if not isinstance(plane := stated.support, Plane) or stated.center is None or stated.side is not None:
+        return stated
+    x, y, z = (plane.offset if axis == plane.axis else at for axis, at in enumerate(stated.center))
+    return replace(stated, center=(x, y, z))
 
 
 def _check_probes(probes: np.ndarray, stated: Domain) -> None:
