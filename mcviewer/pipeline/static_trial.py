@@ -71,7 +71,10 @@ class StaticTrial(Trial):
         return found
 
     def details(self, iterate: Iterate) -> dict[str, Any]:
-        return {"snr_db": self.observation.snr_db, **iterate.details}
+        found = {"snr_db": self.observation.snr_db, **iterate.details}
+        if beyond := len(self.dataset.required_far_field()) - len(self.dataset.static_samples):
+            found["samples_beyond_order"] = beyond
+        return found
 
     def assess(self, method: str, current: SpectralCurrent) -> tuple[dict[str, float], list[str]]:
         spectrum = current.coefficients

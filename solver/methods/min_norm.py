@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from mcviewer.solver.estimation.noise.static import assumed_variance
 from mcviewer.solver.methods import zero_fill
 from mcviewer.solver.methods.adaptive import least_squares
-from mcviewer.solver.methods.adaptive.terms import Term, scattered_terms, within_reach
+from mcviewer.solver.methods.adaptive.terms import Term, scattered_terms
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
 from mcviewer.solver.model import lattice
@@ -27,8 +28,8 @@ def solve(observation: Observation | OffLatticeObservation, parameters: Paramete
         # Each sample gives one mode.
         yield Iterate(1, 1, lattice.symmetrize(model.project(observation.spectrum)).copy)
         return
-    samples, variance, details = within_reach(observation)
-    terms, details["converged"] = scattered_terms(samples), True
+    samples, variance = observation.far_field, assumed_variance(observation)
+    terms, details = scattered_terms(samples), {"converged": True}
     spectrum = np.zeros((3, *lattice.cube_shape(model.order)), complex)
     for number, (name, term) in enumerate(terms.items()):
         yield Iterate(number + 1, len(terms), spectrum.copy, stage="fitting the samples")

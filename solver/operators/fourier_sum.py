@@ -42,6 +42,8 @@ def planned_sum(
     axes = np.flatnonzero(spans >= min(1e-9, spans.max()))
     # A volume's grid takes a quarter of the memory if it is less oversampled, which limits the accuracy.
     oversampling = 1.25 if len(axes) == 3 and tolerance > 1e-6 else 2.0
+    # The phases' own rounding grows with their span, and FINUFFT refuses a tolerance below it.
+    tolerance = max(tolerance, float(np.finfo(dtype).eps * spans.max() / 4))
     plan = finufft.Plan(
         3, len(axes), count, tolerance, isign=1, dtype=np.dtype(dtype).name, nthreads=1, upsampfac=oversampling
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mcviewer.solver.estimation.noise.static import assumed_variance
 from mcviewer.solver.methods.adaptive import least_squares, rounds, terms
 from mcviewer.solver.methods.adaptive.blending import FEWEST_PAIRS, Blend, readings
 from mcviewer.solver.methods.adaptive.envelope import Prior, Schedule
@@ -26,14 +27,14 @@ class ScatteredBlend(Blend):
 def solve(
     observation: OffLatticeObservation, parameters: Parameters, blend: type[Blend] = ScatteredBlend
 ) -> Iterator[Iterate]:
-    samples, variance, details = terms.within_reach(observation)
+    samples, variance = observation.far_field, assumed_variance(observation)
     order, held = samples.model.order, np.zeros(len(samples), bool)
     # Two lines through the origin have at most four directions.
     if len(samples) >= FEWEST_PAIRS and samples.measurements.direction_numbers.max() >= 4:
         held = held_rows(samples, generator(parameters.seed, Stream.HOLD_OUT))
     found = terms.scattered_terms(samples)
     blends = {name: blend(term, order, readings(term, variance, order), held) for name, term in found.items()}
-    yield from rounds.solve(blends, samples.model, ALONE, **details)
+    yield from rounds.solve(blends, samples.model, ALONE)
 
 
 def memory(order: int, parameters: Parameters, samples: int) -> int:

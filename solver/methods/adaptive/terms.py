@@ -6,18 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.estimation.noise.static import assumed_variance
 from mcviewer.solver.estimation.radial_power import RadialPower
 from mcviewer.solver.model import lattice
 from mcviewer.solver.model.lattice_model import PARALLEL
 from mcviewer.solver.model.sample_density import crowding
 from mcviewer.solver.model.source_model import FREE
-from mcviewer.solver.problems.off_lattice import OffLattice, OffLatticeObservation
+from mcviewer.solver.problems.off_lattice import OffLattice
 from mcviewer.solver.problems.on_lattice import Observation
 from mcviewer.solver.sources.static_samples import modes_of
 
-# Samples count up to this many steps beyond the lattice's faces. Further out they say little of its modes.
-MARGIN = 1.0
 # A term this much smaller than the current is rounding error of the other.
 NEGLIGIBLE = 1e-12
 
@@ -74,21 +71,6 @@ def lattice_terms(observation: Observation) -> dict[str, Term]:
             noise = (4 * np.pi / (radiated[seen] * scale * model.side**3)) ** 2 / counts[seen]
             terms[name] = Term(np.flatnonzero(seen), positions, values[:, None] / scale, noise, gain[seen], scale)
     return terms
-
-
-def within_reach(observation: OffLatticeObservation) -> tuple[OffLattice, float | None, dict[str, int]]:
-    """The samples but those far beyond the lattice, their noise's variance, and a result's note of the others."""
-    samples, model = observation.far_field, observation.model
-    steps = np.abs(modes_of(samples)).max(axis=1)
-    kept = steps <= model.order + MARGIN
-    if not kept.any():
-        raise InputError(
-            f"every sample lies beyond the modes of order {model.order} in a cube of side {model.side:g}; "
-            f"check the side and its unit, or raise the order to {np.ceil(steps.max()):.0f}"
-        )
-    near = samples if kept.all() else samples.select(kept)
-    variance = assumed_variance(observation if observation.snr_is_stated else replace(observation, far_field=near))
-    return near, variance, {} if kept.all() else {"samples_beyond_order": len(samples) - len(near)}
 
 
 def scattered_terms(samples: OffLattice) -> dict[str, Term]:

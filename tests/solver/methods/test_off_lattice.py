@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import mcviewer
-from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods import min_norm
 from mcviewer.solver.methods.adaptive import free, off_lattice
 from mcviewer.solver.methods.iterate import last
@@ -89,14 +88,6 @@ def test_the_free_model_finds_three_polarizations(on_lattice):
     exact = THREE.spectrum()
     samples, rate = (radiate(exact, THREE.model()), 0.4) if on_lattice else (swept(THREE, FEW), 1)
     assert relative(solve(free, degrade(samples, rate, 30, 0, "uniform")).snapshot(), exact) < 0.05
-
-
-@pytest.mark.parametrize("module", [min_norm, off_lattice])
-def test_samples_beyond_the_order_are_counted_or_refused(module):
-    source = replace(SMALL, order=3)
-    assert solve(module, measure(source, random_directions(30), [8.0, 16, 90])).details["samples_beyond_order"] == 30
-    with pytest.raises(InputError, match="raise the order"):
-        solve(module, measure(source, random_directions(30), [90.0]))
 
 
 @pytest.mark.parametrize("module", [min_norm, off_lattice, free])
