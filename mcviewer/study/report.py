@@ -3,6 +3,7 @@
 import base64
 from html import escape
 
+from mcviewer.data.names import printable
 from mcviewer.io.writers import spreadsheets
 from mcviewer.scene.summary import RESIDUAL_CAVEAT, caveat
 from mcviewer.solver.thread_pool import on_one_core
@@ -78,6 +79,6 @@ def build(study: Study, rows: list[Row], pictures: list[tuple[str, str, str, byt
 
     texts = {"tables/paired.csv": spreadsheets.as_csv(comparisons)}
     for table in *leading, *measured, *(table for _, own in groups for table in own):
-        texts |= {f"tables/{table.name}.csv": table.csv(), f"tables/{table.name}.tex": table.latex()}
+        texts |= {f"tables/{table.name}.csv": table.csv(), f"tables/{table.name}.tex": printable(table.latex())}
     files = {f"figures/{stem}.{kind}": content for stem, _, own in drawn for kind, content in own.items()}
-    return files | {name: text.encode() for name, text in (texts | {REPORT: page}).items()}
+    return files | {name: text.encode() for name, text in (texts | {REPORT: printable(page)}).items()}

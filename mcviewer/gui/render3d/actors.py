@@ -1,9 +1,7 @@
 """VTK's actors for a shape, a cloud, and the lines and text that lie on the picture."""
 
-from pathlib import Path
 from typing import Any
 
-import matplotlib
 import numpy as np
 import pyvista as pv
 import vtkmodules.vtkRenderingVolumeOpenGL2 as volume_rendering
@@ -22,6 +20,7 @@ from vtkmodules.vtkRenderingCore import (
     vtkVolume,
 )
 
+from mcviewer.figures.fonts import in_one_font
 from mcviewer.figures.rendering import AMBIENT, DIFFUSE, SHINE, SPECULAR
 from mcviewer.figures.rulers import Marks
 from mcviewer.gui import theme
@@ -47,11 +46,11 @@ def rgb(color: Any) -> tuple[float, float, float]:
 
 def write(actor: Any, text: str, size: int, color: QColor | str, bold: bool = False) -> None:
     # VTK's own fonts lack Greek letters and the minus sign.
-    font = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf")
+    text, font = in_one_font(text, bold)
     actor.SetInput(text)
     look = actor.GetTextProperty()
     look.SetFontFamily(VTK_FONT_FILE)
-    look.SetFontFile(str(font))
+    look.SetFontFile(font)
     look.SetFontSize(size)
     look.SetColor(rgb(color))
     look.SetJustificationToCentered()

@@ -13,6 +13,7 @@ from mcviewer.data import memory
 from mcviewer.data.currents import Grid
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.ground_text import typed_ground
+from mcviewer.data.names import encodable
 from mcviewer.data.units import LIGHT_SPEED
 from mcviewer.io.atomic import atomic_file
 from mcviewer.solver.model.scan import Scan
@@ -81,7 +82,7 @@ def _contents(dataset: Dataset, grid: Grid) -> dict[str, Any]:
     if grid.wavenumber is not None:
         contents |= {"volume_wavenumber": grid.wavenumber, "blur": grid.blur}
     for label, field in fields.items():
-        own: dict[str, Any] = {"label": label}
+        own: dict[str, Any] = {"label": encodable(label)}
         result = dataset.results.get(label)
         for kind in field.kinds:
             prefix, of_kind = "magnetic_" if kind == MAGNETIC else "", replace(grid, kind=kind)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mcviewer.data.dataset import Dataset
+from mcviewer.data.names import encodable
 from mcviewer.io.atomic import write_text
 
 
@@ -18,14 +19,15 @@ def as_text(value: Any) -> Any:
 
 
 def as_csv(rows: Iterable[Mapping[str, Any]], first: Sequence[str] = ()) -> str:
-    """A column for each key that any row has."""
+    """A column for each key that any row has. Excel reads UTF-8 only after a byte-order mark."""
     rows = list(rows)
     names = list(dict.fromkeys([*first, *(name for row in rows for name in row)]))
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(as_text, names))
     writer.writerows([as_text(row.get(name)) for name in names] for row in rows)
-    return text.getvalue()
+    content = encodable(text.getvalue()).replace("\0", " ")
+    return content if content.isascii() else f"\ufeff{content}"
 
 
 def write_rows(rows: Iterable[Mapping[str, Any]], path: Path, overwrite: bool, first: Sequence[str] = ()) -> None:

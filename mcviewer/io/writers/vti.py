@@ -1,6 +1,5 @@
 """VTK's XML image format, for ParaView. Writing it needs no VTK."""
 
-import re
 import struct
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -12,6 +11,7 @@ import numpy as np
 
 from mcviewer.data.currents import Current, Grid
 from mcviewer.data.dataset import Dataset
+from mcviewer.data.names import printable
 from mcviewer.io.atomic import atomic_file
 from mcviewer.solver.model.source_model import MAGNETIC
 
@@ -44,7 +44,7 @@ def write(dataset: Dataset, grid: Grid, path: Path, overwrite: bool) -> None:
     """
     # XML cannot hold control characters.
     arrays = [
-        (quoteattr(re.sub(r"[\x00-\x1f]", " ", f"{label} {kind}")), make, kind)
+        (quoteattr(printable(f"{label} {kind}").replace("\n", " ")), make, kind)
         for label, kind, make in _arrays(dataset, grid)
     ]
     sizes = [4 * COMPONENTS[kind] * grid.points**3 for _, _, kind in arrays]
