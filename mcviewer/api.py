@@ -203,8 +203,8 @@ def export(
     Figures show the view that the window saved with the results, if it did.
 
     `what` names the table or figure, and `results` the labels to include. `level` is an isosurface's, as a
-    fraction of the peak. `size` is a PNG's width and height in pixels. A per-frequency current is taken `at` the
-    nearest frequency, in hertz or as "2.4GHz", and blurred by `blur` shortest wavelengths. `show` names a
+    fraction of the peak. `size` is a PNG's width and height in pixels. A per-frequency current is taken `at` one
+    of its frequencies, in hertz or as "2.4GHz", and blurred by `blur` shortest wavelengths. `show` names a
     figure's quantity, such as "x" or "uncertainty", its kind of current, as in "magnetic" or "magnetic,x".
     `width` is a figure's in millimetres, such as 89 or 183.
 
@@ -227,6 +227,8 @@ def export(
     checks.finish()
     labels = [results] if isinstance(results, str) else list(results)
     view = dispatch.tuned(dataset, dataset_view(dataset), at, blur)
+    if at is not None:
+        dispatch.check_solved(dataset, view, labels)
     view = dispatch.for_print(dataset, view, show, width)
     view = scan.showing(dataset, view, field) if what == "scan" else placed(view, plane, field)
     view = dispatch.switching_off(dataset, view, without)
@@ -238,7 +240,7 @@ def near_field(
 ) -> NearField:
     """E and H of a per-frequency result at `points` (..., 3), and where they can be trusted.
 
-    `result` is a label, by default adaptive's. `at` picks the nearest frequency, by default the middle one.
+    `result` is a label, by default adaptive's. `at` picks one of its frequencies, by default the middle one.
     """
     from mcviewer.exporting import dispatch
     from mcviewer.scene.antenna.near_field import radiator

@@ -242,7 +242,7 @@ def _commands() -> tuple[Parser, list[str]]:
     add(
         "--at",
         metavar="F",
-        help="the frequency of a per-frequency current's volumes (default: as saved, or the middle)",
+        help="one of the frequencies that were solved, for volumes and figures (default: as saved, or the middle)",
     )
     add(
         "--show",

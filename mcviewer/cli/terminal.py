@@ -102,8 +102,13 @@ def _print_figures(screen: Console, dataset: Dataset, result: Result, in_brief: 
     screen.print(f"These are the figures of {result.label}.{more} {beam_facts.notes(beams)}")
 
 
+def _alone(dataset: Dataset, result: Result | None) -> Dataset:
+    """With no other result, the usual frequency is one that this result has."""
+    return dataset.with_results([] if result is None else [result])
+
+
 def _print_elements(screen: Console, dataset: Dataset) -> None:
-    result, found = elements.diagnosis_of(dataset, View())
+    result, found = elements.diagnosis_of(_alone(dataset, elements.element_result(dataset, View())), View())
     table = Table(*elements.HEADINGS, box=box.SIMPLE_HEAD)
     for row, flag in zip(elements.table(found), found.flags, strict=True):
         table.add_row(*row, style="bold" if flag else None)
@@ -111,7 +116,7 @@ def _print_elements(screen: Console, dataset: Dataset) -> None:
 
 
 def _print_wires(screen: Console, dataset: Dataset) -> None:
-    result, found = wires.currents_of(dataset, View())
+    result, found = wires.currents_of(_alone(dataset, wires.wire_result(dataset, View())), View())
     headings, rows = wires.table(found)
     table = Table(*headings, box=box.SIMPLE_HEAD)
     for row, wire in zip(rows, found.wires, strict=True):

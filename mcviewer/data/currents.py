@@ -28,7 +28,7 @@ FINEST_BLUR = 0.8
 class Grid:
     """How volumes are sampled: `points` along each axis of the `cube`, with the outer ones on its faces.
 
-    A static current fills its own cube and needs no more. A per-frequency one is taken at the nearest `wavenumber`,
+    A static current fills its own cube and needs no more. A per-frequency one is taken at the `wavenumber`,
     blurred by a Gaussian of σ = `blur`, and conjugated if the `convention` is engineering. `kind` picks its
     electric or its magnetic part; by default that is the first of the current's own `kinds`.
     """
@@ -136,7 +136,7 @@ class DipoleCurrent:
         """J or M (3, z, y, x), complex with parts of the `dtype`. A kind that the current lacks is zero."""
         grid = grid if isinstance(grid, Grid) else self.own_grid(grid)
         assert grid.wavenumber is not None
-        place, magnetic = self.dipoles.place_of(grid.wavenumber), self.dipoles.magnetic
+        place, magnetic = self.dipoles.own_place(grid.wavenumber), self.dipoles.magnetic
         moments = self.dipoles.moments[place]
         if (grid.kind or self.kinds[0]) == MAGNETIC:
             moments = np.zeros_like(moments) if magnetic is None else magnetic[place]

@@ -14,6 +14,7 @@ from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.replay import Replay
 from mcviewer.data.settings import DEFAULT_BLUR, DEFAULT_GRID, MAX_GRID, MIN_GRID
 from mcviewer.data.uncertainty import Uncertainty
+from mcviewer.data.units import frequency_text
 from mcviewer.data.wire_currents import WireCurrents, along_wires
 from mcviewer.data.wiring import Wiring
 from mcviewer.solver.errors import InputError
@@ -106,22 +107,22 @@ class Result:
         return {}
 
     def elements(self, wavenumber: float | None = None) -> "Diagnosis | None":
-        """Each element's moment and flag at the nearest `wavenumber`, if the current was sought in elements."""
+        """Each element's moment and flag at one of its `wavenumbers`, if the current was sought in elements."""
         from mcviewer.data.diagnosis import diagnose
 
         if (dipoles := self.field.dipoles) is None or not self.has_elements:
             return None
-        place = dipoles.place_of(wavenumber or middle(dipoles.wavenumbers))
+        place = dipoles.own_place(wavenumber or middle(dipoles.wavenumbers))
         if place not in self._diagnoses:
             elements = Elements.recalled(self.parameters["elements"])
             self._diagnoses[place] = diagnose(elements, dipoles, place, self.details.get("convention", "physics"))
         return self._diagnoses[place]
 
     def wires(self, wavenumber: float | None = None) -> WireCurrents | None:
-        """The current along each wire at the nearest `wavenumber`, if it was sought on known wires."""
+        """The current along each wire at one of its `wavenumbers`, if it was sought on known wires."""
         if (dipoles := self.field.dipoles) is None or self.wiring is None:
             return None
-        place = dipoles.place_of(wavenumber or middle(dipoles.wavenumbers))
+        place = dipoles.own_place(wavenumber or middle(dipoles.wavenumbers))
         convention = self.details.get("convention", "physics")
         return along_wires(self.wiring, place, float(dipoles.wavenumbers[place]), convention)
 
@@ -142,7 +143,7 @@ class Result:
     ) -> np.ndarray:
         """|J|, indexed [z, y, x], on `grid` points across the cube.
 
-        A per-frequency current is taken at the nearest `wavenumber` and blurred by `blur`; `axes` has its coordinates.
+        A per-frequency current is taken at one of its `wavenumbers` and blurred by `blur`; `axes` has its coordinates.
         A magnetic one gives |M|. One of both kinds gives |J|, unless `kind` is "magnetic".
         """
         return self.field.magnitude(self._grid(grid, wavenumber, blur, kind))
@@ -275,6 +276,8 @@ class Dataset:
             return far_field
         model = LatticeModel(source.polarization, source.kind or "mixed", domain.cube.side, domain.order or 0)
         within = np.abs(far_field.wavevectors).max(axis=1) * model.side / (2 * np.pi) <= model.order + BEYOND_ORDER
+        if not within.any():
+            raise InputError(f"every sample lies beyond order {model.order}; check the side, or raise the order")
         return OffLattice.of(far_field.select(within).about(domain.cube.center), model)
 
     @property
@@ -295,6 +298,43 @@ class Dataset:
     def wavenumbers(self) -> np.ndarray:
         """Those at which the current differs: none for a static one."""
         return self.required_samples().distinct_wavenumbers if self.per_frequency else np.empty(0)
+
+    @cached_property
+    def _usual_frequency(self) -> int:
+        """The middle one, or the nearest to it that the most results have."""
+        places = np.arange(len(self.wavenumbers))
+        solved = (result.wavenumbers for result in self.results.values() if result.wavenumbers is not None)
+        counts = np.bincount(np.concatenate([places, *map(self._places_of, solved)]))
+        return int(np.lexsort([np.abs(places - len(places) // 2), -counts])[0])
+
+    def _places_of(self, wavenumbers: np.ndarray) -> np.ndarray:
+        return np.asarray(np.searchsorted((self.wavenumbers[1:] + self.wavenumbers[:-1]) / 2, wavenumbers))
+
+    def frequency_at(self, frequency: int | None) -> int:
+        """A valid place in `wavenumbers`. None stands for the usual one."""
+        return self._usual_frequency if frequency is None else min(frequency, len(self.wavenumbers) - 1)
+
+    def wavenumber_at(self, frequency: int | None) -> float:
+        return float(self.wavenumbers[self.frequency_at(frequency)])
+
+    def lacks(self, current: Current, frequency: int | None) -> bool:
+        """Whether a current was not found at the frequency in this place."""
+        if (dipoles := current.dipoles) is None or not self.per_frequency:
+            return False
+        place = self.frequency_at(frequency)
+        return not (dipoles.has(self.wavenumber_at(place)) and place in self._places_of(dipoles.wavenumbers))
+
+    def absence(self, labels: Iterable[str], frequency: int | None) -> str:
+        """A sentence that names those among the labelled currents that lack a frequency, if any does."""
+        fields = self.fields()
+        if not (absent := [label for label in labels if self.lacks(fields[label], frequency)]):
+            return ""
+        at = frequency_text(self.wavenumber_at(frequency), self.unit)
+        return f"{', '.join(absent)} {'has' if len(absent) == 1 else 'have'} no current at {at}."
+
+    def require_frequency(self, labels: Iterable[str], frequency: int | None) -> None:
+        if absence := self.absence(labels, frequency):
+            raise InputError(f"{absence} Pick another frequency or result.")
 
     @property
     def side(self) -> float:
@@ -320,17 +360,15 @@ class Dataset:
         """One grid for these currents. `frequency` is a place in `wavenumbers`; `blur` is in shortest wavelengths."""
         if not self.per_frequency:
             return Grid(points, Cube(self.domain.center or ORIGIN, self.side))
-        wavenumbers = self.wavenumbers
-        wavelength = 2 * np.pi / float(wavenumbers[-1])
+        wavelength = 2 * np.pi / float(self.wavenumbers[-1])
         cubes = [
             current.cube if current.dipoles.ground is None else down_to_ground(current.cube)
             for current in currents
             if isinstance(current, DipoleCurrent)
         ]
-        wavenumber = (
-            middle(wavenumbers) if frequency is None else float(wavenumbers[min(frequency, len(wavenumbers) - 1)])
+        grid = Grid.around(
+            cubes or [Cube(ORIGIN, wavelength)], points, self.wavenumber_at(frequency), blur * wavelength
         )
-        grid = Grid.around(cubes or [Cube(ORIGIN, wavelength)], points, wavenumber, blur * wavelength)
         return replace(grid, convention=self.convention)
 
     def fields(self, hidden: Container[str] = ()) -> dict[str, Current]:

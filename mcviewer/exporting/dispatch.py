@@ -23,6 +23,7 @@ from mcviewer.scene.view import MAX_PRINT_WIDTH, MIN_PRINT_WIDTH, UNCERTAINTY, V
 from mcviewer.scene.volume import isosurface
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import Checks, InputError
+from mcviewer.solver.model.dipoles import SAME_WAVENUMBER
 
 _VOLUME_WRITERS = {".vti": vti.write, ".mat": bundles.write_mat, ".npz": bundles.write_npz}
 _TABLES_OF_ONE_RESULT = {
@@ -36,8 +37,11 @@ _TABLES_OF_ONE_RESULT = {
 }
 
 
-def _write_surface(dataset: Dataset, view: View, level: float, path: Path, overwrite: bool) -> None:
+def _write_surface(
+    dataset: Dataset, view: View, results: Sequence[str], level: float, path: Path, overwrite: bool
+) -> None:
     """The isosurface of |J|, or of its estimated error, of the last volume on show."""
+    check_solved(dataset, view, results)
     scene = SceneBuilder().build(
         dataset, replace(view.plain(), quantity=UNCERTAINTY) if view.quantity == UNCERTAINTY else view.plain()
     )
@@ -68,10 +72,20 @@ def tuned(dataset: Dataset, view: View, at: float | str | None, blur: float | No
         return view
     # Data with no unit of length have wavenumbers alone.
     wavenumber = units.to_wavenumber(wanted, dataset.unit) if dataset.unit in units.METRES else wanted
-    wavenumbers = dataset.wavenumbers
-    if not 0.9 * wavenumbers[0] <= wavenumber <= 1.1 * wavenumbers[-1]:
-        raise InputError(f"the data have no frequency near {at}; they have {summary.band_text(dataset)}")
-    return replace(view, frequency=int(abs(wavenumbers - wavenumber).argmin()))
+    place = int(abs(dataset.wavenumbers - wavenumber).argmin())
+    if abs((nearest := dataset.wavenumber_at(place)) - wavenumber) > SAME_WAVENUMBER * wavenumber:
+        raise InputError(
+            f"the data have no frequency near {at}; they have {summary.band_text(dataset)}, "
+            f"and the nearest is {units.frequency_text(nearest, dataset.unit)}"
+        )
+    return replace(view, frequency=place)
+
+
+def check_solved(dataset: Dataset, view: View, results: Sequence[str]) -> None:
+    """Refuse the view's frequency if one of these results lacks it, or with none named, if all do."""
+    if not results and all(dataset.lacks(result.field, view.frequency_place) for result in dataset.results.values()):
+        results = list(dataset.results)
+    dataset.require_frequency([label for label in results if label in dataset.fields()], view.frequency_place)
 
 
 def for_print(dataset: Dataset, view: View, show: str | None, width: float | None) -> View:
@@ -145,7 +159,7 @@ def export(
     elif suffix == ".csv" and what in _TABLES_OF_ONE_RESULT:
         _TABLES_OF_ONE_RESULT[what](dataset, view, path, overwrite)
     elif suffix in (".stl", ".ply"):
-        _write_surface(dataset, view, level or view.levels[0], path, overwrite)
+        _write_surface(dataset, view, results, level or view.levels[0], path, overwrite)
     else:
         chosen = dataset.with_results(r for r in dataset.results.values() if not results or r.label in results)
         if suffix == ".h5":
@@ -153,6 +167,9 @@ def export(
         elif suffix == ".csv":
             (spreadsheets.write_curves if what == "curves" else spreadsheets.write_metrics)(chosen, path, overwrite)
         else:
+            chosen.require_frequency(chosen.results, view.frequency_place)
+            if chosen.reference is not None and chosen.lacks(chosen.reference, view.frequency_place):
+                chosen = replace(chosen, reference=None)
             points = common_grid(chosen.results.values())
             memory.require(memory.volume_bytes(points), f"exporting a grid of {points}", "close other programs")
             grid = chosen.grid(chosen.fields().values(), points, view.frequency_place, view.blur)

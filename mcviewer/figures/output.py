@@ -1,6 +1,7 @@
 """The table of figures, and writing one to a file."""
 
 import textwrap
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from io import BytesIO
@@ -15,6 +16,7 @@ from mcviewer.data.dataset import Dataset
 from mcviewer.figures import (
     beam,
     elements,
+    fonts,
     images,
     lines,
     metrics_table,
@@ -32,7 +34,7 @@ from mcviewer.io.atomic import atomic_file
 from mcviewer.scene.builder import SceneBuilder
 from mcviewer.scene.comparison import baseline_label
 from mcviewer.scene.overview import narrowed
-from mcviewer.scene.view import View, other_kind_note
+from mcviewer.scene.view import View, absence_note
 from mcviewer.solver.errors import InputError
 
 DPI = 600
@@ -42,6 +44,8 @@ REPORT_DPI = 200
 NOTE_LINE, NOTE_LETTER = 0.13, 0.047
 # These show no volume, so no blur applies to them.
 OF_ONE_RESULT = "pattern", "beam", "elements", "wires", "near-field", "scan"
+# These do not follow the frequency or the blur on show.
+OF_NO_FREQUENCY = "metrics", "curves"
 
 # Matplotlib's settings and font cache belong to the whole process.
 _DRAWING = Lock()
@@ -100,9 +104,12 @@ def render(
         # Matplotlib rounds the size down, so aim at the middle of the last pixel.
         inches = (pixels[0] + 0.5) / dpi, (pixels[1] + 0.5) / dpi
     files = {}
-    with _DRAWING, matplotlib.rc_context(RC):
+    with _DRAWING, matplotlib.rc_context(RC), warnings.catch_warnings():
+        # The figure itself says which letters have no font.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(inches, dpi, layout="constrained")
         draw(figure)
+        fonts.make_legible(figure)
         if not any(axes.get_subplotspec() for axes in figure.axes):
             figure.set_layout_engine("none")
         for kind in kinds:
@@ -127,8 +134,9 @@ def _notes(name: str, sheet: Sheet) -> list[str]:
     """The lines under a figure."""
     notes = []
     if name not in OF_ONE_RESULT and sheet.scene.setting:
-        notes.append(f"{sheet.scene.setting}. The simplest current that explains the data.")
-        notes.append(other_kind_note(sheet.dataset, sheet.view))
+        if name not in OF_NO_FREQUENCY:
+            notes.append(f"{sheet.scene.setting}. The simplest current that explains the data.")
+        notes.append(absence_note(sheet.dataset, sheet.view))
     return textwrap.wrap(" ".join(notes), int(sheet.width / NOTE_LETTER))
 
 
@@ -143,7 +151,9 @@ def drawing(name: str, dataset: Dataset, view: View) -> tuple[Callable[[Figure],
     if name == "overview":
         scene = narrowed(scene, dataset, view)
     if not scene.layers and name not in OF_ONE_RESULT:
-        raise InputError("nothing is on show; show a result first")
+        raise InputError(absence_note(dataset, view) or "nothing is on show; show a result first")
+    if name in OF_NO_FREQUENCY and not any(layer.result for layer in scene.layers):
+        dataset.require_frequency(dataset.results, view.frequency_place)
     kind, sheet = FIGURES[name], Sheet(dataset, scene, scene.aimed(view))
     sheet = replace(sheet, width=view.print_width / MILLIMETRES_PER_INCH or max(kind.usual_width(sheet), 3.0))
     height, notes = kind.height(sheet), _notes(name, sheet)

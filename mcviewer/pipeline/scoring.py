@@ -53,7 +53,10 @@ class Scorer:
         return float(np.sqrt(np.mean(errors**2))) if len(errors) else None
 
     def _dipole_accuracy(self, field: DipoleCurrent, reference: DipoleCurrent) -> dict[str, float]:
-        """The metrics of |J| are those of the middle frequency, under the current error's blur."""
+        """At the frequencies that both have. Those of |J| are the middle one's, under the current error's blur."""
+        if not (shared := [place for place, one in enumerate(field.dipoles.wavenumbers) if reference.dipoles.has(one)]):
+            return {}
+        field = replace(field, dipoles=field.dipoles.at(shared))
         wavenumbers = field.dipoles.wavenumbers
         wavenumber = middle(wavenumbers)
         grid = Grid.around([field.cube, reference.cube], self._grid, wavenumber, BLUR * 2 * np.pi / wavenumber)

@@ -21,7 +21,7 @@ from mcviewer.scene.comparison import (
 )
 from mcviewer.scene.kinds import named
 from mcviewer.scene.summary import density_unit, setting_text, title_of
-from mcviewer.scene.view import ERROR, PHASES, UNCERTAINTY, View, kind_of, of_other_kind, quantities_of
+from mcviewer.scene.view import ERROR, PHASES, UNCERTAINTY, View, absent_labels, kind_of, quantities_of
 from mcviewer.scene.volume import instants
 from mcviewer.scene.volume.geometry import Geometry, Model, has_geometry
 from mcviewer.scene.volume.paints import paints_of
@@ -79,23 +79,24 @@ class SceneBuilder:
 
     def _build(self, dataset: Dataset, view: View) -> Scene:
         fields = dataset.fields(view.hidden)
-        kind, others = kind_of(dataset, view), of_other_kind(dataset, view)
+        kind, others = kind_of(dataset, view), absent_labels(dataset, view)
         shown = [label for label in fields if label not in (*view.hidden, *others)]
         baseline = baseline_label(dataset, view)
         points = common_grid(dataset.results[label] for label in shown if label != REFERENCE)
         currents = (field for label, field in fields.items() if label in (*shown, baseline))
         grid = replace(dataset.grid(currents, points, view.frequency_place, view.blur), kind=kind)
         if baseline is None:
-            return Scene(grid.cube.side, points)
+            return Scene(grid.cube.side, points, setting=setting_text(dataset, grid) if others else "")
         names = quantities_of(dataset)
         quantity = view.quantity if view.quantity in names else "magnitude"
         subtract = view.difference and shown != [baseline] and bool(shown)
         if quantity == UNCERTAINTY:
             # The map is no volume to compare, and only the results that have one are shown.
             mapped = [label for label, result in dataset.results.items() if result.uncertainty]
+            mapped = [label for label in mapped if not dataset.lacks(fields[label], view.frequency_place)]
             shown, subtract = [label for label in mapped if label in shown], False
             fine = [label for label in shown if not is_rough(dataset.results[label])]
-            baseline = (fine or shown or mapped)[-1]
+            baseline = (fine or shown or mapped or [baseline])[-1]
         maker = _LayerMaker(self._memo, dataset, view, grid, quantity, subtract)
         base = maker.layer(baseline, None)
         layers = tuple(maker.layer(label, base) for label in shown if not (subtract and label == baseline))

@@ -10,7 +10,7 @@ from mcviewer.data.dataset import REFERENCE, Dataset, Result
 from mcviewer.data.settings import DEFAULT_GRID
 from mcviewer.data.units import Ruler, ruler_for
 from mcviewer.scene.kinds import named
-from mcviewer.scene.view import View, of_other_kind
+from mcviewer.scene.view import View, absent_labels
 from mcviewer.scene.volume.geometry import Geometry
 from mcviewer.solver.methods import METHODS
 from mcviewer.solver.model.domain import ORIGIN
@@ -280,7 +280,7 @@ def variants(results: Mapping[str, Result]) -> dict[str, int]:
 
 def baseline_label(dataset: Dataset, view: View) -> str | None:
     """The user's pick, else the reference, else the latest result on show; but none of another kind."""
-    others = of_other_kind(dataset, view)
+    others = absent_labels(dataset, view)
     if view.baseline in dataset.results and view.baseline not in others:
         return view.baseline
     if dataset.reference is not None and REFERENCE not in others:

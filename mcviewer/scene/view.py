@@ -228,15 +228,18 @@ def kind_of(dataset: Dataset, view: View) -> str:
     return view.kind if view.kind in kinds else kinds[0]
 
 
-def of_other_kind(dataset: Dataset, view: View) -> list[str]:
-    """The labels of the currents that have nothing of the kind on show."""
-    kind = kind_of(dataset, view)
-    return [label for label, field in dataset.fields(view.hidden).items() if kind not in field.kinds]
+def absent_labels(dataset: Dataset, view: View) -> list[str]:
+    """Those of the currents that have nothing of the kind, or at the frequency, on show."""
+    kind, fields = kind_of(dataset, view), dataset.fields(view.hidden).items()
+    return [label for label, field in fields if kind not in field.kinds or dataset.lacks(field, view.frequency_place)]
 
 
-def other_kind_note(dataset: Dataset, view: View) -> str:
-    absent = [label for label in of_other_kind(dataset, view) if label not in view.hidden]
-    return f"No {kind_of(dataset, view)} current in {', '.join(absent)}." if absent else ""
+def absence_note(dataset: Dataset, view: View) -> str:
+    kind, fields = kind_of(dataset, view), dataset.fields(view.hidden)
+    shown = [label for label in fields if label not in view.hidden]
+    others = [label for label in shown if kind not in fields[label].kinds]
+    note = f"No {kind} current in {', '.join(others)}." if others else ""
+    return f"{note} {dataset.absence(shown, view.frequency_place)}".strip()
 
 
 def subject_of(dataset: Dataset, view: View) -> Result | None:

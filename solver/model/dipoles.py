@@ -4,8 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mcviewer.solver.errors import InputError
 from mcviewer.solver.model.source_model import BOTH, ELECTRIC, MAGNETIC
 from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE, MIRROR, Ground
+
+# Wavenumbers that agree to this share name one frequency, as 300 MHz and a wavelength of 1 m do.
+SAME_WAVENUMBER = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +65,16 @@ class Dipoles:
     def place_of(self, wavenumber: float) -> int:
         """The place of the nearest frequency."""
         return int(np.argmin(np.abs(self.wavenumbers - wavenumber)))
+
+    def has(self, wavenumber: float) -> bool:
+        return bool(np.abs(self.wavenumbers - wavenumber).min() <= SAME_WAVENUMBER * wavenumber)
+
+    def own_place(self, wavenumber: float) -> int:
+        """The place of this very frequency."""
+        if not self.has(wavenumber):
+            nearest = self.wavenumbers[self.place_of(wavenumber)]
+            raise InputError(f"there is no current at the wavenumber {wavenumber:.6g}; the nearest is at {nearest:.6g}")
+        return self.place_of(wavenumber)
 
     def at(self, places: list[int]) -> "Dipoles":
         """Only the frequencies in these places."""

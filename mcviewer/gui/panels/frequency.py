@@ -1,10 +1,8 @@
 """The bar that picks the frequency and the blur of a per-frequency current."""
 
-import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSlider, QWidget
 
-from mcviewer.data.currents import middle
 from mcviewer.data.settings import MAX_BLUR, MIN_BLUR
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
@@ -50,8 +48,7 @@ class FrequencyBar(QWidget):
         dataset, view = self._document.dataset, self._document.view
         if dataset is None or not dataset.per_frequency:
             return
-        usual = int(np.searchsorted(dataset.wavenumbers, middle(dataset.wavenumbers)))
-        widgets.quietly(self.slider.setValue, usual if view.frequency_place is None else view.frequency_place)
+        widgets.quietly(self.slider.setValue, dataset.frequency_at(view.frequency_place))
         if self.blur.value() != view.blur:
             widgets.quietly(self.blur.setValue, view.blur)
         self.setting.setText(self._document.scene.setting)

@@ -8,7 +8,7 @@ from mcviewer.gui.controllers.document import Document
 from mcviewer.scene.builder import STALE_MARK, is_swamped
 from mcviewer.scene.comparison import baseline_label
 from mcviewer.scene.kinds import SYMBOLS, kinds_of, named
-from mcviewer.scene.view import QUANTITIES, UNCERTAINTY, kind_of, of_other_kind, other_kind_note, quantities_of
+from mcviewer.scene.view import QUANTITIES, UNCERTAINTY, absence_note, absent_labels, kind_of, quantities_of
 
 _TITLES = {"te": "TE part, f p", "tm": "TM part, p × ∇g", UNCERTAINTY: "estimated error, σ(J)"}
 
@@ -63,7 +63,7 @@ class QuantityBar(QWidget):
             self._shown = None
             self.caveat.setText("")
             return
-        kinds, others = kinds_of(dataset, view.hidden), of_other_kind(dataset, view)
+        kinds, others = kinds_of(dataset, view.hidden), absent_labels(dataset, view)
         labels, chosen = [label for label in dataset.fields() if label not in others], baseline_label(dataset, view)
         swamped = [layer.label for layer in self._document.scene.layers if is_swamped(layer)]
         if self._shown == (
@@ -84,7 +84,7 @@ class QuantityBar(QWidget):
         notes = {
             named("σ exceeds |J| at the peak", kind) + f" of {', '.join(swamped)}: even the peak is in doubt.": swamped,
             "F swaps the two.": view.flicker,
-            other_kind_note(dataset, view): set(others) - set(view.hidden),
+            absence_note(dataset, view): set(others) - set(view.hidden),
             "Differences from a result are not errors.": chosen not in (REFERENCE, None) and len(labels) > 1,
             f"{STALE_MARK} Made with other settings.": set(view.stale) - set(view.hidden),
             "The simplest current that explains the data.": dataset.per_frequency and dataset.results,

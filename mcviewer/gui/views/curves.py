@@ -2,7 +2,7 @@
 
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
-from mcviewer.gui.views.page import NOTHING_YET, Page
+from mcviewer.gui.views.page import Page
 from mcviewer.gui.views.plot import Plot, Plots, pen
 from mcviewer.scene import summary
 from mcviewer.scene.curves import MISFIT_NOTE, PLOTS, curves_of, plot_title
@@ -28,7 +28,7 @@ class CurvesPage(Page):
 
     def obstacle(self) -> str | None:
         layers = self.document.scene.layers
-        return None if any(layer.result and layer.result.history for layer in layers) else NOTHING_YET
+        return None if any(layer.result and layer.result.history for layer in layers) else self.why_empty()
 
     def _first(self) -> str:
         """The one plot of a pane."""

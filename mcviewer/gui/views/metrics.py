@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
-from mcviewer.gui.views.page import NOTHING_YET, Page
+from mcviewer.gui.views.page import Page
 from mcviewer.scene import summary
 
 
@@ -43,7 +43,7 @@ class MetricsPage(Page):
         if any(layer.result for layer in self.document.scene.layers):
             return None
         self.note.clear()
-        return NOTHING_YET
+        return self.why_empty()
 
     def refresh(self) -> None:
         scene, dataset = self.document.scene, self.document.dataset

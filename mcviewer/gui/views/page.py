@@ -4,10 +4,11 @@ from PySide6.QtCore import QEvent, QPoint, QSize, Qt
 from PySide6.QtGui import QImage, QPainter, QPalette, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
 
-from mcviewer.data.dataset import Dataset
+from mcviewer.data.dataset import Dataset, Result
 from mcviewer.gui import theme, widgets
 from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.views.pane_header import PaneHeader
+from mcviewer.scene.view import absence_note
 
 NOTHING_YET = "Nothing to show yet. Press Run."
 
@@ -114,7 +115,17 @@ class Page(QWidget):
         """Why there is nothing to draw, if that is so."""
         if self.document.dataset is None:
             return "Nothing is open. The File menu has the examples."
-        return None if self.document.scene.layers else NOTHING_YET
+        return None if self.document.scene.layers else self.why_empty()
+
+    def why_empty(self) -> str:
+        dataset = self.document.dataset
+        return (dataset is not None and absence_note(dataset, self.document.view)) or NOTHING_YET
+
+    def lack_in(self, result: Result | None) -> str | None:
+        """That a result has no current at the frequency on show, if that is so."""
+        if result is None or (dataset := self.document.dataset) is None:
+            return None
+        return dataset.absence([result.label], self.document.view.frequency_place) or None
 
     def obstacle_to_print(self) -> str | None:
         return self.obstacle()

@@ -37,18 +37,12 @@ class NearField:
     reach: float = 0.0
 
 
-def wavenumber_at(dataset: Dataset, frequency: int | None) -> float:
-    wavenumber = dataset.grid((), 2, frequency).wavenumber
-    assert wavenumber is not None
-    return wavenumber
-
-
 def fields_at(
     dataset: Dataset, dipoles: Dipoles, frequency: int | None, points: Any, dtype: type = np.float64
 ) -> NearField:
-    """At `points` (..., 3). `frequency` is a place among the data's, or None for the middle one."""
+    """At `points` (..., 3). `frequency` is a place among the data's, or None for the usual one."""
     points = _checked(points)
-    place = dipoles.place_of(wavenumber_at(dataset, frequency))
+    place = dipoles.own_place(dataset.wavenumber_at(frequency))
     wavenumber = float(dipoles.wavenumbers[place])
     impedance = dataset.options.impedance or (FREE_SPACE_IMPEDANCE if dataset.unit in METRES else 1.0)
     fields = np.reshape(near_field(dipoles, place, points, impedance, dtype), (2, *points.shape))

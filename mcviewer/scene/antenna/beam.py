@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mcviewer.data.currents import middle
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.units import frequency_text
 from mcviewer.pipeline.derived.beam import antenna_of, beam_at
@@ -147,8 +146,7 @@ def _listed(
 def beam_scene(dataset: Dataset, view: View) -> BeamScene:
     dipoles = antenna_of(result := subject_of(dataset, view))
     assert result is not None
-    wavenumbers, chosen = dataset.wavenumbers, view.frequency_place
-    wavenumber = middle(wavenumbers) if chosen is None else float(wavenumbers[min(chosen, len(wavenumbers) - 1)])
+    wavenumber = dataset.wavenumber_at(view.frequency_place)
     frequency = frequency_text(wavenumber, dataset.unit)
     if radiator_of(result, wavenumber) is None:
         raise InputError(f"{result.label} has no current at {frequency}; pick another frequency")

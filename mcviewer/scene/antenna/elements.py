@@ -24,9 +24,9 @@ def element_result(dataset: Dataset, view: View) -> Result | None:
 
 
 def diagnosis_of(dataset: Dataset, view: View) -> tuple[Result, Diagnosis]:
-    result, place, wavenumbers = element_result(dataset, view), view.frequency_place, dataset.wavenumbers
-    wavenumber = None if place is None or result is None else wavenumbers[min(place, len(wavenumbers) - 1)]
-    if result is None or (found := result.elements(wavenumber)) is None:
+    if (result := element_result(dataset, view)) is not None:
+        dataset.require_frequency([result.label], view.frequency_place)
+    if result is None or (found := result.elements(dataset.wavenumber_at(view.frequency_place))) is None:
         raise InputError("no result has elements; reconstruct with --elements, or define them in the Elements tab")
     return result, found
 

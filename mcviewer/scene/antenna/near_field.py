@@ -7,7 +7,7 @@ import numpy as np
 from mcviewer.data.currents import DipoleCurrent
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.units import frequency_text, length_text
-from mcviewer.pipeline.derived.near_field import TRUSTED_DISTANCE, WEAKEST_SOURCE, NearField, fields_at, wavenumber_at
+from mcviewer.pipeline.derived.near_field import TRUSTED_DISTANCE, WEAKEST_SOURCE, NearField, fields_at
 from mcviewer.scene.builder import STALE_MARK
 from mcviewer.scene.comparison import AXES, PLANES, Scene
 from mcviewer.scene.scales import Scale, scale_for
@@ -43,6 +43,7 @@ def radiator(dataset: Dataset, view: View, label: str | None = None) -> Dipoles:
     field = fields[label] if label is not None else subject and subject.field
     if not isinstance(field, DipoleCurrent):
         raise InputError(NO_RESULT)
+    dataset.require_frequency([name for name, one in fields.items() if one is field], view.frequency_place)
     return field.dipoles
 
 
@@ -142,6 +143,7 @@ def field_plane(dataset: Dataset, view: View, model: Model | None = None, dtype:
     subject = subject_of(dataset, view)
     if subject is None or not isinstance(subject.field, DipoleCurrent):
         raise InputError(NO_RESULT)
+    dataset.require_frequency([subject.label], view.frequency_place)
     dipoles, own = subject.field.dipoles, subject.field.cube
     longest = 2 * np.pi / float(dataset.wavenumbers[0])
     axis = view.near_axis if view.near_axis >= 0 else _thinnest_axis(dipoles)
@@ -155,7 +157,7 @@ def field_plane(dataset: Dataset, view: View, model: Model | None = None, dtype:
     center = (*own.center[:2], max(own.center[2], side / 2)) if over_ground and axis != 2 else own.center
     x, y, z = (place if one == axis else center[one] for one in range(3))
     cube, low = Cube((x, y, z), side), own.center[axis] - side
-    steps = cube.side * wavenumber_at(dataset, view.frequency_place) / (2 * np.pi * STEP)
+    steps = cube.side * dataset.wavenumber_at(view.frequency_place) / (2 * np.pi * STEP)
     line = np.linspace(-0.5, 0.5, int(np.clip(steps, FEWEST_POINTS, MOST_POINTS)) | 1) * cube.side
     points = np.tile(cube.center, (len(line), len(line), 1))
     points[..., list(PLANES[2 - axis][:2])] += np.stack(np.meshgrid(line, line), axis=-1)

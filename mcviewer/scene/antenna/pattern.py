@@ -76,6 +76,8 @@ class PatternBuilder:
         """A lobe is seen along the `axes`: to the right, up, and towards the eye."""
         shells = self._keep("shells", (dataset.far_field, dataset.scan), partial(shells_of, dataset))
         place = len(shells) // 2 if view.frequency_place is None else min(view.frequency_place, len(shells) - 1)
+        if dataset.per_frequency:
+            place = dataset.frequency_at(view.frequency_place)
         shell, result = shells[place], subject_of(dataset, view)
         current = radiator_of(result, shell.wavenumber)
         samples = self._keep("samples", (shell, result), partial(self._samples, dataset, shell, result, current))

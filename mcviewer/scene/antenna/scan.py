@@ -8,7 +8,6 @@ import numpy as np
 from mcviewer.data.dataset import IMPORTED, Dataset, Result
 from mcviewer.data.import_options import CONVENTIONS
 from mcviewer.data.units import frequency_text
-from mcviewer.pipeline.derived.near_field import wavenumber_at
 from mcviewer.pipeline.derived.pattern import used_rows
 from mcviewer.pipeline.derived.scan import Component, components_of, predicted, required_scan
 from mcviewer.scene.antenna.pattern import ROLE_COLORS
@@ -55,7 +54,7 @@ class ScanBuilder:
     def build(self, dataset: Dataset, view: View) -> ScanScene:
         memo, scan = self._memo, required_scan(dataset)
         memo.begin()
-        wavenumber = wavenumber_at(dataset, view.frequency_place)
+        wavenumber = dataset.wavenumber_at(view.frequency_place)
         tuned = {one: rows[scan.wavenumbers[rows] == wavenumber] for one, rows in components_of(scan).items()}
         powers = {one: np.linalg.norm(scan.values[rows]) for one, rows in tuned.items() if len(rows)}
         component = max(powers, key=lambda one: (one.name == view.scan_component, powers[one]))
@@ -81,6 +80,8 @@ class ScanBuilder:
         heading += f"in degrees, for {CONVENTIONS[dataset.convention]}" if view.scan_phase else "in dB from the peak"
         marked = subject.label if subject is not None and subject.label in fits else next(iter(fits), "")
         board = _board(heading, at, fits, marked, chart, pixels, reading, view.stale)
+        absence = dataset.absence([one.label for one in results], view.frequency_place)
+        board = replace(board, note=f"{board.note} {absence}".strip())
         return ScanScene(board, [one.name for one in powers], component.name)
 
 

@@ -25,9 +25,9 @@ def wire_result(dataset: Dataset, view: View) -> Result | None:
 
 
 def currents_of(dataset: Dataset, view: View) -> tuple[Result, WireCurrents]:
-    result, place, wavenumbers = wire_result(dataset, view), view.frequency_place, dataset.wavenumbers
-    wavenumber = None if place is None or result is None else wavenumbers[min(place, len(wavenumbers) - 1)]
-    if result is None or (found := result.wires(wavenumber)) is None:
+    if (result := wire_result(dataset, view)) is not None:
+        dataset.require_frequency([result.label], view.frequency_place)
+    if result is None or (found := result.wires(dataset.wavenumber_at(view.frequency_place))) is None:
         raise InputError("no result lies on known wires; reconstruct with a NEC deck or printout as the --support")
     return result, found
 

@@ -60,8 +60,12 @@ class ElementsPage(Page):
         return dataset.per_frequency
 
     def obstacle(self) -> str | None:
-        if (dataset := self.document.dataset) is not None and elements.element_result(dataset, self.document.view):
-            return None
+        dataset = self.document.dataset
+        if dataset is not None and (result := elements.element_result(dataset, self.document.view)):
+            if lack := self.lack_in(result):
+                self.note.clear()
+                self._seen.pop("elements", None)
+            return lack
         self.subject.hide()
         self.note.clear()
         self._seen.pop("elements", None)

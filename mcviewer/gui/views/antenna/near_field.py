@@ -60,7 +60,8 @@ class NearFieldPage(Page):
     def obstacle(self) -> str | None:
         if (dataset := self.document.dataset) is None:
             return super().obstacle()
-        return None if dataset.per_frequency and subject_of(dataset, self.document.view) else NOTHING_YET
+        subject = subject_of(dataset, self.document.view)
+        return self.lack_in(subject) if dataset.per_frequency and subject else NOTHING_YET
 
     def forget(self) -> None:
         super().forget()

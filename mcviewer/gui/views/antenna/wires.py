@@ -57,8 +57,11 @@ class WiresPage(Page):
     def obstacle(self) -> str | None:
         dataset = self.document.dataset
         self.own.setVisible(dataset is not None and dataset.wires is not None)
-        if dataset is not None and wires.wire_result(dataset, self.document.view):
-            return None
+        if dataset is not None and (result := wires.wire_result(dataset, self.document.view)):
+            if lack := self.lack_in(result):
+                self.note.clear()
+                self._seen.pop("wires", None)
+            return lack
         self.subject.hide()
         self.note.clear()
         self._seen.pop("wires", None)
