@@ -1,4 +1,6 @@
 import gc
+import os
+import pickle
 from collections import Counter
 
 import pytest
@@ -7,6 +9,7 @@ from hypothesis import HealthCheck, settings
 import mcviewer
 from mcviewer.cli.main import main
 from mcviewer.figures import output
+from mcviewer.io.containers import hdf5_trial
 from tests.support import YAGI_BAND, lopsided
 
 
@@ -58,6 +61,13 @@ def print_dpi(monkeypatch):
     return usual
 
 
+@pytest.fixture(autouse=True)
+def hdf5_probe(request, monkeypatch):
+    """The process that tries a file takes far longer than the reading, so only the tests that are marked start it."""
+    if request.node.get_closest_marker("hdf5_probe") is None:
+        monkeypatch.setattr(hdf5_trial, "_try", lambda *_: None)
+
+
 @pytest.fixture(scope="session")
 def solved():
     """A small source with no symmetry, and a result of every method."""
@@ -65,9 +75,15 @@ def solved():
 
 
 @pytest.fixture(scope="session")
-def solved_yagi():
-    """NEC's Yagi at three frequencies, with a result of each method that suits it."""
-    return mcviewer.reconstruct(mcviewer.load("yagi", frequencies=YAGI_BAND), rate=0.5, grid=41, held_out=True)
+def solved_yagi(tmp_path_factory):
+    """NEC's Yagi at three frequencies, with a result of each method that suits it. One worker hands it to the next."""
+    own = tmp_path_factory.mktemp("yagi") / "yagi.pickle"
+    shared = own.parents[2] / own.name if "PYTEST_XDIST_WORKER" in os.environ else own
+    if not shared.exists():
+        data = mcviewer.load("yagi", frequencies=YAGI_BAND)
+        own.write_bytes(pickle.dumps(mcviewer.reconstruct(data, rate=0.5, grid=41, held_out=True)))
+        own.replace(shared)
+    return pickle.loads(shared.read_bytes())
 
 
 @pytest.fixture

@@ -14,6 +14,7 @@ from mcviewer.data import memory
 from tests.support import LATTICE_METHODS
 
 
+@pytest.mark.hdf5_probe
 def test_simulate_reconstruct_info_and_export(cli):
     assert cli("simulate", "J2", "-o", "data.h5", "--order", 5, "--rate", 0.5, "--add-noise", 20)[0] == 0
     status, out, _ = cli("reconstruct", "data.h5", "-o", "out.h5", "--grid", 21, "--json")
@@ -83,7 +84,7 @@ def test_help_loads_no_numerics(tmp_path):
 def test_the_api_needs_neither_qt_nor_a_display(tmp_path):
     code = (
         "import mcviewer as m; done = m.reconstruct('meep-a', 'zero-fill', grid=11); "
-        "m.save(done, 'a.h5'); m.export(done, 'a.png')"
+        "m.save(done, 'a.h5'); m.export(done, 'a.png', size=(400, 300))"
     )
     assert not modules_after(code, tmp_path) & {"PySide6", "vtkmodules", "pyvista", "pyqtgraph"}
     assert (tmp_path / "a.png").exists()
@@ -113,7 +114,8 @@ def test_an_antennas_region_and_near_field(cli, solved_yagi):
         assert status == 2 and "--what" in error
 
 
-@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
+@pytest.mark.sweep
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252", "cp437"])
 def test_no_symbol_is_lost_in_a_narrow_encoding(encoding):
     environment = os.environ | {"PYTHONIOENCODING": encoding}
     done = subprocess.run([sys.executable, "-m", "mcviewer", "info", "J1"], capture_output=True, env=environment)

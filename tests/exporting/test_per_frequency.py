@@ -45,7 +45,8 @@ def test_an_isosurface_lies_along_the_wires(solved_yagi, tmp_path):
     assert np.linalg.norm(corners[:, None] - solved_yagi.reference.dipoles.points, axis=2).min(axis=1).max() < 0.2
 
 
-@pytest.mark.parametrize("what", ["overview", "profile", "paper-slices"])
+@pytest.mark.sweep
+@pytest.mark.parametrize("what", ["paper-slices", "profile", "overview"])
 def test_a_figure_states_its_frequency_blur_and_units(solved_yagi, tmp_path, what):
     mcviewer.export(solved_yagi, tmp_path / "a.pdf", what=what)
     text = PdfReader(tmp_path / "a.pdf").pages[0].extract_text()

@@ -30,6 +30,7 @@ def test_the_map_is_stored_beside_the_volume(mapped, tmp_path):
     assert np.allclose(again.deviation(21), 2**0.5 * again.magnitude(21), atol=1e-5 * magnitude.max())
 
 
+@pytest.mark.sweep
 def test_the_map_goes_to_paraview_and_into_figures(mapped, tmp_path):
     mcviewer.export(mapped, tmp_path / "a.vti")
     reader = vtkXMLImageDataReader()

@@ -87,6 +87,11 @@ def shade(colormap, fraction):
     return np.array(colormaps[colormap](float(fraction), bytes=True)[:3], int)
 
 
+def only(window, *methods):
+    for name, box in window.setup.method_boxes.items():
+        box.setChecked(name in methods)
+
+
 def select(window, *labels):
     window.side.setCurrentWidget(window.results)
     for row in range(window.results.list.count()):

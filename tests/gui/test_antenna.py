@@ -21,6 +21,8 @@ from tests.gui.driving import (
     wait_until,
 )
 
+pytestmark = pytest.mark.shared_window
+
 
 @pytest.fixture
 def yagi(window, solved_yagi):
@@ -37,6 +39,7 @@ def distance_from_wires(window):
     return np.linalg.norm(window.document.dataset.reference.dipoles.points - crosshair(window), axis=1).min()
 
 
+@pytest.mark.slow
 def test_a_printout_opens_without_a_dialog_solves_saves_and_reopens(window, tmp_path, monkeypatch):
     window.opener.open(str(resource("yagi.out")))
     settle(window)
@@ -92,7 +95,8 @@ def test_the_frequency_and_the_blur_are_stated_and_change_every_volume(yagi):
 def test_decibels(yagi):
     slices = page(yagi, "Slices")
     press(yagi, Qt.Key.Key_B)
-    assert slices.grid.captions[0].full_text == "|J| = 0.0 dB" and slices.grid.scale.ticks()[0][1] == "−40"
+    assert slices.grid.captions[0].full_text == "|J| = 0.0 dB at the crosshair"
+    assert slices.grid.scale.ticks()[0][1] == "−40"
     yagi.document.look(cursor=(0.48, 0.48, 0.48))
     image = yagi.document.scene.layers[0].maxima.projections[2]
     row, column = np.unravel_index(np.abs(image / image.max() - 0.1).argmin(), image.shape)
@@ -125,6 +129,7 @@ def test_every_tab_draws_and_a_result_replays(yagi):
     assert not np.allclose(yagi.document.scene.layers[-1].values, final)
 
 
+@pytest.mark.slow
 def test_the_cube_can_be_typed_and_a_mistake_is_named(yagi):
     yagi.setup.change(held_out=False)
     QTest.keyClicks(yagi.setup.cube.lines["side"], "wide")
@@ -139,6 +144,7 @@ def test_the_cube_can_be_typed_and_a_mistake_is_named(yagi):
     assert (result.method, result.field.cube.side) == ("min-norm", 1.7)
 
 
+@pytest.mark.slow
 def test_stop_keeps_the_iterate(window):
     window.setup.preset(window.setup.settings, ["adaptive"])
     window.opener.open("array", window.run)

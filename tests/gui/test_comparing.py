@@ -15,13 +15,15 @@ from mcviewer.solver.methods import METHODS
 from tests.gui.driving import click, color_at, hue_mask, open_dataset, page, pixels, press, select, settle, shade, spot
 from tests.support import LATTICE_METHODS, LOPSIDED, PEAK, gaussian_current, lopsided
 
+pytestmark = pytest.mark.shared_window
+
 P = np.array(LOPSIDED.polarization) / np.linalg.norm(LOPSIDED.polarization)
 POINT = -0.1, 0.2, -0.1
 TRUTH = gaussian_current(LOPSIDED, *POINT)
 
 
 def caption(window, place):
-    return float(page(window, "Slices").grid.captions[place].full_text.split("= ")[1].replace("−", "-"))
+    return float(page(window, "Slices").grid.captions[place].full_text.split("= ")[1].split()[0].replace("−", "-"))
 
 
 @pytest.mark.parametrize(
@@ -134,6 +136,7 @@ def test_a_key_flickers_between_two_results_in_one_place(shown):
     assert len(grid.titles) == 1 + len(LATTICE_METHODS)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("axis", range(3))
 def test_arrows_point_along_the_current(shown, axis):
     slices = page(shown, "Slices")
@@ -186,6 +189,7 @@ def test_the_spectrum_shows_the_mask_the_rank_and_the_ladder(window):
     assert list(ranks.ladder.lines[0].yData) == result.details["ladder_errors"]
 
 
+@pytest.mark.slow
 def test_hidden_views_do_no_work(shown, monkeypatch):
     for title in shown.workspace.pages:
         page(shown, title)

@@ -9,6 +9,8 @@ from mcviewer.gui.dialogs.importing import ImportDialog
 from tests.gui.driving import click, color_at, message, page, settle, wait_until
 from tests.io import test_tables as tables
 
+pytestmark = pytest.mark.shared_window
+
 
 def dialog_of(window):
     wait_until(lambda: any(dialog.isVisible() for dialog in window.findChildren(ImportDialog)))
@@ -76,6 +78,7 @@ def test_a_new_reference_scores_the_results_again(shown, solved, tmp_path):
     assert shown.document.dataset.results["aloha"].metrics["vector_error"] < 1e-12 and shown.isWindowModified()
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("command", "name"),
     [("Volumes, for ParaView, MATLAB or NumPy", "a.vti"), ("Isosurface", "a.ply"), ("Metrics", "a.csv")],

@@ -24,6 +24,7 @@ from mcviewer.solver.methods import METHODS
 from tests.gui.driving import hue_mask, open_dataset, page, pixels, press, settle
 
 
+@pytest.mark.sweep(quick=2)
 @pytest.mark.parametrize(
     "title", [kind.title for kind in PAGES if kind.title not in ("Beam", "Elements", "Near field", "Scan", "Wires")]
 )
@@ -91,12 +92,14 @@ def run_test_with(test, **environment):
     assert done.returncode == 0 and "1 passed" in done.stdout, done.stdout + done.stderr
 
 
+@pytest.mark.slow
 def test_clicks_land_on_a_screen_of_double_density():
     run_test_with(
         "test_comparing.py::test_a_click_on_a_surface_moves_the_crosshair_and_its_planes", QT_SCALE_FACTOR="2"
     )
 
 
+@pytest.mark.slow
 def test_without_opengl(request):
     if os.environ.get("QT_QPA_PLATFORM") != "offscreen":
         run_test_with("test_fit.py::test_without_opengl", QT_QPA_PLATFORM="offscreen")
@@ -106,6 +109,7 @@ def test_without_opengl(request):
     assert hue_mask(pixels(page(window, "Slices").grid), "#FDE725").sum() > 10
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("weston"), reason="needs the compositor weston")
 def test_the_3d_view_under_wayland():
     # A socket's path must be short.

@@ -14,6 +14,8 @@ from mcviewer.scene.volume.geometry import WIRE_COLOR
 from tests.gui.driving import click, color_at, hue_mask, open_dataset, page, pixels, settle, spot, wait_until
 from tests.meshes import box
 
+pytestmark = pytest.mark.shared_window
+
 
 @pytest.fixture
 def yagi(window, solved_yagi):
@@ -68,6 +70,7 @@ def test_play_runs_through_the_cycle_and_the_envelope_comes_back(yagi):
     assert not document.scene.is_instant and not control.slider.isVisible()
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("figure", ["slices", "isosurfaces"])
 def test_the_geometry_and_an_instant_print(yagi, figure):
     def picture(**changes):

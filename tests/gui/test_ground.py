@@ -1,11 +1,14 @@
 """The ground in the window."""
 
+import pytest
 from matplotlib.image import imread
 from PySide6.QtTest import QTest
 
 import mcviewer
 from tests.grounds import SOIL, opened, printout, with_true_result
 from tests.gui.driving import click, message, open_dataset, page, pixels, settle
+
+pytestmark = pytest.mark.shared_window
 
 
 def test_a_ground_is_chosen_for_one_dataset_and_only_where_it_can_apply(window, solved):

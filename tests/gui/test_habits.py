@@ -15,9 +15,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QFileDialog, QSlider
 
 import mcviewer
+from mcviewer.figures import output
 from mcviewer.gui.dialogs.new_study import NewStudyDialog
 from mcviewer.gui.panels.results import DETAIL
-from tests.gui.driving import click, message, open_dataset, page, pixels, select, settle, wait_until
+from tests.gui.driving import click, message, only, open_dataset, page, pixels, select, settle, wait_until
 from tests.gui.test_fit import run_test_with
 from tests.support import lopsided
 
@@ -29,6 +30,7 @@ def saving_to(monkeypatch, *paths):
     return left
 
 
+@pytest.mark.slow
 def test_closed_menus_leave_no_trace_after_the_3d_view(request):
     """A widget's grab() would repaint it, so this captures the screen, under a window manager."""
     if not os.environ.get("UNDER_OPENBOX"):
@@ -63,16 +65,12 @@ def test_closed_menus_leave_no_trace_after_the_3d_view(request):
     assert np.any(on_screen() != before, axis=-1).mean() < 0.002
 
 
-def only(window, *methods):
-    for name, box in window.setup.method_boxes.items():
-        box.setChecked(name in methods)
-
-
 def run(window):
     click(window.run_panel.run)
     settle(window)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("name", "typed", "value"), [("rate", "30", 0.3), ("seed", "17", 17)])
 def test_a_shortcut_takes_what_is_typed(window, name, typed, value):
     open_dataset(window, lopsided())
@@ -121,6 +119,7 @@ def test_save_asks_once_for_each_dataset(shown, tmp_path, monkeypatch):
 def test_labels_say_what_sets_results_apart(window):
     open_dataset(window, lopsided())
     only(window, "zero-fill")
+    window.setup.change(grid=11)
     for percent in 50, 30:
         window.setup.controls["rate"].setValue(percent)
         run(window)
@@ -164,6 +163,7 @@ def test_the_spectrum_has_ticks_and_a_colour_bar_s_title_lies_flat(shown):
     assert title.full_text == "|J|" and title.rotation() == 0
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("title", "words"),
     [
@@ -189,7 +189,9 @@ def test_every_view_prints_as_itself_without_the_stars(shown, tmp_path, monkeypa
     assert ("Model residual" in text) == (title in ("Curves", "Metrics"))
 
 
-def test_a_volume_rendering_prints_as_one(shown, tmp_path, monkeypatch):
+@pytest.mark.slow
+def test_a_volume_rendering_prints_as_one(shown, tmp_path, monkeypatch, print_dpi):
+    monkeypatch.setattr(output, "DPI", print_dpi)
     saving_to(monkeypatch, tmp_path / "view.png")
     page(shown, "3D")
     shown.document.look(body="volume", colormap="magma")
@@ -208,12 +210,13 @@ def test_a_view_with_nothing_in_it_is_not_printed(window):
     assert "study" in message(window).lower()
 
 
+@pytest.mark.slow
 def test_a_study_of_the_open_data_needs_no_file_and_keeps_to_its_folder(window, tmp_path, monkeypatch):
     folder = tmp_path / "mine"
     folder.mkdir()
     (folder / "notes.txt").write_text("mine")
     monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(folder))
-    open_dataset(window, lopsided())
+    open_dataset(window, lopsided(order=3))
     window.show_study()
     view = window.workspace.study
     view.start_new.trigger()

@@ -25,13 +25,8 @@ from mcviewer.data.settings import Settings
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.gui.window import MainWindow
 from mcviewer.solver.methods import zero_fill
-from tests.gui.driving import click, message, open_dataset, page, pixels, select, settle, wait_until
+from tests.gui.driving import click, message, only, open_dataset, page, pixels, select, settle, wait_until
 from tests.support import LATTICE_METHODS, lopsided
-
-
-def only(window, *methods):
-    for name, box in window.setup.method_boxes.items():
-        box.setChecked(name in methods)
 
 
 def reading(widget):
@@ -69,6 +64,7 @@ def everything_on_show(window):
     return found
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("antenna_first", [False, True])
 def test_nothing_of_one_dataset_is_left_in_the_next(window, solved, solved_yagi, antenna_first):
     first, second = (solved_yagi, solved) if antenna_first else (solved, solved_yagi)
@@ -179,6 +175,7 @@ def test_a_copied_picture_has_no_stars(shown):
     assert shown.document.scene.layers[-1].title == "adaptive*"
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("factor", "title"), [(0.8, "adaptive"), (1.2, "adaptive (σ > |J|)")])
 def test_a_deviation_above_the_peak_is_flagged(window, solved, factor, title):
     result = solved.results["adaptive"]
@@ -192,6 +189,7 @@ def test_a_deviation_above_the_peak_is_flagged(window, solved, factor, title):
     assert metrics.table.item(0, 0).text().strip() == "60%, doubtful" and "may be 60% off" in metrics.verdicts.text()
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", ["J1", "yagi", "horn"])
 def test_the_set_up_fits_a_laptop_and_has_nothing_greyed(window, name):
     window.resize(1366, 700)

@@ -85,6 +85,7 @@ def test_a_second_view_has_a_divider(shown):
     wait_until(lambda: abs(slices.width() - before - 100) < 8, 5)
 
 
+@pytest.mark.slow
 def test_one_result_fills_the_slices_and_has_a_map_of_its_error(window):
     dataset = mcviewer.load("horn", frequencies="9.9:10.1GHz")
     open_dataset(window, dataset)

@@ -1,8 +1,11 @@
 import numpy as np
+import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from tests.gui.driving import open_dataset, page, settle
+
+pytestmark = pytest.mark.shared_window
 
 
 def titles(pattern):

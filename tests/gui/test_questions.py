@@ -9,6 +9,8 @@ from tests import nec
 from tests.gui.driving import click, settle, wait_until
 from tests.support import dipole_far_field, relative, write_ffd
 
+pytestmark = pytest.mark.shared_window
+
 
 def dialog_of(window):
     wait_until(lambda: any(dialog.isVisible() for dialog in window.findChildren(QuestionDialog)))

@@ -18,6 +18,7 @@ def start_long_run(window):
     open_dataset(window, lopsided())
     for name, box in window.setup.method_boxes.items():
         box.setChecked(name in ("zero-fill", "mc-hankel"))
+    window.setup.change(grid=21)
     window.setup.controls["rank"].setValue(14)
     window.setup.controls["iterations"].setValue(100_000)
     window.setup.controls["rate"].setValue(50)
@@ -25,6 +26,7 @@ def start_long_run(window):
     wait_until(lambda: "mc-hankel: iteration" in window.run_panel.text.text())
 
 
+@pytest.mark.slow
 def test_one_click_on_an_example_gives_the_comparison_which_saves_and_reopens(window, tmp_path, monkeypatch):
     click(window.welcome.buttons["meep-a"])
     settle(window)
@@ -36,7 +38,7 @@ def test_one_click_on_an_example_gives_the_comparison_which_saves_and_reopens(wi
     window.commands["Save"].trigger()
     settle(window)
     assert not window.isWindowModified()
-    expected = mcviewer.reconstruct("meep-a", "mc-hankel", rate=0.3).results["mc-hankel"]
+    expected = mcviewer.reconstruct("meep-a", "mc-hankel", rate=0.3, grid=11).results["mc-hankel"]
     window.opener.open(str(path))
     settle(window)
     assert np.array_equal(window.document.dataset.results["mc-hankel"].coefficients, expected.coefficients)
@@ -64,6 +66,7 @@ def test_cancel_drops_the_run(window):
     assert [layer.label for layer in window.document.scene.layers] == ["reference"]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("fault", [lambda: 1 / 0, lambda: np.log(np.zeros(1))], ids=["exception", "warning"])
 def test_a_failure_in_the_worker_is_a_message(window, monkeypatch, fault):
     threads = []
@@ -74,6 +77,7 @@ def test_a_failure_in_the_worker_is_a_message(window, monkeypatch, fault):
 
     monkeypatch.setattr(aloha, "solve", broken)
     open_dataset(window, lopsided())
+    window.setup.change(grid=11)
     click(window.run_panel.run)
     assert "by zero" in message(window)
     settle(window)
@@ -126,6 +130,7 @@ def test_the_process_exits_cleanly_in_mid_run(tmp_path, monkeypatch):
     assert "QThread" not in done.stderr and "Traceback" not in done.stderr
 
 
+@pytest.mark.slow
 def test_trust_without_a_reference(window):
     open_dataset(window, replace(lopsided(), reference=None))
     window.setup.more.click()

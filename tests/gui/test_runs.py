@@ -17,17 +17,12 @@ from mcviewer.data import replay
 from mcviewer.data.currents import SpectralCurrent
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.gui.panels.results import DETAIL
-from tests.gui.driving import click, message, open_dataset, page, pixels, press, select, settle, wait_until
+from tests.gui.driving import click, message, only, open_dataset, page, pixels, press, select, settle, wait_until
 from tests.support import DATA, LATTICE_METHODS, lopsided
 
 
 def titles(window):
     return [title.full_text for title in page(window, "Slices").grid.titles.values()]
-
-
-def only(window, *methods):
-    for name, box in window.setup.method_boxes.items():
-        box.setChecked(name in methods)
 
 
 def test_runs_pile_up_and_say_how_they_differ(shown):
@@ -103,9 +98,14 @@ def test_live_mode_keeps_only_the_latest_settings(shown):
     assert [results[label].parameters["rate"] for label in ("mc-hankel", "mc-hankel, rate 60%")] == [0.5, 0.6]
 
 
-def test_copy_as_command_reproduces_the_result(window, cli):
-    options = ImportOptions(polarization=(-2.0, 1.0, 3.0), convention="engineering")
-    window.opener.open(str(DATA / "meep-a.csv"), options=options)
+@pytest.mark.sweep
+@pytest.mark.parametrize("is_table", [False, True])
+def test_copy_as_command_reproduces_the_result(window, cli, is_table):
+    if is_table:
+        options = ImportOptions(polarization=(-2.0, 1.0, 3.0), convention="engineering")
+        window.opener.open(str(DATA / "meep-a.csv"), options=options)
+    else:
+        window.opener.open("meep-a")
     settle(window)
     only(window, "mc-hankel")
     window.setup.change(rate=0.4, add_noise=15.0, seed=7, gamma=0.5, rank=18, grid=11)
@@ -149,6 +149,7 @@ def test_a_damaged_session_gives_way_to_the_defaults(window, solved):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_random_use_never_crashes_and_leaves_no_thread(window, seed, monkeypatch):
     monkeypatch.setenv("MCVIEWER_THREADS", "2")

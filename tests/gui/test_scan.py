@@ -1,9 +1,12 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from tests.apertures import planar, with_zero_fill
 from tests.gui.driving import open_dataset, page, pixels, settle, shade
+
+pytestmark = pytest.mark.shared_window
 
 
 def test_a_scan_opens_after_a_far_field(shown):

@@ -1,10 +1,13 @@
 """Opening scans from the window."""
 
+import pytest
 from PySide6.QtTest import QTest
 
 from tests.gui import test_files, test_questions
 from tests.gui.driving import click, settle, wait_until
 from tests.io.scans import written_scans as written
+
+pytestmark = pytest.mark.shared_window
 
 
 def test_the_import_dialog_takes_a_component_and_a_unit(window, tmp_path):

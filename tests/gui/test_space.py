@@ -15,6 +15,8 @@ from mcviewer.scene.volume.stage import LOBE_COLOR
 from tests.conftest import YAGI_BAND
 from tests.gui.driving import open_dataset, page, pixels, press, settle, wait_until
 
+pytestmark = pytest.mark.shared_window
+
 
 @pytest.fixture(scope="module")
 def on_wires():
@@ -129,6 +131,7 @@ def test_the_crosshair_draws_nothing_again_until_it_cuts_the_surfaces_open(shown
     assert greens(whole) < 20 and greens(pixels(surfaces.picture())) > 300 and surfaces.bar.isVisible()
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("command", "name"), [("A turntable of the 3D view", "a.mp4"), ("The phase animation", "a.gif")]
 )

@@ -1,4 +1,5 @@
 import psutil
+import pytest
 from PySide6.QtWidgets import QFileDialog
 
 from mcviewer.solver.methods import METHODS
@@ -17,6 +18,7 @@ def start(window, folder, monkeypatch, trials):
     return view
 
 
+@pytest.mark.slow
 def test_a_study_fills_while_the_window_lives_and_a_trial_opens(window, tmp_path, monkeypatch):
     view = start(window, tmp_path, monkeypatch, 5000)
     assert "left" in view.status.text() and hue_mask(pixels(view.plot), METHODS["mc-hankel"].color).sum() > 200

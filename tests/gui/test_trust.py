@@ -9,7 +9,10 @@ from mcviewer.gui.dialogs.simulating import SimulateDialog
 from mcviewer.solver.methods import METHODS
 from tests.gui.driving import click, color_at, page, select, settle, shade
 
+pytestmark = pytest.mark.shared_window
 
+
+@pytest.mark.slow
 def test_a_sweep_is_planned_simulated_and_solved(window, tmp_path, monkeypatch):
     window.commands["Simulate or plan a measurement"].trigger()
     dialog = window.findChild(SimulateDialog)

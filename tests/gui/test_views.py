@@ -12,6 +12,8 @@ from mcviewer.solver.methods import METHODS
 from tests.gui.driving import click, color_at, hue_mask, open_dataset, page, pixels, settle, shade, spot
 from tests.support import LATTICE_METHODS, LOPSIDED, gaussian_current, lopsided
 
+pytestmark = pytest.mark.shared_window
+
 COLUMNS = 1 + len(LATTICE_METHODS)
 
 
@@ -33,7 +35,7 @@ def test_a_click_moves_the_one_crosshair_and_shows_each_value(shown, solved):
     assert [box.value() for box in slices.boxes] == [0.2, -0.1, 0.1]
     for place, result in enumerate(solved.results.values(), 1):
         caption = slices.grid.captions[place].full_text
-        assert float(caption.split("= ")[1]) == pytest.approx(result.magnitude()[18, 12, 21], rel=1e-3)
+        assert float(caption.split("= ")[1].split()[0]) == pytest.approx(result.magnitude()[18, 12, 21], rel=1e-3)
 
 
 def test_the_wheel_zooms_every_panel(shown):
@@ -53,6 +55,7 @@ def test_the_wheel_zooms_every_panel(shown):
     assert [panel.viewRect().width() for panel in grid.panels] == pytest.approx([1.2**-4] * 3 * COLUMNS)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("axis", range(3))
 def test_error_projections_share_one_scale(shown, solved, axis):
     errors = page(shown, "Errors")

@@ -11,6 +11,7 @@ import mcviewer
 from tests.support import DATA, lopsided
 
 
+@pytest.mark.hdf5_probe
 def test_groups_arrays_links_and_attributes_are_carried_over(cli):
     assert cli("reconstruct", "meep-a", "-o", "a.h5", "--method", "zero-fill", "--grid", 11)[0] == 0
     with h5py.File("a.h5", "a") as file:
@@ -53,6 +54,7 @@ def test_a_statement_that_was_honoured_is_not_applied_twice(tmp_path):
         assert file["farfield/H"].attrs["original_scale_factor"] == 2
 
 
+@pytest.mark.slow
 def test_nothing_of_mcviewers_own_counts_as_an_addition(solved_yagi, tmp_path):
     static = mcviewer.reconstruct(lopsided(order=3), "adaptive", rate=0.6, grid=11, uncertainty=True)
     for name, dataset in ("static.h5", static), ("yagi.h5", solved_yagi):
@@ -62,6 +64,7 @@ def test_nothing_of_mcviewers_own_counts_as_an_addition(solved_yagi, tmp_path):
         assert [one.additions.own for one in (dataset, *dataset.results.values()) if one.additions] == []
 
 
+@pytest.mark.slow
 def test_five_results_of_j1_fit_in_five_megabytes(cli):
     assert cli("reconstruct", "J1", "--rate", 0.3, "--compact", "-o", "small.h5")[0] == 0
     with h5py.File("small.h5") as file:
@@ -69,6 +72,7 @@ def test_five_results_of_j1_fit_in_five_megabytes(cli):
     assert "compact" in cli("export", "small.h5", "-o", "a.vti", "--compact")[2]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("fixture", ["solved", "solved_yagi"])
 def test_a_compact_file_gives_the_same_exports(request, tmp_path, fixture):
     dataset = replace(request.getfixturevalue(fixture), name="data")

@@ -163,6 +163,7 @@ def test_the_order_of_wires_is_kept(cards):
     assert_is_necs(read_deck(deck(*cards))[0], cards)
 
 
+@pytest.mark.slow
 @given(st.sampled_from(list(re.finditer(r"\S+", EVERY_CARD))), st.sampled_from(CELLS) | st.text(max_size=4))
 @settings(max_examples=300)
 def test_a_changed_cell_gives_sound_wires_or_a_refusal(cell, text):

@@ -30,6 +30,9 @@ def run(code, *arguments):
 
 FULL_DISK = """
 import resource, signal, sys, mcviewer, mcviewer.figures.output
+
+pytestmark = pytest.mark.hdf5_probe
+mcviewer.figures.output.DPI = 50
 data, antenna = map(mcviewer.load, sys.argv[1:3])
 signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
 resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))
@@ -41,6 +44,7 @@ for name in sys.argv[3:]:
 """
 
 
+@pytest.mark.slow
 @posix
 def test_a_full_disk_leaves_the_earlier_file(tmp_path):
     paths = [tmp_path / f"old{suffix}" for suffix in FORMATS]
@@ -166,6 +170,7 @@ def samples(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*WRITERS, "volume.npy", "table.csv", "source.toml", "native.h5"])
 @settings(max_examples=40)
 @given(

@@ -15,6 +15,8 @@ from tests.io.test_arrays import DATA as DATASET
 from tests.io.test_arrays import FACTS, TRUTH, assert_rows, plain_hdf5
 from tests.support import DATA
 
+pytestmark = pytest.mark.hdf5_probe
+
 ROWS = {"index": TRUTH.index, "H": TRUTH.values, **FACTS}
 
 

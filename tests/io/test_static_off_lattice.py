@@ -87,6 +87,7 @@ def test_a_planned_sweep_about_another_centre_is_read_solved_and_stored(cli, tmp
         assert file["results/adaptive/y"][[0, -1]] == pytest.approx([-1.5, -0.5])
 
 
+@pytest.mark.slow
 def test_a_lattice_about_another_centre_stays_a_lattice(tmp_path):
     mcviewer.plan(path := tmp_path / "a.csv", side=1, order=3, rate=1, polarization=LOPSIDED.polarization)
     fill_in(path, CENTER)

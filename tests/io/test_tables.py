@@ -74,6 +74,7 @@ def test_every_form_gives_the_same_field_and_shows_its_side(load, form):
     assert_true(load(text_of(FORMS[form])))
 
 
+@pytest.mark.slow
 def test_the_meep_table_gives_the_result_of_the_meep_file():
     native = mcviewer.load("meep-a")
     table = mcviewer.load(DATA / "meep-a.csv", polarization=native.far_field.model.polarization)

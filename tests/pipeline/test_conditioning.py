@@ -37,6 +37,7 @@ def findings(data, **settings):
     return StaticTrial(data, Settings(**settings), []).findings
 
 
+@pytest.mark.slow
 @each_layout
 def test_p_of_a_mixed_source_is_found(layout):
     data = simulated(layout)
@@ -53,10 +54,12 @@ def test_the_stated_error_of_p_covers_the_dispersion_of_meeps_grid():
     assert 0.5 < found["polarization_error_deg"] / angle < 2
 
 
+@pytest.mark.slow
 def test_noise_does_not_determine_p():
     assert "do not determine p" in str(findings(simulated("pairs", add_noise=-20), polarization="auto").warnings)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("source", "layout"), [("J1", "pairs"), ("J1", "no pairs"), ("blobs", "no pairs")])
 def test_a_p_that_is_a_degree_off_gets_the_better_one(source, layout):
     data = simulated(layout, source)
@@ -66,6 +69,7 @@ def test_a_p_that_is_a_degree_off_gets_the_better_one(source, layout):
     assert degrees_between(np.array(found.details["better_polarization"]), model.p) < 0.05
 
 
+@pytest.mark.sweep(quick=2)
 @each_layout
 @pytest.mark.parametrize("source", ["J2", "shapes", "dipoles"])
 @pytest.mark.parametrize("noise", [None, 10])
@@ -81,17 +85,20 @@ def test_the_errors_of_meep_are_not_blamed_on_p_or_on_samples():
     assert not found.warnings and "set_aside" not in found.details
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("phase", "delay"), [(np.pi / 2, 0), (0, 0.05)])
 def test_a_cable_shows_without_opposite_directions(phase, delay):
     assert "--calibrate" in findings(behind_cable(simulated("no pairs"), phase, delay)).warnings[0]
 
 
+@pytest.mark.slow
 def test_a_current_that_changes_with_frequency_is_beyond_calibration():
     data = simulated("no pairs")
     phases = np.random.default_rng(0).uniform(0, 2 * np.pi, 12)[data.measurements.frequency_numbers]
     assert "--current per-frequency" in findings(behind_cable(data, phases, 0), calibrate=True).warnings[0]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("layout", "delay"), [("pairs", 4.3), ("no pairs", -0.41)])
 def test_a_cable_and_glitches_are_found_together(layout, delay):
     rows = [100, 333, 650, 901, 1150]
@@ -105,12 +112,14 @@ def test_a_cable_and_glitches_are_found_together(layout, delay):
     assert not found.warnings and len(found.details["notes"]) == 2
 
 
+@pytest.mark.slow
 def test_a_calibrated_result_is_scored_up_to_sign():
     data = behind_cable(simulated("pairs"), 2.5, 0.05)
     result = mcviewer.reconstruct(data, "adaptive", calibrate=True, grid=11).results["adaptive"]
     assert result.metrics["vector_error"] < 0.01
 
 
+@pytest.mark.sweep(quick=2)
 @pytest.mark.parametrize(("directions", "sweep"), [(1, 1), (1, 60), (60, 1), (3, 3)])
 @pytest.mark.parametrize("scale", [0, 1])
 def test_scant_data_are_checked_or_refused_plainly(directions, sweep, scale):
@@ -125,13 +134,15 @@ def test_scant_data_are_checked_or_refused_plainly(directions, sweep, scale):
         assert "do not determine p" in str(found.warnings)
 
 
-@pytest.mark.parametrize(("band_start", "is_warned"), [(0.0, False), (0.5, True)])
+@pytest.mark.sweep
+@pytest.mark.parametrize(("band_start", "is_warned"), [(0.5, True), (0.0, False)])
 def test_a_band_with_no_low_frequencies_gets_a_warning(band_start, is_warned):
     data = mcviewer.simulate("blobs", seed=2, directions=40, sweep=10, band_start=band_start)
     details = mcviewer.reconstruct(data, "min-norm", grid=11).results["min-norm"].details
     assert ("no low frequencies" in str(details)) == is_warned
 
 
+@pytest.mark.slow
 def test_a_steep_spectrum_is_not_taken_for_noise_when_p_is_estimated():
     data = mcviewer.simulate("blobs", seed=103, rate=0.3)
     found = mcviewer.reconstruct(data, "zero-fill", polarization="auto", grid=11).results["zero-fill"].details

@@ -19,6 +19,7 @@ def yagi(tmp_path):
     return opened(tmp_path, nec.run(nec.yagi(5, megahertz=(300.0,)).deck()))
 
 
+@pytest.mark.slow
 def test_a_good_result_has_a_small_estimate_and_no_warning(yagi):
     metrics, warnings = solved(yagi)
     assert metrics["current_error"] < 0.02 and metrics["estimated_error"] < 0.05
@@ -32,6 +33,7 @@ def test_a_poor_result_has_a_large_estimate_and_a_remedy(yagi):
     assert "may be wrong by" in warnings and "--support" in warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("card", "remedy"), [(PERFECT, "--ground perfect"), (SOIL, "--ground 13,0.005")])
 def test_an_unstated_ground_is_noticed(tmp_path, card, remedy):
     stated = opened(tmp_path, printout(card))
@@ -41,5 +43,6 @@ def test_an_unstated_ground_is_noticed(tmp_path, card, remedy):
         assert "explains them better" not in solved(unstated, ground="none")[1]
 
 
+@pytest.mark.slow
 def test_the_sky_of_an_antenna_in_free_space_suggests_no_ground(tmp_path):
     assert "ground" not in solved(opened(tmp_path, printout()))[1]

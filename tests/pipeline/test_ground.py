@@ -126,6 +126,7 @@ def test_a_free_space_antenna_is_not_halved():
     assert reference.counterpart(replace(reference.dipoles, ground=Ground())) is reference
 
 
+@pytest.mark.slow
 def test_free_space_has_no_score_over_a_lossy_ground(tmp_path):
     dataset = opened(tmp_path, printout(SOIL, step=15))
     solved = mcviewer.reconstruct(dataset, "adaptive", ground="none", side=2.0, center=(0.2, -0.1, 0), grid=21)

@@ -37,6 +37,7 @@ def test_a_plan_holds_only_new_pairs_that_radiate(thinned):
         next_samples(thinned, left + 1, 0)
 
 
+@pytest.mark.slow
 def test_planned_samples_help_more_than_random_ones(thinned):
     every = thinned.lattice
     seen = thinned.results["adaptive"].observed.flat[every.positions]

@@ -1,6 +1,7 @@
 """A patch on a dielectric, solved by openEMS. tests/data/openems_patch.py has the model."""
 
 import numpy as np
+import pytest
 import trimesh
 
 import mcviewer
@@ -18,6 +19,7 @@ def outline(result, kept):
     return np.quantile(result.points[kept, :2], [0.05, 0.95], axis=0, weights=weights, method="inverted_cdf")
 
 
+@pytest.mark.slow
 def test_on_the_two_faces_of_its_board_the_patch_shows_its_outline(tmp_path):
     corners = [[x, y, z] for z in (0, HEIGHT) for x in BOARD[:, 0] for y in BOARD[:, 1]]
     trimesh.Trimesh(corners, [[0, 1, 2], [1, 2, 3], [4, 5, 6], [5, 6, 7]]).export(tmp_path / "board.stl")

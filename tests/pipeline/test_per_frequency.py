@@ -61,6 +61,7 @@ def test_what_is_found_is_shown_and_can_be_overridden(dipoles, cli):
     assert np.abs(mcviewer.load("a.h5").results["min-norm"].points - (1.1, 0, 0.6)).max() <= 0.6 + 1e-9
 
 
+@pytest.mark.slow
 def test_a_support_confines_the_current(tmp_path):
     result = mcviewer.reconstruct("array", "adaptive", support="z=0.15", rate=0.3, grid=21).results["adaptive"]
     assert np.allclose(result.points[:, 2], 0.15) and result.metrics["current_error"] < 0.16
@@ -85,6 +86,7 @@ def test_a_cube_that_misses_the_source_gets_a_warning(dipoles):
     assert "--side" in warnings_of(done)
 
 
+@pytest.mark.slow
 def test_a_misfit_far_above_the_stated_noise_gets_a_warning(dipoles):
     noisy = replace(dipoles, far_field=directions.add_noise(dipoles.measurements, 15, 0))
     assert "far above the noise" in warnings_of(mcviewer.reconstruct(noisy, "min-norm", snr=40, grid=21))

@@ -12,6 +12,7 @@ def quick(data, **settings):
     return mcviewer.reconstruct(data, "zero-fill", grid=11, **settings).results["zero-fill"]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("source", ["J1", "dipoles"])
 @pytest.mark.parametrize("snr_db", [0, 10, 30])
 def test_unstated_noise_is_estimated(source, snr_db):

@@ -53,10 +53,12 @@ def test_the_error_and_its_map_hold_on_the_lattice(asked):
     assert_holds(asked)
 
 
+@pytest.mark.slow
 def test_they_hold_on_meeps_far_field_for_a_method_that_runs_alone():
     assert_holds(blind(mcviewer.load("meep-a"), "mc-hankel", rate=0.3, rank=20, grid=21, uncertainty=True))
 
 
+@pytest.mark.slow
 def test_they_count_the_modes_beyond_the_measured_band():
     data = mcviewer.simulate("shapes", seed=1, order=5, directions=40, sweep=6)
     # At so low an order much of the source lies beyond the band, and the map covers 85% of it, as the docs say.
@@ -79,6 +81,7 @@ def test_an_antennas_estimate_is_under_twice_its_error(noisy_antenna):
     assert max(ratios(noisy_antenna, "current_error")) < 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("label", ["zero-fill", "adaptive"])
 def test_a_saved_result_gets_the_same_error_bars_later(asked, label, tmp_path):
     mcviewer.save(mcviewer.reconstruct(lopsided(), label, **NOISY), tmp_path / "a.h5")
@@ -95,6 +98,7 @@ def test_an_unknown_label_is_refused(asked):
         Estimate(asked, ["l1"])
 
 
+@pytest.mark.slow
 def test_with_no_reference_the_first_results_are_ranked_and_otherwise_unchanged():
     data, settings = mcviewer.load("meep-a"), {"rate": 0.3, "rank": 20, "grid": 11}
     ranked, plain = blind(data, **settings).results, mcviewer.reconstruct(data, **settings).results
@@ -113,6 +117,7 @@ def errors(dataset, name):
     return {label: result.metrics[name] for label, result in dataset.results.items()}
 
 
+@pytest.mark.slow
 def test_under_a_wrong_p_another_method_can_rank_first():
     data = mcviewer.load("J1")
     solved = blind(data, ["mc-hankel", "adaptive"], polarization=tilted(data.far_field.model, 30, 0), rate=0.3, grid=11)
@@ -121,6 +126,7 @@ def test_under_a_wrong_p_another_method_can_rank_first():
     assert errors(solved, "estimated_error") == pytest.approx(true, rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("phase", "settings"), [(0, {"model": "curl"}), (0, {"snr": 0}), (0.3, {})])
 def test_a_wrong_model_noise_or_phase_counts_against_adaptive(phase, settings):
     data = mcviewer.simulate("blobs", order=7)
@@ -129,6 +135,7 @@ def test_a_wrong_model_noise_or_phase_counts_against_adaptive(phase, settings):
     assert errors(solved, "estimated_error") == pytest.approx(errors(solved, "vector_error"), rel=0.2)
 
 
+@pytest.mark.slow
 def test_a_current_with_no_one_polarization_is_judged_under_the_free_model():
     data, spectrum = (
         lopsided(),

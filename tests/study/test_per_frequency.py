@@ -1,8 +1,11 @@
 import csv
 
+import pytest
+
 from tests.support import YAGI_BAND
 
 
+@pytest.mark.slow
 def test_a_study_of_an_antenna_runs_the_methods_that_suit_it_and_resumes(cli, tmp_path):
     source = f'{{file = "yagi", frequencies = "{YAGI_BAND}"}}'
     (tmp_path / "a.toml").write_text(f"sources = [{source}]\nrates = 0.3\nnoise = 30\ntrials = 1\ngrid = 21")

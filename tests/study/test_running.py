@@ -37,6 +37,7 @@ def test_a_row_is_what_reconstruct_gives(finished):
     )
 
 
+@pytest.mark.slow
 def test_one_worker_and_raising_the_trials_give_the_same_rows(finished, cli):
     words = "study", finished / "study.toml", "-o", "out", "--jobs", 1, "--trials"
     assert "2 trials computed, 0 already" in cli(*words, 1)[1]
@@ -45,6 +46,7 @@ def test_one_worker_and_raising_the_trials_give_the_same_rows(finished, cli):
     assert outcome(Path("out")) == outcome(finished / "out") and rows_of(Path("out/trials.csv"))[0] == first
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 def test_a_killed_study_leaves_no_worker_and_resumes(finished, cli):
     words = ["study", str(finished / "study.toml"), "-o", "out", "--jobs", "1"]
@@ -70,6 +72,7 @@ def test_a_folder_from_other_settings_or_data_is_refused(finished, cli, tmp_path
     assert outcome(Path("out")) == outcome(finished / "out")
 
 
+@pytest.mark.slow
 def test_a_failed_trial_is_recorded_and_the_others_go_on(cli, tmp_path):
     status, _, error = cli("study", write_study(tmp_path, STUDY.replace("[0.4,", "[1e-6,")), "-o", "out", "--trials", 1)
     assert status == 0 and "3 of 6 solves failed" in error
@@ -132,6 +135,7 @@ def test_every_mistake_is_named_before_any_work(cli):
     assert status == 2 and [cause for cause in causes if cause not in error] == [] and not Path("out").exists()
 
 
+@pytest.mark.slow
 def test_mismatch_families_and_data_with_no_reference(cli):
     Path("a.toml").write_text(
         'sources = [{file = "J1", order = 5}]\nrates = 0.6\np_error = [0, 30]\nf_term = [0, 0.5]\ngrid = 11\n'
@@ -151,6 +155,7 @@ def test_mismatch_families_and_data_with_no_reference(cli):
     ] * 2
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_rows(finished, tmp_path):
     distributed = pytest.importorskip("distributed")
     loopback = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]

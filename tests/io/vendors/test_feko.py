@@ -91,5 +91,6 @@ def test_refusals(tmp_path, text, message):
         load(tmp_path, text)
 
 
+@pytest.mark.slow
 def test_fuzz(tmp_path):
     assert fuzz(tmp_path, TITLE + block(3e8, origin=(0.1, 0.2, 0.3)) + block(4e8, cartesian=True)) > 40

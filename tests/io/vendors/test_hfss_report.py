@@ -133,6 +133,7 @@ def test_other_tables_are_not_claimed():
     assert not hfss_report.recognises("Theta [deg],re(rETheta) [V]\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", [wide(), csv(long(functions=("dB(rE@) []", "ang_rad(rE@) []")))], ids=["wide", "long"])
 def test_fuzz(tmp_path, text):
     assert fuzz(tmp_path, text, 100) > 25

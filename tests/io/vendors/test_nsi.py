@@ -93,5 +93,6 @@ def test_refusals(tmp_path, text, message):
         load(tmp_path, text)
 
 
+@pytest.mark.slow
 def test_fuzz(tmp_path):
     assert fuzz(tmp_path, polar_listing(THETAS[::5], PHIS[::2])) > 40

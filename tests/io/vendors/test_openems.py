@@ -40,6 +40,8 @@ def test_layouts_and_media(tmp_path, older, index):
     assert bool(dataset.notices) == (index != 1)
 
 
+@pytest.mark.slow
+@pytest.mark.hdf5_probe
 def test_fuzz(tmp_path):
     random = np.random.default_rng(3)
     names = ["Mesh/theta", "Mesh/phi", "Mesh/r", "nf2ff/E_phi/FD/f10_imag", "nf2ff/E_theta", "Frequency"]

@@ -24,6 +24,7 @@ CASES = {
 }
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", CASES)
 def test_the_cube_holds_the_antenna_with_little_to_spare(name):
     antenna, damage = CASES[name]
@@ -32,6 +33,7 @@ def test_the_cube_holds_the_antenna_with_little_to_spare(name):
     assert domain.side < np.ptp(antenna.wires.reshape(-1, 3), axis=0).max() + 1.3
 
 
+@pytest.mark.slow
 def test_neither_units_nor_order_matter():
     data = nec.degrade(nec.solve(nec.yagi(megahertz=(300,))).measurements, share=0.2, snr_db=30)
     other = replace(data, wavenumbers=data.wavenumbers / 1000, values=data.values * 1e-200)

@@ -22,6 +22,7 @@ def found_snr(samples):
     return snr_db_of(samples, noise_variance(samples))
 
 
+@pytest.mark.sweep(quick=2)
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("snr", [10, 30])
 def test_it_finds_the_snr_with_or_without_radial_noise_and_with_no_p(layout, snr):

@@ -12,6 +12,7 @@ from mcviewer.solver.sources.shapes import Blob
 from tests.support import LATTICE_METHODS, lopsided, relative
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["J1", "J2"])
 def test_clean_data_at_half_reproduce_the_paper(source):
     rows = csv.DictReader(resource("paper-results.csv").read_text().splitlines())
@@ -34,10 +35,12 @@ def test_meep_with_all_samples():
     assert meep_error("mc-hankel", rank="auto") < 0.01
 
 
+@pytest.mark.slow
 def test_meep_with_half_the_samples():
     assert np.median([meep_error("mc-hankel", rank="auto", rate=0.5, seed=seed) for seed in range(7)]) < 0.08
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [

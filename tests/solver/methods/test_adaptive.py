@@ -13,6 +13,7 @@ def solve(data, **settings):
     return mcviewer.reconstruct(data, "adaptive", grid=11, **settings).results["adaptive"]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("source", "noise", "lead"),
     [("J1", None, 20), ("J2", 10, 6), ("blobs", None, 10), ("shapes", 10, 2), ("dipoles", 10, 4)],
@@ -26,14 +27,17 @@ def test_it_beats_mc_hankel_with_a_real_model_consistent_spectrum(source, noise,
     assert relative(ours.coefficients, lattice.symmetrize(ours.coefficients)) < 1e-14
 
 
+@pytest.mark.slow
 def test_meep_at_30_percent():
     assert np.median([solve("meep-a", rate=0.3, seed=seed).metrics["vector_error"] for seed in range(5)]) < 0.05
 
 
+@pytest.mark.slow
 def test_it_takes_no_rank():
     assert np.array_equal(solve(lopsided(), rate=0.5, rank=3).coefficients, solve(lopsided(), rate=0.5).coefficients)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sweep", [{"rate": 0.5}, {"directions": 40, "sweep": 6}])
 def test_it_fits_the_samples_as_closely_as_their_stated_snr_allows(sweep):
     data = mcviewer.simulate("blobs", order=5, add_noise=20, **sweep)
@@ -42,6 +46,7 @@ def test_it_fits_the_samples_as_closely_as_their_stated_snr_allows(sweep):
     assert results[20]["vector_error"] == pytest.approx(results["auto"]["vector_error"], rel=0.1)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("changes", [{"f": ()}, {"g": ()}])
 @pytest.mark.parametrize("noise", [None, 10])
 def test_a_source_with_one_term(changes, noise):
@@ -62,6 +67,7 @@ def scaled(factor):
     return replace(data, far_field=replace(data.far_field, values=data.far_field.values * factor), reference=None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [1e-12, 1e12])
 def test_every_method_follows_the_scale_of_the_data(factor):
     plain, other = (mcviewer.reconstruct(scaled(f), rate=0.5, add_noise=20, rank=16, grid=11) for f in (1, factor))
@@ -75,6 +81,7 @@ def test_zero_data_give_zero_and_say_so():
         assert "zero everywhere" in result.details["warnings"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("noise", "limit"), [(None, 0.02), (10, 0.2)])
 def test_data_that_cannot_show_their_noise(noise, limit):
     far_field = mcviewer.simulate("blobs", order=6, rate=0.6, add_noise=noise).far_field
@@ -86,11 +93,13 @@ def test_data_that_cannot_show_their_noise(noise, limit):
     assert result.metrics["vector_error"] < limit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [2, 5])
 def test_masks_on_which_one_start_of_the_spectrums_fit_stalls(seed):
     assert solve("J2", rate=0.3, seed=seed).metrics["vector_error"] < 3e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "noise", "limit"), [("blobs", 10, 0.05), ("shapes", None, 0.01), ("dipoles", 10, 0.1)]
 )
@@ -103,6 +112,7 @@ def test_the_short_cuts_of_a_large_order_on_any_number_of_threads(monkeypatch, s
     assert np.array_equal(results[0].coefficients, results[1].coefficients)
 
 
+@pytest.mark.slow
 def test_weighing_on_the_inner_modes_first_finds_the_prior_of_points(monkeypatch):
     monkeypatch.setattr(on_lattice, "SCOUTED_ORDER", 15)
     stages, data = set(), mcviewer.simulate("dipoles", seed=101, order=16)
@@ -110,10 +120,12 @@ def test_weighing_on_the_inner_modes_first_finds_the_prior_of_points(monkeypatch
     assert "finding the source's rough shape" in stages and result.metrics["vector_error"] < 0.003
 
 
+@pytest.mark.slow
 def test_poor_priors_whose_held_out_errors_cancel_by_chance_get_no_say():
     assert solve(mcviewer.simulate("blobs", seed=0, order=22), rate=0.3, seed=0).metrics["vector_error"] < 0.01
 
 
+@pytest.mark.slow
 def test_clean_samples_beyond_the_fitted_modes_come_back():
     data = mcviewer.simulate("J2", order=20, rate=0.3)
     result = solve(data)

@@ -26,6 +26,7 @@ def solve(method, seen, **parameters):
     return last(METHODS[method].load().solve(seen, Parameters(**parameters))).snapshot()
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("snr_db", "patch"), [(None, 3), (10, 3), (10, 2), (10, 4)])
 def test_aloha_is_the_plain_loop(snr_db, patch):
     seen = observe(snr_db)
@@ -33,6 +34,7 @@ def test_aloha_is_the_plain_loop(snr_db, patch):
     assert relative(solve("aloha", seen, rank=14, patch=patch, precision="float64"), expected) < 1e-9
 
 
+@pytest.mark.sweep(quick=2)
 @pytest.mark.parametrize("source", [{}, {"kind": "curl", "f": ()}, {"g": ()}, {"polarization": (0, 0, 1), "side": 2}])
 @pytest.mark.parametrize(("snr_db", "gamma"), [(None, 1), (10, 1), (5, 0.4)])
 def test_mc_hankel_is_the_plain_loop(source, snr_db, gamma):
@@ -79,6 +81,7 @@ def test_l1_keeps_the_data_and_lowers_the_norm():
     assert relative(found, lattice.symmetrize(found)) < 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["aloha", "mc-hankel"])
 def test_single_precision_follows_the_plain_loop_on_a_symmetric_source(method):
     """There the iteration amplifies any rounding error that breaks the symmetry."""

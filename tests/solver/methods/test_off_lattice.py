@@ -38,6 +38,7 @@ def solve(module, samples, snr=None):
     return last(module.solve(observe(samples, snr), Parameters()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("noise", "limit"), [(None, 0.003), (10, 0.07)])
 def test_blobs_from_twelve_frequencies_in_a_hundred_directions(noise, limit):
     data = mcviewer.simulate("blobs", seed=3, directions=100, sweep=12)
@@ -53,6 +54,7 @@ def test_meep_in_another_cube():
     assert relative(solve(min_norm, meep_in_another_cube(1, 0)[0]).snapshot(), exact) < 0.3
 
 
+@pytest.mark.slow
 def test_transverse_noise_of_unstated_level_in_random_directions():
     noisy = transverse(degrade(measure(SMALL, random_directions(60), np.linspace(4, 38, 8)), 1, 20, 0, "uniform"))
     final = solve(off_lattice, noisy)
@@ -60,6 +62,7 @@ def test_transverse_noise_of_unstated_level_in_random_directions():
     assert 0.03 < final.details["held_out_current_error"] < 0.2
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("module", [min_norm, off_lattice])
 def test_the_units_do_not_matter(module):
     samples = swept(SMALL, FEW)
@@ -83,6 +86,7 @@ def test_min_norm_does_not_fit_the_noise():
     assert relative(solve(min_norm, noisy, 10).snapshot(), SMALL.spectrum()) < 0.4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("on_lattice", [False, True])
 def test_the_free_model_finds_three_polarizations(on_lattice):
     exact = THREE.spectrum()

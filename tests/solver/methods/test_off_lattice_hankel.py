@@ -66,6 +66,7 @@ def test_a_source_comes_back_from_its_closed_form(method, snr_db, bound):
     assert relative(solve(method, scattered(snr_db=snr_db), rank=32).snapshot(), SOURCE.spectrum()) < bound
 
 
+@pytest.mark.slow
 def test_held_out_directions_find_a_good_rank():
     found = solve("mc-hankel", scattered())
     assert found.details["rank"] > found.details["ladder"][0]

@@ -47,6 +47,7 @@ def vee():
     return nec.solve(nec.inverted_v(megahertz=(280.0, 320.0), offset=CENTER))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("antenna", "rate", "snr_db", "theta", "limit"),
     [
@@ -88,6 +89,7 @@ def test_each_frequency_has_its_own_noise(vee):
     assert run(noisy)[1]["snr_db_by_frequency"] == pytest.approx([10, 45], abs=1)
 
 
+@pytest.mark.sweep
 @both_methods
 def test_scale_and_origin_change_nothing(vee, method):
     shift, noisy = np.array([40.0, -7.0, 13.0]), add_noise(vee.measurements, 30, 0)
@@ -106,6 +108,7 @@ def test_a_frequency_with_no_field_has_no_current(vee, method):
     assert pattern_error(found, silent) < 0.002
 
 
+@pytest.mark.sweep
 @both_methods
 @pytest.mark.parametrize("part", ["cut", "cap", "three", "unlike"])
 def test_few_directions_give_no_huge_current(vee, method, part):
@@ -131,6 +134,7 @@ def test_exact_data_from_a_tiny_cube(method):
     assert current_errors(found, truth).max() < 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("level_db", "snr_db"), [(-20, 30), (-35, 100)])
 def test_a_weak_source_beside_a_strong_one_is_kept(level_db, snr_db):
     strong = nec.solve(nec.inverted_v(1)).truth
@@ -144,6 +148,7 @@ def test_a_weak_source_beside_a_strong_one_is_kept(level_db, snr_db):
     assert found.moments[:, near, 0].sum(axis=1) == pytest.approx(weak, rel=0.3)
 
 
+@pytest.mark.sweep
 @both_methods
 @pytest.mark.parametrize("kind", ["plane", "surface"])
 def test_the_current_stays_on_its_support_at_the_stated_spacing(method, kind):
@@ -176,6 +181,7 @@ def with_echoes(measurements, level):
     return replace(measurements, values=measurements.values + echo)
 
 
+@pytest.mark.slow
 def test_a_smooth_aperture_among_echoes_is_smooth():
     x, y = np.reshape(np.meshgrid(np.linspace(-0.9, 0.9, 19), np.linspace(-0.7, 0.7, 15)), (2, -1))
     taper = np.cos(np.pi * x / 1.9) * np.exp(1j * (0.6 * x**2 + 0.8 * y**2 + 0.5 * x))
@@ -187,6 +193,7 @@ def test_a_smooth_aperture_among_echoes_is_smooth():
     assert current_errors(found, truth).max() < 0.13
 
 
+@pytest.mark.slow
 def test_wires_among_echoes_stay_wires():
     truth = nec.solve(nec.yagi(5, megahertz=(300.0,))).truth
     found, details = run(with_echoes(sample(truth, 2000), 0.1), Domain())
@@ -194,6 +201,7 @@ def test_wires_among_echoes_stay_wires():
     assert current_errors(found, truth).max() < 0.13
 
 
+@pytest.mark.slow
 def test_min_norm_does_not_swell_to_fit_the_echoes_of_dense_samples(vee):
     clean = sample(replace(vee.truth, wavenumbers=vee.truth.wavenumbers[:1], moments=vee.truth.moments[:1]), 8000)
     plain, echoed = (np.linalg.norm(run(one, CUBE, min_norm)[0].moments) for one in (clean, with_echoes(clean, 0.05)))
@@ -204,6 +212,7 @@ def test_independent_noise_is_no_echo(vee):
     assert run(add_noise(vee.measurements, 15, 0))[1]["echo_db"] is None
 
 
+@pytest.mark.slow
 @both_methods
 @pytest.mark.parametrize("snr_db", [30, 100])
 def test_far_fewer_values_than_patterns(method, snr_db):
@@ -228,6 +237,7 @@ def dense_array(count, dead):
     return truth, add_noise(replace(empty, values=radiate(truth, empty)), 40, 0)
 
 
+@pytest.mark.slow
 @both_methods
 @pytest.mark.parametrize("count", [9, 20], ids=["by matrices", "without"])
 def test_a_dense_array_shows_its_dead_elements_and_no_others(method, count):
@@ -241,6 +251,7 @@ def test_a_dense_array_shows_its_dead_elements_and_no_others(method, count):
     assert current_errors(found, truth).max() < 0.3
 
 
+@pytest.mark.slow
 def test_two_antennas_far_apart_are_found_without_matrices():
     near = nec.solve(nec.inverted_v(megahertz=(300.0,), offset=(-3, 2, 1))).truth
     truth = Dipoles(

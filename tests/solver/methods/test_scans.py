@@ -55,6 +55,7 @@ def test_the_source_lies_on_the_side_of_the_origin_whatever_the_plane():
     assert cone_of(turned, found)[0].tolist() == [-1, 0, 0]
 
 
+@pytest.mark.slow
 def test_a_thinned_scan_on_an_uneven_path_is_filled_in():
     positions = plane(23, 0.45, 2.0) + np.random.default_rng(0).uniform(-0.15, 0.15, (23**2, 3))
     whole = aperture_scan(positions, wavenumbers=(5.8, 6.3))
@@ -100,6 +101,7 @@ def test_the_wrong_time_convention_is_noticed(round_a_yagi, shape):
     assert "--convention" in warning
 
 
+@pytest.mark.slow
 def test_many_probes_on_a_cylinder_find_a_slot():
     angles, heights = np.reshape(np.meshgrid(np.arange(40) * np.pi / 20, np.linspace(-2, 2, 21)), (2, -1))
     positions = np.column_stack([1.3 * np.cos(angles), 1.3 * np.sin(angles), heights])
@@ -116,6 +118,7 @@ def test_many_probes_on_a_cylinder_find_a_slot():
     )
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("sources", ["magnetic", "both"])
 def test_a_far_field_gives_magnetic_current(sources):
     points, directions = np.array([(0.2, -0.1, 0.1), (-0.25, 0.2, 0.0)]), spread_evenly(400)
