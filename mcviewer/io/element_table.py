@@ -15,7 +15,7 @@ from mcviewer.io.writers import spreadsheets
 from mcviewer.solver.errors import InputError
 
 LARGEST_FILE = 2**22
-# A spreadsheet's last row may start with one of these, and is no element.
+# A spreadsheet's summary starts with one of these.
 SUMMARIES = "total", "totals", "sum", "mean", "average"
 LENGTHS = Element._fields[1:7]
 _ROLES = {name.replace("_", ""): name for name in Element._fields} | {
@@ -29,6 +29,8 @@ _UNITS = {"amplitude": ("db", "linear", "v"), "phase": ("deg", "degrees", "°", 
 _HEADING = re.compile(rf"({'|'.join(sorted(_ROLES, key=len, reverse=True))})(.*)")
 # Each role's column and unit.
 Columns = dict[str, tuple[int, str]]
+# Each row's line number and cells.
+Rows = list[tuple[int, list[str]]]
 
 
 def read_elements(path: Path, unit: str = "") -> Elements:
@@ -42,15 +44,20 @@ def read_elements(path: Path, unit: str = "") -> Elements:
         start, delimiter = _find_header(lines)
         headings = _split(lines[start].lstrip("#% "), delimiter)
         columns = _columns(headings)
-        rows: list[Element] = []
-        for number, row in _rows(lines, start + 1, delimiter):
+        for number, line in enumerate(lines[:start], 1):
+            if len(_lengths(_split(line, delimiter), columns)) == len(LENGTHS):
+                raise InputError(f"line {number} holds an element, above the headings; move it down, or remove it")
+        found = [(number, row) for number, row in _rows(lines, start + 1, delimiter, columns) if row != headings]
+        for number, row in found:
             if any(row[len(headings) :]):
                 raise InputError(
                     f"line {number} has {len(row)} cells and the header has {len(headings)}; check that no decimal "
                     "comma splits a number"
                 )
-            if row != headings and row[0].lower().rstrip(":") not in SUMMARIES:
-                rows.append(_element(row + [""] * len(headings), columns, unit, number, len(rows) + 1))
+        rows = [
+            _element(row + [""] * len(headings), columns, unit, number, count)
+            for count, (number, row) in enumerate(_without_summaries(found, columns), 1)
+        ]
         elements = Elements(tuple(rows), str(path))
         elements.check()
         return elements
@@ -65,14 +72,49 @@ def _split(line: str, delimiter: str | None) -> list[str]:
     return [cell.strip("\ufeff\u200b\xa0 ") for cell in cells.split(line, delimiter)]
 
 
-def _rows(lines: list[str], start: int, delimiter: str | None) -> list[tuple[int, list[str]]]:
-    """With their line numbers. A quoted cell may span lines, and a name such as #3 is no comment."""
+def _rows(lines: list[str], start: int, delimiter: str | None, columns: Columns) -> Rows:
+    """A quoted cell may span lines. A row that holds lengths is no comment, though its name be #3 or %2."""
     if delimiter is None:
         found = [(number, line.split()) for number, line in enumerate(lines[start:], start + 1)]
     else:
         reader = csv.reader(io.StringIO("\n".join(lines[start:])), delimiter=delimiter, skipinitialspace=True)
         found = [(start + reader.line_num, [cell.strip() for cell in row]) for row in reader]
-    return [(n, row) for n, row in found if re.match(r"#\d", "".join(row[:1])) or not cells.is_comment(",".join(row))]
+    rows = []
+    for number, row in found:
+        is_marked = cells.is_comment(",".join(row))
+        if is_marked and len(_lengths(row, columns)) < len(LENGTHS) / 2:
+            continue
+        if is_marked and re.match(r"(#|%|!|//)+(\s|$)", row[0]):
+            raise InputError(
+                f"line {number} starts like a comment and holds an element; remove the line, or the mark at its start"
+            )
+        rows.append((number, row))
+    return rows
+
+
+def _lengths(row: list[str], columns: Columns) -> dict[str, float]:
+    """Those that are numbers."""
+    values = {name: cells.number(row[columns[name][0]]) for name in LENGTHS if columns[name][0] < len(row)}
+    return {name: value for name, value in values.items() if isinstance(value, float) and math.isfinite(value)}
+
+
+def _without_summaries(rows: Rows, columns: Columns) -> Rows:
+    """A name such as Total marks a spreadsheet's summary only in the last rows, and if its numbers bear that out."""
+    count = len(rows)
+    while count > 1 and rows[count - 1][1][0].lower().rstrip(":") in SUMMARIES:
+        count -= 1
+    above = [_lengths(row, columns) for _, row in rows[:count]]
+    sums = {name: sum(lengths.get(name, 0) for lengths in above) for name in LENGTHS}
+    tolerance = 1e-3 * max((abs(value) for lengths in above for value in lengths.values()), default=0)
+    kept = rows[:count]
+    for number, row in rows[count:]:
+        own = _lengths(row, columns)
+        is_sum, is_mean = (all(abs(own[name] - sums[name] / n) <= tolerance for name in own) for n in (1, count))
+        if is_mean and len(own) == len(LENGTHS) and row[0].lower().startswith(("mean", "average")):
+            raise InputError(f"line {number} may be an element or the mean of those above; rename it, or remove it")
+        if not (is_sum or is_mean):
+            kept.append((number, row))
+    return kept
 
 
 def _role(heading: str) -> tuple[str, str] | None:

@@ -22,6 +22,8 @@ from mcviewer.io.vendors import (
     nsi,
     openems,
 )
+from mcviewer.io.vendors.number_rows import plain_ends
+from mcviewer.io.vendors.resaved import restored
 from mcviewer.solver.model.source_model import STATIC
 
 MOST_NAMES = 100
@@ -71,9 +73,11 @@ def vendor_of(path: Path, kind: str, options: ImportOptions) -> Vendor | None:
     if kind not in ("table", "hdf5"):
         return None
     head = _head(path, kind)
-    vendor = next((vendor for vendor in VENDORS if vendor.module.recognises(head)), None)
+    heads = dict.fromkeys([head, restored(plain_ends(head))])
+    vendor = next((vendor for start in heads for vendor in VENDORS if vendor.module.recognises(start)), None)
     if vendor is None:
-        unusable.refuse_if_known(head)
+        for start in heads:
+            unusable.refuse_if_known(start)
         return None
     describes_a_table = (
         options.map or options.polarization or options.model or options.order or options.current == STATIC

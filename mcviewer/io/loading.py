@@ -59,10 +59,10 @@ def read_file(path: Path, array: str | None, options: ImportOptions) -> Dataset:
         if options.map:
             raise InputError(f"a {found.format} file says which column is which; leave out --map")
         return scan_dataset.dataset_of(path.name, found, options)
-    if options.part not in (None, NEAR):
-        raise InputError("the file holds one far field or scan; leave out --part")
     if kind == "table":
         return _table(path, options)
+    if options.part not in (None, NEAR):
+        raise InputError("the file holds one far field or scan; leave out --part")
     if kind == "native" and array is None:
         with hdf5.open_for_reading(path) as file:
             return native_reader.read(file, path.name, options)

@@ -63,11 +63,12 @@ def test_data_with_no_phase_are_refused(tmp_path, heading):
         mcviewer.load(path)
 
 
-def test_repeats_that_disagree_get_a_notice(tmp_path):
+def test_repeats_that_disagree_are_refused(tmp_path):
     theta, phi, hertz, a, b = dipole_pattern()
     heading = "theta,phi,frequency,Etheta_re,Etheta_im,Ephi_re,Ephi_im"
     path = write_columns(tmp_path / "a.csv", heading, theta, phi, hertz, a.real, a.imag, -b.real, -b.imag)
-    assert any("Where a direction repeats" in notice for notice in mcviewer.load(path).notices)
+    with pytest.raises(mcviewer.InputError, match="where a direction repeats"):
+        mcviewer.load(path)
 
 
 def test_a_band_keeps_only_its_frequencies(tmp_path):

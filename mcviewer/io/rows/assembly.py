@@ -5,9 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from mcviewer.data.dataset import BEYOND_ORDER, Dataset
-from mcviewer.io.rows import conventions, repeats
+from mcviewer.io.rows import agreement, conventions, repeats
 from mcviewer.io.rows.facts import Facts, require_p
-from mcviewer.io.rows.samples import TOLERANCE, FreeRows, Rows, clean_samples, count_of, rows_with_a_field
+from mcviewer.io.rows.samples import (
+    STATE_THE_NOISE,
+    TOLERANCE,
+    FreeRows,
+    Rows,
+    clean_samples,
+    count_of,
+    rows_with_a_field,
+)
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
 from mcviewer.solver.estimation.instrument import polarization
 from mcviewer.solver.model import lattice
@@ -20,8 +28,6 @@ from mcviewer.solver.problems.on_lattice import FarField, lattice_measurements
 
 # Noise alone puts 0.58 of the field along its direction, and a field at 10 dB SNR has 0.17 there.
 SUSPICIOUS_RADIAL_SHARE = 0.3
-# Repeats that differ by more than this share of the field are no longer just noisy.
-SUSPICIOUS_DISAGREEMENT = 0.4
 NO_STATIC_SIDE = "the side is not given, and the wavenumbers do not single one out; give it with --side"
 
 
@@ -33,6 +39,16 @@ def _radial_notices(directions: np.ndarray, values: np.ndarray) -> list[str]:
         f"{share:.0%} of the field lies along its direction, where a far field has nothing. "
         "Unless that is noise, axes or components are mixed up."
     ]
+
+
+def _repeat_notices(verdict: agreement.Verdict, directions: np.ndarray, suspicion: str) -> list[str]:
+    x, y, z = directions[verdict.worst].round(9) + 0.0
+    theta, phi = np.degrees([np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)])
+    differ = f"a direction repeats, the field differs by {verdict.share:.0%}, most at θ = {theta:.4g}°, φ = {phi:.4g}°"
+    if not verdict.is_noise:
+        cause = suspicion or "Check the components, their signs and the angles, and that the rows are of one source"
+        raise InputError(f"where {differ}. That is more than noise, so no mean is taken. {cause}; {STATE_THE_NOISE}")
+    return [f"Where {differ}. The mean was taken; check for drift."] if verdict.share > agreement.DRIFT else []
 
 
 def _order(rows: Rows, facts: Facts) -> int:
@@ -69,7 +85,7 @@ def _on_lattice(name: str, rows: Rows, facts: Facts) -> Dataset:
     checks, order = Checks(), _order(rows, facts)
     require_p(facts, checks)
     checks.finish()
-    index, values, notices = clean_samples(rows.index, rows.values, order, rows.where)
+    index, values, notices = clean_samples(rows.index, rows.values, order, rows.where, facts.get("snr_db"))
     model = LatticeModel(_stated_p(facts), facts["model"], rows.side or 0, order)
     far_field = FarField(index, values, model, facts.get("epsilon0", rows.epsilon0))
     held = tuple(facts.get("held_center", ORIGIN))
@@ -85,12 +101,8 @@ def _on_lattice(name: str, rows: Rows, facts: Facts) -> Dataset:
 def _off_lattice(name: str, rows: FreeRows, facts: Facts) -> Dataset:
     present, notices = rows_with_a_field(rows.values)
     kept = slice(None) if present.all() else present
-    merged = repeats.merge(rows.directions[kept], rows.wavenumbers[kept], rows.values[kept])
-    if merged.disagreement > SUSPICIOUS_DISAGREEMENT:
-        notices.append(
-            f"Where a direction repeats, as at the poles, the field differs by {merged.disagreement:.0%}. "
-            "Unless that is noise, the components, signs or angles are not what they seem, or sources are mixed."
-        )
+    merged = repeats.merge(rows.directions[kept], rows.wavenumbers[kept], rows.values[kept], facts.get("snr_db"))
+    notices += _repeat_notices(merged.verdict, rows.directions[kept], rows.suspicion)
     notices += _radial_notices(merged.measurements.directions, merged.measurements.values)
     notices = rows.notices + notices
     if facts.get("current") == STATIC:
@@ -116,7 +128,7 @@ def _freed(rows: Rows, facts: Facts) -> FreeRows:
     if rows.side is None:
         raise InputError("lattice indices need the side; give it with --side")
     order = _order(rows, facts)
-    index, values, notices = clean_samples(rows.index, rows.values, order, rows.where)
+    index, values, notices = clean_samples(rows.index, rows.values, order, rows.where, facts.get("snr_db"))
     free = lattice_measurements(LatticeOperator(index, rows.side, order, facts.get("epsilon0", rows.epsilon0)), values)
     return FreeRows(free.directions, free.wavenumbers, values, rows.unit, rows.notices + notices)
 

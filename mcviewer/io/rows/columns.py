@@ -11,12 +11,18 @@ from mcviewer.io.rows import snapping
 from mcviewer.io.rows.samples import NO_FREQUENCY, NO_PHASE, FreeRows, Rows, count_of
 from mcviewer.io.tables import headers
 from mcviewer.io.tables.headers import Role
+from mcviewer.io.vendors.bases import choose_reading
 from mcviewer.solver.errors import Checks, InputError
 from mcviewer.solver.model.measurements import spherical_bases
 from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE
 from mcviewer.solver.operators.lattice_operator import EPSILON0, X_AXIS
 
 INDEX, DIRECTION, ANGLES = ("l1", "l2", "l3"), ("dir_x", "dir_y", "dir_z"), ("theta", "phi")
+ELEVATION = "elevation"
+MAYBE_ELEVATION = (
+    "No θ passes 90°, so it may be an elevation above the xy plane: if so, head its column 'elevation', or give "
+    "--map elevation=COLUMN"
+)
 _FORMS = ("",), ("re", "im"), ("abs", "phase"), ("db", "phase")
 _FIELDS = [tuple(letter + axis for axis in axes) for letter in "HE" for axes in ("xyz", ANGLES)]
 # A frequency below this with no unit is more likely in MHz or GHz than in Hz.
@@ -24,7 +30,7 @@ LOWEST_PLAIN_HERTZ = 1e5
 
 
 def known_units(role: Role) -> Collection[str]:
-    if role.name in ANGLES or role.part == "phase":
+    if role.name in (*ANGLES, ELEVATION) or role.part == "phase":
         return headers.ANGLE_UNITS
     if role.part == "db":
         return headers.DECIBEL_UNITS
@@ -49,9 +55,10 @@ def select(roles: Mapping[str, Role], checks: Checks, frequency_given: bool = Fa
     for name, role in roles.items():
         if (other := by_key.setdefault(role.key, name)) != name:
             checks.problems.append(f"{other!r} and {name!r} both seem to be {role.key}; choose one with --map")
-    used = [key for group in (INDEX, DIRECTION, ANGLES) if set(group) <= set(by_key) for key in group]
+    angles = ANGLES if "theta" in by_key else (ELEVATION, "phi")
+    used = [key for group in (INDEX, DIRECTION, angles) if set(group) <= set(by_key) for key in group]
     used += [key for key in ("wavenumber", "frequency") if key in by_key]
-    has_direction = "dir_x" in used or "theta" in used
+    has_direction = "dir_x" in used or "phi" in used
     if "l1" not in used and not has_direction:
         checks.problems.append(
             "no position was recognised: it takes l1, l2 and l3, or a direction (dir_x, dir_y, dir_z, or theta and "
@@ -81,11 +88,15 @@ def select(roles: Mapping[str, Role], checks: Checks, frequency_given: bool = Fa
 
 @dataclass
 class Columns:
-    """`data` holds each role with its values, by the role's key. `where` names a row for a message."""
+    """`data` holds each role with its values, by the role's key. `where` names a row for a message.
+
+    Beside an elevation, the theta component `is_rising` if it points up, unless the poles show otherwise.
+    """
 
     data: dict[str, tuple[Role, np.ndarray]]
     where: Callable[[int], str]
     notices: list[str] = field(default_factory=list)
+    is_rising: bool = False
     only_magnitudes: bool = field(default=False, init=False)
 
     def real(self, key: str) -> np.ndarray:
@@ -130,6 +141,33 @@ class Columns:
             raise InputError(f"{self.where(rows[0])}: the wavenumber or frequency must be above 0; remove the row")
         return cycles, unit
 
+    def _angles(self) -> list[np.ndarray] | None:
+        if "phi" not in self.data:
+            return None
+        first = ELEVATION if ELEVATION in self.data else "theta"
+        polar, phi = self.radians({key: self.position(key) for key in (first, "phi")}, 0)
+        if first == ELEVATION and np.abs(polar).max() > np.pi / 2 + 1e-4:
+            raise InputError("the elevation passes 90°; if it is the angle from the z axis, head it 'theta'")
+        return [np.pi / 2 - polar if first == ELEVATION else polar, phi]
+
+    def _suspicion(self, angles: list[np.ndarray] | None) -> str:
+        if angles is None or ELEVATION in self.data or np.abs(angles[0]).max() > np.pi / 2 + 1e-4:
+            return ""
+        # A signed θ needs only half a turn of φ. With a whole one, repeats must show that it is no elevation.
+        if angles[0].min() < 0 and np.ptp(angles[1]) > 1.5 * np.pi and angles[0].all():
+            self.notices.append(f"θ is signed, and yet φ takes a whole turn. {MAYBE_ELEVATION}.")
+        return MAYBE_ELEVATION
+
+    def _beside_elevation(self, values: np.ndarray, frames: np.ndarray) -> np.ndarray:
+        """The Cartesian field of two components, of which the first may point up or down."""
+        senses = [("down, as θ grows", 1), ("up, as the elevation grows", -1)][:: -1 if self.is_rising else 1]
+        fields = {name: np.einsum("mt,mtc->mc", values * [sign, 1], frames[:, 1:]) for name, sign in senses}
+        scale = next((self.real(key) for key in ("frequency", "wavenumber") if key in self.data), None)
+        choice = choose_reading(frames[:, 0], {name: np.nan_to_num(one) for name, one in fields.items()}, scale)
+        evidence = "as the poles show" if choice.decided else "which no pole confirms; if it does not, negate it"
+        self.notices.append(f"The theta component was taken to point {choice.name}, {evidence}.")
+        return fields[choice.name]
+
     def _directions(self, angles: list[np.ndarray] | None) -> np.ndarray | None:
         if "dir_x" in self.data:
             vectors = np.stack([self.position(key) for key in DIRECTION], axis=1)
@@ -156,7 +194,7 @@ class Columns:
         if known.get("frequency"):
             self._take_frequency(known["frequency"])
         side, impedance = known.get("side"), known.get("impedance")
-        angles = self.radians({key: self.position(key) for key in ANGLES}, 0) if "theta" in self.data else None
+        angles = self._angles()
         directions, (cycles, unit) = self._directions(angles), self.cycles(side)
         given = np.stack([self.position(key) for key in INDEX], axis=1) if "l1" in self.data else None
         if directions is None:
@@ -174,7 +212,8 @@ class Columns:
                 values = self._magnetic(directions, angles, impedance)
                 if self.only_magnitudes:
                     raise InputError(f"every value is real and none is negative, so {NO_PHASE}")
-                return FreeRows(directions, 2 * np.pi * cycles, values, unit, self.notices, scale_known)
+                suspicion = self._suspicion(angles)
+                return FreeRows(directions, 2 * np.pi * cycles, values, unit, self.notices, scale_known, suspicion)
             index, side, epsilon0 = found
         assert index is not None
         values = self._magnetic(_unit_vectors(np.rint(index)), angles, impedance)
@@ -215,6 +254,8 @@ class Columns:
             angles = [np.arccos(z.clip(-1, 1)), np.arctan2(y, x)]
             if (np.hypot(x, y) == 0).any():
                 self.notices.append("On the z axis, the theta and phi components were taken to refer to phi = 0.")
+        if ELEVATION in self.data:
+            return self._beside_elevation(values, spherical_bases(*angles))
         return np.einsum("mt,mtc->mc", values, spherical_bases(*angles)[:, 1:])
 
     def component(self, name: str, phases: dict[str, np.ndarray]) -> np.ndarray:

@@ -75,13 +75,13 @@ def paths_in(entries: Entries, mapping: Mapping[str, str], checks: Checks) -> di
     found |= mapped
     # A link serves only where no array does.
     has_field = any(role[0] in "HE" for role in found)
-    has_position = any(role.startswith(("index", "l1", "dir", "theta")) for role in found)
+    has_position = any(role.startswith(("index", "l1", "dir", "theta", "elev")) for role in found)
     for role, path in linked.items():
         leads_out = entries[path].shape == (0, 0)
         if not leads_out or role == "mask" or not (has_field if role[0] in "HE" else has_position):
             found.setdefault(role, path)
     # One frequency may serve all rows, where nothing else places them.
-    has_direction = any(role.startswith(("dir", "theta")) for role in found)
+    has_direction = any(role.startswith(("dir", "theta", "elev")) for role in found)
     return (
         lone | found
         if has_direction and not any(_is_scale(role) or role in ("index", "l1") for role in found)

@@ -3,13 +3,18 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
+from itertools import compress
 from pathlib import Path
+
+import numpy as np
 
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.import_options import CONVENTIONS, ImportOptions
 from mcviewer.io.containers import arrays
-from mcviewer.io.rows import assembly, columns, facts, statements
+from mcviewer.io.rows import assembly, columns, facts, settings, statements
 from mcviewer.io.rows.samples import NO_PHASE, FreeRows
+from mcviewer.io.scans.readings import NEAR
 from mcviewer.io.tables import headers, table_layout
 from mcviewer.io.tables.headers import Role
 from mcviewer.solver.errors import Checks, InputError
@@ -17,10 +22,16 @@ from mcviewer.solver.model.source_model import STATIC
 
 IGNORE = "ignore"
 _GAIN = re.compile(r"gain|directivity|dbi|power|eirp", re.I)
+_MAGNITUDE = re.compile(rf"{_GAIN.pattern}|ampl|magn|level|intensity|rssi|rcs|\|.+\||(?<![a-z])(db|amp|mag|abs|norm)")
+_PHASE = re.compile(r"phase|imag|(?<![a-z])(ph|pha|c?ang|angle|arg|im)(?![a-z])")
 # CST names the quantity only in the column of the total, as in Abs(Dir.), and not in those of the components.
 _CST_TOTAL_POWER = re.compile(r"abs\(\s*(dir|gain|grlz|rlzd|realized|p\s*\))", re.I)
 _CST_COMPONENT = re.compile(r"(abs|phase)\(\s*(theta|phi)\s*\)", re.I)
-_PROGRAMS = {"CST": _CST_COMPONENT, "HFSS": re.compile(r"\w+\(rE(theta|phi|[xyz])\)", re.I)}
+_PROGRAMS = {
+    "CST": _CST_COMPONENT,
+    "HFSS": re.compile(r"\w+\(rE(theta|phi|[xyz])\)", re.I),
+    "Palace": re.compile(r"r\*(Re|Im)\{E_[xyz]\}"),
+}
 
 
 def _as_power(role: Role, heading: str, layout: table_layout.Layout) -> Role:
@@ -57,6 +68,26 @@ def roles_in(layout: table_layout.Layout, mapping: Mapping[str, str], checks: Ch
     return {place: _as_power(role, layout.names[place], layout) for place, role in roles.items()}
 
 
+def read_part(
+    path: Path, layout: table_layout.Layout, wanted: list[int], is_field: list[bool], options: ImportOptions
+) -> tuple[list[np.ndarray], np.ndarray, list[str]]:
+    """As `read_columns`, but only the rows of one part where a column that is not used tells several apart."""
+    values, lines, notices = table_layout.read_columns(path, layout, wanted, min(compress(wanted, is_field)))
+    ignored = {name.strip().lower() for name in options.map.get(IGNORE, "").split(",")}
+    others = {
+        place: name
+        for place, name in enumerate(layout.names)
+        if place not in wanted and not ignored & {name.strip().lower(), str(place + 1)}
+    }
+    found = {}
+    if others:
+        positions = [column for column, flag in zip(values, is_field, strict=True) if not flag]
+        texts = partial(table_layout.read_texts, path, layout, others, lines)
+        found = settings.settings_among(positions, list(compress(values, is_field)), texts)
+    rows = settings.rows_of_part(found, None if options.part == NEAR else options.part)
+    return [column[rows] for column in values], lines[rows], notices
+
+
 def read(path: Path, options: ImportOptions) -> Dataset:
     layout, checks = table_layout.find_layout(path), Checks()
     roles = roles_in(layout, options.map, checks)
@@ -68,9 +99,9 @@ def read(path: Path, options: ImportOptions) -> Dataset:
         for place, name in enumerate(layout.names)
     }
     chosen = columns.select({names[place]: role for place, role in roles.items()}, checks, bool(options.frequency))
-    if not any(role.name not in headers.POSITION_ROLES for role in roles.values()) and any(
-        map(_GAIN.search, layout.names)
-    ):
+    has_field = any(role.name not in headers.POSITION_ROLES for role in roles.values())
+    unknown = [headers.plain(name) for place, name in enumerate(layout.names) if place not in roles]
+    if not has_field and any(map(_MAGNITUDE.search, unknown)) and not any(map(_PHASE.search, unknown)):
         raise InputError(NO_PHASE)
     readable = not checks.problems
     stated = facts.from_comments(layout.facts)
@@ -82,13 +113,16 @@ def read(path: Path, options: ImportOptions) -> Dataset:
     if readable:
         with checks.collecting():
             wanted = [place for place in roles if names[place] in chosen]
-            first_field = min(place for place in wanted if roles[place].name not in headers.POSITION_ROLES)
-            values, lines = table_layout.read_columns(path, layout, wanted, first_field)
+            is_field = [roles[place].name not in headers.POSITION_ROLES for place in wanted]
+            values, lines, notices = read_part(path, layout, wanted, is_field, options)
             data = {
                 role.key: (role, statements.unpacked(notes, role.key, column, role.name not in headers.POSITION_ROLES))
                 for role, column in zip((roles[place] for place in wanted), values, strict=True)
             }
-            rows = columns.Columns(data, lambda row: f"line {lines[row]}").rows(known)
+            is_rising = any(
+                roles[place].name == columns.ELEVATION and "theta" in headers.plain(names[place]) for place in wanted
+            )
+            rows = columns.Columns(data, lambda row: f"line {lines[row]}", notices, is_rising).rows(known)
             del data, values
     checks.finish()
     if unused := [name for name in names.values() if name not in chosen and not name.startswith("column ")]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
+from mcviewer.io.rows import agreement
 from mcviewer.solver.model.measurements import Measurements, number_directions
 
 # Directions this close, in radians, are one. That covers angles that were printed in radians with four decimals.
@@ -14,11 +15,11 @@ SAME_WAVENUMBER = 1e-7
 
 @dataclass(frozen=True)
 class Merged:
-    """`repeats` counts the rows that went. `disagreement` is their distance from their mean, relative to the field."""
+    """`repeats` counts the rows that went. Their mean is of use only if the `verdict` is that they differ by noise."""
 
     measurements: Measurements
     repeats: int
-    disagreement: float
+    verdict: agreement.Verdict
 
 
 def _distinct_directions(directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -41,20 +42,12 @@ def distinct_wavenumbers(wavenumbers: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return (np.cumsum(is_new) - 1)[numbers], distinct[is_new]
 
 
-def merge(directions: np.ndarray, wavenumbers: np.ndarray, values: np.ndarray) -> Merged:
+def merge(directions: np.ndarray, wavenumbers: np.ndarray, values: np.ndarray, snr_db: float | None = None) -> Merged:
     """The rows come back by frequency and direction, which makes every result independent of the file's order."""
-    direction_numbers, directions = _distinct_directions(directions)
+    direction_numbers, distinct = _distinct_directions(directions)
     frequency_numbers, wavenumbers = distinct_wavenumbers(wavenumbers)
-    keys, groups, counts = np.unique(
-        frequency_numbers * len(directions) + direction_numbers, return_inverse=True, return_counts=True
-    )
-    sums = np.stack([np.bincount(groups, part) for part in np.ascontiguousarray(values, complex).view(float).T], axis=1)
-    means = (sums / counts[:, None]).view(complex)
-    repeated, disagreement = counts[groups] > 1, 0.0
-    if repeated.any() and means.any():
-        # A pole may lie in a null, where only noise is left to compare. So the whole pattern sets the least scale.
-        power = max(np.mean(np.abs(values[repeated]) ** 2), np.mean(np.abs(means) ** 2))
-        scatter = np.sum(np.abs(values[repeated] - means[groups[repeated]]) ** 2) / (3 * (len(values) - len(means)))
-        disagreement = float(np.sqrt(scatter / power))
-    measurements = Measurements(directions[keys % len(directions)], wavenumbers[keys // len(directions)], means)
-    return Merged(measurements, len(values) - len(means), disagreement)
+    keys, groups = np.unique(frequency_numbers * len(distinct) + direction_numbers, return_inverse=True)
+    means = agreement.means_of(values, groups)
+    verdict = agreement.judge(values, groups, np.column_stack([directions, 3 * frequency_numbers]), snr_db)
+    measurements = Measurements(distinct[keys % len(distinct)], wavenumbers[keys // len(distinct)], means)
+    return Merged(measurements, len(values) - len(means), verdict)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mcviewer.io.rows import agreement
 from mcviewer.solver.errors import MAX_ORDER, InputError
 from mcviewer.solver.model import lattice
 
@@ -16,6 +17,7 @@ NO_PHASE = (
     "the data have no phase, and magnitudes or gains alone cannot locate a current; export the complex field, as real "
     "and imaginary parts or as magnitude and phase"
 )
+STATE_THE_NOISE = "if it is noise after all, a table may state it, in a line such as '# snr_db = 6'"
 
 
 def row_name(number: int) -> str:
@@ -46,6 +48,8 @@ class FreeRows:
     unit: str
     notices: list[str]
     scale_known: bool = True
+    # What to tell the user if repeated directions disagree.
+    suspicion: str = ""
 
 
 def count_of(count: int, noun: str) -> str:
@@ -64,7 +68,11 @@ def rows_with_a_field(values: np.ndarray) -> tuple[np.ndarray, list[str]]:
 
 
 def clean_samples(
-    index: np.ndarray, values: np.ndarray, order: int, where: Callable[[int], str] = row_name
+    index: np.ndarray,
+    values: np.ndarray,
+    order: int,
+    where: Callable[[int], str] = row_name,
+    snr_db: float | None = None,
 ) -> tuple[np.ndarray, np.ndarray, list[str]]:
     """Distinct integer rows ℓ with finite fields, and notices of what that took."""
     if len(index) != len(values):
@@ -86,13 +94,19 @@ def clean_samples(
             )
     present, notices = rows_with_a_field(values)
     index, values = whole.astype(np.int32)[present], values.astype(complex, order="C")[present]
+    rows = np.flatnonzero(present)
 
     # Lattice order makes every result independent of the order of the rows.
-    positions = lattice.flat_positions(index, order)
-    counts = np.bincount(positions)
-    present = np.flatnonzero(counts)
-    if len(present) < len(index):
-        notices.append(f"{count_of(len(index) - len(present), 'repeated sample')} averaged.")
-    sums = np.stack([np.bincount(positions, part)[present] for part in values.view(float).T], axis=1)
-    distinct = np.stack(np.unravel_index(present, lattice.cube_shape(order)), axis=1).astype(np.int32) - order
-    return distinct, (sums / counts[present, None]).view(complex), notices
+    positions, groups = np.unique(lattice.flat_positions(index, order), return_inverse=True)
+    if len(positions) < len(index):
+        verdict = agreement.judge(values, groups, index, snr_db)
+        # One sample alone has no field round it to set the scale.
+        if not verdict.is_noise and len(positions) > 1:
+            raise InputError(
+                f"where a sample repeats, the field differs by {verdict.share:.0%}, most in "
+                f"{where(rows[verdict.worst])}. That is more than noise, so no mean is taken. Remove the wrong rows; "
+                f"{STATE_THE_NOISE}"
+            )
+        notices.append(f"{count_of(len(index) - len(positions), 'repeated sample')} averaged.")
+    distinct = np.stack(np.unravel_index(positions, lattice.cube_shape(order)), axis=1).astype(np.int32) - order
+    return distinct, agreement.means_of(values, groups), notices

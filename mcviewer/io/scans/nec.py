@@ -62,6 +62,6 @@ def check_radiates(reference: Dipoles, channels: list[Channel]) -> None:
         found.append(radiate(reference, scan))
     if not np.linalg.norm(np.vstack(found) - np.vstack(wanted)) <= MAX_MISFIT * np.linalg.norm(np.vstack(wanted)):
         raise NoReference(
-            "its wire currents do not give its near field, as happens with surface patches, with a current source, "
+            "its currents do not give its near field, as happens with a current source, "
             "and with points closer to a wire than a segment is long"
         )

@@ -2,18 +2,17 @@
 
 import numpy as np
 
+from mcviewer.io.rows import agreement
 from mcviewer.io.rows.repeats import distinct_wavenumbers
-from mcviewer.io.rows.samples import count_of
+from mcviewer.io.rows.samples import STATE_THE_NOISE, count_of
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.model.scan import Scan
 
 # Points are one if they agree to this part of the scan's reach, and so are unit vectors.
 RESOLUTION = 1e-6
-# Shares of the field. Repeats that differ by the first are reported, and by the second are no repeats at all.
-NOISY, DIFFERENT = 0.05, 0.4
 
 
-def merge(scan: Scan) -> tuple[Scan, list[str], list[str]]:
+def merge(scan: Scan, snr_db: float | None = None) -> tuple[Scan, list[str], list[str]]:
     """The scan in an order that is independent of the file's, with notices and assumptions."""
     frequencies, wavenumbers = distinct_wavenumbers(scan.wavenumbers)
     places, axes = (np.rint(part / RESOLUTION).astype(np.int32) for part in (scan.places, scan.axes))
@@ -31,17 +30,15 @@ def merge(scan: Scan) -> tuple[Scan, list[str], list[str]]:
     )
     if not (repeats := len(scan) - len(merged)):
         return merged, [], []
-    # A repeat may lie in a null, where only noise is left to compare. So the whole scan sets the least scale.
-    power = max(np.mean(np.abs(values[counts[groups] > 1]) ** 2), np.mean(np.abs(means) ** 2))
-    gaps = np.abs(values - means[groups])
-    share, worst = np.sqrt(np.sum(gaps**2) / repeats / power), gaps.argmax()
-    where = ", ".join(f"{at:.6g}" for at in scan.positions[order[worst]])
-    differ = f"a point repeats, the field differs by {share:.0%}, most at ({where}) m"
-    if share > DIFFERENT:
+    # Another component or frequency is no neighbour.
+    neighbourhood = np.column_stack([scan.places, 10 * RESOLUTION * keys[:, 3:6], 10 * keys[:, 6:]])
+    verdict = agreement.judge(values[:, None], groups, neighbourhood[order], snr_db)
+    where = ", ".join(f"{at:.6g}" for at in scan.positions[order[verdict.worst]])
+    differ = f"a point repeats, the field differs by {verdict.share:.0%}, most at ({where}) m"
+    if not verdict.is_noise:
         raise InputError(
-            f"where {differ}; if these are other components, frequencies or planes, say so in the headings, and "
-            "otherwise remove the wrong rows"
+            f"where {differ}. That is more than noise, so no mean is taken. If these are other components, frequencies "
+            f"or planes, say so in the headings, and otherwise remove the wrong rows; {STATE_THE_NOISE}"
         )
-    is_noisy = share > NOISY or gaps[worst] > DIFFERENT * np.sqrt(power)
-    notices = [f"Where {differ}. The mean was taken; check for drift."] if is_noisy else []
+    notices = [f"Where {differ}. The mean was taken; check for drift."] if verdict.share > agreement.NOTICEABLE else []
     return merged, notices, [f"{count_of(repeats, 'repeated reading')} merged"]

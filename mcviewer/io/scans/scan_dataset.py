@@ -92,7 +92,9 @@ def dataset_of(name: str, readings: Readings, options: ImportOptions) -> Dataset
     if options.frequency and not np.isclose(hertz[:, None], options.frequency).any(axis=1).all():
         raise InputError("the file states its own frequencies; leave out --frequency, or pick with --frequencies")
     is_engineering = known["convention"] == "engineering"
-    scan, warnings, merged = repeats.merge(scan.with_values(scan.values.conj()) if is_engineering else scan)
+    scan, warnings, merged = repeats.merge(
+        scan.with_values(scan.values.conj()) if is_engineering else scan, known.get("snr_db")
+    )
     convention, center = _convention(readings, options, known["convention"], notices), known.get("center")
     return Dataset(
         name,

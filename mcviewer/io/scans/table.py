@@ -11,7 +11,7 @@ from mcviewer.data.import_options import ImportOptions
 from mcviewer.io.containers import arrays
 from mcviewer.io.rows import facts, statements
 from mcviewer.io.rows.columns import LOWEST_PLAIN_HERTZ
-from mcviewer.io.rows.far_field_table import IGNORE
+from mcviewer.io.rows.far_field_table import IGNORE, read_part
 from mcviewer.io.scans import columns
 from mcviewer.io.scans.headings import UNNAMED, Heading, heading_of
 from mcviewer.io.scans.readings import Readings
@@ -99,8 +99,7 @@ def read(path: Path, layout: Layout, options: ImportOptions) -> Readings:
     if len(columns.system_of(chosen.values())) == 2 and (unused or "z" in layout.facts):
         raise InputError("the table has x and y but no z; add that column, or name it, as in --map 'z[mm]=NAME'")
     wanted = [place for place in found if names[place] in chosen]
-    least = min(place for place in wanted if found[place].is_field)
-    values, lines = table_layout.read_columns(path, layout, wanted, least)
+    values, lines, notices = read_part(path, layout, wanted, [found[place].is_field for place in wanted], options)
     data = {
         one: statements.unpacked(notes, one.role.key, column, one.is_field)
         for one, column in zip((chosen[names[place]] for place in wanted), values, strict=True)
@@ -108,6 +107,7 @@ def read(path: Path, layout: Layout, options: ImportOptions) -> Readings:
     if has_pairs := any(found[place] == one for place, one in _pairs(layout).items() if place in wanted):
         _check_pairs(data)
     scan, stated = columns.read(data, lambda row: f"line {lines[row]}", options), facts.from_comments(layout.facts)
+    scan = replace(scan, notices=(*notices, *scan.notices))
     if has_pairs:
         scan = replace(scan, assumptions=(*scan.assumptions, "each pair of columns is a real and an imaginary part"))
     if unused:

@@ -67,6 +67,7 @@ _POSITIONS = {
     **{f"l{n}": f"(l|ell|index)({n}|{axis})" for n, axis in enumerate("xyz", 1)},
     **{f"dir_{axis}": f"(dir|direction|n|u){axis}" for axis in "xyz"},
     "theta": "theta|th",
+    "elevation": "elevation",
     "phi": "phi",
     "wavenumber": "wavenumber|wavenumberk|k|k0|kappa",
     "frequency": "frequency|freq|f",
@@ -125,6 +126,8 @@ def _split_unit(text: str) -> tuple[str, str]:
 def _role(text: str, unit: str) -> Role | None:
     if found := re.fullmatch(r"(?:c?ang|phase|arg)_?(deg|rad)(?:_val)?(\(.*\))", text.strip()):
         text, unit = "phase" + found[2], unit or found[1]
+    # Palace writes the distance as a factor, as in r*Re{E_x}.
+    text = re.sub(r"^\s*r\s*[*·]\s*", "", text)
     squashed = re.sub(r"[^a-z0-9]", "", re.sub(r"^\s*\|(.*)\|", r"abs\1", text))
     for name, pattern in _POSITIONS.items():
         if re.fullmatch(pattern, squashed):

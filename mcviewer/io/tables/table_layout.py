@@ -1,7 +1,7 @@
 """Finding the header, the delimiter and the rows of a text table."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -10,6 +10,7 @@ import numpy as np
 
 from mcviewer.io import text
 from mcviewer.io.rows import conventions
+from mcviewer.io.rows.samples import count_of
 from mcviewer.io.tables import cells, headers
 from mcviewer.io.tables.cells import Delimiter
 from mcviewer.solver.errors import InputError
@@ -23,6 +24,7 @@ _TAIL_BYTES = 4096
 _CODE_PAGES = "cp1252", "cp1253", "cp437", "mac_roman"
 _MARKS = "#%!/ \ufeff"
 _FACT = re.compile(r"\W*(\w[\w -]{0,40}?)\s*[=:]\s*(.*?)[\s,;\"]*")
+_NUMERAL = re.compile(r"[-+−]?\.?\d[-+\d.edij]*", re.IGNORECASE)
 # A heading, with the unit in brackets that follows it.
 _SPACED_HEADING = re.compile(
     r'"[^"]*"|(?:\[[^\]]*\]|\([^)]*\)|\S)+(?:(?<!\]) +\[[^\]]*\]| \([^)]*\)|(?<![\])]) +\([^)]*\))?'
@@ -42,6 +44,7 @@ class Layout:
     header: str
     facts: dict[str, str]
     preview: tuple[tuple[str, ...], ...]
+    has_headings: bool
 
 
 def _headings(line: str, delimiter: Delimiter) -> list[str]:
@@ -137,6 +140,7 @@ def _layout(lines: list[str], tail: list[str], encoding: str, meaning: Meaning) 
         header,
         _facts(lines[:start], lines[start:] + tail, column),
         tuple(shown),
+        _known(names, meaning) >= 2 or not any(_NUMERAL.fullmatch(name) for name in names),
     )
 
 
@@ -165,21 +169,61 @@ def find_layout(path: Path, meaning: Meaning = headers.role_of) -> Layout:
     return max(layouts, key=lambda layout: _known(layout.names, meaning))
 
 
-def read_columns(path: Path, layout: Layout, wanted: Sequence[int], least: int) -> tuple[list[np.ndarray], np.ndarray]:
-    """The wanted columns, and each row's line number. The text is read in blocks and never held whole."""
+def _holds_data(line: str, layout: Layout) -> bool:
+    """Whether a line that is no row looks like one that was garbled, misplaced or given a comment's mark."""
+    line = line[:LONGEST_LINE].strip()
+    if _FACT.fullmatch(line) and not re.match(r"\W*\d", line) and line.count(layout.delimiter or " ") < 5:
+        return False
+    words = [word for word in re.split(r'[\s,;|"]+', line.lstrip(_MARKS)) if word]
+    numbers = sum(_NUMERAL.fullmatch(word) is not None for word in words)
+    is_as_wide = len(cells.split(line.lstrip(_MARKS), layout.delimiter)) == len(layout.names)
+    if is_as_wide and numbers >= (1 if layout.delimiter or line == layout.header.strip() else 2):
+        return True
+    return numbers >= max(3, len(layout.names) / 2) and 2 * numbers > len(words)
+
+
+def read_columns(
+    path: Path, layout: Layout, wanted: Sequence[int], least: int
+) -> tuple[list[np.ndarray], np.ndarray, list[str]]:
+    """The wanted columns, each row's line number, and notices. The text is read in blocks and never held whole."""
     parser = cells.RowParser(layout.delimiter, layout.names, wanted, least)
+    header = layout.header.lstrip(_MARKS) if layout.has_headings else None
     blocks, line_numbers, done = [], [], layout.start
     with path.open(encoding=layout.encoding, errors="replace") as stream:
-        rest = islice(stream, layout.start, None)
-        while lines := list(islice(rest, BLOCK_LINES)):
-            kept = [
-                place
-                for place, line in enumerate(lines)
-                if line[0].isdigit()
-                or not (line.lstrip(_MARKS) == layout.header.lstrip(_MARKS) or cells.is_comment(line))
-            ]
+        passed = [(n, line) for n, line in enumerate(islice(stream, layout.start), 1) if line.lstrip(_MARKS) != header]
+        left_out = [(n, line) for n, line in passed if _holds_data(line, layout)]
+        while lines := list(islice(stream, BLOCK_LINES)):
+            kept = []
+            for place, line in enumerate(lines):
+                if line[0].isdigit():
+                    kept.append(place)
+                elif line.lstrip(_MARKS) == layout.header.lstrip(_MARKS):
+                    continue
+                elif not cells.is_comment(line):
+                    kept.append(place)
+                elif _holds_data(line, layout):
+                    left_out.append((done + place + 1, line))
             if kept:
                 line_numbers.append(np.array(kept, np.int32) + done + 1)
                 blocks.append(parser.parse([lines[place] for place in kept], line_numbers[-1]))
             done += len(lines)
-    return [np.concatenate([block[:, n] for block in blocks]) for n in range(len(wanted))], np.concatenate(line_numbers)
+    if not blocks:
+        raise InputError("the table has a header but no rows; fill it in")
+    notices = [
+        f"{count_of(len(left_out), 'line')} with numbers left out, as a title or a comment. The first is line "
+        f"{number}: {line.strip()[:60]!r}."
+        for number, line in left_out[:1]
+    ]
+    columns = [np.concatenate([block[:, n] for block in blocks]) for n in range(len(wanted))]
+    return columns, np.concatenate(line_numbers), notices
+
+
+def read_texts(path: Path, layout: Layout, wanted: Mapping[int, str], lines: np.ndarray) -> dict[str, np.ndarray]:
+    """The cells of the `wanted` columns in these `lines`, by the columns' names. A number has one spelling."""
+    numbers, blanks = set(lines.tolist()), [""] * len(layout.names)
+    with path.open(encoding=layout.encoding, errors="replace") as stream:
+        rows = (cells.split(line, layout.delimiter) + blanks for n, line in enumerate(stream, 1) if n in numbers)
+        texts = [[row[place][:60] for place in wanted] for row in rows]
+    spelt = {cell: cells.number(cell) for cell in set().union(*texts)}
+    plain = {cell: f"{value:.15g}" if isinstance(value, float) and cell else cell for cell, value in spelt.items()}
+    return {name: np.array([plain[row[n]] for row in texts]) for n, name in enumerate(wanted.values())}

@@ -72,7 +72,8 @@ def read(path: Path, options: ImportOptions) -> Pattern:
             raise InputError("a frequency is given twice; if the sets of cuts are beams, choose one with --part")
         if len(sets) > 1:
             assumptions.append("a repeated fixed angle starts the next frequency")
-    return grasp_fields.pattern_of("GRASP cuts", sets[0][0].components, angles, hertz, rows, assumptions)
+    rules = grasp_fields.AS_LISTED, grasp_fields.SIGNED, grasp_fields.FOLDED
+    return grasp_fields.pattern_of("GRASP cuts", sets[0][0].components, angles, hertz, rows, assumptions, rules)
 
 
 def _cuts(lines: LineCursor) -> list[Cut]:

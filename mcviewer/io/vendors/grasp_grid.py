@@ -6,10 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from mcviewer.data.import_options import ImportOptions
+from mcviewer.data.import_options import LENGTH_UNITS, ImportOptions
+from mcviewer.data.units import LIGHT_SPEED
 from mcviewer.io.scans import grasp as planar
 from mcviewer.io.scans.readings import NEAR, Readings
 from mcviewer.io.vendors import bases, grasp_fields
+from mcviewer.io.vendors.grasp_fields import AS_LISTED, AT_POLE, FOLDED, SIGNED
 from mcviewer.io.vendors.line_cursor import LineCursor
 from mcviewer.io.vendors.number_rows import REMEDY, line_number, numbers_in, read_text
 from mcviewer.io.vendors.pattern import Pattern, choose_part, given_frequencies
@@ -18,16 +20,14 @@ from mcviewer.solver.errors import InputError
 _END_OF_TEXT = re.compile(r"^ *\+{4}.*\n", re.MULTILINE)
 _START_OF_DATA = re.compile(r"^ *\+{4}.*\n\s*\d+ *\n\s*(?:-?\d+[ \t,]+){3}\d+\s", re.MULTILINE)
 _TITLE = re.compile(r"\s*VERSION: *TICRA-EM-FIELD")
-_LIST = re.compile(r"^ *FREQUENCIES *\[(.*?)\] *:([-+.,\dED\s]*)$", re.MULTILINE | re.IGNORECASE)
-_OLDER_LIST = re.compile(r"^ *FREQUENCY *:(.*(?:\n[ \t]+\d.*)*)", re.MULTILINE | re.IGNORECASE)
-_QUANTITY = re.compile(r"(?<![\w.])(\d+\.?\d*(?:E[-+]?\d+)?) *([kMGT]?Hz)", re.IGNORECASE)
+_LIST = re.compile(r"^ *(?:FREQUENC(?:IES|Y)|WAVELENGTHS?) *\[(.*?)\] *:([-+.,\dED\s]*)$", re.MULTILINE | re.IGNORECASE)
+_OLDER_LIST = re.compile(r"^ *(?:FREQUENCY|WAVELENGTHS?) *:(.*(?:\n[ \t]+\d.*)*)", re.MULTILINE | re.IGNORECASE)
+_QUANTITY = re.compile(r"(?<![\w.])(\d+\.?\d*(?:E[-+]?\d+)?) *([kMGT]?Hz|[cmu]?m\b)", re.IGNORECASE)
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 # The values of IGRID. The rest that are read are kinds of azimuth and elevation.
 UV, TRUE_VIEW, THETA_PHI = 1, 5, 7
 _FAR_GRIDS = (UV, 4, TRUE_VIEW, 6, THETA_PHI, 9, 10)
 _NEAR_GRIDS = (2, 3, 8)
-# Closer to a pole than this many degrees, the φ that GRASP computed from a direction is rounding.
-AT_POLE = 1e-5
 
 
 def recognises(head: str) -> bool:
@@ -71,7 +71,8 @@ def read(path: Path, options: ImportOptions) -> Pattern | Readings:
     kept = defined & ~np.isnan(hertz)
     if not kept.any():
         raise InputError("no point of the grid has a direction and a basis; export a theta_phi grid")
-    return grasp_fields.pattern_of("GRASP grid", kind, angles[:, kept], hertz[kept], rows[kept], assumptions)
+    rules = (FOLDED, SIGNED) if grid == THETA_PHI else (AS_LISTED,)
+    return grasp_fields.pattern_of("GRASP grid", kind, angles[:, kept], hertz[kept], rows[kept], assumptions, rules)
 
 
 def _points(lines: LineCursor, centre: list[int], name: str) -> np.ndarray:
@@ -137,14 +138,22 @@ def _set_frequencies(header: str, count: int, options: ImportOptions) -> np.ndar
     return hertz
 
 
+def _hertz(value: float, unit: str) -> float:
+    """Of a frequency or a wavelength. NaN if it is neither."""
+    unit = unit.strip().lower()
+    if unit in LENGTH_UNITS and value > 0:
+        return LIGHT_SPEED / (value * LENGTH_UNITS[unit])
+    return value * _HERTZ.get(unit, np.nan)
+
+
 def _stated_frequencies(header: str) -> list[float]:
     """A field that sums several sources has a list for each."""
     lists = [
-        tuple(value * _HERTZ.get(unit.strip().lower(), np.nan) for value in numbers_in(values) or ())
+        tuple(_hertz(value, unit) for value in numbers_in(re.sub(r"(?<=\d),(?=\d+E)", ".", values)) or ())
         for unit, values in _LIST.findall(header)
     ]
     lists = lists or [_older_list(words) for words in _OLDER_LIST.findall(header)]
-    if not lists and not re.search(r"^ *FREQUENCIES", header, re.MULTILINE):
+    if not lists and not re.search(r"^ *(FREQUENCIES|WAVELENGTHS)", header, re.MULTILINE):
         return []
     if len(set(lists)) != 1 or not lists[0] or not np.isfinite(lists[0]).all():
         raise InputError(f"the header's frequencies cannot be read, or differ between its sources; {REMEDY}")
@@ -153,7 +162,9 @@ def _stated_frequencies(header: str) -> list[float]:
 
 def _older_list(words: str) -> tuple[float, ...]:
     """Frequencies with their units, or the two ends of a range and its count."""
-    hertz = tuple(float(value) * _HERTZ[unit.lower()] for value, unit in _QUANTITY.findall(words))
+    hertz = tuple(_hertz(float(value), unit) for value, unit in _QUANTITY.findall(words))
+    if "start_wavelength" in words.lower():
+        return ()
     if "start_frequency" not in words.lower():
         return hertz
     count = re.search(r"[\s:,](\d{1,5})\W*$", words)

@@ -8,42 +8,79 @@ from pathlib import Path
 import numpy as np
 
 from mcviewer.data.import_options import ImportOptions
+from mcviewer.io.rows.settings import settings_among
+from mcviewer.io.tables.headers import role_of
+from mcviewer.io.text import decode
 from mcviewer.io.vendors.half_space import without_empty_half
 from mcviewer.io.vendors.hfss_components import Components, components_of, field_of
 from mcviewer.io.vendors.hfss_headings import AXES, Trace, axis_factor, is_trace, sweep_of, trace_of
-from mcviewer.io.vendors.number_rows import REMEDY, parse_rows, read_text
+from mcviewer.io.vendors.number_rows import REMEDY, parse_rows, plain_ends
 from mcviewer.io.vendors.pattern import Pattern, choose_part, given_frequencies
+from mcviewer.io.vendors.resaved import cells_of
 from mcviewer.solver.errors import InputError
 
 MOST_TITLE_LINES = 20
 _LINE = re.compile(r"[^\r\n]+[\r\n]?")
 # A table that states facts of its own is the user's, and is read as any other table.
-_STATEMENT = re.compile(r"^\s*[#%!]|convention", re.IGNORECASE)
+_STATEMENT = re.compile(r"^\s*[#%!]|convention", re.IGNORECASE | re.MULTILINE)
+_HEAD = 20_000
 _QUOTED = re.compile(r'"([^"]*)"')
 _BLANK_CELL = re.compile(r",(?:nan)?(?=,|\n)", re.IGNORECASE)
 # The columns of one variation, by the θ, φ and frequency that their headings fix.
 Groups = dict[tuple[tuple[str, float], ...], list[tuple[Trace, int]]]
 
 
-def _headings(text: str) -> tuple[list[str], int]:
-    """The quoted headings, which a title may precede, and where the rows start."""
+def _is_whole(headings: list[str]) -> bool:
+    """Whether the angles are named as HFSS names them, and the frequency in no other way."""
+    names = {sweep[0].lower() for heading in headings if (sweep := sweep_of(heading))}
+    names |= {axis for axis in AXES if any(f"{axis}='" in heading.lower() for heading in headings)}
+    roles = {role.name for heading in headings if (role := role_of(heading))}
+    return {"theta", "phi"} <= names and ("freq" in names or not roles & {"frequency", "wavenumber"})
+
+
+def _headings(text: str) -> tuple[list[str], int, str]:
+    """The headings, which a title may precede, where the rows start, and the delimiter."""
     for line in islice(_LINE.finditer(text), MOST_TITLE_LINES):
-        headings = [heading.strip() for heading in _QUOTED.findall(line[0])]
-        is_all_quoted = not _QUOTED.sub("", line[0]).partition('"')[0].strip(",;\t \r\n")
-        if is_all_quoted and any(is_trace(heading) for heading in headings):
-            return headings, line.end()
+        splits = {delimiter: cells_of(line[0].rstrip("\r\n"), delimiter) for delimiter in ",;\t"}
+        delimiter = max(splits, key=lambda one: len(splits[one]))
+        headings = [heading.strip() for heading in splits[delimiter]]
+        if len(headings) == 1:
+            # A spreadsheet that expected another delimiter has taken the line for one cell.
+            headings = [heading.strip() for heading in cells_of(headings[0], ",")]
+        if any(map(is_trace, headings)) and not _STATEMENT.search(line[0]):
+            # HFSS quotes every heading. Without the quotes, it takes more to tell its report from a user's table.
+            is_quoted = not _QUOTED.sub("", line[0]).strip(",;\t \r\n")
+            if is_quoted or (_is_whole(headings) and not _STATEMENT.search(text, line.end(), line.end() + _HEAD)):
+                return headings, line.end(), delimiter
         if _STATEMENT.search(line[0]):
             break
-    return [], 0
+    return [], 0, ","
 
 
 def recognises(head: str) -> bool:
     return bool(_headings(head)[0])
 
 
+def _as_exported(rows: str, delimiter: str, columns: int) -> str:
+    """The rows with commas between their cells, as before a spreadsheet saved them."""
+    if delimiter == "," and '"' not in rows and ",\n" not in rows:
+        return rows
+    lines = rows.split("\n")
+    for place, line in enumerate(lines):
+        cells = cells_of(line, delimiter)
+        cells = cells_of(cells[0], ",") if len(cells) == 1 else cells
+        # A spreadsheet may leave out the blank cells at a row's end. In an unfinished line they were cut off.
+        blanks = columns - len(cells) if cells and place < len(lines) - 1 and line.endswith(delimiter) else 0
+        if any("," in cell for cell in cells):
+            raise InputError(f"the row {line[:60]!r} has thousands separators; save it without them")
+        lines[place] = ",".join(cells) + "," * blanks
+    return "\n".join(lines)
+
+
 def read(path: Path, options: ImportOptions) -> Pattern:
-    text = read_text(path)
-    headings, start = _headings(text)
+    text = plain_ends(decode(path.read_bytes()))
+    headings, start, delimiter = _headings(text)
+    text = text[:start] + _as_exported(text[start:], delimiter, len(headings))
     traces = {place: trace for place, heading in enumerate(headings) if (trace := trace_of(heading))}
     if not traces:
         raise InputError(f"the headings name no far-field trace; {REMEDY}")
@@ -54,7 +91,7 @@ def read(path: Path, options: ImportOptions) -> Pattern:
     _check_whole(rows[:, list(sweeps)], [name for name, _ in sweeps.values()])
 
     variations = _usable(_variations(traces), rows)
-    settings = _settings(rows, {place: sweep for place, sweep in sweeps.items() if sweep[0].lower() not in AXES})
+    settings = _settings(rows, _variables(rows, headings, sweeps, list(traces)))
     parts = [(setting, variation) for setting in settings for variation in variations]
     names = [" ".join(filter(None, part)) or "first trace" for part in parts]
     setting, variation = parts[choose_part(names, options.part)]
@@ -121,6 +158,19 @@ def _usable(variations: dict[str, Groups], rows: np.ndarray) -> dict[str, Groups
     if not usable:
         raise faults[0]
     return usable
+
+
+def _variables(
+    rows: np.ndarray, headings: list[str], sweeps: dict[int, tuple[str, str]], traces: list[int]
+) -> dict[int, tuple[str, str]]:
+    """The design's variables. A column that was moved or renamed is one if it tells rows at one position apart."""
+    variables = {place: sweep for place, sweep in sweeps.items() if sweep[0].lower() not in AXES}
+    others = {name: place for place, name in enumerate(headings) if place not in (*sweeps, *traces)}
+    if others and sweeps:
+        columns = {name: np.nan_to_num(rows[:, place]) for name, place in others.items()}
+        found = settings_among(list(rows.T[list(sweeps)]), list(rows.T[traces]), lambda: columns)
+        variables |= {others[name]: sweep_of(name) or (name, "") for name in found}
+    return variables
 
 
 def _settings(rows: np.ndarray, variables: dict[int, tuple[str, str]]) -> dict[str, np.ndarray | slice]:

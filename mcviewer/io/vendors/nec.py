@@ -12,12 +12,12 @@ import numpy as np
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.io.scans import nec as near_fields
 from mcviewer.io.scans.readings import NEAR, Readings, refuse_component
-from mcviewer.io.text import decode
 from mcviewer.io.vendors.nec_printout.currents import NoReference, WrongGeometry, check_radiates, reference_of
 from mcviewer.io.vendors.nec_printout.geometry import wires_of
 from mcviewer.io.vendors.nec_printout.ground import stated_ground, unmodelled_ground
 from mcviewer.io.vendors.nec_printout.runs import Run, Table, read_runs
 from mcviewer.io.vendors.nec_printout.tables import REMEDY, leading_columns, numbers, pattern_columns
+from mcviewer.io.vendors.number_rows import read_text
 from mcviewer.io.vendors.pattern import Pattern, choose_part
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.model.dipoles import Dipoles
@@ -31,6 +31,7 @@ ANGLE_ROUNDING = 0.00501
 HORIZON = 90.01
 # Currents that agree to this part are one solution, printed twice.
 SAME_CURRENT = 1e-3
+HAS_PATCHES = "the model has surface patches beside its wires"
 
 
 def recognises(head: str) -> bool:
@@ -41,11 +42,9 @@ def recognises(head: str) -> bool:
 
 
 def read(path: Path, options: ImportOptions) -> Pattern | Readings:
-    text = decode(path.read_bytes())
+    text = read_text(path)
     banner = _BANNER.search(text, 0, 5000)
     name = f"NEC printout ({banner[1]})" if banner and banner[1] else "NEC printout"
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
     runs = read_runs(text.upper().replace("\f", "\n"))
     far, near = [run for run in runs if run.tables], [run for run in runs if run.near_tables]
     kind, _, source = (options.part or "").partition(":")
@@ -85,7 +84,8 @@ def _antenna(runs: list[Run], check: Callable[[Dipoles, int], None], notices: li
             wires = None
         notices.append(f"The printout gives no true current to compare with, because {reason}.")
     tags = None if model is None or wires is None else model.tags
-    return {"reference": reference, "wires": wires, "wire_tags": tags, "ground": stated_ground(runs[0])}
+    antenna = {"reference": reference, "wires": wires, "wire_tags": tags, "ground": stated_ground(runs[0])}
+    return antenna | {"assumptions": (HAS_PATCHES,) if runs[0].structure.has_patches else ()}
 
 
 def _pattern(name: str, runs: list[Run], more_notices: list[str]) -> Pattern:

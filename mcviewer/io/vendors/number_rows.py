@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from mcviewer.io.text import decode
+from mcviewer.io.vendors.resaved import restored
 from mcviewer.solver.errors import InputError
 
 REMEDY = "export or copy the file again"
@@ -18,12 +19,13 @@ _LAST_FIELD = re.compile(r"[^\s,;]*$")
 _TAIL = 20_000
 
 
+def plain_ends(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
 def read_text(path: Path) -> str:
-    """The file's text, with plain line ends."""
-    text = decode(path.read_bytes())
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return text
+    """The file's text, with plain line ends, and without what a spreadsheet added."""
+    return restored(plain_ends(decode(path.read_bytes())))
 
 
 def line_number(text: str, position: int) -> int:

@@ -110,9 +110,10 @@ def test_says_when_no_repeat_tells_the_circular_basis(tmp_path):
     assert "No repeated direction" in " ".join(load(tmp_path, text, frequency=HERTZ).notices)
 
 
-def test_says_when_no_reading_fits(tmp_path):
+def test_refuses_when_no_reading_fits(tmp_path):
     text = export(SPHERE, components(*SPHERE, HERTZ, ludwig_3=True))
-    assert "No reading" in " ".join(load(tmp_path, text, frequency=HERTZ).notices)
+    with pytest.raises(InputError, match="more than noise"):
+        load(tmp_path, text, frequency=HERTZ)
 
 
 def test_a_cut_at_the_end_of_a_sweep_is_noticed(tmp_path):

@@ -43,15 +43,22 @@ def spherical_angles(layout, x, y):
     return np.degrees([np.arccos(np.clip(up, -1, 1)), np.arctan2(north, east)])
 
 
-def grid(kind=1, layout=7, ragged=False, centre=(0, 0), header=LIST, band=BAND, shape=(9, 7)):
-    right, top = (0.8, 0.9) if layout == 1 else (180, 90)
+def grid(
+    kind=1, layout=7, ragged=False, centre=(0, 0), header=LIST, band=BAND, shape=(9, 7), is_signed=False, ends=(180, 90)
+):
+    right, top = (0.8, 0.9) if layout == 1 else ends
     xs, ys = np.linspace(-right, right, shape[0]), np.linspace(-top, top, shape[1])
     x, y = sweep(xs + centre[0] * (xs[1] - xs[0]), ys + centre[1] * (ys[1] - ys[0]))
     text = f"Field data in grid\n{header}++++\n 1\n {len(band)} {kind} 2 {layout}\n"
     text += f" {centre[0]} {centre[1]}\n" * len(band)
+    theta, phi = spherical_angles(layout, x, y)
+    if layout == 7 and not is_signed:
+        # GRASP takes the angles from the direction, and at a pole φ may come out as 0.
+        phi = np.where((theta == 0) & (np.arange(len(phi)) % 3 == 0), 0, phi + 180 * (theta < 0))
+        theta = np.abs(theta)
     for hertz in band:
         text += f" {-right:E} {-top:E} {right:E} {top:E}\n {shape[0]} {shape[1]} {int(ragged)}\n"
-        for place, line in enumerate(np.reshape(rows(*spherical_angles(layout, x, y), hertz, kind), shape[::-1])):
+        for place, line in enumerate(np.reshape(rows(theta, phi, hertz, kind), shape[::-1])):
             if ragged:
                 line = line[place % 3 : place]
                 text += f" {place % 3 + 1} {len(line)}\n"
@@ -89,6 +96,29 @@ def test_every_grid(tmp_path, kind, layout):
     assert not dataset.notices
 
 
+@pytest.mark.parametrize("kind", [1, 3])
+@pytest.mark.parametrize(
+    ("ends", "shape"),
+    [((90, 180), (7, 13)), ((75, 180), (6, 13)), ((75, 70), (6, 8)), ((75, 60), (6, 9))],
+    ids=["sphere", "no row at phi 0", "no repeat", "only the pole repeats"],
+)
+def test_a_grid_beyond_the_poles_holds_the_folded_directions(tmp_path, kind, ends, shape):
+    dataset = load(tmp_path, grid(kind, ends=ends, shape=shape))
+    assert error(dataset) < 1e-6
+    assert not dataset.notices
+
+
+def test_the_repeats_show_a_grid_that_another_program_wrote(tmp_path):
+    dataset = load(tmp_path, grid(is_signed=True))
+    assert error(dataset) < 1e-6
+    assert "unlike GRASP's" in " ".join(dataset.assumptions)
+
+
+def test_a_grid_that_no_rule_reconciles_is_refused(tmp_path):
+    with pytest.raises(InputError, match="more than noise"):
+        load(tmp_path, grid(2).replace(" 2 2 2 7\n", " 2 1 2 7\n"))
+
+
 def test_ragged_rows_about_a_centre(tmp_path):
     assert error(load(tmp_path, grid(3, 1, ragged=True, centre=(1, -1)))) < 1e-6
 
@@ -98,6 +128,8 @@ def test_ragged_rows_about_a_centre(tmp_path):
     [
         "FREQUENCIES [MHz]:\n 280 320\n",
         2 * f"SOURCE_FIELD_NAME: feed\n{LIST}",
+        "WAVELENGTHS [mm]:\n 0.107068735E+04 0.93685143125E+03\n",
+        "WAVELENGTH: 1.07068735 m, 93.685143125 cm\n",
         "FREQUENCY: 0.28 GHz, 320 MHz\n",
         "FREQUENCY: start_frequency: 0.28 GHz, end_frequency: 0.32 GHz, number_of_frequencies: 2\n",
     ],

@@ -44,8 +44,9 @@ def test_the_repeated_rows_show_the_order(tmp_path):
     assert any("θ runs fastest" in phrase for phrase in dataset.assumptions)
 
 
-def test_rows_that_fit_no_reading_are_reported(tmp_path):
-    assert "no other order" in load(tmp_path, sweep().replace("-180 180 9", "0 90 9")).notices[0]
+def test_rows_that_fit_no_reading_are_refused(tmp_path):
+    with pytest.raises(InputError, match="more than noise"):
+        load(tmp_path, sweep().replace("-180 180 9", "0 90 9"))
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import mcviewer
 from mcviewer.data.import_options import ImportOptions
+from mcviewer.io.design import read_design
 from mcviewer.io.vendors import nec as reader
 from mcviewer.io.vendors.pattern import PartNeeded
 from mcviewer.solver.errors import InputError
@@ -125,7 +127,7 @@ def test_the_reference_over_a_ground_is_the_antenna_alone(read):
     [
         (["PT 0 1 3 9"], WIRES, "only some segments"),
         (["PT -1"], WIRES, "missing"),
-        ([], (*WIRES, "SP 0 0 0 0 0.3 30 40 0.1", "SP 0 0 0.1 0.2 0.3 10 -40 0.1"), "do not radiate"),
+        ([], (*WIRES, "SP 0 0 0 0 0.3 30 40 0.00002"), "too small"),
     ],
 )
 def test_currents_that_are_not_the_whole_source_are_no_reference(read, cards, geometry, reason):
@@ -245,3 +247,16 @@ def test_damage_is_refused_or_harmless(read, dialect):
         if pattern.reference is not None:
             assert error(pattern.reference.moments, sound.reference.moments) < 0.01, lines[place]
     assert refused > 10
+
+
+def test_patches_are_part_of_the_reference_and_no_part_of_the_wires(read, tmp_path):
+    patches = "SP 0 0 0 0 0.3 30 40 0.1", "SP 0 0 0.1 0.2 0.3 10 -40 0.1"
+    text = printout(FEED, AT_300, SPHERE, geometry=(*WIRES, *patches))
+    pattern = read(text)
+    assert len(pattern.reference.points) == 30 and misfit(pattern, pattern.reference) < 0.005
+    path = tmp_path / "antenna.out"
+    for support in "wires", str(path):
+        design = read_design(support, mcviewer.load(path))
+        assert design.currents.shape == (1, 28) and "patches" in design.notices[0]
+    unread = read(text.replace("SURFACE PATCH CURRENTS", "OTHER CURRENTS"))
+    assert unread.reference is None and "surface patches" in unread.notices[0]

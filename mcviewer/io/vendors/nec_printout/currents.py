@@ -17,6 +17,8 @@ CHECKED_DIRECTIONS = 50
 NEC_LIGHT_SPEED = 299.8e6
 # Positions are printed to this part of a wavelength, at worst.
 POSITION_ROUNDING = 1e-4
+# Areas are printed to 1e-5 m², which leaves this one 5% uncertain.
+LEAST_AREA = 1e-4
 
 
 class NoReference(Exception):
@@ -28,7 +30,10 @@ class WrongGeometry(NoReference):
 
 
 def reference_of(runs: list[Run], segments: np.ndarray | None) -> Dipoles:
-    """From one run for each frequency, in ascending order. Over a ground it is the antenna alone."""
+    """From one run for each frequency, in ascending order. The segments come first, then any patches.
+
+    Over a ground it is the antenna alone.
+    """
     tables = [leading_columns(run.currents, 8) for run in runs]
     printed = [table for table in tables if table is not None]
     if len(printed) < len(runs):
@@ -47,8 +52,22 @@ def reference_of(runs: list[Run], segments: np.ndarray | None) -> Dipoles:
         # Above 300 MHz the table in wavelengths has more digits than the table in metres.
         points, spans = places, spans * lengths / np.linalg.norm(spans, axis=1, keepdims=True).clip(1e-30)
     moments = np.array([(table[:, 6] - 1j * table[:, 7])[:, None] * spans for table in printed])
+    if runs[0].structure.has_patches:
+        centers, patch_moments = _patches(runs)
+        points, moments = np.concatenate([points, centers]), np.concatenate([moments, patch_moments], axis=1)
     wavenumbers = 2 * np.pi * np.array([run.hertz for run in runs]) / LIGHT_SPEED
     return Dipoles(wavenumbers, points, moments, stated_ground(runs[0]))
+
+
+def _patches(runs: list[Run]) -> tuple[np.ndarray, np.ndarray]:
+    """Their centres (P, 3) and moments (F, P, 3). NEC itself radiates each patch as one dipole."""
+    geometry = leading_columns(runs[0].structure.patches, 8)
+    tables = [table for run in runs if (table := leading_columns(run.patch_currents, 14)) is not None]
+    if geometry is None or [len(table) for table in tables] != [len(geometry)] * len(runs):
+        raise NoReference("the currents of its surface patches could not be read")
+    if (areas := geometry[:, 7:]).mean() < LEAST_AREA:
+        raise NoReference("its surface patches are too small for the digits to which their areas are printed")
+    return geometry[:, 1:4], np.array([(table[:, 8::2] - 1j * table[:, 9::2]) * areas for table in tables])
 
 
 def check_radiates(reference: Dipoles, place: int, directions: np.ndarray, field: np.ndarray) -> None:
@@ -60,6 +79,6 @@ def check_radiates(reference: Dipoles, place: int, directions: np.ndarray, field
     radiated = FREE_SPACE_IMPEDANCE * np.cross(magnetic, directions)
     if not np.linalg.norm(radiated - field.conj()) <= MAX_MISFIT * np.linalg.norm(field):
         raise NoReference(
-            "its wire currents do not radiate its pattern, as happens with surface patches, with a current source, "
+            "its currents do not radiate its pattern, as happens with a current source, "
             "with a ground that is not modelled and with segments over a fifth of a wavelength"
         )

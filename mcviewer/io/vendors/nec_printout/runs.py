@@ -23,11 +23,16 @@ _SOURCE_CARDS = {"EX": "EX", "LD": "LD", "NT": "NT", "TL": "NT", "GN": "GN"}
 
 @dataclass(eq=False)
 class Structure:
-    """The sections that hold its geometry cards and its table of segments."""
+    """The sections that hold its geometry cards, and its tables of segments and of patches."""
 
     number: int
     specification: str = ""
     segments: str = ""
+    patches: str = ""
+
+    @property
+    def has_patches(self) -> bool:
+        return bool(self.patches or re.search(r"PATCHES USED|^ *S[PM] +[-+.\d]", self.specification, re.MULTILINE))
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,7 @@ class Run:
     hertz: float
     environment: str
     currents: str = ""
+    patch_currents: str = ""
     tables: list[Table] = field(default_factory=list)
     near_tables: list[NearTable] = field(default_factory=list)
 
@@ -128,6 +134,10 @@ class _Reader:
             self._start_structure(Structure(self.structure.number + 1, section))
         elif title == "SEGMENTATION DATA":
             self.structure.segments = section
+        elif title == "SURFACE PATCH DATA":
+            self.structure.patches = section
+        elif title == "SURFACE PATCH CURRENTS":
+            self._current_run().patch_currents = section
         elif title == "FREQUENCY":
             self.hertz, self.run = _hertz(section), None
         elif title == "ANTENNA ENVIRONMENT":
