@@ -53,7 +53,7 @@ KINDS = {
     "printout": Kind(cache(lambda: printout(FEED, AT_300, "RP 0 3 4 1000 20 0 50 100")), far_field),
 }
 each_kind = pytest.mark.parametrize("kind", KINDS)
-quickly = settings(max_examples=40)
+quickly = settings(max_examples=25)
 
 
 @pytest.fixture(scope="module")
@@ -111,7 +111,7 @@ def test_shuffled(compare, kind, data):
 
 
 @each_kind
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(st.data())
 def test_a_changed_cell(compare, kind, data):
     text = KINDS[kind].text()

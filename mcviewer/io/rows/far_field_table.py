@@ -30,7 +30,7 @@ _CST_COMPONENT = re.compile(r"(abs|phase)\(\s*(theta|phi)\s*\)", re.I)
 _PROGRAMS = {
     "CST": _CST_COMPONENT,
     "HFSS": re.compile(r"\w+\(rE(theta|phi|[xyz])\)", re.I),
-    "Palace": re.compile(r"r\*(Re|Im)\{E_[xyz]\}"),
+    "Palace": re.compile(r"r\s*\*\s*(re|im)\s*\{\s*e[ _]?[xyz]\s*\}", re.I),
 }
 
 

@@ -128,12 +128,13 @@ def pattern_of(
         "values in √W, which GRASP normalises to a feed of 4π W",
         *assumptions,
     ]
+    notices: tuple[str, ...] = ()
     if choice.name != rules[0].name:
-        assumed.append(f"{choice.name}, unlike GRASP's own files, as the repeated rows show")
+        notices = (f"The repeated directions agree only if {choice.name}, unlike GRASP's own files. It was read so.",)
     elif is_beyond.any() and rules[0].is_folded:
         assumed.append(f"{choice.name}, as in GRASP's own grids")
     if not kept.all():
         assumed.append("rows at a pole are left out where their basis cannot be told")
     if not kept.any():
         raise InputError("no point has a direction and a basis; export more than a pole")
-    return without_empty_half(Pattern(name, directions[kept], hertz[kept], field[kept], (), tuple(assumed), False))
+    return without_empty_half(Pattern(name, directions[kept], hertz[kept], field[kept], notices, tuple(assumed), False))

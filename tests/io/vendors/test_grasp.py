@@ -111,12 +111,12 @@ def test_a_grid_beyond_the_poles_holds_the_folded_directions(tmp_path, kind, end
 def test_the_repeats_show_a_grid_that_another_program_wrote(tmp_path):
     dataset = load(tmp_path, grid(is_signed=True))
     assert error(dataset) < 1e-6
-    assert "unlike GRASP's" in " ".join(dataset.assumptions)
+    assert "unlike GRASP's" in " ".join(dataset.notices)
 
 
 def test_a_grid_that_no_rule_reconciles_is_refused(tmp_path):
     with pytest.raises(InputError, match="more than noise"):
-        load(tmp_path, grid(2).replace(" 2 2 2 7\n", " 2 1 2 7\n"))
+        load(tmp_path, grid().replace(" 2 1 2 7\n", " 2 3 2 7\n"))
 
 
 def test_ragged_rows_about_a_centre(tmp_path):
