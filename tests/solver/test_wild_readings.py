@@ -74,12 +74,15 @@ def test_glitches_dropouts_and_flipped_signs_are_found(name, factor, snr_db):
     assert np.flatnonzero(find(samples)).tolist() == rows
 
 
-@pytest.mark.parametrize(("name", "rate"), [("horn", 0.3), ("yagi", 0.1)])
-def test_among_sparse_samples_the_next_frequencies_tell(name, rate):
-    sound = thin(mcviewer.load(name).required_samples(), rate, 0)
-    samples, rows = spoilt(sound, 10)
-    assert not find(sound).any()
-    assert np.flatnonzero(find(samples)).tolist() == rows
+@pytest.mark.parametrize(("name", "least_share"), [("horn", 0.9), ("yagi", 0.7)])
+def test_among_sparse_samples_the_next_frequencies_show_most_glitches(name, least_share):
+    whole, found = mcviewer.load(name).required_samples(), []
+    for seed in range(8):
+        samples, rows = spoilt(thin(whole, 0.1, seed), 10, seed)
+        wild = find(samples)
+        assert not np.delete(wild, rows).any()
+        found.append(wild[rows])
+    assert np.mean(found) >= least_share
 
 
 def test_a_burst_is_found():

@@ -34,7 +34,7 @@ STEEP = 4.0
 # With more suspects than this among its neighbours, a sample lies on a feature, such as a horizon or a seam.
 LARGEST_CLUSTER = 3
 # Frequencies are alike if the logarithms of their sensors' powers have this correlation.
-ALIKE = 0.7
+ALIKE = 0.6
 
 Kernel = tuple[float, float]
 
@@ -149,7 +149,9 @@ def _giants(powers: np.ndarray, beside: list[np.ndarray], near: np.ndarray) -> n
     levels = [np.log(one.clip(1e-3, 10)) for one in (own, *others)]
     if not others or min(map(np.ptp, levels)) == 0 or np.corrcoef(levels)[0].min() < ALIKE:
         return np.zeros(len(own), bool)
-    giants = (own > UNUSUAL * np.max(others, axis=0)) & (own > STEEP * own[near[:, :NEAREST]].max(axis=1, initial=1))
+    giants = (own > UNUSUAL * np.max(others, axis=0)) & (
+        own > STEEP * np.median(own[near[:, :NEAREST]], axis=1).clip(1)
+    )
     return np.asarray(giants & (giants.mean() <= LARGEST_SHARE))
 
 
