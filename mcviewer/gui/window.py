@@ -33,6 +33,7 @@ from mcviewer.gui.panels.setup import SetupPanel
 from mcviewer.gui.views.welcome import Welcome
 from mcviewer.gui.workspace import Workspace
 from mcviewer.scene import summary
+from mcviewer.scene.comparison import is_rough
 from mcviewer.solver.methods import METHODS
 
 PREFERRED_SIZE = 1600, 950
@@ -199,9 +200,9 @@ class MainWindow(QMainWindow):
 
     def _tell(self) -> None:
         if (dataset := self.document.dataset) is not None:
-            shown = dataset.with_results(
-                r for r in dataset.results.values() if r.label not in self.document.view.hidden
-            )
+            results = [r for r in dataset.results.values() if r.label not in self.document.view.hidden]
+            # A baseline's warnings would drown those of the methods that are meant to be trusted.
+            shown = dataset.with_results([r for r in results if not is_rough(r)] or results)
             # What concerns the results comes before how the file was read.
             self.banner.tell(sorted(summary.notices(shown), key=lambda notice: notice in dataset.notices))
 

@@ -16,14 +16,13 @@ from mcviewer.data.currents import Current
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.settings import Settings
 from mcviewer.gui.controllers.document import Document
+from mcviewer.gui.controllers.pacing import Pacer
 from mcviewer.gui.job_queue import JobQueue
 from mcviewer.pipeline import provenance
 from mcviewer.pipeline.error_bars import ANCHOR, STAGE
 from mcviewer.pipeline.solve import Progress, Solve, begin_trial
 from mcviewer.pipeline.uncertainty import Estimate
 from mcviewer.scene.view import UNCERTAINTY
-
-REPORT_SECONDS = 0.05
 
 
 class State(NamedTuple):
@@ -97,6 +96,7 @@ class Solver(QObject):
         self._stamps: WeakKeyDictionary[Current, tuple[float, ...]] = WeakKeyDictionary()
         document.opened.connect(self.keep_live_results)
         self.jobs = JobQueue(self)
+        self._pacer = Pacer(self, self._is_drawing)
         self._stepped.connect(self._take_step)
         self._finished.connect(self._take_result)
 
@@ -107,6 +107,10 @@ class Solver(QObject):
     @property
     def state(self) -> State | None:
         return None if (run := self._run) is None else State(run.activity, run.done, perf_counter() - run.started)
+
+    def _is_drawing(self) -> bool:
+        window = self._document.parent() or self._document
+        return any(queue.busy for queue in window.findChildren(JobQueue) if queue is not self.jobs)
 
     def twins(self, settings: Settings, methods: Sequence[str]) -> dict[str, Result]:
         """The result of each method that need not run again. A deck or a table may have been edited since."""
@@ -206,18 +210,16 @@ class Solver(QObject):
         trial.includes_anchor, sent = ANCHOR in run.methods, list(run.twins)
         for method in run.methods:
             run.activity = f"{method}: starting"
-            solve, reported = Solve(trial, method), 0.0
+            solve = Solve(trial, method)
             for step in solve:
                 if run.cancel.is_set():
                     return []
                 if run.stop.is_set():
                     break
                 run.reach(step)
-                # A window that is still drawing the last step is sent no more.
-                if perf_counter() - reported > REPORT_SECONDS and not run.awaited.is_set():
+                if not run.awaited.is_set():
                     run.awaited.set()
                     self._stepped.emit(run, solve.preview())
-                    reported = perf_counter()
             run.activity = f"{method}: checking the result"
             sent.append(solve.result())
             self._finished.emit(run, sent[-1])
@@ -227,9 +229,9 @@ class Solver(QObject):
 
     @Slot(object, object)
     def _take_step(self, run: _Run, preview: Result) -> None:
-        run.awaited.clear()
         if run is self._run:
             self._document.show_live(preview, self._replaced_by(run, preview.method))
+            self._pacer.after_drawing(run.awaited.clear)
 
     @Slot(object, object)
     def _take_result(self, run: _Run, result: Result) -> None:
