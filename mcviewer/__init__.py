@@ -1,4 +1,4 @@
-"""Reconstruct a 3D electric current from sparse far-field data.
+"""Reconstruct a 3D electric current from sparse far-field data or a near-field scan.
 
 import mcviewer
 

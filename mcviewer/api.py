@@ -52,13 +52,21 @@ FilePath = str | PathLike[str]
 
 
 def load(source: FilePath | Sequence[FilePath], **options: Any) -> Dataset:
-    """Open a file of any supported format, or an example by its name: "J1", "yagi" and so on.
+    """Open data or saved results, in any supported format.
 
-    Several files, each with frequencies of its own, open as one dataset, and so do several scans.
+    Args:
+        source: A path, or an example's name such as "J1" or "yagi". Several scans open as one dataset, and so do
+            several files that each have frequencies of their own.
+        **options: What the file does not tell: `side`, `order`, `polarization`, `model`, `convention`, `impedance`,
+            `axes`, `current`, `center`, `frequency`, and `map`, a dictionary from roles to the file's names.
+            `frequencies` and `part` pick from the file. A scan may need `component` and `length_unit`. `reference`
+            and `compare` add volumes, and `geometry` an STL model to draw.
 
-    `options` tell what the file does not: `side`, `order`, `polarization`, `model`, `convention`, `impedance`,
-    `axes`, `current`, `center`, `frequency`, and `map`, a dictionary from roles to the file's names. `frequencies` and
-    `part` pick from the file. A scan may need `component` and `length_unit`. `reference` and `compare` add volumes.
+    Returns:
+        The dataset. Its `notices` say what had to be assumed or left out.
+
+    Raises:
+        InputError: The file cannot be used, or needs an option.
     """
     sources = [source] if isinstance(source, str | bytes | PathLike) else source
     return joining.load([fspath(one) for one in sources], ImportOptions.from_keywords(options))
@@ -71,15 +79,21 @@ def reconstruct(
     progress: Callable[[Progress], object] | None = None,
     **settings: Any,
 ) -> Dataset:
-    """Return `data` (a dataset, a path or an example's name) with the results of `methods` added.
+    """Find the current that radiates the data, by one method or several.
 
-    All methods that suit the data run by default.
+    Args:
+        data: A dataset, which is left as it is, or anything that `load` opens.
+        methods: One name or several, such as "adaptive". By default all that suit the data run.
+        progress: Called at each step with an object that has `method`, `iteration`, `total`, `stage` and `seconds`.
+        **settings: The options of `mcviewer reconstruct`, such as `rate=0.3`, `rank="auto"` or `support="z=0.1"`.
+            With a path they include those of `load`. `ground` is "none", "perfect", or a pair of a relative
+            permittivity and a conductivity in S/m. `sources` is "electric", "magnetic" or "both".
 
-    `settings` are the options of `mcviewer reconstruct`, such as `rate=0.3`,
-    `add_noise=10` or `rank="auto"`; with a path they include those of `load`. `ground` is "none", "perfect" or a
-    pair of a relative permittivity and a conductivity in S/m. `sources` is "electric", "magnetic" or "both": by
-    default electric, or what a near-field scan prefers. `progress` is called at each step
-    with an object that has `method`, `iteration`, `total`, `stage` and `seconds`.
+    Returns:
+        A new dataset with the results added. Each has its method's name as its label, with a number if that is taken.
+
+    Raises:
+        InputError: The data or a setting cannot be used, or the job would not fit in memory.
     """
     names = None if methods is None else [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
     options = {name: value for name, value in settings.items() if name in ImportOptions.names()}
@@ -116,11 +130,17 @@ def simulate(
     mask: str = "uniform",
     **options: Any,
 ) -> Dataset:
-    """The far field of a known source, which is also its reference.
+    """Compute the far field of a known static source, which becomes the dataset's reference.
 
-    `source` is "J1", "J2", a family such as "blobs", a TOML file, or a file with volumes f and g. `options` are
-    `order`, `polarization` and `model`, and for volumes also `side`, `axes` and `map`. Any of `directions`, `sweep`,
-    `band_start` and `theta_max` replaces the lattice by a sweep of frequencies in each of some directions.
+    Args:
+        source: "J1", "J2", a family such as "blobs", a TOML file, or a file with volumes f and g.
+        rate: The share of the samples to keep.
+        add_noise: The SNR of the noise to add, in dB.
+        seed: Decides the mask, the noise and a family's source. A name such as "blobs:7" fixes the source.
+        mask: Which samples to keep: "uniform", "low-frequency", "aperture" or "frequencies".
+        **options: `order`, `polarization` and `model`, and for volumes also `side`, `axes` and `map`. Any of
+            `directions`, `sweep`, `band_start` and `theta_max` replaces the lattice by a sweep of frequencies in
+            each of some directions.
     """
     settings = Settings.from_keywords({"rate": rate, "add_noise": add_noise, "seed": seed, "mask": mask})
     sweep = simulation.take_sweep(options)
@@ -145,10 +165,20 @@ def plan(
 ) -> int:
     """Write the directions and frequencies to measure as a table, and return their number.
 
-    `field` is "H" for Cartesian columns or "E" for theta and phi. The facts after it are noted in the table.
-
-    The samples are a share of the lattice, or a `sweep` as `simulate` takes it. With `after`, a dataset that has a
-    result, they are the `add` samples that are most worth measuring next.
+    Args:
+        path: The CSV file to write. It loads as data once its field columns are filled in.
+        side: The edge of the source's cube, in metres.
+        order: The highest mode to reach.
+        rate: The share of the lattice to list.
+        seed: Decides the random picks.
+        field: "H" for Cartesian columns, or "E" for theta and phi.
+        polarization: The source's p, to be noted in the table.
+        model: The source's model, to be noted likewise.
+        convention: "physics" or "engineering", to be noted likewise.
+        overwrite: Whether to replace an existing file.
+        after: A dataset with a result to go on from, which then settles the cube, the model and the sampling.
+        add: With `after`, the number of samples to list. They are those most worth measuring next.
+        **sweep: A sweep in place of the lattice, as `simulate` takes it.
     """
     checks = Checks()
     checks.choice("the field", field, plans.FIELD_COLUMNS)
@@ -176,7 +206,14 @@ def plan(
 
 
 def save(dataset: Dataset, path: FilePath, *, overwrite: bool = False, compact: bool = False) -> None:
-    """Write a dataset and its results as HDF5, atomically. A `compact` file has no volumes and no earlier iterates."""
+    """Write a dataset and its results as mcviewer's own HDF5 file. A failure leaves any earlier file whole.
+
+    Args:
+        dataset: What `load`, `simulate` or `reconstruct` returned.
+        path: The file to write.
+        overwrite: Whether to replace an existing file.
+        compact: Whether to leave out the earlier iterates, and the volumes that only other viewers need.
+    """
     native_writer.write(dataset, Path(path), overwrite, compact)
 
 
@@ -198,19 +235,26 @@ def export(
     without: Any = None,
     compact: bool = False,
 ) -> None:
-    """Write volumes, a table, an isosurface or a figure, as the suffix of `path` says.
+    """Write volumes, a pattern, a table, an isosurface or a figure.
 
     Figures show the view that the window saved with the results, if it did.
 
-    `what` names the table or figure, and `results` the labels to include. `level` is an isosurface's, as a
-    fraction of the peak. `size` is a PNG's width and height in pixels. A per-frequency current is taken `at` one
-    of its frequencies, in hertz or as "2.4GHz", and blurred by `blur` shortest wavelengths. `show` names a
-    figure's quantity, such as "x" or "uncertainty", its kind of current, as in "magnetic" or "magnetic,x".
-    `width` is a figure's in millimetres, such as 89 or 183.
-
-    The near field is taken on a `plane` such as "z=0.4", and its figure shows a `field` such as "H" or "Ex". So does
-    a scan's, where that is a component that was measured. A pattern
-    is made `without` the current in a box, as `region_power` takes it. `compact` is as in `save`.
+    Args:
+        data: A dataset or its file.
+        path: The file to write. Its suffix picks the format.
+        what: The table or figure, such as "metrics" or "slices".
+        results: The labels to include, if not all.
+        level: An isosurface's level, as a fraction of the peak.
+        size: A PNG's width and height in pixels.
+        overwrite: Whether to replace an existing file.
+        at: One of a per-frequency current's frequencies, in hertz or as "2.4GHz".
+        blur: That current's blur, in shortest wavelengths.
+        show: A figure's quantity, such as "x" or "uncertainty", or its kind of current, as in "magnetic,x".
+        width: A figure's width in millimetres, such as 89 or 183.
+        plane: Where the near field is taken, such as "z=0.4".
+        field: What a figure of the near field or of a scan shows, such as "H" or "Ex".
+        without: A box, as `region_power` takes it, whose current is left out of a pattern.
+        compact: As in `save`.
     """
     # These bring in Matplotlib, which a solve need not wait for.
     from mcviewer.exporting import dispatch, scan
@@ -238,9 +282,13 @@ def export(
 def near_field(
     data: Dataset | FilePath, points: Any, result: str | None = None, at: float | str | None = None
 ) -> NearField:
-    """E and H of a per-frequency result at `points` (..., 3), and where they can be trusted.
+    """E and H of a per-frequency result at any points, and where they can be trusted.
 
-    `result` is a label, by default adaptive's. `at` picks one of its frequencies, by default the middle one.
+    Args:
+        data: A dataset with a result, or its file.
+        points: An array (..., 3), in the data's unit of length.
+        result: A label, by default adaptive's.
+        at: One of the result's frequencies, in hertz or as "2.4GHz". By default it is the middle one.
     """
     from mcviewer.exporting import dispatch
     from mcviewer.scene.antenna.near_field import radiator
@@ -253,7 +301,10 @@ def near_field(
 def region_power(data: Dataset | FilePath, box: Any, result: str | None = None) -> list[Share]:
     """How the radiated power divides between the current in a box and the rest, at each frequency.
 
-    `box` is "X0:X1,Y0:Y1,Z0:Z1" or three pairs, in the data's lengths. `result` is as in `near_field`.
+    Args:
+        data: A dataset with a per-frequency result, or its file.
+        box: "X0:X1,Y0:Y1,Z0:Z1" or three pairs, in the data's unit of length.
+        result: A label, by default adaptive's.
     """
     return region.region_power(_chosen(_dataset(data), result), box)
 
@@ -261,7 +312,9 @@ def region_power(data: Dataset | FilePath, box: Any, result: str | None = None) 
 def antenna_figures(data: Dataset | FilePath, result: str | None = None) -> list[Beam]:
     """A per-frequency result's directivity, beamwidths and other figures, at each of its frequencies.
 
-    `result` is as in `near_field`.
+    Args:
+        data: A dataset with a result, or its file.
+        result: A label, by default adaptive's.
     """
     dataset = _dataset(data)
     return beams_of(dataset, _chosen(dataset, result))
@@ -299,10 +352,18 @@ def run_study(
     scheduler: str | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> list[dict[str, Any]]:
-    """Run or resume a study, "paper" or a TOML file, and write its report. Return the rows of its trials.csv.
+    """Run or resume a study, write its report, and return the rows of its trials.csv.
 
-    `progress` is called with the trials done and their total. The workers are fresh processes that import the calling
-    script, so a script must make this call under `if __name__ == "__main__":`.
+    The workers are fresh processes that import the calling script, so a script must make this call under
+    `if __name__ == "__main__":`.
+
+    Args:
+        study: "paper", or a TOML file.
+        folder: Where the trials and the report go. One with other settings or other data is refused.
+        trials: The trials of each case, in place of the file's.
+        jobs: The number of worker processes, by default one for each core.
+        scheduler: The address of a dask.distributed scheduler to run on.
+        progress: Called with the number of trials done, and their total.
     """
     from mcviewer.study import runner, spec_file
 

@@ -12,7 +12,7 @@ LARGEST_CURRENT = 1e30
 
 
 class InputError(ValueError):
-    """A file or a setting cannot be used. The message names each cause, and its remedy."""
+    """A file or a setting cannot be used. The message names each cause and its remedy, and `problems` lists them."""
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)

@@ -41,8 +41,9 @@ BEYOND_ORDER = 0.5
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """One reconstruction.
+    """One reconstruction, by the `method`, under its `label` in a dataset's results.
 
+    `metrics` has its scores by name, such as "psnr", "current_error" or "estimated_error".
     `observed` (n, n, n) marks the modes that the method saw. `parameters` are the settings that reproduce
     it, and `details` what the solve found out, such as the rank. `history` holds the curves, against
     its "iteration". `seconds` is the solve alone. `replay` holds earlier iterates, and `uncertainty` an
@@ -143,7 +144,8 @@ class Result:
     ) -> np.ndarray:
         """|J|, indexed [z, y, x], on `grid` points across the cube.
 
-        A per-frequency current is taken at one of its `wavenumbers` and blurred by `blur`; `axes` has its coordinates.
+        A per-frequency current is taken at one of its `wavenumbers`, by default the middle one. `blur` is its
+        Gaussian's σ as a length, by default a tenth of the shortest wavelength. `axes` has its coordinates.
         A magnetic one gives |M|. One of both kinds gives |J|, unless `kind` is "magnetic".
         """
         return self.field.magnitude(self._grid(grid, wavenumber, blur, kind))
@@ -182,7 +184,7 @@ class Result:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
-    """Far-field samples with what is known of them, and the `results` so far by label.
+    """A far field or a scan, with what is known of it, and the `results` so far by label. It never changes.
 
     `snr_db` is the noise that the data carry, and `rank` the Hankel rank to use, where known. `notices` are
     what the user should hear about how the data were read. `origin` is the path or example that was opened,

@@ -64,7 +64,7 @@ def check_cube_and_band(checks: Checks, center: Any, side: Any, frequencies: Any
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """None leaves a fact to the file. docs/your-own-data.md explains each field."""
+    """None leaves a fact to the file. docs/reference/command-line.md explains each field."""
 
     side: float | None = None
     order: int | None = None

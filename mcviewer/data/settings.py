@@ -25,7 +25,7 @@ PER_FREQUENCY_ONLY = "center", "side", "spacing", "support", "frequencies", "ele
 
 @dataclass(frozen=True)
 class Settings:
-    """None leaves a choice to the dataset. docs/command-line.md explains each field."""
+    """None leaves a choice to the dataset. docs/reference/command-line.md explains each field."""
 
     rate: float = 1.0
     add_noise: float | None = None

@@ -1,4 +1,4 @@
-"""A source described in TOML. docs/command-line.md has the format."""
+"""A source described in TOML. docs/how-to/static.md has the format."""
 
 from pathlib import Path
 from typing import Any

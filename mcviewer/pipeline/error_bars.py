@@ -1,6 +1,6 @@
 """The error of any result of a trial, from its distance to an anchor, the best guess at the truth, and its error.
 
-Refits of another method would all share its bias, and so not show it. docs/uncertainty.md has the method.
+Refits of another method would all share its bias, and so not show it. docs/reference/static-methods.md has the method.
 """
 
 from dataclasses import dataclass, replace

@@ -2,6 +2,8 @@
 
 The guess is adaptive's, under the assumptions that the data support. Where those are not the trial's own, adaptive's
 result is as far from it as any other method's may be.
+
+On clean data that lack whole shells the error hangs on single shells, and the estimate can be far off either way.
 """
 
 from collections.abc import Generator

@@ -1,4 +1,4 @@
-"""Reading a study from TOML, and naming every mistake before any work starts. docs/studies.md has the format."""
+"""Reading a study from TOML, and naming every mistake before work starts. docs/how-to/study.md has the format."""
 
 from collections.abc import Callable
 from dataclasses import asdict, replace

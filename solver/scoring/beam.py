@@ -1,4 +1,4 @@
-"""An antenna's figures at one frequency. docs/pattern.md defines each."""
+"""An antenna's figures at one frequency. docs/reference/metrics.md defines each."""
 
 from dataclasses import dataclass, field
 from typing import Any

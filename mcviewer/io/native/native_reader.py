@@ -1,4 +1,4 @@
-"""Reading mcviewer's own HDF5 layout. docs/file-format.md describes it."""
+"""Reading mcviewer's own HDF5 layout. docs/reference/file-layout.md describes it."""
 
 from dataclasses import replace
 from typing import Any

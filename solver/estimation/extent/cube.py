@@ -1,4 +1,8 @@
-"""The cube that holds a source, from its far field alone."""
+"""The cube that holds a source, from its far field alone.
+
+A weak part far from the rest is taken for an echo, and falls outside. A compact end-fire antenna has the pattern of a
+longer one, so its cube can be several times its extent.
+"""
 
 from dataclasses import replace
 from itertools import product

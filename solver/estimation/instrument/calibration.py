@@ -1,4 +1,8 @@
-"""The constant phase and the delay that a cable adds, found from the fact that the current is real."""
+"""The constant phase and the delay that a cable adds, found from the fact that the current is real.
+
+Opposite directions show them directly. Without those, they are the ones under which a compact current is likeliest,
+which is less exact for sharp sources, most of all on a half sphere.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

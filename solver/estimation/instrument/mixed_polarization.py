@@ -1,6 +1,9 @@
 """p under the mixed model. Any p fits the samples, but a wrong one makes f̂ and ĝ singular along it.
 
 f and g are then not compact, so p is taken where the evidence for compact ones is greatest.
+
+A systematic error that leaves the current real, or one in data with no opposite directions, is not counted in p's
+stated error.
 """
 
 from dataclasses import dataclass

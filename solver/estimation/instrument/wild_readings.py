@@ -2,6 +2,9 @@
 
 Whatever the source, its field is smooth from one sensor to the next. So each sample is held against what its
 neighbours predict by kriging. The same leave-one-out errors choose the kernel.
+
+Neighbours cannot tell where samples are few, sparse or noisy, at a steep peak of a near field, or at an edge such as
+a horizon. A whole bad cut passes as a feature, and so does a lone sensor that is wrong at two frequencies in a row.
 """
 
 from dataclasses import replace

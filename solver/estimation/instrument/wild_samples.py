@@ -1,4 +1,8 @@
-"""Samples that are far from what the others imply, such as a glitch or a dropout leaves."""
+"""Samples that are far from what the others imply, such as a glitch or a dropout leaves.
+
+A pair that is wrong alike in both directions passes. The test against neighbours is cautious, since the ridges that
+flat faces radiate must be kept: on sharp sources it misses most transverse errors that are no larger than the field.
+"""
 
 import numpy as np
 

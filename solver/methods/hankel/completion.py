@@ -1,6 +1,6 @@
 """The completion loop that aloha and mc-hankel share, and the choice of its rank.
 
-It is the ADMM of Khan and Wahab, who fix its number of iterations. docs/method.md has the equations.
+It is the ADMM of Khan and Wahab, who fix its number of iterations. docs/reference/static-methods.md has the equations.
 """
 
 from abc import ABC, abstractmethod

@@ -1,4 +1,4 @@
-"""A current that flows only along known wires. docs/wires.md has the method.
+"""A current that flows only along known wires. docs/reference/antenna-methods.md has the method.
 
 The prior's powers and the noise follow the fixed-point rules of M. E. Tipping, "Sparse Bayesian Learning and the
 Relevance Vector Machine" (2001), with the sums taken over each group of sources.

@@ -1,4 +1,8 @@
-"""adaptive in a box: a current that flows in the same places at all frequencies, under the prior that predicts best."""
+"""adaptive in a box: a current that flows in the same places at all frequencies, under the prior that predicts best.
+
+Points go from coarse to fine: weak ones are dropped and strong ones split. A local peak above the noise is kept, and
+points are revived where the residual shows a source, but a source far weaker than the strongest can still be lost.
+"""
 
 from collections import deque
 from collections.abc import Generator, Iterator

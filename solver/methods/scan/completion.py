@@ -1,4 +1,8 @@
-"""What aloha and mc-hankel share on a scan. docs/scan-completion.md has the method."""
+"""What aloha and mc-hankel share on a scan. docs/reference/antenna-methods.md has the method.
+
+A compact aperture radiates a beam of few plane waves, so the lift of its field has low rank. Close to a large array
+it has not. A hole wider than the patch is filled poorly, and a frequency with no points is not filled at all.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
