@@ -20,6 +20,7 @@ from tests.io.test_arrays import FACTS, WRITERS
 from tests.io.test_tables import CLEAN
 from tests.support import DATA, lopsided
 
+pytestmark = pytest.mark.hdf5_probe
 SMALL = lopsided(order=1).far_field
 posix = pytest.mark.skipif(os.name != "posix", reason="needs resource limits and signals")
 
@@ -31,7 +32,6 @@ def run(code, *arguments):
 FULL_DISK = """
 import resource, signal, sys, mcviewer, mcviewer.figures.output
 
-pytestmark = pytest.mark.hdf5_probe
 mcviewer.figures.output.DPI = 50
 data, antenna = map(mcviewer.load, sys.argv[1:3])
 signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
