@@ -30,10 +30,11 @@ class Element(NamedTuple):
 
 @dataclass(frozen=True)
 class Elements:
-    """`file` is where they were read, if anywhere. It is never read again."""
+    """`file` is where they were read, if anywhere. It is never read again. `notices` name the rows left out."""
 
     rows: tuple[Element, ...]
     file: str = field(default="", compare=False)
+    notices: tuple[str, ...] = field(default=(), compare=False)
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -54,11 +54,18 @@ def read_elements(path: Path, unit: str = "") -> Elements:
                     f"line {number} has {len(row)} cells and the header has {len(headings)}; check that no decimal "
                     "comma splits a number"
                 )
+        kept = dict(_without_summaries(found, columns))
         rows = [
             _element(row + [""] * len(headings), columns, unit, number, count)
-            for count, (number, row) in enumerate(_without_summaries(found, columns), 1)
+            for count, (number, row) in enumerate(kept.items(), 1)
         ]
-        elements = Elements(tuple(rows), str(path))
+        notices = [
+            f"Line {number} of {path.name}, {row[0]!r}, sums up the rows above and was left out. If it is an element, "
+            "rename it."
+            for number, row in found
+            if number not in kept
+        ]
+        elements = Elements(tuple(rows), str(path), tuple(notices))
         elements.check()
         return elements
 
@@ -82,7 +89,9 @@ def _rows(lines: list[str], start: int, delimiter: str | None, columns: Columns)
     rows = []
     for number, row in found:
         is_marked = cells.is_comment(",".join(row))
-        if is_marked and len(_lengths(row, columns)) < len(LENGTHS) / 2:
+        # A remark may have a number or two between its commas, but not all the cells of a row as well.
+        is_as_wide = delimiter is not None and len(row) > max(place for place, _ in columns.values())
+        if is_marked and len(_lengths(row, columns)) < (1 if is_as_wide else len(LENGTHS) / 2):
             continue
         if is_marked and re.match(r"(#|%|!|//)+(\s|$)", row[0]):
             raise InputError(

@@ -11,7 +11,7 @@ from mcviewer.io import formats
 from mcviewer.io.containers import arrays, container_files, hdf5
 from mcviewer.io.guards import naming_errors
 from mcviewer.io.native import native_reader
-from mcviewer.io.rows import facts, far_field_arrays, far_field_table
+from mcviewer.io.rows import facts, far_field_arrays, far_field_table, settings
 from mcviewer.io.scans import named_arrays, scan_dataset, table, telling
 from mcviewer.io.scans.readings import NEAR, Readings
 from mcviewer.io.vendors import pattern_dataset
@@ -61,9 +61,8 @@ def read_file(path: Path, array: str | None, options: ImportOptions) -> Dataset:
         return scan_dataset.dataset_of(path.name, found, options)
     if kind == "table":
         return _table(path, options)
-    if options.part not in (None, NEAR):
-        raise InputError("the file holds one far field or scan; leave out --part")
     if kind == "native" and array is None:
+        settings.refuse_part(options.part)
         with hdf5.open_for_reading(path) as file:
             return native_reader.read(file, path.name, options)
     with container_files.open_arrays(path) as entries:
@@ -73,6 +72,7 @@ def read_file(path: Path, array: str | None, options: ImportOptions) -> Dataset:
         if array is None and is_far_field(entries, options):
             dataset = far_field_arrays.read(path.name, entries, options)
             return telling.noting_scan(dataset) if could_be_scan and dataset.per_frequency else dataset
+        settings.refuse_part(options.part)
         return _volume_alone(path, entries, array, options)
 
 

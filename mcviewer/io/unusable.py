@@ -51,9 +51,12 @@ UNUSABLE = (
 
 def refuse_if_known(head: str) -> None:
     if cards.recognises(head):
+        way = "as with nec2c -i FILE -o FILE.out"
+        if cards.has_symbols(head):
+            way = "with a program that knows its symbols (SY), such as 4nec2"
         raise InputError(
-            "this is a NEC deck, which describes an antenna but has no pattern; solve it, as with nec2c -i FILE -o "
-            "FILE.out, and open the printout, or open a pattern and give the deck as its --support"
+            f"this is a NEC deck, which describes an antenna but has no pattern; solve it, {way}, and open the "
+            "printout, or open a pattern and give the deck as its --support"
         )
     # The first lines tell, and few of them keep every pattern quick.
     start = "\n".join(line[:200] for line in head.splitlines()[:40])

@@ -67,6 +67,7 @@ class PerFrequencyTrial(Trial):
 
         self._design = design = None if settings.support is None else read_design(settings.support, dataset)
         self.findings.warnings += design.notices if design else ()
+        self.findings.warnings += settings.elements.notices if isinstance(settings.elements, Elements) else ()
         self._stated = Domain(
             settings.center,
             settings.side,

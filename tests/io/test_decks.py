@@ -127,7 +127,9 @@ def test_patches_are_left_out_with_a_notice():
 def test_a_deck_opened_as_data_is_refused_with_both_remedies(tmp_path):
     for name, text in DIALECTS.items():
         (path := tmp_path / f"{name}.nec").write_bytes(text.encode())
-        with pytest.raises(mcviewer.InputError, match=r"NEC deck.*nec2c -i.*--support"):
+        # nec2c knows no symbols.
+        solver = "4nec2" if "SY" in text else "nec2c -i"
+        with pytest.raises(mcviewer.InputError, match=rf"NEC deck.*{solver}.*--support"):
             mcviewer.load(path)
 
 

@@ -94,6 +94,25 @@ def test_so_it_does_in_a_scan(opened):
     np.testing.assert_allclose(abs(opened(text, frequency=HERTZ, part=2).scan.values), 1.01)
 
 
+def test_so_does_an_array_that_is_not_used(tmp_path):
+    def port(number, **columns):
+        both = {name: np.tile(column, 2) for name, column in columns.items()}
+        ports = np.repeat([1, 2], len(next(iter(columns.values()))))
+        both = {name: column * (1.01 ** (2 - ports) if name[0] == "E" else 1) for name, column in both.items()}
+        np.savez(tmp_path / "a.npz", port=ports, **both)
+        unit = {"length_unit": "mm"} if "x" in columns else {}
+        return mcviewer.load(tmp_path / "a.npz", frequency=HERTZ, convention="engineering", part=number, **unit)
+
+    x, y = sweep(range(8), range(7))
+    pattern = {"theta": THETA, "phi": PHI, "Etheta": POLAR, "Ephi": AZIMUTHAL}
+    scan = {"x": x, "y": y, "z": 0 * x + 9, "Ex": np.exp(0.3j * x)}
+    for columns in pattern, scan:
+        with pytest.raises(InputError, match=r"port=1.*port=2.*--part"):
+            port(None, **columns)
+    assert error(port("port=2", **pattern)) < 1e-12
+    np.testing.assert_allclose(abs(port(1, **scan).scan.values), 1.01)
+
+
 def test_a_counter_parts_no_pole_but_forbids_the_mean_of_two_sweeps(opened):
     def counted(text):
         return f"row,{HEADINGS}\n" + "".join(f"{n},{line}\n" for n, line in enumerate(text.splitlines()))
@@ -137,12 +156,17 @@ def test_a_row_behind_a_comments_mark_is_named(opened, text):
     assert any("1 line with numbers left out" in notice for notice in opened(text).notices)
 
 
-@pytest.mark.parametrize("first", ["0,O,9x,1?,0", "0 0 9;1,0", "#0,0,9,1,0"])
+@pytest.mark.parametrize("first", ["0,O,9x,1?,0", "0 0 9;1,0", "#0,0,9,1,0", "0,0", "0.0.9.1.0", "-1,0,9##"])
 def test_a_garbled_first_row_with_no_headings_is_named(opened, first):
     options = {"map": {"columns": "x,y,z,Ex_re,Ex_im"}, "length_unit": "mm", "frequency": HERTZ}
     dataset = opened(f"{first}\n{scan_rows()}", **options)
     assert any(f"line 1: {first!r}" in notice for notice in dataset.notices)
     assert not any("left out" in notice for notice in opened(f"Horn 3, run 7\n{scan_rows()}", **options).notices)
+
+
+def test_a_short_first_row_with_no_headings_is_refused_by_its_line(opened):
+    with pytest.raises(InputError, match="line 1 has 4 cells"):
+        opened(f"0,0,9,1\n{scan_rows()}", map={"columns": "x,y,z,Ex_re,Ex_im"}, length_unit="mm", frequency=HERTZ)
 
 
 def elements(tmp_path, *lines):
@@ -158,6 +182,7 @@ def test_an_element_may_have_any_name(tmp_path, name):
 
 def test_a_true_total_is_no_element_and_a_doubtful_row_is_refused(tmp_path):
     assert elements(tmp_path, "B,3,0,0,0,0,1", "Total,4,0,0,0,0,2") == ["A", "B"]
-    for line in "Mean,2,0,0,0,0,1", "# C,5,0,0,0,0,1":
+    assert "Line 4 of a.csv, 'Total'" in read_elements(tmp_path / "a.csv").notices[0]
+    for line in "Mean,2,0,0,0,0,1", "# C,5,0,0,0,0,1", "#C,5,0,,,,":
         with pytest.raises(InputError, match="line 4"):
             elements(tmp_path, "B,3,0,0,0,0,1", line)

@@ -13,6 +13,7 @@ STARTS = {
     + 2 * " 0.0E+00 0 0 0 0\n"
     + "\n\n 0 0.25\n 1 2 3 4\n",
     "a NEC deck": "CM a\nCE\nSY h=0.24\nGW 1 11 0 0 -h 0 0 h 0.001\nGE 0\nEN\n",
+    "is a NEC deck": "CM a plate\nCE\nSP 0 0 0 0 0 0 0 1\nGE 0\nEN\n",
     "NEC deck": resource("yagi.nec").read_text(),
 }
 
@@ -23,6 +24,13 @@ def test_a_known_file_of_no_use_is_named_with_a_remedy(tmp_path, name, line_end)
     (tmp_path / "a").write_bytes(STARTS[name].replace("\n", line_end).encode())
     with pytest.raises(mcviewer.InputError, match=rf"{name}.*; .*(export|solve it)"):
         mcviewer.load(tmp_path / "a")
+
+
+def test_nec2c_is_advised_only_for_a_deck_that_it_can_solve(tmp_path):
+    for name, program in ("a NEC deck", "4nec2"), ("NEC deck", "nec2c"), ("is a NEC deck", "nec2c"):
+        (tmp_path / "a").write_text(STARTS[name])
+        with pytest.raises(mcviewer.InputError, match=program):
+            mcviewer.load(tmp_path / "a")
 
 
 def test_a_dump_of_near_fields(tmp_path):

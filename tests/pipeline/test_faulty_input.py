@@ -40,6 +40,12 @@ def test_a_scans_wild_samples_are_not_observed():
     assert trial.findings.details["set_aside"][0]["position"] == samples.positions[rows[0]].tolist()
 
 
+def test_a_total_that_is_left_out_of_the_elements_is_told(tmp_path):
+    (table := tmp_path / "e.csv").write_text("name,x,y,z,size_x,size_y,size_z\na,0,0,0,0,0,1\nTotal,0,0,0,0,0,1\n")
+    result = mcviewer.reconstruct("yagi", "min-norm", frequencies="300MHz", elements=table, grid=11).results["min-norm"]
+    assert any("Line 3 of e.csv, 'Total'" in warning for warning in result.details["warnings"])
+
+
 def test_a_centre_off_the_plane_gives_the_same_current():
     truth = scattered((0.6, 0.6, 0), center=(0, 0, 0.1))
     data = mcviewer.Dataset("flat", pattern(truth, 15), DipoleCurrent.of(truth), unit="m", source=ANTENNA)

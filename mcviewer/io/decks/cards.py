@@ -19,7 +19,7 @@ _REFUSED = {
     "CW": "catenary wires are not modelled; give the printout, or straight wires in their place",
 }
 _CONTROL = "CP EK EN EX FR GD GN KH LD NE NH NT NX PL PQ PT RP TL WG XQ".split()  # noqa: SIM905
-_WIRE_CARD = re.compile(r"^[ \t]*G[WAH][ \t,]*[-+\w.]+[ \t,]+[-+\w.(]+.*[ \t,][-+.]*\w", re.I | re.M)
+_SHAPE_CARD = re.compile(r"^[ \t]*(?:G[WAH]|S[PM])[ \t,]*[-+\w.]+[ \t,]+[-+\w.(]+.*[ \t,][-+.]*\w", re.I | re.M)
 _OTHER_CARD = re.compile(r"^[ \t]*(?:CM|CE|SY|GE)\b", re.I | re.M)
 # Columns of fixed width leave no space before a minus sign.
 _RUN_TOGETHER = re.compile(r"(?<=\.\d{5}e[-+]\d\d)(?=-\d\.\d{5}e)")
@@ -28,7 +28,11 @@ _DECIMAL_COMMAS = re.compile(r"\d+\s+\d+(?:\s+[-+]?\d+(?:,\d+)?(?:e[-+]?\d+)?)+"
 
 def recognises(head: str) -> bool:
     head = "\n".join(line[:200] for line in head.splitlines())
-    return bool(_WIRE_CARD.search(head) and _OTHER_CARD.search(head))
+    return bool(_SHAPE_CARD.search(head) and _OTHER_CARD.search(head))
+
+
+def has_symbols(head: str) -> bool:
+    return bool(re.search(r"(?:^|\r)[ \t]*SY\b", head, re.I | re.M))
 
 
 def read_deck(text: str) -> tuple[Wires, list[str]]:

@@ -9,7 +9,7 @@ from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.units import METRES
 from mcviewer.io.containers import arrays
 from mcviewer.io.containers.arrays import Entries
-from mcviewer.io.rows import assembly, columns, facts, statements
+from mcviewer.io.rows import assembly, columns, facts, settings, statements
 from mcviewer.io.rows.samples import FreeRows, Rows, count_of
 from mcviewer.io.tables import headers
 from mcviewer.io.tables.headers import Role
@@ -144,7 +144,7 @@ def _blank_rows(data: Mapping[str, tuple[Role, np.ndarray]]) -> np.ndarray:
 
 
 def _field_rows(
-    entries: Entries, paths: Mapping[str, str], known: facts.Facts, checks: Checks
+    entries: Entries, paths: Mapping[str, str], known: facts.Facts, checks: Checks, options: ImportOptions
 ) -> Rows | FreeRows | None:
     sources: dict[str, tuple[Role, str]] = {}
     for text, path in paths.items():
@@ -214,6 +214,16 @@ def _field_rows(
     if mask is not None:
         data = {key: (role, values[mask]) for key, (role, values) in data.items()}
         checks.require(mask.any(), "the mask leaves no sample; it must be 1 where there is one")
+
+    def others() -> dict[str, np.ndarray]:
+        found = settings.unused_arrays(entries, paths.values(), shape, options)
+        return found if mask is None else {path: column[mask] for path, column in found.items()}
+
+    positions = [values for key, (_, values) in data.items() if key in headers.POSITION_ROLES]
+    fields = [values for key, (_, values) in data.items() if key not in headers.POSITION_ROLES]
+    has_others = not cube and any(entries[path].dimensions == shape for path in entries.keys() - paths.values())
+    rows = settings.rows_of_part(settings.settings_among(positions, fields, others) if has_others else {}, options.part)
+    data = {key: (role, values[rows]) for key, (role, values) in data.items()}
     return columns.Columns(data, lambda row: f"row {row + 1}", notices).rows(known)
 
 
@@ -271,7 +281,11 @@ def read(name: str, entries: Entries, options: ImportOptions) -> Dataset:
     only_coefficients = {"f", "g"} & set(paths) and not any(role[0] in "HE" for role in paths)
     if readable:
         with checks.collecting():
-            rows = (_coefficient_rows if only_coefficients else _field_rows)(entries, paths, known, checks)
+            if only_coefficients:
+                settings.refuse_part(options.part)
+                rows = _coefficient_rows(entries, paths, known, checks)
+            else:
+                rows = _field_rows(entries, paths, known, checks, options)
     checks.finish()
     assert rows is not None
     is_stated = "convention" in stated or options.convention is not None

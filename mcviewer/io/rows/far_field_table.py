@@ -14,7 +14,6 @@ from mcviewer.data.import_options import CONVENTIONS, ImportOptions
 from mcviewer.io.containers import arrays
 from mcviewer.io.rows import assembly, columns, facts, settings, statements
 from mcviewer.io.rows.samples import NO_PHASE, FreeRows
-from mcviewer.io.scans.readings import NEAR
 from mcviewer.io.tables import headers, table_layout
 from mcviewer.io.tables.headers import Role
 from mcviewer.solver.errors import Checks, InputError
@@ -84,7 +83,7 @@ def read_part(
         positions = [column for column, flag in zip(values, is_field, strict=True) if not flag]
         texts = partial(table_layout.read_texts, path, layout, others, lines)
         found = settings.settings_among(positions, list(compress(values, is_field)), texts)
-    rows = settings.rows_of_part(found, None if options.part == NEAR else options.part)
+    rows = settings.rows_of_part(found, options.part)
     return [column[rows] for column in values], lines[rows], notices
 
 

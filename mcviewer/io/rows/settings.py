@@ -1,9 +1,12 @@
 """Columns that are neither position nor field, and yet tell rows at one position apart: a design's variable, a port."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 import numpy as np
 
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.io.containers.arrays import Entries
+from mcviewer.io.scans.readings import NEAR
 from mcviewer.io.vendors.pattern import choose_part
 from mcviewer.solver.errors import InputError
 
@@ -39,11 +42,29 @@ def settings_among(
     return settings
 
 
+def unused_arrays(
+    entries: Entries, used: Collection[str], shape: tuple[int, ...], options: ImportOptions
+) -> dict[str, np.ndarray]:
+    """Those that have a number for each value of a field of this `shape`, as columns of text."""
+    passed = {*used, *options.map.get("ignore", "").split(",")}
+    return {
+        path: np.char.mod("%.15g", values)
+        for path, entry in entries.items()
+        if path not in passed and entry.dimensions == shape and not (entry.is_text or entry.is_link)
+        if (values := np.ravel(entry.read())).dtype.kind in "biuf"
+    }
+
+
+def refuse_part(wanted: str | None) -> None:
+    if wanted not in (None, NEAR):
+        raise InputError("the file holds one far field or scan; leave out --part")
+
+
 def rows_of_part(settings: Mapping[str, np.ndarray], wanted: str | None) -> np.ndarray | slice:
     """The rows of the setting that the user picked. Its columns are text."""
+    wanted = None if wanted == NEAR else wanted
     if not settings:
-        if wanted is not None:
-            raise InputError("the file holds one far field or scan; leave out --part")
+        refuse_part(wanted)
         return slice(None)
     values, firsts, numbers = np.unique(
         np.column_stack(list(settings.values())), axis=0, return_index=True, return_inverse=True

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import permutations
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.io.containers import arrays
 from mcviewer.io.containers.arrays import Entries
-from mcviewer.io.rows import facts, statements
+from mcviewer.io.rows import facts, settings, statements
 from mcviewer.io.scans import columns
 from mcviewer.io.scans.headings import SCALES, Heading, heading_of
 from mcviewer.io.scans.readings import Readings
@@ -111,6 +112,13 @@ def read(entries: Entries, options: ImportOptions) -> Readings:
     for one, axes in placed.items():
         spread = data[one].reshape([size if axis in axes else 1 for axis, size in enumerate(shape)])
         data[one] = np.broadcast_to(spread, shape).ravel()
+    parting = settings.settings_among(
+        [values for one, values in data.items() if not one.is_field],
+        [values for one, values in data.items() if one.is_field],
+        partial(settings.unused_arrays, entries, used, shape, options),
+    )
+    rows = settings.rows_of_part(parting, options.part)
+    data = {one: values[rows] for one, values in data.items()}
     scan = columns.read(data, lambda row: f"value {row + 1}", options)
     notices = [*scan.notices, *statements.partial_notices(entries, used)]
     others = {path: entry for path, entry in entries.items() if path not in used and not entry.is_link}

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from statistics import mode
 
 import numpy as np
 
@@ -129,7 +130,9 @@ def _layout(lines: list[str], tail: list[str], encoding: str, meaning: Meaning) 
     else:
         header = next((line for line in reversed(lines[:start]) if line.strip()), "")
         if len(names := _headings(header, delimiter)) != width:
-            header, names = "", [""] * width
+            # The first row may be the one that is damaged.
+            widths = [len(cells.split(line, delimiter)) for line in lines[start:] if not cells.is_comment(line)]
+            header, names = "", [""] * mode(widths)
     shown = [tuple(cells.split(line, delimiter)) for line in lines[start:] if not cells.is_comment(line)][:PREVIEW_ROWS]
     column = [cell for name, cell in zip(names, shown[0], strict=False) if conventions.is_name(name)]
     return Layout(
@@ -172,6 +175,9 @@ def find_layout(path: Path, meaning: Meaning = headers.role_of) -> Layout:
 def _holds_data(line: str, layout: Layout) -> bool:
     """Whether a line that is no row looks like one that was garbled, misplaced or given a comment's mark."""
     line = line[:LONGEST_LINE].strip()
+    if not (layout.header and layout.has_headings) and _NUMERAL.match(line):
+        # No headings mark where the rows begin, so whatever starts like one may be what is left of one.
+        return True
     if _FACT.fullmatch(line) and not re.match(r"\W*\d", line) and line.count(layout.delimiter or " ") < 5:
         return False
     words = [word for word in re.split(r'[\s,;|"]+', line.lstrip(_MARKS)) if word]

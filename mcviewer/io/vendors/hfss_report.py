@@ -11,6 +11,7 @@ from mcviewer.data.import_options import ImportOptions
 from mcviewer.io.rows.settings import settings_among
 from mcviewer.io.tables.headers import role_of
 from mcviewer.io.text import decode
+from mcviewer.io.vendors import word_columns
 from mcviewer.io.vendors.half_space import without_empty_half
 from mcviewer.io.vendors.hfss_components import Components, components_of, field_of
 from mcviewer.io.vendors.hfss_headings import AXES, Trace, axis_factor, is_trace, sweep_of, trace_of
@@ -28,6 +29,8 @@ _QUOTED = re.compile(r'"([^"]*)"')
 _BLANK_CELL = re.compile(r",(?:nan)?(?=,|\n)", re.IGNORECASE)
 # The columns of one variation, by the θ, φ and frequency that their headings fix.
 Groups = dict[tuple[tuple[str, float], ...], list[tuple[Trace, int]]]
+# The words of the columns that hold no numbers, by their places.
+Words = dict[int, list[str]]
 
 
 def _is_whole(headings: list[str]) -> bool:
@@ -70,7 +73,8 @@ def _as_exported(rows: str, delimiter: str, columns: int) -> str:
         cells = cells_of(line, delimiter)
         cells = cells_of(cells[0], ",") if len(cells) == 1 else cells
         # A spreadsheet may leave out the blank cells at a row's end. In an unfinished line they were cut off.
-        blanks = columns - len(cells) if cells and place < len(lines) - 1 and line.endswith(delimiter) else 0
+        ends_blank = line.removesuffix('""').endswith(delimiter)
+        blanks = columns - len(cells) if cells and place < len(lines) - 1 and ends_blank else 0
         if any("," in cell for cell in cells):
             raise InputError(f"the row {line[:60]!r} has thousands separators; save it without them")
         lines[place] = ",".join(cells) + "," * blanks
@@ -80,18 +84,21 @@ def _as_exported(rows: str, delimiter: str, columns: int) -> str:
 def read(path: Path, options: ImportOptions) -> Pattern:
     text = plain_ends(decode(path.read_bytes()))
     headings, start, delimiter = _headings(text)
-    text = text[:start] + _as_exported(text[start:], delimiter, len(headings))
+    body = _as_exported(text[start:], delimiter, len(headings))
     traces = {place: trace for place, heading in enumerate(headings) if (trace := trace_of(heading))}
     if not traces:
         raise InputError(f"the headings name no far-field trace; {REMEDY}")
     # Sweeps stand before the traces. A bare name after them is an output variable.
     sweeps = {place: sweep for place, heading in enumerate(headings) if (sweep := sweep_of(heading))}
     sweeps = {place: sweep for place, sweep in sweeps.items() if place < min(traces) or sweep[0].lower() in AXES}
-    rows = _rows(text, start, len(headings), max(sweeps, default=-1) + 1, max(traces) + 1)
-    _check_whole(rows[:, list(sweeps)], [name for name, _ in sweeps.values()])
+    axes = [place for place, (name, _) in sweeps.items() if name.lower() in AXES]
+    variables = sweeps.keys() - axes
+    body, words = word_columns.numbered(body, variables, set(range(len(headings))) - {*sweeps, *traces})
+    rows = _rows(text[:start] + body, start, len(headings), max(sweeps, default=-1) + 1, max(traces) + 1)
+    _check_whole(rows, sweeps, words)
 
     variations = _usable(_variations(traces), rows)
-    settings = _settings(rows, _variables(rows, headings, sweeps, list(traces)))
+    settings = _settings(rows, _variables(rows, headings, sweeps, list(traces)), words)
     parts = [(setting, variation) for setting in settings for variation in variations]
     names = [" ".join(filter(None, part)) or "first trace" for part in parts]
     setting, variation = parts[choose_part(names, options.part)]
@@ -117,15 +124,17 @@ def _rows(text: str, start: int, columns: int, sweeps: int, needed: int) -> np.n
     return parse_rows(text[:start] + filled, start, columns=columns, needed=sweeps)
 
 
-def _check_whole(sweeps: np.ndarray, names: list[str]) -> None:
+def _check_whole(rows: np.ndarray, sweeps: dict[int, tuple[str, str]], words: Words) -> None:
     """No count is stated, but in a whole report every value of a sweep has as many rows."""
-    for name, column in zip(names, sweeps.T, strict=True):
+    for place, (name, _) in sweeps.items():
+        column = rows[:, place]
         values, counts = np.unique(column, return_counts=True)
         is_last = values == column[-1]
         others = set(counts[~is_last])
         if len(others) == 1 and counts[is_last][0] < min(others):
+            last = word_columns.spelt(column[-1], words.get(place))
             raise InputError(
-                f"{name} = {column[-1]:g} has {counts[is_last][0]} rows where the others have {min(others)}: "
+                f"{name} = {last} has {counts[is_last][0]} rows where the others have {min(others)}: "
                 f"the file is cut short; {REMEDY}"
             )
 
@@ -173,7 +182,7 @@ def _variables(
     return variables
 
 
-def _settings(rows: np.ndarray, variables: dict[int, tuple[str, str]]) -> dict[str, np.ndarray | slice]:
+def _settings(rows: np.ndarray, variables: dict[int, tuple[str, str]], words: Words) -> dict[str, np.ndarray | slice]:
     """The rows of each setting of the design's variables."""
     varied = [place for place in variables if np.ptp(rows[:, place])]
     if not varied:
@@ -182,7 +191,8 @@ def _settings(rows: np.ndarray, variables: dict[int, tuple[str, str]]) -> dict[s
     members = np.split(np.argsort(numbers.ravel(), kind="stable"), np.cumsum(counts)[:-1])
     names = [
         " ".join(
-            f"{variables[place][0]}={value:.15g}{variables[place][1]}" for place, value in zip(varied, row, strict=True)
+            f"{variables[place][0]}={word_columns.spelt(value, words.get(place))}{variables[place][1]}"
+            for place, value in zip(varied, row, strict=True)
         )
         for row in values
     ]

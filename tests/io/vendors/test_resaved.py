@@ -40,6 +40,20 @@ def test_a_report_keeps_its_variations_and_its_basis(tmp_path, sheet, spare, is_
 
 
 @pytest.mark.parametrize("sheet", SHEETS)
+@pytest.mark.parametrize("place", [0, 99])
+@pytest.mark.parametrize("words", [("old feed", "new feed"), ("10mm", "12mm"), ("", "B")])
+def test_a_column_of_words_parts_a_report_too(tmp_path, sheet, place, words):
+    rows = []
+    for word, scale in zip(words, (1.01, 1), strict=True):
+        headings, *own = csv.reader(test_hfss_report.csv(test_hfss_report.long(scale=scale)).splitlines())
+        rows += [[*row[:place], word, *row[place:]] for row in own]
+    text = saved([[*headings[:place], "design", *headings[place:]], *rows], sheet)
+    with pytest.raises(InputError, match=rf"design={words[0]}\).*design={words[1]}"):
+        load(tmp_path, text)
+    assert error_of(load(tmp_path, text, part=f"design={words[1]}")) < 1e-7
+
+
+@pytest.mark.parametrize("sheet", SHEETS)
 @pytest.mark.parametrize("in_columns", [False, True])
 @pytest.mark.parametrize("name", ["grid", "cuts", "ffd", "printout"])
 def test_other_formats_are_still_told(tmp_path, name, in_columns, sheet):
