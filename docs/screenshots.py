@@ -62,6 +62,7 @@ def comparison(visit: Visit) -> None:
 
 def broken_wire(visit: Visit) -> None:
     visit.example("broken-yagi", run=False)
+    visit.click(visit.window.banner.dismiss)
     visit.click(visit.window.run_panel.run)
     visit.shoot("fault-pattern")
     QTest.keyClicks(visit.window.setup.cube.lines["support"], "yagi\r")

@@ -41,6 +41,6 @@ def test_the_map_goes_to_paraview_and_into_figures(mapped, tmp_path):
         for name in ("magnitude", "uncertainty")
     )
     assert np.allclose(deviation, 2**0.5 * magnitude, atol=1e-5 * magnitude.max())
-    for what, show, words in ("slices", "uncertainty", "σ(J)"), ("profile", None, "adaptive ± 2σ"):
+    for what, show, words in ("slices", "uncertainty", "σ(J)"), ("profile", None, "adaptive (σ > |J|) ± 2σ"):
         mcviewer.export(mapped, tmp_path / f"{what}.pdf", what=what, show=show)
         assert words in PdfReader(tmp_path / f"{what}.pdf").pages[0].extract_text()

@@ -24,7 +24,7 @@ def test_the_four_displays_are_live_linked_and_can_be_enlarged(window):
     open_dataset(window, lopsided())
     pages, live = window.workspace.pages, set()
     assert window.workspace.current.title == "Overview" == window.workspace.tabs.tabText(0)
-    window.setup.change(rate=0.5, rank=20, grid=31, iterations=60)
+    window.setup.change(rate=0.5, rank=20, grid=31, iterations=100_000)
     for name, box in window.setup.method_boxes.items():
         box.setChecked(name in ("aloha", "mc-hankel"))
 
@@ -34,8 +34,13 @@ def test_the_four_displays_are_live_linked_and_can_be_enlarged(window):
 
     window.document.changed.connect(note)
     window.run()
+    wait_until(lambda: len(live) > 2)
+    window.solver.cancel()
     settle(window)
-    assert len(live) > 2 and panes(window) == PAPERS_PANES
+    window.setup.change(iterations=60)
+    window.run()
+    settle(window)
+    assert panes(window) == PAPERS_PANES
     for title in PAPERS_PANES:
         picture = on_screen(pages[title])
         assert picture.shape[0] > 200 and picture.shape[1] > 450

@@ -121,7 +121,8 @@ def test_the_crosshair_draws_nothing_again_until_it_cuts_the_surfaces_open(shown
     shown.document.look(cursor=shown.document.scene.cursor_at([16, 15, 15]))
     settle(shown)
     assert not renders and not surfaces.bar.isVisible()
-    shown.document.look(cursor=shown.document.scene.peak_cursor or (0.0, 0.0, 0.0))
+    values = shown.document.scene.base.values
+    shown.document.look(cursor=shown.document.scene.cursor_at(np.unravel_index(values.argmax(), values.shape)[::-1]))
     surfaces.controls.switches["cut_open"].trigger()
     settle(shown)
 

@@ -47,7 +47,9 @@ def test_the_button_estimates_the_error_which_is_mapped_banded_and_saved(shown, 
     assert slices.grid.bar_title.full_text == "σ(J)" and scene.peak == pytest.approx(deviation.max(), rel=1e-4)
     u, v, _ = np.clip(shown.document.view.cursor, -0.49, 0.49)
     assert np.abs(color_at(slices.grid, 0, u, v) - shade("viridis", 1)).max() < 12
-    assert "itself an estimate" in page(shown, "Errors").message.text()
+    assert (
+        page(shown, "Errors").grid.captions[0].full_text == f"estimated error {result.metrics['estimated_error']:.1%}"
+    )
 
     shown.document.look(quantity="magnitude")
     (band,) = page(shown, "Profile").plot.bands

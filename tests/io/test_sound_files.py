@@ -92,7 +92,7 @@ def test_what_cannot_be_used_is_named(name, cause):
     [
         ('side = "1.0"', "leave out the quotes"),
         ('order = "3"', "leave out the quotes"),
-        ("side =\xa01.0", "non-breaking space"),
+        ("side =\u202f1.0", "non-breaking space"),
         ("model = “curl”", "typographic quote"),
         ("side = 1,5", "decimal comma"),
     ],

@@ -130,7 +130,7 @@ def test_a_deck_in_the_wrong_unit_is_refused(tmp_path):
 
 def test_the_csv_has_each_segment_beside_the_design(broken, tmp_path):
     mcviewer.export(broken, tmp_path / "wires.csv", what="wires")
-    rows = list(csv.DictReader((tmp_path / "wires.csv").read_text("utf-8").splitlines()))
+    rows = list(csv.DictReader((tmp_path / "wires.csv").read_text("utf-8-sig").splitlines()))
 
     def column(name):
         return np.array([float(row[name]) for row in rows])
