@@ -15,6 +15,7 @@ from mcviewer.io.rows import repeats
 from mcviewer.io.scans import joined as joined_scans
 from mcviewer.solver.errors import Checks, InputError
 from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.model.source_model import BOTH
 
 
@@ -91,19 +92,23 @@ def _joint_reference(datasets: Sequence[Dataset]) -> DipoleCurrent | None:
     return DipoleCurrent.of(Dipoles.of_stacked(wavenumbers, parts[0].points, moments[first], parts[0].ground, sources))
 
 
+def _joint_far_field(datasets: Sequence[Dataset]) -> Measurements:
+    directions, wavenumbers, values = (
+        np.concatenate([getattr(dataset.measurements, name) for dataset in datasets])
+        for name in ("directions", "wavenumbers", "values")
+    )
+    return repeats.merge(directions, wavenumbers, values).measurements
+
+
 def read(sources: Sequence[str], options: ImportOptions) -> Dataset:
     options.check()
     datasets = _each_with_its_frequencies(sources, options)
     _check_together(datasets)
-    columns = (
-        np.concatenate([getattr(dataset.measurements, name) for dataset in datasets])
-        for name in ("directions", "wavenumbers", "values")
-    )
     first, *others = datasets
     joined = replace(
         first,
         name=f"{first.name} and {len(others)} more",
-        far_field=repeats.merge(*columns).measurements if first.scan is None else None,
+        far_field=_joint_far_field(datasets) if first.scan is None else None,
         reference=_joint_reference(datasets),
         snr_db=first.snr_db if all(other.snr_db == first.snr_db for other in others) else None,
         notices=tuple(dict.fromkeys(notice for dataset in datasets for notice in dataset.notices)),

@@ -277,7 +277,8 @@ def read(name: str, entries: Entries, options: ImportOptions) -> Dataset:
     readable = not checks.problems
     stated = facts.from_arrays(entries, options.map)
     _convert_lengths(stated, entries, paths, options)
-    known, rows = facts.merged(stated, options, checks), None
+    known = facts.merged(stated, options, checks)
+    rows: Rows | FreeRows | None = None
     only_coefficients = {"f", "g"} & set(paths) and not any(role[0] in "HE" for role in paths)
     if readable:
         with checks.collecting():
