@@ -70,7 +70,7 @@ def test_error_projections_share_one_scale(shown, solved, axis):
         rel_l2 = solved.results[titles[place]].metrics["rel_l2"]
         # The view works in single precision, which shows in the third digit of adaptive's tiny error.
         written = float(errors.grid.captions[place].full_text.split()[-1])
-        assert written == pytest.approx(float(f"{rel_l2:.3g}"), abs=np.finfo(np.float32).eps)
+        assert written == pytest.approx(float(f"{rel_l2:.3g}"), abs=2**-23)
     click(errors.everything, QPoint(8, errors.everything.height() // 2))
     assert len(errors.grid.titles) == len(LATTICE_METHODS)
 
