@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -115,8 +116,9 @@ def outcome(dataset: mcviewer.Dataset, support: Path | None, name: str) -> Outco
 
 
 def deck_rows(decks: Sequence[Path], found: dict[str, list[Outcome]], refused: list[list[str]]) -> Iterator[list[str]]:
-    """Each row as soon as it is known. The outcomes go into `found`, by mode, and the causes into `refused`."""
+    """The outcomes go into `found`, by mode, and the causes into `refused`."""
     for deck in decks:
+        print(deck.stem, file=sys.stderr, flush=True)
         with TemporaryDirectory() as name:
             try:
                 dataset = solved_by_nec(deck, Path(name))
@@ -160,13 +162,12 @@ def main(folder: Path) -> None:
     found: dict[str, list[Outcome]] = {mode: [] for mode in MODES}
     refused: list[list[str]] = []
     figures = "estimate", "warned"
-    print_table(
-        ["deck", "ground", "current error", *figures, "on its wires", *figures], deck_rows(decks, found, refused)
-    )
+    rows = list(deck_rows(decks, found, refused))
     honest, silent = f"estimate within {FACTOR}×, or both under {SMALL}", f"over {LARGE} with no warning"
     print_table(
         ["from", "group", "decks", "median error", "worst", "at any frequency", honest, silent, "seconds"],
         group_rows(found),
     )
+    print_table(["deck", "ground", "error", *figures, "on its wires", *figures], rows)
     if refused:
         print_table(["refused", "from", "cause"], refused)
