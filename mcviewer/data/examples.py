@@ -8,7 +8,7 @@ EXAMPLES = {
     "J2": "A mixed source, standing in for the paper's J2",
     "meep-a": "Three blobs, with the far field computed by the FDTD solver Meep",
     "yagi": "A tilted Yagi antenna at five frequencies, solved by nec2c",
-    "broken-yagi": "A noisy pattern of that Yagi with one wire broken: which?",
+    "broken-yagi": "The example Yagi's noisy pattern, with one wire broken: which?",
     "array": "A 4 × 4 array with a dead and a late element, solved by nec2c",
     "sloper": "A bent, sloping wire and its reflector over a lossy ground, solved by nec2c",
     "horn": "A simulated planar scan of Ex and Ey in front of a horn, at three frequencies",

@@ -17,6 +17,7 @@ _PLACES = {"psnr": ".2f", "ssim": ".4f", "rel_l2": ".4f", "dice25": ".4f", "dice
 
 def configuration(study: Study) -> Table:
     usual = Parameters()
+
     def listed(values: tuple[float, ...], factor: float = 1, unit: str = "") -> str:
         return ", ".join(f"{factor * value:g}{unit}" for value in values)
 

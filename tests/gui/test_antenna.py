@@ -47,7 +47,7 @@ def test_a_printout_opens_without_a_dialog_solves_saves_and_reopens(window, tmp_
     assert (
         [name for name, box in boxes.items() if box.isVisible()] == window.setup.methods() == ["min-norm", "adaptive"]
     )
-    assert not window.setup.controls["rank"].isVisible() and not window.workspace.tabs.isTabVisible(6)
+    assert not window.setup.controls["rank"].isVisible() and "Spectrum" not in window.workspace.offered
     click(window.run_panel.run)
     settle(window)
     result = window.document.dataset.results["adaptive"]

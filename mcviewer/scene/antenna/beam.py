@@ -22,8 +22,8 @@ SCALE = Scale(-DECIBEL_SPAN, 0, "gray", unit="dB")
 NARROW, WIDTHS_SHOWN = 35.0, 14
 # In units of the font's size: a page this wide has a diagram for each cut.
 WIDE = 52
-# Likewise: the page's margin, the room for a Cartesian diagram's labels, and the gap between columns of figures.
-MARGIN, LABELS, GAP = 0.7, 2.6, 1.3
+# Likewise: the page's margin, the room for a Cartesian diagram's labels, a column of figures, and the gap after it.
+MARGIN, LABELS, COLUMN, GAP = 0.7, 2.6, 16, 1.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +76,8 @@ class BeamScene:
             right -= (wide := 12.4 * em) + 0.6 * em
             marks += _listed(facts, 1, width - margin - wide, wide, (top + bottom) / 2 - 3.6 * line, line, em)
         else:
-            columns = 2 if together else 4
-            wide = min(width - 2 * margin, columns * 16 * em)
+            columns = int(np.clip((width - 2 * margin) / (COLUMN * em), 2, 4))
+            wide = min(width - 2 * margin, columns * COLUMN * em)
             bottom -= (-(-len(facts) // columns) + 0.2) * line
             marks += _listed(facts, columns, (width - wide) / 2, wide, bottom + 0.2 * line, line, em)
 

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from mcviewer.data.units import ruler_for
 from mcviewer.scene.diagrams import Diagram, frame, image
 from mcviewer.scene.scales import ticks
 
@@ -26,7 +27,9 @@ class ProbeMap:
     """Each pixel shows the nearest probe, if one is near. So a grid has a pixel for each point, and keeps its holes."""
 
     def __init__(self, probes: np.ndarray, unit: str) -> None:
-        sizes, unit = np.ptp(probes, axis=0), f" ({unit})" if unit else ""
+        sizes = np.ptp(probes, axis=0)
+        self._factor, unit = ruler_for(sizes.max(), unit)
+        unit = f" ({unit})" if unit else ""
         self._across = np.sort(np.argsort(sizes)[1:]) if sizes.min() <= FLAT * sizes.max() else None
         self._is_cylinder = _is_round(probes[:, :2])
         self._center = np.zeros(3) if self._is_cylinder or _is_round(probes) else probes.min(axis=0) + sizes / 2
@@ -54,8 +57,8 @@ class ProbeMap:
 
     def _flattened(self, positions: np.ndarray) -> np.ndarray:
         if self._across is not None:
-            return positions[:, self._across]
-        x, y, z = (positions - self._center).T
+            return positions[:, self._across] * self._factor
+        x, y, z = (positions - self._center).T * self._factor
         phi = np.degrees(np.arctan2(y, x)).round(6) % 360
         return np.column_stack([phi, z if self._is_cylinder else np.degrees(np.arctan2(np.hypot(x, y), z))])
 

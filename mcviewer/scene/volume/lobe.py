@@ -1,11 +1,10 @@
 """A current's pattern as a surface round it, in the directions that the data vouch for."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from mcviewer.data.currents import DipoleCurrent
 from mcviewer.data.dataset import Dataset, Result
-from mcviewer.pipeline.derived.pattern import radiated, radius_of, used_rows, vouching
+from mcviewer.pipeline.derived.pattern import radiated, radius_of, sight_at
 from mcviewer.scene.volume import shapes
 from mcviewer.solver.model import sphere
 from mcviewer.solver.model.surroundings import HORIZON
@@ -14,20 +13,6 @@ from mcviewer.solver.model.surroundings import HORIZON
 SPAN_DB = 30
 # In degrees: the steps between its points.
 COARSEST, FINEST = 3.0, 1.5
-# A far field vouches for directions up to its own spacing from a sample, but never beyond this chord.
-FARTHEST = 0.35
-
-
-def _vouched(dataset: Dataset, result: Result, wavenumber: float, towards: np.ndarray) -> np.ndarray:
-    if dataset.scan is not None:
-        return vouching(dataset, result)(towards)
-    samples = dataset.measurements
-    seen = samples.directions[used_rows(dataset, result) & np.isclose(samples.wavenumbers, wavenumber, 1e-9, 0)]
-    if not len(seen):
-        return np.zeros(len(towards), bool)
-    tree = KDTree(seen)
-    spacing = np.quantile(tree.query(seen, [5])[0].clip(max=2), 0.9)
-    return np.asarray(tree.query(towards)[0] <= np.clip(spacing, np.radians(COARSEST), FARTHEST))
 
 
 def lobe_of(dataset: Dataset, current: DipoleCurrent, result: Result | None, wavenumber: float) -> shapes.Mesh:
@@ -36,7 +21,7 @@ def lobe_of(dataset: Dataset, current: DipoleCurrent, result: Result | None, wav
     step = np.clip(sphere.step_for(2 * wavenumber * radius_of(dataset, current)), FINEST, COARSEST)
     theta, phi = sphere.grid(step)
     towards = sphere.directions_at(theta, phi).reshape(-1, 3)
-    kept = np.ones(len(towards), bool) if result is None else _vouched(dataset, result, wavenumber, towards)
+    kept = np.ones(len(towards), bool) if result is None else sight_at(dataset, result, wavenumber).vouches(towards)
     if current.dipoles.ground is not None:
         kept &= towards[:, 2] >= HORIZON
     sizes = np.zeros(len(towards))
