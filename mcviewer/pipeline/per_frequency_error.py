@@ -17,8 +17,8 @@ REPLICAS = 4
 # A real current is smoother than the dipoles, which shows under a fine blur and in no rival. So the map also allows
 # for a displacement that alone would give this many times the error.
 DISPLACEMENT = 1.3
-# A rival that lies farther off is a warning.
-DOUBTFUL = 0.3
+# A larger error is doubtful. Rivals can lie nearer than the truth, so one that lies the second figure off is a warning.
+DOUBTFUL, FAR_RIVAL = 0.3, 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,7 @@ class RivalErrorBars(ErrorBars):
 
     rivals: tuple[DipoleCurrent, ...] = ()
     with_map: bool = False
+    least: float = 0.0
 
     def given_to(self, result: Result) -> Result:
         current = result.field
@@ -38,17 +39,17 @@ class RivalErrorBars(ErrorBars):
         if self.with_map:
             deviations = [difference(current, rival, share) for rival in self.rivals]
             uncertainty = Uncertainty((*deviations, *_displacements(current, error)))
-        if max(distances) > DOUBTFUL:
+        if max(distances) > FAR_RIVAL:
             doubt = f"{result.method}: The current may be wrong by"
             kept = [warning for warning in details.get("warnings", ()) if not warning.startswith(doubt)]
             details["warnings"] = [*kept, f"{doubt} up to {max(distances):.0%}, since {_remedy(result)}"]
-        metrics = {**result.metrics, "estimated_error": error}
+        metrics = {**result.metrics, "estimated_error": max(error, self.least)}
         return replace(result, metrics=metrics, details=details, uncertainty=uncertainty)
 
 
-def from_rivals(anchor: DipoleCurrent, rivals: list[Dipoles], with_map: bool) -> ErrorBars:
+def from_rivals(anchor: DipoleCurrent, rivals: list[Dipoles], with_map: bool, least: float = 0.0) -> ErrorBars:
     currents = tuple(DipoleCurrent(rival, anchor.cube) for rival in rivals)
-    return RivalErrorBars(anchor, 0.0, len(rivals), None, rivals=currents, with_map=with_map)
+    return RivalErrorBars(anchor, 0.0, len(rivals), None, rivals=currents, with_map=with_map, least=least)
 
 
 def _remedy(result: Result) -> str:

@@ -191,7 +191,7 @@ class PerFrequencyTrial(Trial):
         for number in range(1, 1 if rivals else count + 1):
             replica = dipole_replicas.replica(self.measurements, anchor.dipoles, random)
             rivals.append((yield from self._refit(self._prepare(replica), (number, count))))
-        return per_frequency_error.from_rivals(anchor, rivals, with_map=not quick)
+        return per_frequency_error.from_rivals(anchor, rivals, with_map=not quick, least=self.observation.least_error)
 
 
 def _with_elements_read(dataset: Dataset, settings: Settings) -> Settings:

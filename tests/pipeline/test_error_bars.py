@@ -8,6 +8,8 @@ import mcviewer
 from tests import nec
 from tests.grounds import PERFECT, SOIL, opened, printout
 
+RADIALS = (0.12, 0), (0, 0.12), (-0.12, 0), (0, -0.12)
+
 
 def solved(dataset, method="adaptive", **settings):
     result = mcviewer.reconstruct(dataset, method, **settings).results[method]
@@ -24,6 +26,13 @@ def test_a_good_result_has_a_small_estimate_and_no_warning(yagi):
     metrics, warnings = solved(yagi)
     assert metrics["current_error"] < 0.02 and metrics["estimated_error"] < 0.05
     assert not warnings
+
+
+def test_the_estimate_allows_for_short_radials_that_cancel(tmp_path):
+    radials = "".join(f"GW {2 + n} 5 0 0 0 {x} {y} 0 0.002\n" for n, (x, y) in enumerate(RADIALS))
+    deck = f"CE\nGW 1 5 0 0 0 0 0 0.25 0.002\n{radials}GE 0\nEX 0 1 1 0 1 0\nFR 0 1 0 0 300 0\n"
+    metrics, _ = solved(opened(tmp_path, nec.run(f"{deck}RP 0 19 36 1000 0 0 10 10\nEN\n")))
+    assert metrics["current_error"] < 3 * metrics["estimated_error"], metrics
 
 
 def test_a_poor_result_has_a_large_estimate_and_a_remedy(yagi):

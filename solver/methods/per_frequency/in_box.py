@@ -28,6 +28,9 @@ FINEST_GRID = 2**22
 # min-norm's current is smooth and fills the box, so it takes the finest of the spacings that gives no more points than
 # this, or than the second figure if the user states the spacing.
 MOST_POINTS, MOST_STATED_POINTS = 6000, 100_000
+# Currents that cancel, such as those on radials, show neither in the data nor in any rival. This is the median error
+# that is left on published antennas, from their exact patterns.
+UNSETTLED = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +44,10 @@ class BoxProblem(Problem):
     @property
     def memory(self) -> int:
         return self.layout.memory + 100 * len(self.measurements)
+
+    @property
+    def least_error(self) -> float:
+        return UNSETTLED if self.domain.support is None else 0.0
 
     def solve(self, learns: bool) -> Iterator[Iterate[Dipoles]]:
         return sparse.solve(self.layout) if learns else _least_norm(self.layout)

@@ -27,6 +27,11 @@ class Problem(ABC):
     def memory(self) -> int:
         """About the most bytes that either method holds."""
 
+    @property
+    def least_error(self) -> float:
+        """No estimate claims less, because this source space leaves that much open whatever the data."""
+        return 0.0
+
     @abstractmethod
     def solve(self, learns: bool) -> Iterator[Iterate[Dipoles]]:
         """adaptive `learns` its prior from the data, and min-norm only that prior's size."""
