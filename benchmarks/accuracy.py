@@ -36,9 +36,13 @@ def errors_of(data: Any, **settings: Any) -> list[float]:
     return [results[method].metrics["vector_error"] for method in METHODS]
 
 
+def percent(share: float) -> str:
+    return f"{float(f'{100 * share:.2g}'):g}%"
+
+
 def cells(errors: np.ndarray) -> list[str]:
     """The median of each method, with its worst trial."""
-    return [f"{100 * np.median(own):.2g}% ({100 * own.max():.2g}%)".replace("1e+02", "100") for own in errors.T]
+    return [f"{percent(np.median(own))} ({percent(own.max())})" for own in errors.T]
 
 
 def hard_trial(name: str, seed: int) -> list[float]:

@@ -94,6 +94,11 @@ class Text(QGraphicsSimpleTextItem):
 class ImageGrid(pg.GraphicsView):
     def __init__(self, whole_ticks: bool = False) -> None:
         super().__init__()
+        # Nearly every panel changes with the crosshair, and one plain rectangle is the quickest to paint.
+        self.setViewportUpdateMode(self.ViewportUpdateMode.BoundingRectViewportUpdate)
+        self.setCacheMode(self.CacheModeFlag.CacheNone)
+        # No item answers to hovering, for which pyqtgraph would search them all at each move.
+        self.scene().sendHoverEvents = lambda *_, **__: None
         self._whole_ticks, self._bare = whole_ticks, False
         self.panels: list[Panel] = []
         self._outlines: dict[int, tuple[np.ndarray | None, list[Any]]] = {}

@@ -31,6 +31,8 @@ class OverviewPage(Page):
         self.setBackgroundRole(QPalette.ColorRole.Base)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(8, 3, 4, 3)
+        # A strip that grew when the choice appears would make every pane lay itself out again.
+        layout.addStrut(self.subject.sizeHint().height())
         for part in self.light, self.sentence, self.others, self.subject:
             layout.addWidget(part, part is self.sentence)
         document.results_changed.connect(self.wake)
@@ -47,8 +49,7 @@ class OverviewPage(Page):
         result = None if dataset is None else subject_of(dataset, view)
         if not self.is_new("verdict", result, self.document.scene):
             return
-        self.subject.follow()
-        self.subject.setVisible(self.subject.count() > 1)
+        self.subject.follow(least=2)
         if dataset is None or result is None:
             level, sentence = "unknown", "There is no result yet." + " Press Run." * (not self.document.scene.pending)
         else:

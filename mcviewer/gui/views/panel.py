@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainterPath
-from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsRectItem, QGraphicsSimpleTextItem
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QImage, QPainterPath, QPixmap, QTransform
+from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsPixmapItem, QGraphicsRectItem, QGraphicsSimpleTextItem
 
 from mcviewer.data.settings import DEFAULT_GRID
 from mcviewer.scene.scales import DIVERGING_COLORMAP, SHADES, Scale, own_scale_text
@@ -27,17 +27,28 @@ def lookup_table(colormap: str) -> np.ndarray:
     return np.vstack([colors, MISSING_COLOR]).astype(np.uint8)
 
 
+@cache
+def _packed_table(colormap: str) -> np.ndarray:
+    """Each colour as Qt's 0xFFRRGGBB."""
+    red, green, blue = lookup_table(colormap).astype(np.uint32).T
+    return np.asarray(0xFF000000 | red << 16 | green << 8 | blue, np.uint32)
+
+
 class Panel(pg.ViewBox):
     """Its coordinates are fractions of the side, so tiny and huge cubes draw alike."""
 
     def __init__(self) -> None:
         super().__init__(enableMenu=False, enableMouse=False, defaultPadding=0)
         self.disableAutoRange()
+        # The box itself paints only its border, which it seldom has.
+        self.setFlag(self.GraphicsItemFlag.ItemHasNoContents)
         self.on_grab: Callable[[float, float], object] = lambda u, v: None
         self.on_pick: Callable[[float, float], object] = lambda u, v: None
         self.on_zoom: Callable[[float, float, float], object] = lambda factor, u, v: None
         self.on_pan: Callable[[float, float], object] = lambda du, dv: None
-        self.image = pg.ImageItem(axisOrder="row-major")
+        # Qt paints this itself, which is much quicker than pyqtgraph's image with its colour table.
+        self.image = QGraphicsPixmapItem()
+        self.image.setShapeMode(QGraphicsPixmapItem.ShapeMode.BoundingRectShape)
         self.addItem(self.image, ignoreBounds=True)
         self.crosshair = self.add_path("white")
         # A dark rim shows the arrows on light colours too.
@@ -70,12 +81,13 @@ class Panel(pg.ViewBox):
             self._colormap = scale.colormap
             level = 20 if scale.colormap == DIVERGING_COLORMAP else 255
             self.crosshair.setPen(pg.mkPen(QColor(level, level, level, 150)))
-        # pyqtgraph would rebuild a colour table for every image.
-        self.image.setImage(lookup_table(scale.colormap).take(scale.shades(values), axis=0), autoLevels=False)
+        colors, (rows, columns) = _packed_table(scale.colormap).take(scale.shades(values)), values.shape
+        # The pixmap would otherwise share the array's memory, and outlive it.
+        self.image.setPixmap(QPixmap.fromImage(QImage(colors.data, columns, rows, QImage.Format.Format_RGB32).copy()))
         if values.shape != self._shape:
             self._shape = values.shape
             height, width = (size / (size - 1) if size > 1 else 1 for size in values.shape)
-            self.image.setRect(QRectF(-width / 2, -height / 2, width, height))
+            self.image.setTransform(QTransform(width / columns, 0, 0, height / rows, -width / 2, -height / 2))
 
     def show_nothing(self, scale: Scale) -> None:
         self.show_values(np.full(self._shape or (DEFAULT_GRID, DEFAULT_GRID), np.nan), scale)
@@ -104,6 +116,7 @@ class Panel(pg.ViewBox):
         """Frame and tag a panel that is off the common scale."""
         if own != self.own_scale:
             self.own_scale = own
+            self.setFlag(self.GraphicsItemFlag.ItemHasNoContents, own is None)
             self.setBorder(None if own is None else pg.mkPen(OWN_SCALE_COLOR, width=5))
             self._tag.setText("" if own is None else own_scale_text(own))
             self._plate.setRect(self._tag.boundingRect().adjusted(0, 0, 6, 2))

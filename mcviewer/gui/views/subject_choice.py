@@ -11,12 +11,13 @@ class SubjectChoice(widgets.Choice):
         super().__init__({}, lambda label: document.look(subject=label), "The result to show")
         self._document = document
 
-    def follow(self) -> None:
+    def follow(self, least: int = 1) -> None:
+        """It shows only with at least so many results to choose from."""
         dataset = self._document.dataset
         subject = None if dataset is None else subject_of(dataset, self._document.view)
-        self.setVisible(subject is not None)
         if dataset is not None and subject is not None:
             self.offer({label: label for label, result in dataset.results.items() if result.method != IMPORTED})
             self.show_value(subject.label)
         else:
             self.offer({})
+        self.setVisible(self.count() >= least)
