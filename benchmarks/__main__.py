@@ -9,6 +9,7 @@ PARTS = (
     "speed",
     "scaling",
     "accuracy",
+    "paper",
     "trust",
     "antennas",
     "cube",

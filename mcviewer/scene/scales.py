@@ -50,7 +50,7 @@ class Scale:
 
     def fractions(self, values: np.ndarray) -> np.ndarray:
         """Where values lie on the scale, from 0 to 1. NaN stays NaN."""
-        clipped = np.clip(np.asarray(values, float), self.low, self.high)
+        clipped = np.asarray(values, float).clip(self.low, self.high)
         if not (self.log or self.knee) and self.high > self.low:
             # Matplotlib's masked arrays take five times as long, at every move of the crosshair.
             return (clipped - self.low) / (self.high - self.low)
@@ -70,7 +70,10 @@ class Scale:
         return f"{number_text(value, digits)} {self.unit}".replace(" °", "°").strip()
 
     def shades(self, values: np.ndarray) -> np.ndarray:
-        return np.fmin(self.fractions(values) * (SHADES - 1) + 0.5, SHADES).astype(np.uint8)
+        levels = self.fractions(values)
+        levels *= SHADES - 1
+        levels += 0.5
+        return np.fmin(levels, SHADES, out=levels).astype(np.uint8)
 
     def ticks(self) -> list[tuple[float, str]]:
         if self.zero_db:

@@ -85,8 +85,8 @@ class Text(QGraphicsSimpleTextItem):
     def place(self, x: float, y: float, room: float) -> None:
         self._x, self._y, self._room = x, y, room
         metrics, forms = QFontMetrics(self.font()), (self.full_text, *self._shorter)
-        text = next((form for form in forms if metrics.horizontalAdvance(form) < room - 2), forms[-1])
-        self.setText(metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, int(room)))
+        fitting = next((form for form in forms if metrics.horizontalAdvance(form) < room - 2), None)
+        self.setText(fitting or metrics.elidedText(forms[-1], Qt.TextElideMode.ElideMiddle, int(room)))
         spare = round((room - self.boundingRect().width()) / 2)
         self.setPos(*((x, y + room - spare) if self._turned else (x + spare, y)))
 

@@ -61,5 +61,4 @@ class PaneHeader(QWidget):
                 painter.setFont(font)
                 painter.setPen(color)
                 shown = metrics.elidedText(text, Qt.TextElideMode.ElideRight, room.width())
-                painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, shown)
-                left += metrics.horizontalAdvance(text) + INDENT
+                left = painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, shown).right() + 1 + INDENT
