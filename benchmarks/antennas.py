@@ -79,9 +79,10 @@ def accuracy() -> None:
             middle = len(errors) // 2
             near_error = relative(near_field(found, middle, near, nec.IMPEDANCE)[1], solution.near_h[middle])
             figures.append((errors[middle], errors.max(), relative(radiate(found, whole), whole.values), near_error))
-        low, high = np.min(figures, axis=0), np.max(figures, axis=0)
-        rows.append([case, *(f"{a:.3f} to {b:.3f}" for a, b in zip(low, high, strict=True))])
-    print_table(["data", "current error, middle frequency", "worst frequency", "whole pattern", "near H"], rows)
+        rows.append([case, *(f"{np.median(errors):.3f} ({errors.max():.3f})" for errors in np.transpose(figures))])
+    print_table(
+        ["median (worst)", "current error, middle frequency", "worst frequency", "whole pattern", "near H"], rows
+    )
 
 
 def speed() -> None:
