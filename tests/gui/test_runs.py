@@ -192,4 +192,5 @@ def test_random_use_never_crashes_and_leaves_no_thread(window, seed, monkeypatch
                 box.button(QMessageBox.StandardButton.Discard).click()
     window.solver.cancel()
     settle(window)
-    wait_until(lambda: psutil.Process().num_threads() <= threads, 10)
+    # Qt paints large images on threads of its own, which end after 30 idle seconds.
+    wait_until(lambda: psutil.Process().num_threads() <= threads, 10 + 30)
