@@ -1,6 +1,7 @@
 """Do the three tutorials in the real window, and keep the manual's pictures.
 
-python docs/screenshots.py [FOLDER [WIDTHxHEIGHT [THEME]]], under xvfb-run if need be.
+python docs/screenshots.py [FOLDER [WIDTHxHEIGHT [THEME]]], under xvfb-run if need be. The README's overview.png is
+comparison.png at 1920x1080 in the dark theme.
 """
 
 import sys
