@@ -73,6 +73,11 @@ def warning() -> QColor:
     return QColor("#F2B24C" if paper().lightness() < 128 else "#A85800")
 
 
+def legible(color: str) -> QColor:
+    """For text in a colour that was chosen on white paper."""
+    return QColor(color).lighter(160) if paper().lightness() < 128 else QColor(color)
+
+
 def plane() -> QColor:
     """The outline of a slice in 3D."""
     return QColor("#6E3652" if paper().lightness() < 128 else "#F3B9D6")

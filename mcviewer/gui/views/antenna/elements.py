@@ -109,7 +109,7 @@ class ElementsPage(Page):
                 self.table.setItem(row, column, item := QTableWidgetItem(text))
                 item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
                 if found.flags[place]:
-                    item.setForeground(QColor(elements.FLAG_COLOR))
+                    item.setForeground(theme.legible(elements.FLAG_COLOR))
         mark = STALE_MARK if result.label in self.document.view.stale else ""
         pens = [pg.mkPen(elements.FLAG_COLOR, width=3) if flag else pg.mkPen(theme.faint()) for flag in found.flags]
         for plot, bar, tiles in zip(self.plots, self.bars, elements.maps(found, unit), strict=True):

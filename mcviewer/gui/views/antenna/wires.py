@@ -2,12 +2,11 @@
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QFileDialog, QHeaderView, QTableWidget, QTableWidgetItem
 
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.wire_currents import WireCurrents
-from mcviewer.gui import widgets
+from mcviewer.gui import theme, widgets
 from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.job_queue import JobQueue
 from mcviewer.gui.views.page import Page
@@ -142,5 +141,5 @@ class WiresPage(Page):
                 self.table.setItem(row, column, item := QTableWidgetItem(text))
                 item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
                 if wire.flag:
-                    item.setForeground(QColor(FLAG_COLOR))
+                    item.setForeground(theme.legible(FLAG_COLOR))
                     item.setToolTip(wire.flag)
