@@ -27,8 +27,8 @@ DATA: dict[str, Callable[[Measurements], Measurements]] = {
 def _radiated(dipoles: Dipoles, step: float) -> Measurements:
     angles = np.radians(np.meshgrid(np.arange(step / 2, 180, step), np.arange(0, 360, step))).reshape(2, -1)
     directions = np.tile(spherical_bases(*angles)[:, 0], (len(dipoles.wavenumbers), 1))
-    rows = Measurements(directions, np.repeat(dipoles.wavenumbers, angles.shape[1]), np.empty((0, 3)))
-    return Measurements(rows.directions, rows.wavenumbers, radiate(dipoles, rows))
+    rows = Measurements(directions, np.repeat(dipoles.wavenumbers, angles.shape[1]), np.zeros_like(directions))
+    return rows.with_values(radiate(dipoles, rows))
 
 
 def _sources() -> Iterator[tuple[str, Measurements, np.ndarray]]:
