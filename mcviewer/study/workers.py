@@ -101,6 +101,9 @@ class Pool(Workers):
         # Before Python 3.14 there is no public way to end work that is under way.
         for process in list((self.executor._processes or {}).values()):
             process.terminate()
+        if sys.version_info < (3, 11, 5) and self.executor._call_queue is not None:
+            # The pool would wait for ever to hand a large job to the dead workers. Later versions do this themselves.
+            self.executor._call_queue._reader.close()
         self.executor.shutdown(cancel_futures=True)
 
 
