@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Hashable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from threading import Event, Thread
+from threading import Event, Thread, Timer
 from typing import Any, TypeVar
 
 from mcviewer.solver.errors import InputError
@@ -17,6 +17,7 @@ CONNECT_SECONDS = 10
 # Windows cannot wait for more processes than this at once.
 MOST_ON_WINDOWS = 61
 _POLL_SECONDS = 0.1
+_STALL_SECONDS = 1.0
 _LOST = "the scheduler was lost; run the same command again to resume"
 
 K = TypeVar("K", bound=Hashable)
@@ -101,10 +102,14 @@ class Pool(Workers):
         # Before Python 3.14 there is no public way to end work that is under way.
         for process in list((self.executor._processes or {}).values()):
             process.terminate()
-        if sys.version_info < (3, 11, 5) and self.executor._call_queue is not None:
-            # The pool would wait for ever to hand a large job to the dead workers. Later versions do this themselves.
-            self.executor._call_queue._reader.close()
-        self.executor.shutdown(cancel_futures=True)
+        # Before 3.11.5 the pool can wait for ever to hand a large job to the dead workers. Closing their pipe frees it.
+        queue = self.executor._call_queue
+        rescue = Timer(_STALL_SECONDS, lambda: queue._reader.close())
+        rescue.start()
+        try:
+            self.executor.shutdown(cancel_futures=True)
+        finally:
+            rescue.cancel()
 
 
 class Cluster(Workers):
