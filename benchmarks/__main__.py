@@ -12,6 +12,7 @@ PARTS = (
     "paper",
     "trust",
     "antennas",
+    "new_decks",
     "cube",
     "tables",
     "window",

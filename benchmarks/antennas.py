@@ -13,10 +13,10 @@ from benchmarks import plain_dipoles
 from benchmarks.common import print_table
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.estimation.extent.cube import find_cube
+from mcviewer.solver.inference.posing import prepare
 from mcviewer.solver.methods.iterate import last
 from mcviewer.solver.methods.parameters import Parameters
 from mcviewer.solver.methods.per_frequency import adaptive
-from mcviewer.solver.methods.per_frequency.spaces import prepare
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Domain, Plane
 from mcviewer.solver.model.measurements import Measurements

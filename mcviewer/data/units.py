@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 LIGHT_SPEED = 299_792_458.0
@@ -63,3 +64,11 @@ def ruler_for(length: float, unit: str) -> Ruler:
 
 def length_text(length: float, unit: str, digits: int = 3) -> str:
     return f"{length:.{digits}g} {unit}".strip().replace("-", "−")
+
+
+def point_text(point: Iterable[float], unit: str, scale: float) -> str:
+    """To a hundredth of the `scale`, in a unit that suits that."""
+    factor, name = ruler_for(scale, unit)
+    decimals = max(2 - math.floor(math.log10(scale * factor or 1)), 0)
+    numbers = ", ".join(f"{round(at * factor, decimals) + 0.0:.{decimals}f}" for at in point)
+    return f"({numbers}) {name}".strip().replace("-", "−")

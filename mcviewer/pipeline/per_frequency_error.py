@@ -1,4 +1,4 @@
-"""The error of a per-frequency current, from rivals: other currents that explain the data as well."""
+"""The error of a per-frequency current, from the solver's error bar for adaptive's."""
 
 from dataclasses import dataclass, replace
 
@@ -8,48 +8,54 @@ from mcviewer.data.currents import DipoleCurrent, middle
 from mcviewer.data.dataset import Result
 from mcviewer.data.replay import Frame
 from mcviewer.data.uncertainty import Uncertainty
+from mcviewer.data.units import point_text
 from mcviewer.pipeline.error_bars import ErrorBars, difference, distance
-from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.inference.error_bar import ErrorBar
 from mcviewer.solver.scoring.current_error import BLUR
 
-# A source space that offers no rivals is solved again on so many replicas of the data, or on one unless asked.
-REPLICAS = 4
-# A real current is smoother than the dipoles, which shows under a fine blur and in no rival. So the map also allows
+# A real current is smoother than the dipoles, which shows under a fine blur and in no draw. So the map also allows
 # for a displacement that alone would give this many times the error.
 DISPLACEMENT = 1.3
-# A larger error is doubtful. Rivals can lie nearer than the truth, so one that lies the second figure off is a warning.
-DOUBTFUL, FAR_RIVAL = 0.3, 0.25
+# Large errors tend to be estimated too low, so from this estimate on a result gets a warning.
+WARNED_FROM = 0.18
+# Hidden current is named from this share on.
+NAMED_FROM, MISSING = 0.12, "Current is probably missing"
 
 
 @dataclass(frozen=True, eq=False)
-class RivalErrorBars(ErrorBars):
-    """Any result's error is its root mean square distance from the `rivals`, so the formula favours no method."""
+class DipoleErrorBars(ErrorBars):
+    """The anchor's error `is_bound` if it is the least that its source space allows. `missing` is a warning."""
 
-    rivals: tuple[DipoleCurrent, ...] = ()
-    with_map: bool = False
-    least: float = 0.0
+    is_bound: bool = False
+    missing: str = ""
 
     def given_to(self, result: Result) -> Result:
-        current = result.field
-        assert isinstance(current, DipoleCurrent)
-        share = 1 / np.sqrt(len(self.rivals))
-        distances = [distance(current, rival) for rival in self.rivals]
-        error = float(share * np.linalg.norm(distances))
-        details, uncertainty = {**result.details, "error_refits": self.refits}, None
-        if self.with_map:
-            deviations = [difference(current, rival, share) for rival in self.rivals]
-            uncertainty = Uncertainty((*deviations, *_displacements(current, error)))
-        if max(distances) > FAR_RIVAL:
-            doubt = f"{result.method}: The current may be wrong by"
-            kept = [warning for warning in details.get("warnings", ()) if not warning.startswith(doubt)]
-            details["warnings"] = [*kept, f"{doubt} up to {max(distances):.0%}, since {_remedy(result)}"]
-        metrics = {**result.metrics, "estimated_error": max(error, self.least)}
-        return replace(result, metrics=metrics, details=details, uncertainty=uncertainty)
+        result = super().given_to(result)
+        error, details = result.metrics["estimated_error"], dict(result.details)
+        assert isinstance(result.field, DipoleCurrent)
+        details["error_is_bound"] = self.is_bound and distance(result.field, self.anchor) == 0
+        own = f"{result.method}: The current may be wrong by", MISSING
+        warnings = [warning for warning in details.get("warnings", ()) if not warning.startswith(own)]
+        if self.missing:
+            warnings.append(self.missing)
+        elif error > WARNED_FROM:
+            warnings.append(f"{own[0]} {error:.0%} or more, since {_remedy(result)}")
+        if warnings or "warnings" in details:
+            details["warnings"] = warnings
+        return replace(result, details=details)
 
 
-def from_rivals(anchor: DipoleCurrent, rivals: list[Dipoles], with_map: bool, least: float = 0.0) -> ErrorBars:
-    currents = tuple(DipoleCurrent(rival, anchor.cube) for rival in rivals)
-    return RivalErrorBars(anchor, 0.0, len(rivals), None, rivals=currents, with_map=with_map, least=least)
+def error_bars_of(anchor: DipoleCurrent, bar: ErrorBar, with_map: bool, unit: str = "") -> ErrorBars:
+    deviations = (*(DipoleCurrent(one, anchor.cube) for one in bar.deviations), *_displacements(anchor, bar.error))
+    uncertainty = Uncertainty(deviations) if with_map else None
+    missing = ""
+    if bar.hidden is not None and bar.hidden.share > NAMED_FROM:
+        missing = (
+            f"{MISSING} near {point_text(bar.hidden.place, unit, anchor.cube.side)}: it ends there more abruptly than "
+            "it can on a wire. Currents that cancel radiate nothing, as do those on the radials at the foot of a mast. "
+            "Give the wires (--support DECK.nec) to see them."
+        )
+    return DipoleErrorBars(anchor, bar.error, len(bar.deviations), uncertainty, bar.is_bound, missing)
 
 
 def _remedy(result: Result) -> str:

@@ -19,7 +19,7 @@ from mcviewer.data.wiring import Wiring
 from mcviewer.io.design import read_design
 from mcviewer.io.element_table import read_elements
 from mcviewer.io.support import read_support
-from mcviewer.pipeline import per_frequency_error
+from mcviewer.pipeline import per_frequency_error, source_warnings
 from mcviewer.pipeline.error_bars import ErrorBars, Step
 from mcviewer.pipeline.ground import check_above_ground, ground_of, ground_warnings
 from mcviewer.pipeline.trial import Trial
@@ -27,10 +27,9 @@ from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.estimation.extent.cone import cone_of
 from mcviewer.solver.estimation.instrument import wild_readings
-from mcviewer.solver.estimation.uncertainty import dipole_replicas
+from mcviewer.solver.inference import checks, posing
+from mcviewer.solver.inference.problem import Problem
 from mcviewer.solver.methods.iterate import Iterate
-from mcviewer.solver.methods.per_frequency import spaces
-from mcviewer.solver.methods.per_frequency.problem import Problem
 from mcviewer.solver.model.domain import Domain, Support
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.model.scan import Scan
@@ -38,11 +37,14 @@ from mcviewer.solver.model.source_model import ELECTRIC
 from mcviewer.solver.operators.forward import radiate
 from mcviewer.solver.scoring import misfit
 from mcviewer.solver.sources import directions, hold_out, sampling
+from mcviewer.solver.spaces.wires import OnWires
 
 # The curves follow the middle frequency, at no more than this many of its directions.
 CURVE_DIRECTIONS = 400
 # A misfit is taken over no more than this many directions at each frequency.
 MISFIT_DIRECTIONS = 5000
+# So many draws from the posterior give the deviation of each segment's current.
+WIRE_DRAWS = 64
 
 
 class PerFrequencyTrial(Trial):
@@ -84,12 +86,12 @@ class PerFrequencyTrial(Trial):
             "a source of this size in wavelengths",
             "give --support, a smaller --side, smaller elements or fewer --frequencies, or close other programs",
         )
-        self.findings.warnings += self.observation.warnings()
+        self.findings.warnings += source_warnings.before_solving(self.observation)
         if isinstance(measurements, Measurements):
             self.findings.warnings += ground_warnings(dataset, settings, measurements, self.observation.domain)
 
     def _prepare(self, measurements: Measurements | Scan) -> Problem:
-        return spaces.prepare(measurements, self._stated, self._snr_db, self.settings.seed)
+        return posing.prepare(measurements, self._stated, self._snr_db, self.settings.seed)
 
     def _degraded(self, measurements: Measurements | Scan) -> Measurements | Scan:
         settings, measurements = self.settings, self._in_band(measurements)
@@ -143,9 +145,12 @@ class PerFrequencyTrial(Trial):
         return found
 
     def wiring(self, iterate: Iterate) -> Wiring | None:
-        if self._design is None or iterate.on_wires is None:
+        space = self.observation.space
+        if self._design is None or iterate.draws is None or not isinstance(space, OnWires):
             return None
-        currents, deviations = iterate.on_wires()
+        currents = space.currents(iterate.snapshot().moments)
+        errors = [space.currents(draw.moments) - currents for draw in iterate.draws(WIRE_DRAWS)]
+        deviations = np.sqrt(np.mean(np.abs(errors) ** 2, axis=0))
         designed = self._design.currents_at(self.measurements.distinct_wavenumbers)
         in_amperes = self.dataset.scale_known and self.dataset.unit in METRES
         return Wiring(self._design.wires, currents, deviations, designed, in_amperes)
@@ -156,10 +161,12 @@ class PerFrequencyTrial(Trial):
             raise InputError(f"{method} diverged; state a lower SNR with --snr")
         measured = directions.at_most(self.measurements, MISFIT_DIRECTIONS)
         predicted = radiate(dipoles, measured)
-        warnings = self.observation.place_warnings(dipoles)
-        if warning := misfit.misfit_warning(measured, predicted, self._snr_db, self.observation.misfit_remedy):
-            warnings.append(warning)
-        metrics = self.scorer.accuracy(current) | {"data_misfit": misfit.misfit(measured, predicted)}
+        residual = checks.residual_of(measured, predicted, dipoles)
+        warnings = source_warnings.of_result(self.observation, dipoles, residual)
+        metrics = self.scorer.accuracy(current) | {
+            "data_misfit": residual.misfit,
+            "unexplained_signal": residual.signal,
+        }
         return metrics, [f"{method}: {warning}" for warning in warnings]
 
     @cached_property
@@ -182,16 +189,9 @@ class PerFrequencyTrial(Trial):
     def _error_bars(
         self, anchor: DipoleCurrent, iterate: Iterate | None, random: np.random.Generator, quick: bool
     ) -> Generator[Step, None, ErrorBars]:
-        assert iterate is not None
-        count = 1 if quick else per_frequency_error.REPLICAS
-        rivals = []
-        for rival in iterate.rivals() if iterate.rivals else ():
-            rivals.append(rival)
-            yield len(rivals), len(rivals) + 1
-        for number in range(1, 1 if rivals else count + 1):
-            replica = dipole_replicas.replica(self.measurements, anchor.dipoles, random)
-            rivals.append((yield from self._refit(self._prepare(replica), (number, count))))
-        return per_frequency_error.from_rivals(anchor, rivals, with_map=not quick, least=self.observation.least_error)
+        assert iterate is not None and iterate.error_bar is not None
+        yield 1, 2
+        return per_frequency_error.error_bars_of(anchor, iterate.error_bar(), not quick, self.dataset.unit)
 
 
 def _with_elements_read(dataset: Dataset, settings: Settings) -> Settings:

@@ -39,7 +39,7 @@ class ScanTrial(PerFrequencyTrial):
         assert grid is not None
         needed = band_bytes(grid, self.parameters)
         memory.require(needed, f"completing this scan with patch {self.parameters.patch}", "give a smaller --patch")
-        return GappedScan(observation, grid, self._snr_db, self._prepare)
+        return GappedScan(observation, grid, self._snr_db)
 
     @cached_property
     def _whole(self) -> tuple[Scan, np.ndarray, np.ndarray]:

@@ -48,7 +48,7 @@ class Estimate:
         yield Progress(method, 0, 1, STAGE, 0.0)
         trial = begin_trial(self._dataset, settings, [ANCHOR])
         iterate = None
-        # A per-frequency current's rivals come from its solve, and no file holds them.
+        # A per-frequency current's error bar comes from its solve, which no file holds.
         if self._dataset.per_frequency or (solved := self._anchor(settings)) is None:
             solve = Solve(trial, ANCHOR, curves=False)
             for _ in solve:

@@ -5,13 +5,19 @@ import re
 from dataclasses import dataclass
 
 from mcviewer.data.dataset import IMPORTED, Dataset, Result
-from mcviewer.pipeline.per_frequency_error import DOUBTFUL as MOST_FAIR
 from mcviewer.scene.scan_facts import cone_text
 from mcviewer.solver.errors import is_number
 from mcviewer.solver.scoring.current_error import BLUR
 
 GOOD, FAIR, DOUBTFUL, UNKNOWN = "good", "fair", "doubtful", "unknown"
-MOST_GOOD = 0.1
+MOST_GOOD, MOST_FAIR = 0.1, 0.3
+GRAVE = (
+    "The misfit is",
+    "The model does not explain the data:",
+    "The data do not fit",
+    "The data contradict",
+    "The curl model cannot",
+)
 # The errors against a reference, the most telling first.
 TRUE_ERRORS = "current_error", "vector_error", "rel_l2"
 
@@ -82,6 +88,8 @@ def _from_the_data(dataset: Dataset, result: Result, blur: str) -> Verdict:
     size, level = f"{percent_text(error)}{blur}", estimate_level(result)
     if warnings:
         return Verdict(f"Fair: about {size.replace('%', '% off')}, but {_gist(warnings[0])}.", level)
+    if result.details.get("error_is_bound"):
+        return Verdict(f"Good: under {size.replace('%', '% off')}.", level)
     return Verdict(f"Good to about {size}." if level == GOOD else f"Fair: about {size.replace('%', '% off')}.", level)
 
 
@@ -98,7 +106,7 @@ def _warnings(result: Result) -> list[str]:
 
 def _is_grave(warning: str) -> bool:
     """The estimate holds within the model, and these say that the model does not fit the data."""
-    return bool(re.match(r"The misfit is|The data (do not fit|contradict)|The curl model cannot", warning))
+    return warning.startswith(GRAVE)
 
 
 def _gist(warning: str) -> str:

@@ -3,9 +3,12 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from mcviewer.solver.inference.error_bar import ErrorBar
 
 Current = TypeVar("Current")
 
@@ -17,10 +20,9 @@ class Iterate(Generic[Current]):
     `snapshot` gives the result so far: a spectrum (3, n, n, n) complex128, or `Dipoles`. Where a method has them,
     `unprojected` gives the spectrum before the model was imposed, and `fit` the low-rank one before the data were put
     back. A step with a `stage` belongs to a search, such as for the rank, and stays out of the curves. `details` are
-    facts for the result file, and must fit JSON. A last step may give `rivals`: other results that the data allow as
-    well, whose root mean square distance from the snapshot estimates its error. On known wires it gives
-    `on_wires`: the current in each segment (F, S), and its standard deviation. A method that fills in a scan gives it
-    as `completed` (F, C, n, m), and its own values of the `curves`.
+    facts for the result file, and must fit JSON. A last step may give up to so many `draws` from the posterior, and
+    its `error_bar`. A method that fills in a scan gives it as `completed` (F, C, n, m), and its
+    own values of the `curves`.
     """
 
     number: int
@@ -30,8 +32,8 @@ class Iterate(Generic[Current]):
     fit: Callable[[], np.ndarray] | None = None
     stage: str = ""
     details: Mapping[str, Any] = field(default_factory=dict)
-    rivals: Callable[[], Iterable[Current]] | None = None
-    on_wires: Callable[[], tuple[np.ndarray, np.ndarray]] | None = None
+    error_bar: Callable[[], "ErrorBar"] | None = None
+    draws: Callable[[int], Iterable[Current]] | None = None
     completed: Callable[[], np.ndarray] | None = None
     curves: Callable[[], Mapping[str, float]] | None = None
 

@@ -1,7 +1,7 @@
 """Where current may flow."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -70,6 +70,11 @@ class Domain:
     def cube(self) -> Cube:
         assert self.side is not None, "the side is still to be found"
         return Cube(self.center or ORIGIN, self.side)
+
+    def holding(self, points: np.ndarray, cube: Cube) -> "Domain":
+        """With this cube, and with the smallest box that holds the points."""
+        low, high = points.min(axis=0).tolist(), points.max(axis=0).tolist()
+        return replace(self, center=cube.center, side=cube.side, bounds=(tuple(low), tuple(high)))
 
     @property
     def extent(self) -> float:

@@ -4,7 +4,6 @@ from abc import ABC, abstractmethod
 from functools import partial
 
 import numpy as np
-from scipy.linalg import blas
 
 from mcviewer.solver.model.source_model import BOTH
 from mcviewer.solver.operators.conjugate_gradients import LinearMap
@@ -55,19 +54,6 @@ class Forward(ABC):
     def fixed_at(self, points: np.ndarray) -> tuple[LinearMap, LinearMap]:
         """`apply` and `adjoint` for many uses at these points. A fast form need be right to only 1e-4."""
         return partial(self.apply, points), partial(self.adjoint, points)
-
-    def gram(self, points: np.ndarray) -> np.ndarray:
-        """AᴴA, where A is `apply` at these points: (CV, CV)."""
-        upper = np.zeros((self.components * len(points),) * 2, complex, order="F")
-        for part in self.parts(len(points)):
-            columns = part.columns(points).reshape(len(upper), -1)
-            upper = blas.zherk(1.0, columns.T, 1.0, upper, trans=2, overwrite_c=True)
-        return upper + np.triu(upper, 1).conj().T
-
-    def parts(self, points: int) -> list["Forward"]:
-        """For the sensors in runs, whose columns at so many points take little memory."""
-        runs = np.array_split(np.arange(self.size), 1 + self.count * points // CHUNK)
-        return [self.select(rows) for rows in runs if len(rows)]
 
     def batches(self, count: int) -> list[slice]:
         """`count` points, in runs whose columns take little memory."""

@@ -87,6 +87,18 @@ def _summed(
     return impedance * factor * electric, factor * magnetic
 
 
+def kernel_terms(distances: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A dipole m has its own kind of field a m − b (m·d) d at the offset d in radians, and the other kind c d × m.
+
+    With s = i/r, these are a = (1 + s + s²) exp(ir)/r, b = (1 + 3s + 3s²) exp(ir)/r³ and c = (1 + s) exp(ir)/r².
+    """
+    inverse, wave = 1 / distances, np.empty(distances.shape, np.result_type(distances, np.complex64))
+    wave.real, wave.imag = np.cos(distances) * inverse, np.sin(distances) * inverse
+    near = wave * (1j * inverse)
+    nearest = near - wave * inverse**2
+    return wave + nearest, (wave + 3 * nearest) * inverse**2, (wave + near) * inverse
+
+
 def _fields(
     points: np.ndarray, sources: np.ndarray, moments: np.ndarray, reflection: Reflection | None
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -96,17 +108,13 @@ def _fields(
     """
     distances = cdist(points, sources).astype(moments.real.dtype)
     points, sources = points.astype(distances.dtype), sources.astype(distances.dtype)
-    inverse, wave = 1 / distances, np.empty(distances.shape, moments.dtype)
-    wave.real, wave.imag = np.cos(distances) * inverse, np.sin(distances) * inverse
-    near = wave * (1j * inverse)
-    nearest = near - wave * inverse**2
-    radial = (wave + 3 * nearest) * inverse**2 * (points @ moments.T - np.sum(sources * moments, axis=1))
-    along, curling = wave + nearest, (wave + near) * inverse
+    along, radial, curling = kernel_terms(distances)
+    radial *= points @ moments.T - np.sum(sources * moments, axis=1)
     electric, magnetic = np.zeros((2, len(points), 3), moments.dtype)
     if reflection is not None:
         # Every moment takes the vertical coefficient, and its part across the plane of incidence the rest of its own.
         x, y, z = (points[:, [axis]] - sources[:, axis] for axis in range(3))
-        vertical, horizontal = reflection(z * inverse)
+        vertical, horizontal = reflection(z / distances)
         squared = (x**2 + y**2).clip(np.finfo(x.dtype).eps)
         across = -(horizontal + vertical) * (x * moments[:, 1] - y * moments[:, 0]) / squared
         electric[:, :2] = np.einsum("ps,cps->pc", along * across, [-y, x])

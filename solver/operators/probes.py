@@ -8,7 +8,7 @@ from mcviewer.solver.model.source_model import ELECTRIC, MAGNETIC
 from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE, MIRROR, Ground
 from mcviewer.solver.operators.conjugate_gradients import LinearMap
 from mcviewer.solver.operators.linear import Forward
-from mcviewer.solver.operators.near_field import near_field
+from mcviewer.solver.operators.near_field import kernel_terms, near_field
 from mcviewer.solver.operators.sheet_sums import sheet_sums
 
 # The most pairs of a point and a reading for which columns are stored, and for which a sum is taken pair by pair.
@@ -82,22 +82,16 @@ def _lengths(vectors: np.ndarray) -> np.ndarray:
 
 
 def _fields(offsets: np.ndarray, axes: np.ndarray, reads_h: np.ndarray, sources: str) -> dict[str, np.ndarray]:
-    """For each kind of source, the readings (V, 3, R) of its moments, at `offsets` (V, 3, R) in radians.
-
-    With û along the offset, r its length and s = i/r, a probe along a reads from the source of its own field
-    m · [a (1 + s + s²) − û (û·a)(1 + 3s + 3s²)] exp(ir)/r, and from the other kind ± m · (û × a)(1 + s) exp(ir)/r.
-    """
-    distances = _lengths(offsets)
-    units, wave, s = offsets / distances, np.exp(1j * distances) / distances, 1j / distances
-    near, parts = s + s * s, {}
+    """For each kind of source, the readings (V, 3, R) of its moments, at `offsets` (V, 3, R) in radians."""
+    (along, radial, curling), parts = kernel_terms(_lengths(offsets)), {}
     for kind, is_own, sign in (ELECTRIC, ~reads_h, -1), (MAGNETIC, reads_h, 1):
         if sources in (ELECTRIC, MAGNETIC) and sources != kind:
             continue
         parts[kind] = part = np.zeros(offsets.shape, complex)
         if is_own.any():
             own = axes * is_own
-            part += wave * (1 + near) * own
-            part -= wave * (1 + 3 * near) * np.einsum("vir,ir->vr", units, own)[:, None] * units
+            part += along * own
+            part -= radial * np.einsum("vir,ir->vr", offsets, own)[:, None] * offsets
         if not is_own.all():
-            part += sign * wave * (1 + s) * np.cross(units, axes * ~is_own, axisa=1, axisb=0, axisc=1)
+            part += sign * curling * np.cross(offsets, axes * ~is_own, axisa=1, axisb=0, axisc=1)
     return parts

@@ -76,7 +76,6 @@ def test_an_antennas_map_holds_and_its_estimate_is_not_too_small(noisy_antenna):
     assert_covered(noisy_antenna)
 
 
-@pytest.mark.xfail(strict=True, reason="it also counts what the pattern cannot settle, and is 2.8 times the error here")
 def test_an_antennas_estimate_is_under_twice_its_error(noisy_antenna):
     assert max(ratios(noisy_antenna, "current_error")) < 2
 

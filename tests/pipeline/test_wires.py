@@ -15,7 +15,8 @@ from matplotlib.image import imread
 import mcviewer
 from mcviewer.data.currents import DipoleCurrent
 from mcviewer.io.design import read_design
-from mcviewer.pipeline.per_frequency_error import from_rivals
+from mcviewer.pipeline.per_frequency_error import error_bars_of
+from mcviewer.solver.inference.error_bar import ErrorBar
 from tests import grounds, nec
 from tests.support import DATA, relative
 from tests.wires import BROKEN, DESIGN, diagnosed, written
@@ -106,7 +107,7 @@ def test_a_doubtful_result_asks_only_for_what_it_lacks(broken):
     free = replace(on_wires, wiring=None)
     boxed = replace(free, parameters={**free.parameters, "elements": {"rows": []}})
     dipoles = on_wires.field.dipoles
-    bars = from_rivals(DipoleCurrent.of(dipoles), [replace(dipoles, moments=2 * dipoles.moments)], with_map=False)
+    bars = error_bars_of(DipoleCurrent.of(dipoles), ErrorBar([dipoles], 1.0, False), with_map=False)
     doubts = [bars.given_to(result).details["warnings"][-1] for result in (on_wires, boxed, free)]
     assert [("--support" in text, "--elements" in text) for text in doubts] == [(0, 0), (1, 0), (1, 1)]
     assert all("more of the sphere" in text for text in doubts)

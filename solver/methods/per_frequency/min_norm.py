@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from mcviewer.solver.inference.problem import Problem
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.methods.per_frequency.problem import Problem
+from mcviewer.solver.methods.per_frequency.steps import steps
 from mcviewer.solver.model.dipoles import Dipoles
 
 
 def solve(problem: Problem, parameters: Parameters) -> Iterator[Iterate[Dipoles]]:
-    return problem.solve(learns=False)
+    return steps(problem, learns=False)

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from mcviewer.solver.estimation.extent.coverage import face_warnings, sampling_warnings
+from mcviewer.solver.inference import posing
 from mcviewer.solver.methods.iterate import last
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.methods.per_frequency import adaptive, min_norm, spaces
+from mcviewer.solver.methods.per_frequency import adaptive, min_norm
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Domain, Plane, Surface
 from mcviewer.solver.model.measurements import Measurements, spherical_bases
@@ -66,7 +67,7 @@ def test_sampling(name):
 )
 def test_the_methods_pile_current_on_the_faces_of_a_wrong_cube(center, side, expected):
     data = nec.degrade(nec.solve(nec.inverted_v(megahertz=(300,), offset=(0, 0, 0))).measurements, 0.5, snr_db=30)
-    prepared = spaces.prepare(data, Domain(center, side), None, 0)
+    prepared = posing.prepare(data, Domain(center, side), None, 0)
     for method in min_norm, adaptive:
         warnings = face_warnings(last(method.solve(prepared, Parameters())).snapshot(), prepared.domain)
         assert [expected in warning for warning in warnings] == [True] if expected else warnings == []

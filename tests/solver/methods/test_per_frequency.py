@@ -6,11 +6,12 @@ import pytest
 
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.inference import real_patterns
+from mcviewer.solver.inference.patterns import ReadingPatterns
+from mcviewer.solver.inference.posing import prepare
 from mcviewer.solver.methods.iterate import last
 from mcviewer.solver.methods.parameters import Parameters
-from mcviewer.solver.methods.per_frequency import adaptive, min_norm, real_basis
-from mcviewer.solver.methods.per_frequency.basis import ReadingBasis
-from mcviewer.solver.methods.per_frequency.in_box import prepare
+from mcviewer.solver.methods.per_frequency import adaptive, min_norm
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Domain, Plane, Surface
 from mcviewer.solver.model.measurements import Measurements
@@ -76,7 +77,7 @@ def test_the_equations_give_the_residual_of_any_dipole(count, depth, ground):
     forward = FarFieldForward(directions[directions[:, 2] > 0], 6.0, ground)
     noise = 0.1 * np.random.default_rng(1).normal(size=2 * forward.count).view(complex)
     point, moment = np.array([[0.31, 0.0, 0.12]]), np.array([1, 2j, -0.5])
-    basis = real_basis.build(6.0, np.array([[-0.4, -depth, 0.1], [0.4, depth, 0.9]]))
+    basis = real_patterns.build(6.0, np.array([[-0.4, -depth, 0.1], [0.4, depth, 0.9]]))
     reduced = basis.reduce(forward, forward.apply(point, moment[None]) + noise)
     assert reduced.residual(moment @ basis.coefficients(point)[0]) == pytest.approx(np.vdot(noise, noise), rel=1e-3)
 
@@ -218,7 +219,9 @@ def test_independent_noise_is_no_echo(vee):
 def test_far_fewer_values_than_patterns(method, snr_db):
     truth = nec.solve(nec.inverted_v(offset=CENTER)).truth
     given, domain = add_noise(sample(truth, 70), snr_db, 0), Domain(CENTER, 1.3)
-    assert all(isinstance(part.basis, ReadingBasis) for part in prepare(given, domain, None, 0).layout.frequencies)
+    assert all(
+        isinstance(one.reduction.patterns, ReadingPatterns) for one in prepare(given, domain, None, 0).frequencies
+    )
     found = run(given, domain, method)[0]
     assert pattern_error(found, given) < 0.1
     if method is adaptive:
@@ -258,5 +261,5 @@ def test_two_antennas_far_apart_are_found_without_matrices():
         near.wavenumbers, np.vstack([near.points, -near.points]), np.hstack([near.moments, 0.7j * near.moments])
     )
     problem = prepare(add_noise(sample(truth, 6000), 30, 0), Domain((0, 0, 0), 8.0), None, 0)
-    assert not hasattr(problem.layout.frequencies[0], "basis")
-    assert current_errors(last(problem.solve(learns=True)).snapshot(), truth).max() < 0.2
+    assert not problem.uses_matrices(problem.space.prior(True))
+    assert current_errors(last(adaptive.solve(problem, Parameters())).snapshot(), truth).max() < 0.2

@@ -6,10 +6,10 @@ import pytest
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.estimation.extent.cone import cone_of, vouched_for
+from mcviewer.solver.inference.patterns import SkeletonPatterns
+from mcviewer.solver.inference.posing import prepare
 from mcviewer.solver.methods.iterate import last
-from mcviewer.solver.methods.per_frequency.basis import SkeletonBasis
-from mcviewer.solver.methods.per_frequency.sheet_prior import mirrors_of
-from mcviewer.solver.methods.per_frequency.spaces import prepare
+from mcviewer.solver.methods.per_frequency.steps import steps
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Domain, Plane
 from mcviewer.solver.model.measurements import Measurements
@@ -18,6 +18,7 @@ from mcviewer.solver.operators.forward import radiate
 from mcviewer.solver.scoring.current_error import current_errors
 from mcviewer.solver.scoring.misfit import misfit
 from mcviewer.solver.sources.directions import add_noise, spread_evenly, thin
+from mcviewer.solver.spaces.mirrors import mirrors_of
 from tests import nec
 from tests.scans import aperture, aperture_scan, dipole_fields, nec_scan, plane, scan_of
 
@@ -25,7 +26,7 @@ from tests.scans import aperture, aperture_scan, dipole_fields, nec_scan, plane,
 @one_blas_thread()
 def run(samples, **stated):
     problem = prepare(samples, Domain(**stated), None, 0)
-    return problem, last(problem.solve(learns=True)).snapshot()
+    return problem, last(steps(problem, learns=True)).snapshot()
 
 
 def error_on(scan, found):
@@ -37,7 +38,7 @@ def test_a_planar_scan_gives_its_aperture_and_the_field_elsewhere():
     problem, found = run(scan)
     points, moments = aperture(-2.0)
     assert problem.domain.support.offset == pytest.approx(-2, abs=0.25)
-    assert found.sources == "magnetic" and not problem.warnings()
+    assert found.sources == "magnetic" and not problem.doubts
     assert error_on(aperture_scan(plane(9, 0.7, 1.5), ("Ex", "Ez", "Hy"), z=-2.0), found) < 0.03
     truth = Dipoles(found.wavenumbers, points, 0 * moments[None], None, moments[None])
     assert current_errors(run(scan, support=Plane(2, -2.0))[1], truth).max() < 0.1
@@ -81,7 +82,7 @@ def round_a_yagi():
 def test_a_sphere_round_a_yagi_gives_its_current_and_its_pattern(round_a_yagi):
     solution, scan = round_a_yagi
     problem, found = run(scan)
-    assert found.sources == "electric" and not problem.warnings()
+    assert found.sources == "electric" and not problem.doubts
     assert current_errors(found, solution.truth).max() < 0.05
     assert error_on(solution.measurements, found) < 0.005
     assert vouched_for(scan, found, spread_evenly(50)).all()
@@ -97,7 +98,7 @@ def test_a_scan_gives_the_current_on_known_wires(round_a_yagi):
 @pytest.mark.parametrize("shape", ["plane", "sphere"])
 def test_the_wrong_time_convention_is_noticed(round_a_yagi, shape):
     scan = round_a_yagi[1] if shape == "sphere" else aperture_scan(plane(23, 0.45, 2.0))
-    (warning,) = prepare(scan.with_values(scan.values.conj()), Domain(), None, 0).warnings()
+    (warning,) = prepare(scan.with_values(scan.values.conj()), Domain(), None, 0).doubts
     assert "--convention" in warning
 
 
@@ -112,7 +113,7 @@ def test_many_probes_on_a_cylinder_find_a_slot():
     )
     fields = np.array(dipole_fields(positions, 2 * np.pi, points, magnetic=moments))[:, None]
     problem, found = run(add_noise(scan_of(positions, [2 * np.pi], fields, ("Ey", "Ez")), 40, 0))
-    assert found.sources == "magnetic" and isinstance(problem.layout.frequencies[0].basis, SkeletonBasis)
+    assert found.sources == "magnetic" and isinstance(problem.frequencies[0].reduction.patterns, SkeletonPatterns)
     assert (
         current_errors(found, Dipoles(found.wavenumbers, points, 0 * moments[None], None, moments[None])).max() < 0.05
     )

@@ -4,9 +4,9 @@ import trimesh
 from scipy.spatial import KDTree
 
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.methods.per_frequency.points import everywhere
 from mcviewer.solver.model.domain import Cube, Domain, Plane, Surface
 from mcviewer.solver.model.support import check_plane, surface_points
+from mcviewer.solver.spaces.sites import everywhere
 
 CENTER = 0.3, -0.2, 1.0
 

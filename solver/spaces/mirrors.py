@@ -1,24 +1,12 @@
-"""A Gaussian prior for a sheet of current: narrow in place, narrow in angle, and perhaps symmetric.
-
-A scan sees only a beam of plane waves. Points that vary on their own, as in `learning`, would put the gaps of a thinned
-scan into wide angles, so this prior has a spectrum as well as an envelope. Each is the smoothed power of the last
-current, as in the iterative reweighting of S. Cabrera and T. Parks, "Extrapolation and Spectral Estimation with
-Iterative Weighted Norm Modification" (1991).
-
-Currents are (T, n, m): components on a grid. Those of several frequencies are keyed by wavenumber.
-"""
+"""The mirror symmetry of a sheet of current. Currents are (T, n, m): components on a grid, keyed by wavenumber."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import gaussian_filter
 from scipy.optimize import minimize
 
-# The envelope is smoothed over this many points, and the spectrum over this many of its own. Neither falls under the
-# third figure's share of its peak, nor a component's power under the fourth.
-ENVELOPE_WIDTH, SPECTRUM_WIDTH, LEAST_POWER, LEAST_COMPONENT = 2.0, 1.5, 1e-4, 1e-3
 # A current has a mirror if the part that breaks it is under this share. That part keeps the second share of its prior.
 MOST_ASYMMETRY, ASYMMETRY_KEPT = 0.3, 0.15
 
@@ -67,45 +55,9 @@ def _mirror_of(currents: Mapping[float, np.ndarray], axis: int) -> Mirror | None
 
 
 def mirrors_of(currents: Mapping[float, np.ndarray]) -> tuple[Mirror, ...]:
-    scaled = {wavenumber: _unit(current).astype(np.complex64) for wavenumber, current in currents.items()}
+    scaled = {wavenumber: unit(current).astype(np.complex64) for wavenumber, current in currents.items()}
     return tuple(mirror for axis in (1, 2) if (mirror := _mirror_of(scaled, axis)))
 
 
-@dataclass(frozen=True, eq=False)
-class SheetPrior:
-    """A current is `envelope` (T, n, m) times the inverse FFT of `spectrum` (n, m) times white noise."""
-
-    envelope: np.ndarray
-    spectrum: np.ndarray
-    mirrors: tuple[Mirror, ...] = ()
-
-    def current(self, weights: np.ndarray, wavenumber: float) -> np.ndarray:
-        current = self.envelope * fft.ifft2(self.spectrum * weights, norm="ortho")
-        for mirror in self.mirrors:
-            current = mirror.favoured(current, wavenumber)
-        return current
-
-    def adjoint(self, current: np.ndarray, wavenumber: float) -> np.ndarray:
-        for mirror in self.mirrors:
-            current = mirror.favoured(current, wavenumber)
-        return self.spectrum * fft.fft2(self.envelope * current, norm="ortho")
-
-    def flatter(self, power: float) -> "SheetPrior":
-        return replace(self, envelope=self.envelope**power, spectrum=self.spectrum**power)
-
-    @classmethod
-    def like(cls, currents: Mapping[float, np.ndarray], mirrored: bool) -> "SheetPrior":
-        scaled = np.array([_unit(current) for current in currents.values()])
-        powers, waves = np.sum(np.abs(scaled) ** 2, axis=0), np.sum(np.abs(fft.fft2(scaled)) ** 2, axis=(0, 1))
-        components = _amplitudes(powers.sum(axis=(1, 2), keepdims=True), LEAST_COMPONENT)
-        envelope = components * _amplitudes(gaussian_filter(powers.sum(axis=0), ENVELOPE_WIDTH), LEAST_POWER)
-        spectrum = _amplitudes(gaussian_filter(waves, SPECTRUM_WIDTH, mode="wrap"), LEAST_POWER)
-        return cls(envelope, spectrum, mirrors_of(currents) if mirrored else ())
-
-
-def _unit(current: np.ndarray) -> np.ndarray:
+def unit(current: np.ndarray) -> np.ndarray:
     return current / max(np.linalg.norm(current), 1e-30)
-
-
-def _amplitudes(powers: np.ndarray, least: float) -> np.ndarray:
-    return np.sqrt(powers / max(powers.max(), 1e-30) + least).astype(np.float32)

@@ -1,4 +1,4 @@
-"""The noise of one frequency's samples, from the evidence for a current that fills the cube."""
+"""The noise of one frequency's readings."""
 
 from functools import partial
 
@@ -6,12 +6,12 @@ import numpy as np
 from scipy.linalg import eigh
 
 from mcviewer.solver.estimation.noise.evidence import likeliest_noise
-from mcviewer.solver.methods.per_frequency.equations import Equations, times
+from mcviewer.solver.inference.equations import Equations, times
 
+# Each frequency is scaled to this mean power of a reading, so that a direction's two have 1.
+POWER = 0.5
 # No data count as better than this: solvers and chambers make errors that no current in the cube explains.
 BEST_SNR_DB = 80.0
-# Nor do such errors average out, so the noise is at least this share of the energy of all the samples together.
-LEAST_SHARE = 1e-10
 # The ratios of noise to signal that are tried, in units of the strongest pattern's power.
 RATIOS = np.logspace(2, -14, 161)
 # Few samples allow any small noise. The largest is taken whose log evidence is within this of the best.
@@ -23,13 +23,9 @@ def gaussians(random: np.random.Generator, *shape: int) -> np.ndarray:
     return np.asarray(random.standard_normal((*shape, 2)) @ [1, 1j] / np.sqrt(2))
 
 
-def least_variance(energy: float, count: int) -> float:
-    return energy * max(LEAST_SHARE, 10 ** (-BEST_SNR_DB / 10) / count)
-
-
 def left_over(residual: float, count: int, freedom: float) -> float:
     """The variance: the residual of `count` readings, over the number of them that the current leaves unexplained."""
-    return float(residual / max(count - freedom, 0.05 * count))
+    return max(float(residual / max(count - freedom, 0.05 * count)), variance_at(POWER, BEST_SNR_DB))
 
 
 def variance_at(power: float, snr_db: float) -> float:

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import blas
 
-from mcviewer.solver.methods.per_frequency.basis import Basis, inverse_triangle, pivoted_cholesky, reduce_by_columns
-from mcviewer.solver.methods.per_frequency.equations import Equations, pack, times, unpack
+from mcviewer.solver.inference.equations import Equations, pack, times, unpack
+from mcviewer.solver.inference.patterns import Patterns, inverse_triangle, pivoted_cholesky, reduce_by_columns
 from mcviewer.solver.operators.forward import FarFieldForward
 from mcviewer.solver.operators.lattice_sums import fewer_directions, lattice_sums
 from mcviewer.solver.operators.linear import Forward
@@ -31,7 +31,7 @@ ENTRY = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])
 
 
 @dataclass(frozen=True, eq=False)
-class RealBasis(Basis):
+class RealPatterns(Patterns):
     """Dipole n lies at `cells[n]` of a lattice about the `center`, along axis `axes[n]`.
 
     Row n of the lower triangle `mixing` combines their patterns into the basis' pattern n, and `powers[n]` is the mean
@@ -50,7 +50,7 @@ class RealBasis(Basis):
     def __len__(self) -> int:
         return len(self.axes)
 
-    def first(self, count: int) -> "RealBasis":
+    def first(self, count: int) -> "RealPatterns":
         kept = {name: getattr(self, name)[:count] for name in ("cells", "axes", "powers")}
         return replace(self, mixing=self.mixing[:count, :count].copy(), **kept)
 
@@ -58,9 +58,6 @@ class RealBasis(Basis):
         products = self._products(points)
         mixed = blas.dtrmm(1.0, self.mixing.T, products.reshape(-1, len(self)).T, trans_a=True, overwrite_b=True)
         return mixed.T.reshape(products.shape)
-
-    def project(self, points: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        return times(self._products(points), times(self.mixing.T, weights))
 
     def reduce(self, forward: Forward, readings: np.ndarray) -> Equations:
         assert isinstance(forward, FarFieldForward)
@@ -100,7 +97,7 @@ class RealBasis(Basis):
         return _products(self.wavenumber * (points - self.center), self.wavenumber * self._offsets, self.axes)
 
 
-def build(wavenumber: float, box: np.ndarray) -> RealBasis:
+def build(wavenumber: float, box: np.ndarray) -> RealPatterns:
     """For the box between two corners, which may be flat."""
     sizes = box[1] - box[0]
     shape = (POINTS_PER_WAVELENGTH * sizes * wavenumber / (2 * np.pi)).astype(int) + EXTRA_POINTS
@@ -116,7 +113,7 @@ def build(wavenumber: float, box: np.ndarray) -> RealBasis:
     products = _products(places, places.repeat(3, axis=0), axes).reshape(len(axes), -1)
     factor, picked = pivoted_cholesky(products, TOLERANCE)
     mixing, powers = inverse_triangle(factor[picked]), np.mean(factor**2, axis=0)
-    return RealBasis(wavenumber, box.mean(axis=0), shape, steps, cells[picked], axes[picked], mixing, powers)
+    return RealPatterns(wavenumber, box.mean(axis=0), shape, steps, cells[picked], axes[picked], mixing, powers)
 
 
 def expected_size(wavenumber: float, box: np.ndarray) -> int:

@@ -1,6 +1,6 @@
-"""How the covariance of the moments at each point is learnt: for thin wires, or for a smooth current."""
+"""How a point shares what it learns with its neighbours: along a thin wire, or over a smooth current."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -16,7 +16,7 @@ OUTLINE_WIDTH, OUTLINE_POINTS = 1.5, 600
 
 
 @dataclass(frozen=True)
-class Prior:
+class Style:
     """A point shares what it learns with its neighbours: `along` its own current, and `across` it.
 
     With `follows_outline`, it shares along the line, sheet or lump that the current around it forms instead. Both
@@ -31,20 +31,19 @@ class Prior:
     isotropy: float = 0.3
 
 
-WIRES = Prior("wires", along=0.45, across=0.036, follows_outline=False)
-SMOOTH = Prior("smooth", along=0.7, across=0.036, follows_outline=True)
-# These two only give rivals.
-BLURRED = Prior("blurred", along=0.2, across=0.2, follows_outline=False, isotropy=1.0)
-THIN = replace(WIRES, isotropy=0.03)
+WIRES = Style("wires", along=0.45, across=0.036, follows_outline=False)
+SMOOTH = Style("smooth", along=0.7, across=0.036, follows_outline=True)
+# This one knows no wires, and serves only the error bar.
+BLURRED = Style("blurred", along=0.2, across=0.2, follows_outline=False, isotropy=1.0)
 
 
-def pooling(prior: Prior, points: np.ndarray, scatter: np.ndarray, unit: float, spacing: float) -> csr_array:
+def pooling(style: Style, points: np.ndarray, scatter: np.ndarray, unit: float, spacing: float) -> csr_array:
     """The share of each column's point that goes to each row's."""
     outlines = (
-        _outlines(points, traces(scatter), OUTLINE_WIDTH * unit) if prior.follows_outline else _directions(scatter)
+        _outlines(points, traces(scatter), OUTLINE_WIDTH * unit) if style.follows_outline else _directions(scatter)
     )
-    unit = min(unit, WIDEST * spacing / max(prior.along, prior.across))
-    along, across = prior.along * unit, prior.across * unit
+    unit = min(unit, WIDEST * spacing / max(style.along, style.across))
+    along, across = style.along * unit, style.across * unit
     rows, columns, _ = _pairs(points, points, REACH * max(along, across))
     inverses = np.linalg.inv(along**2 * outlines + across**2 * np.eye(3))
     offsets = points[rows] - points[columns]
@@ -58,11 +57,11 @@ def inheritance(children: np.ndarray, parents: np.ndarray, width: float) -> csr_
     return _shares((distances / width) ** 2, rows, columns, (len(children), len(parents)))
 
 
-def update(prior: Prior, before: np.ndarray, scatter: np.ndarray, freedom: np.ndarray) -> np.ndarray:
+def update(style: Style, before: np.ndarray, scatter: np.ndarray, freedom: np.ndarray) -> np.ndarray:
     """MacKay's step: a point's size becomes the power of its moments over the number of values that it explains."""
     sizes = traces(scatter) / np.maximum(freedom, 1e-30)
     sizes *= np.clip(sizes / before, LEAST_STEP, LARGEST_STEP) ** (EXPONENT - 1)
-    shapes = (1 - prior.isotropy) * _shapes(scatter) + prior.isotropy * _shapes(np.eye(scatter.shape[1])[None])
+    shapes = (1 - style.isotropy) * _shapes(scatter) + style.isotropy * _shapes(np.eye(scatter.shape[1])[None])
     return np.maximum(sizes, 1e-20)[:, None, None] * shapes
 
 

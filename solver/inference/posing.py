@@ -6,16 +6,26 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.estimation.extent.cube import find_cube
 from mcviewer.solver.estimation.extent.sheet import normal_of, step_of
-from mcviewer.solver.methods.per_frequency import in_box, in_elements, on_sheet, on_wires
-from mcviewer.solver.methods.per_frequency.problem import Problem
+from mcviewer.solver.inference import locating
+from mcviewer.solver.inference.problem import Problem
 from mcviewer.solver.model.domain import Domain, Plane, Surface
 from mcviewer.solver.model.elements import Boxes
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.model.source_model import ELECTRIC
 from mcviewer.solver.model.wires import Wires
+from mcviewer.solver.spaces.box import Box
+from mcviewer.solver.spaces.elements import Elements
+from mcviewer.solver.spaces.sheet import Sheet
+from mcviewer.solver.spaces.space import Space
+from mcviewer.solver.spaces.wires import OnWires
 
+MIRRORED = (
+    "The scan speaks against its time convention: with the other one, its waves come from a more compact source. If "
+    "this one is wrong, the picture is a mirror image. Check it, and state it with --convention."
+)
 FEWEST_PROBES = 8
 # A probe within this share of the scan's step of the source is in it.
 TOUCHING = 0.1
@@ -28,17 +38,28 @@ def prepare(measurements: Measurements | Scan, stated: Domain, snr_db: float | N
     stated = _centered_on_plane(stated)
     if isinstance(measurements, Scan):
         _check_probes(measurements.probes, stated)
+    space, is_mirrored = _space(measurements, stated, snr_db, seed)
+    return replace(Problem.of(measurements, space, snr_db, seed), doubts=(MIRRORED,) * is_mirrored)
+
+
+def _space(measurements: Measurements | Scan, stated: Domain, snr_db: float | None, seed: int) -> tuple[Space, bool]:
+    """The one that applies, and whether the data speak against their time convention."""
+    wavelength = 2 * np.pi / float(measurements.distinct_wavenumbers[-1])
     if isinstance(stated.support, Boxes | Wires):
         if stated.sources not in (None, ELECTRIC):
             raise InputError("wires and elements carry electric current; leave out --sources, or the support")
-        space = in_elements if isinstance(stated.support, Boxes) else on_wires
-        return space.prepare(measurements, replace(stated, sources=ELECTRIC), snr_db)
-    if isinstance(measurements, Scan) and (normal := normal_of(measurements)) is not None:
+        kind = Elements if isinstance(stated.support, Boxes) else OnWires
+        return kind(replace(stated, sources=ELECTRIC), wavelength), False
+    if not isinstance(measurements, Scan):
+        return Box(find_cube(measurements, stated), wavelength), False
+    if (normal := normal_of(measurements)) is not None:
         is_volume = stated.support is None and stated.center is not None and stated.side is not None
         is_parallel = stated.support is None or (isinstance(stated.support, Plane) and stated.support.axis == normal)
         if is_parallel and not is_volume:
-            return on_sheet.prepare(measurements, stated, normal, snr_db, seed)
-    return in_box.prepare(measurements, stated, snr_db, seed)
+            domain, is_mirrored = locating.on_sheet(measurements, stated, normal, snr_db, seed)
+            return Sheet(domain), is_mirrored
+    domain, is_mirrored = locating.in_box(measurements, stated, snr_db, seed)
+    return Box(domain, wavelength), is_mirrored
 
 
 def _centered_on_plane(stated: Domain) -> Domain:
