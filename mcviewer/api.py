@@ -18,6 +18,7 @@ from mcviewer.pipeline.derived import region
 from mcviewer.pipeline.derived.beam import beams_of
 from mcviewer.pipeline.derived.near_field import NearField, fields_at
 from mcviewer.pipeline.derived.region import Share
+from mcviewer.pipeline.run import Reporter
 from mcviewer.pipeline.solve import Progress, Solve, begin_trial
 from mcviewer.scene import summary
 from mcviewer.scene.antenna import beam_facts
@@ -26,6 +27,7 @@ from mcviewer.solver.errors import Checks, InputError
 from mcviewer.solver.methods import methods_for
 from mcviewer.solver.model.domain import Domain
 from mcviewer.solver.model.source_model import STATIC, SourceModel
+from mcviewer.solver.pulse import listening
 from mcviewer.solver.scoring.beam import Beam
 
 __all__ = [
@@ -85,6 +87,7 @@ def reconstruct(
         data: A dataset, which is left as it is, or anything that `load` opens.
         methods: One name or several, such as "adaptive". By default all that suit the data run.
         progress: Called at each step with an object that has `method`, `iteration`, `total`, `stage` and `seconds`.
+            A long step is reported again twice a second. An exception that it raises ends the solve.
         **settings: The options of `mcviewer reconstruct`, such as `rate=0.3`, `rank="auto"` or `support="z=0.1"`.
             With a path they include those of `load`. `ground` is "none", "perfect", or a pair of a relative
             permittivity and a conductivity in S/m. `sources` is "electric", "magnetic" or "both".
@@ -108,14 +111,14 @@ def reconstruct(
     chosen.check(names or ())
     dataset = data if isinstance(data, Dataset) else load(data, **options)
     names = methods_for(dataset.problem(chosen.model), chosen.rate) if names is None else names
-    trial = begin_trial(dataset, chosen, names)
-    results = []
-    for name in names:
-        solve = Solve(trial, name)
-        for step in solve:
-            if progress is not None:
-                progress(step)
-        results.append(solve.result())
+    report, results = Reporter(progress, names[0] if names else ""), []
+    with listening(report.hear):
+        trial = begin_trial(dataset, chosen, names)
+        for name in names:
+            solve = Solve(trial, name)
+            for step in solve:
+                report(step)
+            results.append(solve.result())
     for result in results:
         dataset = dataset.adding(trial.with_error_bars(result))
     return dataset
@@ -303,7 +306,7 @@ def region_power(data: Dataset | FilePath, box: Any, result: str | None = None) 
 
     Args:
         data: A dataset with a per-frequency result, or its file.
-        box: "X0:X1,Y0:Y1,Z0:Z1" or three pairs, in the data's unit of length.
+        box: "X0:X1,Y0:Y1,Z0:Z1" or three pairs, in the data's unit of length; or the name of a part of the mesh.
         result: A label, by default adaptive's.
     """
     return region.region_power(_chosen(_dataset(data), result), box)

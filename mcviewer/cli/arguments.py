@@ -117,10 +117,13 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
 
     add(
         "--support",
+        action="append",
         metavar="z=0.15|FILE|wires",
-        help="a per-frequency current flows only on this plane, STL surface, or NEC deck's or printout's wires; "
-        "wires are the opened printout's own",
+        help="a per-frequency current flows only on this plane, mesh (STL, OBJ or PLY; repeat it for several parts), "
+        "or NEC deck's or printout's wires; wires are the opened printout's own",
     )
+    add("--mesh-unit", metavar="mm", help="the mesh's unit of length (default: the data's)")
+    add("--zero-field", action="store_true", help="on a closed mesh, find the true tangential fields (Love's currents)")
     add("--elements", metavar="FILE.csv", help="it flows only in these boxes: name,x,y,z,size_x,size_y,size_z")
     add(
         "--ground",
@@ -148,7 +151,10 @@ def _add_facts(parser: argparse.ArgumentParser, *only: str) -> None:
         "current": {"choices": CURRENTS, "help": "default: static on a lattice or with p, a model or an order"},
         "frequency": {"metavar": "F[,F...]", "help": "in Hz, or as 2.4GHz, for a file that states none"},
         "frequencies": {"metavar": "LOW:HIGH", "help": "use only these, such as 100MHz:2GHz"},
-        "part": {"metavar": "NAME", "help": "the request, port or incidence, of several; near takes a file's scan"},
+        "part": {
+            "metavar": "NAME",
+            "help": "the request, port or incidence, of several; near or far takes a file's scan or pattern",
+        },
         "component": {"metavar": "Ex", "help": "for a scan whose one field is not named; one for each file"},
         "length_unit": {"metavar": "mm", "help": "for a scan whose positions state none"},
         "order": {"type": int, "metavar": "N", "help": "the lattice's order"},
@@ -258,7 +264,11 @@ def _commands() -> tuple[Parser, list[str]]:
         help="where the near field is taken (default: as saved, or just clear of the current)",
     )
     add("--field", metavar="NAME", help="what its figure or a scan's shows: E, H, a component such as Ex, or phase_Ex")
-    add("--without", metavar="X0:X1,Y0:Y1,Z0:Z1", help="leave the current in this box out of a pattern")
+    add(
+        "--without",
+        metavar="BOX|PART",
+        help="leave the current in a box X0:X1,Y0:Y1,Z0:Z1, or on a part of the mesh, out of a pattern",
+    )
     _add_facts(export)
 
     study = command("study", "run many paired trials, and report on them")

@@ -90,10 +90,14 @@ class SpectralCurrent:
 
 @dataclass(frozen=True, eq=False)
 class DipoleCurrent:
-    """A per-frequency current, and the cube in which it was sought."""
+    """A per-frequency current, and the cube in which it was sought.
+
+    `detail` is the blur that suits it, where that is not the usual share of the wavelength.
+    """
 
     dipoles: Dipoles
     cube: Cube
+    detail: float | None = None
     is_vector = True
     coefficients = None
 
@@ -128,7 +132,7 @@ class DipoleCurrent:
         if kind not in (None, *self.kinds):
             raise InputError(f"the kind of this current is {' or '.join(self.kinds)}, not {kind!r}")
         wavenumbers = self.dipoles.wavenumbers
-        blur = blur or DEFAULT_BLUR * 2 * np.pi / float(wavenumbers[-1])
+        blur = blur or self.detail or DEFAULT_BLUR * 2 * np.pi / float(wavenumbers[-1])
         grid = Grid.around([self.cube], points, wavenumber or middle(wavenumbers), blur)
         return replace(grid, kind=kind or self.kinds[0])
 

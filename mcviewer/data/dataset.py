@@ -19,7 +19,7 @@ from mcviewer.data.wire_currents import WireCurrents, along_wires
 from mcviewer.data.wiring import Wiring
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods import FULL_GRID, GAPPED_GRID, LATTICE, OFF_LATTICE, SCAN
-from mcviewer.solver.model.domain import ORIGIN, Cube, Domain
+from mcviewer.solver.model.domain import ORIGIN, Cube, Domain, Surface
 from mcviewer.solver.model.lattice_model import LatticeModel
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.model.scan import Scan
@@ -51,7 +51,7 @@ class Result:
 
     For a scan, `observed` (M,) marks the rows of the dataset's scan that the method saw. A method that fills in a scan
     gives the `completed_scan`: those M rows in their order, and then the rows that their grid lacks. It is zero at
-    frequencies that were not solved.
+    frequencies that were not solved. `surface` is the mesh on which the current was sought, if any.
     """
 
     label: str
@@ -69,6 +69,7 @@ class Result:
     additions: Additions | None = None
     wiring: Wiring | None = None
     completed_scan: Scan | None = None
+    surface: Surface | None = None
 
     @property
     def coefficients(self) -> np.ndarray | None:
@@ -359,18 +360,18 @@ class Dataset:
     def grid(
         self, currents: Iterable[Current], points: int, frequency: int | None = None, blur: float = DEFAULT_BLUR
     ) -> Grid:
-        """One grid for these currents. `frequency` is a place in `wavenumbers`; `blur` is in shortest wavelengths."""
+        """One grid for these currents. `frequency` is a place in `wavenumbers`.
+
+        `blur` is in shortest wavelengths. For a current with a `detail` of its own, the default stands for that.
+        """
         if not self.per_frequency:
             return Grid(points, Cube(self.domain.center or ORIGIN, self.side))
         wavelength = 2 * np.pi / float(self.wavenumbers[-1])
-        cubes = [
-            current.cube if current.dipoles.ground is None else down_to_ground(current.cube)
-            for current in currents
-            if isinstance(current, DipoleCurrent)
-        ]
-        grid = Grid.around(
-            cubes or [Cube(ORIGIN, wavelength)], points, self.wavenumber_at(frequency), blur * wavelength
-        )
+        found = [current for current in currents if isinstance(current, DipoleCurrent)]
+        cubes = [one.cube if one.dipoles.ground is None else down_to_ground(one.cube) for one in found]
+        usual = max((one.detail or DEFAULT_BLUR * wavelength for one in found), default=DEFAULT_BLUR * wavelength)
+        cubes, width = cubes or [Cube(ORIGIN, wavelength)], blur / DEFAULT_BLUR * usual
+        grid = Grid.around(cubes, points, self.wavenumber_at(frequency), width)
         return replace(grid, convention=self.convention)
 
     def fields(self, hidden: Container[str] = ()) -> dict[str, Current]:

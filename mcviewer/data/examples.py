@@ -2,6 +2,7 @@
 
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 EXAMPLES = {
     "J1": "A curl source, standing in for the paper's J1",
@@ -12,7 +13,10 @@ EXAMPLES = {
     "array": "A 4 × 4 array with a dead and a late element, solved by nec2c",
     "sloper": "A bent, sloping wire and its reflector over a lossy ground, solved by nec2c",
     "horn": "A simulated planar scan of Ex and Ey in front of a horn, at three frequencies",
+    "dish": "A simulated spherical scan round a dish that has a dent, with the meshes of its design",
 }
+# The settings with which the window opens an example. A mesh of an example is found by its bare name.
+PRESETS: dict[str, dict[str, Any]] = {"dish": {"support": ("dish-reflector.stl", "dish-feed.stl")}}
 
 
 def resource(name: str) -> Path:

@@ -7,7 +7,7 @@ from typing import Any
 
 from mcviewer.data.elements import Elements
 from mcviewer.data.ground_text import NONE, read_ground
-from mcviewer.data.import_options import band_of, check_cube_and_band
+from mcviewer.data.import_options import LENGTH_UNITS, band_of, check_cube_and_band
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
 from mcviewer.solver.methods import LATTICE, METHODS, PER_FREQUENCY_PROBLEMS
 from mcviewer.solver.methods.parameters import MASKS, Parameters
@@ -20,7 +20,8 @@ SNR_RANGE = -40.0, 300.0
 METHOD_PARAMETERS = tuple(field.name for field in fields(Parameters) if field.name != "seed")
 # The settings that bear on one kind of problem only.
 STATIC_ONLY = "polarization", "model", "calibrate"
-PER_FREQUENCY_ONLY = "center", "side", "spacing", "support", "frequencies", "elements", "ground", "sources"
+SOURCE_SPACE = "spacing", "support", "elements", "ground", "sources", "mesh_unit", "zero_field"
+PER_FREQUENCY_ONLY = "center", "side", "frequencies", *SOURCE_SPACE
 
 
 @dataclass(frozen=True)
@@ -46,13 +47,15 @@ class Settings:
     center: tuple[float, float, float] | None = None
     side: float | None = None
     spacing: float | None = None
-    support: str | None = None
+    support: str | tuple[str, ...] | None = None
     frequencies: tuple[float, float] | None = None
     calibrate: bool = False
     uncertainty: bool = False
     elements: Elements | str | None = None
     ground: str | None = None
     sources: str | None = None
+    mesh_unit: str | None = None
+    zero_field: bool = False
 
     @classmethod
     def from_keywords(cls, keywords: dict[str, Any]) -> "Settings":
@@ -65,6 +68,9 @@ class Settings:
         for name in "support", "elements":
             if isinstance(values.get(name), PathLike):
                 values[name] = fspath(values[name])
+        if isinstance(parts := values.get("support"), tuple):
+            parts = tuple(fspath(part) if isinstance(part, PathLike) else part for part in parts)
+            values["support"] = parts if len(parts) > 1 else next(iter(parts), None)
         if isinstance(values.get("elements"), Mapping):
             values["elements"] = Elements.recalled(values["elements"])
         if isinstance(values.get("ground"), tuple):
@@ -72,6 +78,11 @@ class Settings:
         if "frequencies" in values:
             values["frequencies"] = band_of(values["frequencies"])
         return cls(**values)
+
+    @property
+    def supports(self) -> tuple[str, ...]:
+        """The parts of the support."""
+        return self.support if isinstance(self.support, tuple) else () if self.support is None else (self.support,)
 
     def parameters(self) -> Parameters:
         values = {name: getattr(self, name) for name in METHOD_PARAMETERS}
@@ -89,7 +100,7 @@ class Settings:
             checks.number("the added noise (an SNR in dB)", self.add_noise, *SNR_RANGE)
         if self.snr not in (None, "auto", "clean"):
             checks.number("the SNR in dB, if not auto or clean,", self.snr, *SNR_RANGE)
-        for name in "held_out", "calibrate", "uncertainty":
+        for name in "held_out", "calibrate", "uncertainty", "zero_field":
             checks.require(
                 isinstance(value := getattr(self, name), bool), f"{name} must be True or False, not {value!r}"
             )
@@ -98,8 +109,11 @@ class Settings:
         if self.spacing is not None:
             checks.positive("the spacing", self.spacing)
         checks.require(
-            isinstance(self.support, str | None), f"the support must be text, such as z=0.15, not {self.support!r}"
+            all(isinstance(part, str) for part in self.supports),
+            f"the support must be text, such as z=0.15, not {self.support!r}",
         )
+        if self.mesh_unit is not None:
+            checks.choice("the mesh's unit", self.mesh_unit, LENGTH_UNITS)
         checks.require(isinstance(self.elements, Elements | str | None), "the elements must be a CSV file's name")
         if self.ground is not None:
             with checks.collecting():

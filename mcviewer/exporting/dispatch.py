@@ -9,7 +9,7 @@ from mcviewer.data import memory, units
 from mcviewer.data.dataset import REFERENCE, Dataset
 from mcviewer.data.import_options import hertz_of
 from mcviewer.data.settings import MAX_BLUR, MIN_BLUR
-from mcviewer.exporting import beam, dipoles, elements, near_field, patterns, scan, wires
+from mcviewer.exporting import beam, dipoles, elements, near_field, patterns, scan, surface, wires
 from mcviewer.exporting.formats import FIGURE_SUFFIXES, FORMATS, MAX_PIXELS, PATTERN_SUFFIXES, TABLES
 from mcviewer.io.atomic import check_target
 from mcviewer.io.native import native_writer
@@ -102,11 +102,13 @@ def for_print(dataset: Dataset, view: View, show: str | None, width: float | Non
 
 
 def switching_off(dataset: Dataset, view: View, box: Any) -> View:
-    """The view without the current in a box, if one is given."""
+    """The view without the current in a box or on a part of the mesh, if one is given."""
     if box is None:
         return view
-    region.dipoles_of(subject_of(dataset, view))
-    return replace(view, switching_off=True, off_box=region.parse_box(box))
+    region.dipoles_of(result := subject_of(dataset, view))
+    if isinstance(found := region.parse_region(result, box), region.MeshPart):
+        return replace(view, switching_off=True, off_part=found.name)
+    return replace(view, switching_off=True, off_box=found, off_part="")
 
 
 @one_blas_thread()
@@ -158,6 +160,8 @@ def export(
         patterns.write(dataset, view, path, overwrite)
     elif suffix == ".csv" and what in _TABLES_OF_ONE_RESULT:
         _TABLES_OF_ONE_RESULT[what](dataset, view, path, overwrite)
+    elif suffix == ".vtp":
+        surface.write(dataset, view, path, overwrite)
     elif suffix in (".stl", ".ply"):
         _write_surface(dataset, view, results, level or view.levels[0], path, overwrite)
     else:

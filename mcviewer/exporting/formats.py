@@ -3,6 +3,7 @@
 FORMATS = {
     ".h5": "mcviewer HDF5",
     ".vti": "VTK image, for ParaView",
+    ".vtp": "VTK mesh, for ParaView",
     ".mat": "MATLAB",
     ".npz": "NumPy",
     ".csv": "CSV",

@@ -9,7 +9,7 @@ import numpy as np
 
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.units import to_hertz
-from mcviewer.io.support import read_support
+from mcviewer.io.support import read_plane
 from mcviewer.io.writers.spreadsheets import write_rows
 from mcviewer.scene.antenna.near_field import field_plane
 from mcviewer.scene.comparison import AXES
@@ -23,7 +23,7 @@ def placed(view: View, plane: str | None, field: str | None) -> View:
     if plane is not None:
         found = None
         with suppress(InputError):
-            found = read_support(str(plane))
+            found = read_plane(str(plane))
         if not isinstance(found, Plane):
             raise InputError(f"the plane must be like z=0.4, in the data's lengths, not {plane!r}")
         view = replace(view, near_axis=found.axis, near_place=found.offset, near_auto=False)

@@ -9,6 +9,7 @@ from mcviewer.data import memory
 from mcviewer.data.currents import DipoleCurrent, middle
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.ground_text import typed_ground
+from mcviewer.data.names import printable
 from mcviewer.data.units import METRES
 from mcviewer.io.atomic import atomic_file
 from mcviewer.io.writers import patterns
@@ -24,7 +25,7 @@ from mcviewer.pipeline.derived.pattern import (
     sight_at,
     vouching,
 )
-from mcviewer.scene.antenna.region import box_of
+from mcviewer.scene.antenna.region import region_of
 from mcviewer.scene.scan_facts import scan_notice
 from mcviewer.scene.view import View, subject_of
 from mcviewer.solver.errors import InputError
@@ -63,11 +64,14 @@ def write(dataset: Dataset, view: View, path: Path, overwrite: bool) -> None:
     if view.switching_off:
         dipoles = region.dipoles_of(result)
         assert isinstance(current, DipoleCurrent)
-        box = box_of(current, view)
+        box = region_of(result, view)
         if not region.inside(dipoles.points, box).any():
             raise InputError("the region holds none of the current; give its ends in the data's own lengths")
         current = replace(current, dipoles=region.without(dipoles, box))
-        remark += ", less the region {:g}:{:g},{:g}:{:g},{:g}:{:g}".format(*box)
+        if isinstance(box, region.MeshPart):
+            remark += f", less the part {printable(box.name).encode('ascii', 'replace').decode()}".replace("\n", " ")
+        else:
+            remark += ", less the region {:g}:{:g},{:g}:{:g},{:g}:{:g}".format(*box)
     pattern = _on_sphere(dataset, current, remark if dataset.scale_known else f"{remark}, on an arbitrary scale")
     if dataset.scan is not None and result is not None:
         vouched = vouching(dataset, result)(sphere.directions_at(np.radians(pattern.theta), np.radians(pattern.phi)))

@@ -1,6 +1,7 @@
 """Opening a path or an example as a dataset, whatever its format."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from mcviewer.data.band import rows_in_band
@@ -43,12 +44,19 @@ def _volume_alone(path: Path, entries: arrays.Entries, name: str | None, options
     return dataset.adding(imported_result(label, found.volume))
 
 
-def _table(path: Path, options: ImportOptions) -> Dataset:
+def _table(path: Path, options: ImportOptions, may_ask: bool = True) -> Dataset:
     layout, could_be_scan = telling.scan_layout(path, options)
     if layout is not None:
         return scan_dataset.dataset_of(path.name, table.read(path, layout, options), options)
-    dataset = far_field_table.read(path, options)
-    return telling.noting_scan(dataset) if could_be_scan and dataset.per_frequency else dataset
+    if could_be_scan and may_ask:
+        return telling.as_far_field(partial(_table, path, may_ask=False), options)
+    return far_field_table.read(path, options)
+
+
+def _arrays(name: str, entries: arrays.Entries, options: ImportOptions) -> Dataset:
+    if options.part == NEAR:
+        return scan_dataset.dataset_of(name, named_arrays.read(entries, options), options)
+    return far_field_arrays.read(name, entries, options)
 
 
 def read_file(path: Path, array: str | None, options: ImportOptions) -> Dataset:
@@ -70,8 +78,12 @@ def read_file(path: Path, array: str | None, options: ImportOptions) -> Dataset:
         if is_scan:
             return scan_dataset.dataset_of(path.name, named_arrays.read(entries, options), options)
         if array is None and is_far_field(entries, options):
-            dataset = far_field_arrays.read(path.name, entries, options)
-            return telling.noting_scan(dataset) if could_be_scan and dataset.per_frequency else dataset
+            read = partial(_arrays, path.name, entries)
+            return (
+                telling.as_far_field(read, options)
+                if could_be_scan
+                else far_field_arrays.read(path.name, entries, options)
+            )
         settings.refuse_part(options.part)
         return _volume_alone(path, entries, array, options)
 

@@ -35,11 +35,17 @@ def read_triangles(path: Path | str) -> np.ndarray:
             triangles = _read_binary(path, count)
         else:
             raise InputError("this is not an STL file, or it is cut short; export the surface as STL again")
-        if not len(triangles):
-            raise InputError("the mesh has no triangles; export the surface again")
-        if not np.isfinite(triangles).all():
-            raise InputError("a corner of the mesh is NaN or infinite; export the surface again")
-        return triangles
+        return checked(triangles)
+
+
+def checked(triangles: np.ndarray) -> np.ndarray:
+    if not len(triangles):
+        raise InputError("the mesh has no triangles; export the surface again")
+    if len(triangles) > MAX_TRIANGLES:
+        raise InputError(TOO_FINE)
+    if not np.isfinite(triangles).all():
+        raise InputError("a corner of the mesh is NaN or infinite; export the surface again")
+    return triangles
 
 
 def _is_ascii(head: bytes) -> bool:

@@ -29,11 +29,14 @@ class ErrorBars:
     refits: int
     uncertainty: Uncertainty | None
 
+    def distance_of(self, current: Frame) -> float:
+        return distance(current, self.anchor)
+
     def given_to(self, result: Result) -> Result:
         """The anchor is about the mean of the currents that the data allow, so the two errors add in squares."""
         current = result.field
         assert isinstance(current, Frame)
-        apart = distance(current, self.anchor)
+        apart = self.distance_of(current)
         uncertainty = self.uncertainty
         if uncertainty is not None and apart > 0:
             deviations = (*uncertainty.deviations, difference(current, self.anchor))

@@ -7,7 +7,7 @@ import numpy as np
 from mcviewer.data.currents import DipoleCurrent
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.units import METRES, length_text
-from mcviewer.io import stl
+from mcviewer.io import meshes
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.estimation.extent.cube import find_cube
 from mcviewer.solver.model.domain import ORIGIN, Cube
@@ -22,7 +22,7 @@ SUBJECT = "The STL model"
 
 
 def with_geometry(dataset: Dataset, source: str) -> Dataset:
-    triangles, notices = stl.read_triangles(source), [one for one in dataset.notices if not one.startswith(SUBJECT)]
+    triangles, notices = meshes.read_triangles(source), [one for one in dataset.notices if not one.startswith(SUBJECT)]
     if (cube := _source_cube(dataset)) is not None:
         triangles, notice = _fitted(triangles, cube, dataset.unit)
         if notice:

@@ -9,9 +9,9 @@ from mcviewer.data.dataset import Result
 from mcviewer.data.replay import Frame
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.data.units import point_text
-from mcviewer.pipeline.error_bars import ErrorBars, difference, distance
+from mcviewer.pipeline.error_bars import ErrorBars, difference
 from mcviewer.solver.inference.error_bar import ErrorBar
-from mcviewer.solver.scoring.current_error import BLUR
+from mcviewer.solver.scoring.current_error import BLUR, pattern_errors
 
 # A real current is smoother than the dipoles, which shows under a fine blur and in no draw. So the map also allows
 # for a displacement that alone would give this many times the error.
@@ -28,12 +28,22 @@ class DipoleErrorBars(ErrorBars):
 
     is_bound: bool = False
     missing: str = ""
+    of_pattern: bool = False
+
+    def distance_of(self, current: Frame) -> float:
+        if not self.of_pattern:
+            return super().distance_of(current)
+        assert current.dipoles is not None and self.anchor.dipoles is not None
+        if np.array_equal(current.dipoles.stacked(), self.anchor.dipoles.stacked()):
+            return 0.0
+        return float(np.sqrt(np.nanmean(pattern_errors(current.dipoles, self.anchor.dipoles) ** 2)))
 
     def given_to(self, result: Result) -> Result:
         result = super().given_to(result)
         error, details = result.metrics["estimated_error"], dict(result.details)
         assert isinstance(result.field, DipoleCurrent)
-        details["error_is_bound"] = self.is_bound and distance(result.field, self.anchor) == 0
+        details["error_is_bound"] = self.is_bound and self.distance_of(result.field) == 0
+        details["error_of"] = "pattern" if self.of_pattern else "current"
         own = f"{result.method}: The current may be wrong by", MISSING
         warnings = [warning for warning in details.get("warnings", ()) if not warning.startswith(own)]
         if self.missing:
@@ -55,13 +65,15 @@ def error_bars_of(anchor: DipoleCurrent, bar: ErrorBar, with_map: bool, unit: st
             "it can on a wire. Currents that cancel radiate nothing, as do those on the radials at the foot of a mast. "
             "Give the wires (--support DECK.nec) to see them."
         )
-    return DipoleErrorBars(anchor, bar.error, len(bar.deviations), uncertainty, bar.is_bound, missing)
+    return DipoleErrorBars(anchor, bar.error, len(bar.deviations), uncertainty, bar.is_bound, missing, bar.of_pattern)
 
 
 def _remedy(result: Result) -> str:
     # Of per-frequency results, only those of a scan mark their rows.
     more = "measure more of the sphere" if result.observed is None else "scan more points or a wider area"
     cause, measure = "quite different currents", f"{more}, or to measure with less noise"
+    if result.surface is not None:
+        return f"{cause} on this mesh explain the data as well. It would help to {measure}."
     if result.wiring is not None:
         return (
             f"{cause} on these wires explain the data as well. It would help to check that the deck has every wire "

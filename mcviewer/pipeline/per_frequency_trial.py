@@ -18,7 +18,8 @@ from mcviewer.data.units import METRES
 from mcviewer.data.wiring import Wiring
 from mcviewer.io.design import read_design
 from mcviewer.io.element_table import read_elements
-from mcviewer.io.support import read_support
+from mcviewer.io.scans.readings import TOO_NEAR
+from mcviewer.io.support import is_mesh, read_plane, read_surface
 from mcviewer.pipeline import per_frequency_error, source_warnings
 from mcviewer.pipeline.error_bars import ErrorBars, Step
 from mcviewer.pipeline.ground import check_above_ground, ground_of, ground_warnings
@@ -30,11 +31,12 @@ from mcviewer.solver.estimation.instrument import wild_readings
 from mcviewer.solver.inference import checks, posing
 from mcviewer.solver.inference.problem import Problem
 from mcviewer.solver.methods.iterate import Iterate
-from mcviewer.solver.model.domain import Domain, Support
+from mcviewer.solver.model.domain import Domain, Support, Surface
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.model.source_model import ELECTRIC
 from mcviewer.solver.operators.forward import radiate
+from mcviewer.solver.pulse import pulse
 from mcviewer.solver.scoring import misfit
 from mcviewer.solver.sources import directions, hold_out, sampling
 from mcviewer.solver.spaces.wires import OnWires
@@ -45,6 +47,7 @@ CURVE_DIRECTIONS = 400
 MISFIT_DIRECTIONS = 5000
 # So many draws from the posterior give the deviation of each segment's current.
 WIRE_DRAWS = 64
+UNFINISHED = "The solve stopped at its limit of rounds, while the current was still changing."
 
 
 class PerFrequencyTrial(Trial):
@@ -67,9 +70,10 @@ class PerFrequencyTrial(Trial):
             # No solver's output is exact, and a level that is too low ruins the fit. So it is found all the same.
             self._snr_db = settings.add_noise
 
-        self._design = design = None if settings.support is None else read_design(settings.support, dataset)
+        self._design = design = read_design(settings.support, dataset) if isinstance(settings.support, str) else None
         self.findings.warnings += design.notices if design else ()
         self.findings.warnings += settings.elements.notices if isinstance(settings.elements, Elements) else ()
+        self.findings.warnings += [notice for notice in dataset.notices if notice.startswith(TOO_NEAR)]
         self._stated = Domain(
             settings.center,
             settings.side,
@@ -77,9 +81,11 @@ class PerFrequencyTrial(Trial):
             support=design.wires if design else _support(dataset, settings),
             ground=ground_of(dataset, settings),
             sources=settings.sources,
+            zero_field=settings.zero_field,
         )
         check_above_ground(self._stated)
         self.observation = self._prepare(measurements)
+        self.surface = support if isinstance(support := self.observation.domain.support, Surface) else None
         self.cube = self.observation.domain.cube
         memory.require(
             self.observation.memory + 2 * memory.volume_bytes(settings.grid),
@@ -104,6 +110,7 @@ class PerFrequencyTrial(Trial):
         samples = self.dataset.required_samples()
         # A mask does not look at the values, so they can carry the rows' numbers through it.
         self._given = self._thinned(self._in_band(samples.with_values(np.arange(len(samples))))).values
+        pulse("checking the data")
         wild = wild_readings.find(measurements)
         self._kept = self._given[~wild]
         if not wild.any():
@@ -120,7 +127,7 @@ class PerFrequencyTrial(Trial):
         return directions.thin(measurements, self.settings.rate, self.settings.seed, self.settings.mask)
 
     def current_of(self, iterate: Iterate) -> DipoleCurrent:
-        return DipoleCurrent(iterate.snapshot(), self.cube)
+        return DipoleCurrent(iterate.snapshot(), self.cube, self.observation.space.detail)
 
     @cached_property
     def _followed(self) -> Measurements | Scan:
@@ -140,6 +147,8 @@ class PerFrequencyTrial(Trial):
         found["sources"] = self.observation.domain.sources or ELECTRIC
         if isinstance(self.measurements, Scan) and (cone := cone_of(self.measurements, iterate.snapshot())):
             found |= {"cone_axis": cone[0].tolist(), "cone_degrees": float(np.degrees(cone[1]))}
+        if found.get("converged") is False and iterate.number == iterate.total:
+            found["notes"] = [*self.findings.details.get("notes", ()), UNFINISHED]
         if "snr_db_by_frequency" in found:
             found["snr_db"] = float(np.median(found["snr_db_by_frequency"]))
         return found
@@ -208,4 +217,6 @@ def _with_elements_read(dataset: Dataset, settings: Settings) -> Settings:
 def _support(dataset: Dataset, settings: Settings) -> Support | None:
     if isinstance(settings.elements, Elements):
         return settings.elements.boxes
-    return None if settings.support is None else read_support(settings.support)
+    if len(settings.supports) > 1 or any(map(is_mesh, settings.supports)):
+        return read_surface(settings.supports, settings.mesh_unit, dataset.unit)
+    return read_plane(settings.supports[0]) if settings.supports else None

@@ -29,6 +29,8 @@ def _text(name: str, value: Any) -> str:
         value = Path(str(value.get("file", ""))).name or len(value.get("rows", ()))
     elif name in ("support", "elements") and isinstance(value, str):
         value = Path(value).name
+    elif name == "support" and isinstance(value, list):
+        value = " + ".join(Path(str(part)).name for part in value)
     elif name == "rate" and isinstance(value, int | float):
         value = f"{100 * value:g}%"
     elif name == "frequencies" and isinstance(value, list) and all(map(is_number, value)):
@@ -113,6 +115,8 @@ def _flag(name: str, value: Any) -> list[str]:
     if isinstance(value, Mapping):
         # Elements that were made in the window are in no file until they are exported.
         return [flag, str(value.get("file") or "elements.csv")]
+    if name == "support" and isinstance(value, list):
+        return [word for part in value for word in (flag, str(part))]
     separator = ":" if name == "frequencies" else ","
     return [flag, separator.join(map(str, value)) if isinstance(value, list | tuple) else str(value)]
 

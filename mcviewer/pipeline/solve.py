@@ -8,7 +8,7 @@ import numpy as np
 
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.ground_text import NONE
-from mcviewer.data.settings import STATIC_ONLY, Settings
+from mcviewer.data.settings import SOURCE_SPACE, STATIC_ONLY, Settings
 from mcviewer.pipeline.conditioning import Conditioner
 from mcviewer.pipeline.error_bars import ANCHOR, STAGE, Step
 from mcviewer.pipeline.per_frequency_trial import PerFrequencyTrial
@@ -31,11 +31,7 @@ def check_fit(dataset: Dataset, settings: Settings, methods: Sequence[str]) -> N
     settings.check(methods)
     checks = Checks()
     checks.problems += filter(None, (METHODS[name].obstacle(dataset.problem(settings.model)) for name in methods))
-    other, names = (
-        (STATIC, STATIC_ONLY)
-        if dataset.per_frequency
-        else (PER_FREQUENCY, ("spacing", "support", "elements", "ground", "sources"))
-    )
+    other, names = (STATIC, STATIC_ONLY) if dataset.per_frequency else (PER_FREQUENCY, SOURCE_SPACE)
     for name in names:
         remedy = f"leave it out, or read the file with --current {other}"
         checks.require(getattr(settings, name) in (None, False, NONE), f"{name} is for a {other} current; {remedy}")
@@ -124,7 +120,7 @@ class Solve:
         """The current iterate without metrics. It shares no memory with the solve."""
         assert self._run.iterate is not None, "a solve has no result before its first step"
         trial = self._trial
-        details = trial.details(self._run.iterate) | {"convention": trial.dataset.convention} | trial.findings.details
+        details = trial.findings.details | trial.details(self._run.iterate) | {"convention": trial.dataset.convention}
         if trial.findings.warnings:
             details["warnings"] = list(trial.findings.warnings)
         return Result(
@@ -138,6 +134,7 @@ class Solve:
             history={name: np.array(values) for name, values in self._run.history.items()},
             details=details,
             wiring=trial.wiring(self._run.iterate),
+            surface=trial.surface,
             completed_scan=trial.completed_scan(self._run.iterate),
         )
 

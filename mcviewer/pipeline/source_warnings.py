@@ -6,7 +6,7 @@ from mcviewer.solver.estimation.extent import coverage
 from mcviewer.solver.inference.checks import Residual
 from mcviewer.solver.inference.problem import Problem
 from mcviewer.solver.model.dipoles import Dipoles
-from mcviewer.solver.model.domain import Plane
+from mcviewer.solver.model.domain import Doubt, Plane
 from mcviewer.solver.model.elements import Boxes
 from mcviewer.solver.model.wires import Wires
 from mcviewer.solver.spaces.box import Box
@@ -24,6 +24,14 @@ MISFIT_REMEDIES = {
     Boxes: "The elements may miss part of the source: check their places, sizes and unit of length, "
     "or solve without them to see what else radiates.",
     Plane: "The sheet may miss part of the source: check --support, --side and --sources.",
+}
+DOUBTS = {
+    Doubt.CONVENTION: "The scan speaks against its time convention: with the other one, its waves come from a more "
+    "compact source. If this one is wrong, the picture is a mirror image. Check it, and state it with --convention.",
+    Doubt.SIZE: "The search for the source's size ended on its bound: the source may be larger than these samples can "
+    "show. Sample more finely, or give --support or --side.",
+    Doubt.DEPTH: "The search for the sheet's depth ended on its bound: the scan does not show how far away the source "
+    "is. Give the plane of the antenna's face with --support, as in z=-50mm.",
 }
 TOO_LARGE = (
     "The source is too large for the full fit. The picture shows where current flows, but blurs the parts of an "
@@ -47,7 +55,7 @@ def before_solving(problem: Problem) -> list[str]:
                 f"{directions} directions are too few to tell {count} elements apart with confidence. "
                 f"Measure at least {FEWEST_DIRECTIONS * count}."
             )
-    return [*warnings, *problem.doubts]
+    return [*warnings, *(DOUBTS[doubt] for doubt in domain.doubts)]
 
 
 def of_result(problem: Problem, dipoles: Dipoles, residual: Residual) -> list[str]:

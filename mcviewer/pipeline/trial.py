@@ -18,6 +18,7 @@ from mcviewer.solver.errors import LARGEST_CURRENT, InputError
 from mcviewer.solver.methods import METHODS
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import SCAN_PATCH, Parameters
+from mcviewer.solver.model.domain import Surface
 from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.model.source_model import FREE
 from mcviewer.solver.sources.sampling import Stream, generator
@@ -48,6 +49,7 @@ class Trial(ABC):
 
     observation: Any
     observed: np.ndarray | None = None
+    surface: Surface | None = None
     estimates_errors = False
     includes_anchor = False
     error_bars: ErrorBars | None = None

@@ -14,6 +14,7 @@ MOST_GOOD, MOST_FAIR = 0.1, 0.3
 GRAVE = (
     "The misfit is",
     "The model does not explain the data:",
+    "This is a near-field scan",
     "The data do not fit",
     "The data contradict",
     "The curl model cannot",
@@ -42,6 +43,8 @@ def level_of(error: float) -> str:
 def verdict(dataset: Dataset, result: Result) -> Verdict:
     """The error against a reference settles it. Without one, the estimate and the warnings do."""
     found = _of_current(dataset, result)
+    if result.details.get("converged") is False and result.metrics and "stopped" not in result.details:
+        found = Verdict(f"{found.sentence} The solve stopped at its limit of rounds.", found.level)
     if dataset.scan is None or result.field.dipoles is None or not result.metrics:
         return found
     return Verdict(f"{found.sentence} The scan vouches for the pattern {_cone(result)}.", found.level)
@@ -72,7 +75,7 @@ def _of_current(dataset: Dataset, result: Result) -> Verdict:
         return Verdict("Another program made this, and there is no reference to judge it by.", UNKNOWN)
     if not result.metrics:
         return Verdict("Still solving: the picture may yet change.", UNKNOWN)
-    return _from_the_data(dataset, result, blur)
+    return _from_the_data(dataset, result, " in its pattern" if result.details.get("error_of") == "pattern" else blur)
 
 
 def _from_the_data(dataset: Dataset, result: Result, blur: str) -> Verdict:
@@ -123,6 +126,8 @@ def _remedy(dataset: Dataset, result: Result) -> str:
     more = "measure more of the sphere" if dataset.scan is None else "scan more points or a wider area"
     if result.wiring is not None:
         return f"Check the deck's wires, or {more}."
+    if result.surface is not None:
+        return f"Check the mesh, or {more}."
     if result.has_elements:
         return f"Give tighter boxes, or {more}."
     return f"Give the wires, or {more}." if dataset.scan is None else f"{more.capitalize()}."

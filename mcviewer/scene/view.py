@@ -57,6 +57,7 @@ class View:
 
     `subject` labels the result of the views that show only one. `cut_phi` is a pattern cut's azimuth in degrees.
     `off_box` is the region that `switching_off` leaves out: the low and high x, y and z in the data's own lengths.
+    `off_part` names a part of the mesh to leave out in its place.
     `phase` is the instant of an animated current in degrees, or −1 for its envelope. The near field's plane lies
     across `near_axis`, or the current's thinnest axis for −1. It is at `near_place`, in the data's own lengths, or just
     clear of the current while `near_auto` holds.
@@ -120,6 +121,7 @@ class View:
     cut_paper: str = "auto"
     switching_off: bool = False
     off_box: tuple[float, ...] = (0.0,) * 6
+    off_part: str = ""
     geometry: bool = True
     phase: float = -1.0
     near_field: str = "E"
@@ -256,6 +258,7 @@ def dataset_view(dataset: Dataset, **preferences: Any) -> View:
     """The view that was saved with a dataset, over the defaults for its kind."""
     # A wire may lie anywhere, and a slice would miss it.
     usual = {"page": FIRST_PAGE, "follow_peak": True, "cut": "both" if dataset.per_frequency else "slices"}
+    usual["decibels"] = any(result.surface for result in dataset.results.values())
     usual["auto_zoom"] = dataset.per_frequency and "zoom" not in dataset.session
     return View.restored(usual | preferences | dict(dataset.session))
 

@@ -16,11 +16,12 @@ from mcviewer.solver.inference.estimator import Estimator, Solution
 from mcviewer.solver.inference.noise import POWER, gaussians
 from mcviewer.solver.inference.problem import Frequency
 from mcviewer.solver.operators.conjugate_gradients import LinearMap
+from mcviewer.solver.operators.linear import ITERATED
 from mcviewer.solver.pulse import pulse
 
 # A solve has converged when its last few steps each lowered the cost by under a share. These are that share and the
-# most steps: of a final solve, and of any other.
-FINAL, ROUGH, LAST_STEPS = (2e-3, 150), (1e-2, 30), 3
+# most steps: of a final solve, of the first, whose prior is still to be learnt, and of any other.
+FINAL, FIRST, ROUGH, LAST_STEPS = (3e-3, 150), (2e-2, 12), (2e-2, 25), 3
 # So many frequencies keep their fast form between solves.
 PLANS_KEPT = 4
 
@@ -96,7 +97,7 @@ class GradientSolution(Solution):
         """A draw costs a solve, and one of many unknowns is typical enough."""
         system, weights = self.system, gaussians(random, len(self.weights))
         readings = system.readings(weights) + np.sqrt(self.variance) * gaussians(random, system.frequency.count)
-        dual = system.solve(readings, np.ones(len(readings), bool), self.variance, None, ROUGH)[0]
+        dual = system.solve(readings, np.ones(len(readings), bool), self.variance, None, (ROUGH[0], FINAL[1]))[0]
         return np.asarray(weights - system.weights(dual))[:, None]
 
 
@@ -118,7 +119,7 @@ class ByGradients(Estimator):
         frequency, system = self._frequency, _System(self._frequency, self._points, root, 1.0)
         drawn = system.readings(gaussians(np.random.default_rng(0), root.shape[1])).astype(complex)
         system = replace(system, size=float(np.sqrt(POWER * len(drawn) / _energy(drawn))))
-        used, limits = ~(frequency.is_held & holds_out), FINAL if is_final else ROUGH
+        used, limits = ~(frequency.is_held & holds_out), FINAL if is_final else FIRST if size is None else ROUGH
         self._dual, misses, converged = system.solve(frequency.readings, used, float(variance), self._dual, limits)
         weights, count = system.weights(self._dual), int(used.sum())
         misfits = _energy(misses[used]), count, _energy(misses[~used])
@@ -131,4 +132,4 @@ def _energy(values: np.ndarray) -> float:
 
 @lru_cache(PLANS_KEPT)
 def _fast_form(frequency: Frequency, points: bytes) -> tuple[LinearMap, LinearMap]:
-    return frequency.forward.fixed_at(np.frombuffer(points).reshape(-1, 3))
+    return frequency.forward.fixed_at(np.frombuffer(points).reshape(-1, 3), ITERATED)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mcviewer.solver.pulse import pulse
+
 
 @dataclass(frozen=True, eq=False)
 class Equations:
@@ -30,6 +32,7 @@ class Equations:
 
     def within(self, span: np.ndarray) -> "Equations":
         """The equations for c′, where c = `span` c′."""
+        pulse()
         if np.iscomplexobj(self.gram) and not np.iscomplexobj(span):
             gram = unpack(span.T @ pack(self.gram) @ span)
         else:

@@ -8,7 +8,8 @@ from mcviewer.solver.estimation.hidden_current import HiddenCurrent, hidden_curr
 from mcviewer.solver.inference.fit import Fit
 from mcviewer.solver.inference.learning import TRIAL_ROUNDS
 from mcviewer.solver.model.dipoles import Dipoles
-from mcviewer.solver.scoring.current_error import current_errors
+from mcviewer.solver.model.source_model import BOTH
+from mcviewer.solver.scoring.current_error import current_errors, pattern_errors
 
 DRAWS = 4
 
@@ -18,13 +19,15 @@ class ErrorBar:
     """The current's variance is the sum of the squared `deviations`, which make it wrong by the share `error`.
 
     If the data and the prior leave less open than the source space itself does, that share `is_bound`. It includes
-    any `hidden` current, which no deviation shows.
+    any `hidden` current, which no deviation shows. Equivalent currents that the field does not settle have no error
+    but that `of_pattern`.
     """
 
     deviations: list[Dipoles]
     error: float
     is_bound: bool
     hidden: HiddenCurrent | None = None
+    of_pattern: bool = False
 
 
 def error_bar(fit: Fit) -> ErrorBar:
@@ -40,7 +43,14 @@ def error_bar(fit: Fit) -> ErrorBar:
     mean, draws = drawn.snapshot(), list(drawn.draws(DRAWS))
     weight = prior.draw_weight / np.sqrt(len(draws))
     deviations += [mean.mixed(-weight, draw, weight) for draw in draws]
-    squares = [np.nanmean(current_errors(found.mixed(1, one, 1), found) ** 2) for one in deviations]
-    hidden = hidden_current(found) if fit.problem.domain.support is None and fit.uses_matrices else None
+    domain = fit.problem.domain
+    # Two kinds of current on a surface can radiate any field in many ways.
+    of_pattern = domain.sources == BOTH and domain.support is not None and not domain.zero_field
+    found, *deviations = fit.problem.presented([found, *deviations])
+    squares = [
+        np.nanmean((pattern_errors if of_pattern else current_errors)(found.mixed(1, one, 1), found) ** 2)
+        for one in deviations
+    ]
+    hidden = hidden_current(found) if domain.support is None and fit.uses_matrices else None
     error = float(np.hypot(np.sqrt(sum(squares)), hidden.share if hidden else 0))
-    return ErrorBar(deviations, max(error, prior.least_error), error < prior.least_error, hidden)
+    return ErrorBar(deviations, max(error, prior.least_error), error < prior.least_error, hidden, of_pattern)

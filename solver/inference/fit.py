@@ -71,11 +71,11 @@ class Fit:
         self.moments = self._moments_of([solution.weights for solution in self.solutions])
 
     @classmethod
-    def first(cls, problem: Problem, prior: Prior, like: "Fit | None" = None, is_final: bool = False) -> "Fit":
-        """With the noise of a fit that it is `like`, and then on all the readings."""
+    def first(cls, problem: Problem, prior: Prior, like: "Fit | None" = None, uses_matrices: bool = True) -> "Fit":
+        """With the noise of a fit that it is `like`, it is final, and on all the readings."""
         parts = []
         for frequency in problem.frequencies:
-            estimator = _estimator(problem.uses_matrices(prior), frequency, prior)
+            estimator = _estimator(uses_matrices and problem.uses_matrices(prior), frequency, prior)
             variance = frequency.stated_variance or estimator.ceiling or FIRST_NOISE * POWER
             allowance = max(variance, frequency.energy * min(FIRST_MISS, FIRST_MISS_BY_POINT / len(prior.points)))
             if like is not None:
@@ -83,7 +83,7 @@ class Fit:
                 wavenumber = frequency.forward.wavenumber
                 variance, allowance = (float(np.interp(wavenumber, like.problem.wavenumbers, one)) for one in levels)
             parts.append(Part(frequency, estimator, None, variance, allowance))
-        return cls(problem, prior, parts, like is None, is_final)
+        return cls(problem, prior, parts, like is None, like is not None)
 
     def under(self, prior: Prior, holds_out: bool = True, is_final: bool = False) -> "Fit":
         """The next round, with the noise and the sizes that this one implies. Readings that were fitted stay so."""

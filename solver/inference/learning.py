@@ -53,7 +53,7 @@ class Learning:
             prior = fit.learnt
 
         if some is not self._problem:
-            yield Round(Fit.first(self._problem, prior, like=fit, is_final=True), 1, 1)
+            yield Round(Fit.first(self._problem, prior, like=fit), 1, 1)
             return
         total = prior.final_rounds if fit.uses_matrices else 1
         for number in range(1, total + 1):
@@ -89,7 +89,8 @@ class Learning:
         if not wins(np.sqrt(noise / sum(part.frequency.held_energy for part in fit.parts)), fit.held_out_error):
             return fit
         challenger = yield from self.settle(fit.under(competitor), TRIAL_ROUNDS)
-        fit = yield from self.settle(fit.under(fit.learnt), TRIAL_ROUNDS)
+        if not fit.has_settled and fit.uses_matrices:
+            fit = yield from self.settle(fit.under(fit.learnt), TRIAL_ROUNDS)
         self.held_out_errors = {one.prior.name: one.held_out_error for one in (fit, challenger)}
         return challenger if wins(challenger.held_out_error, fit.held_out_error) else fit
 

@@ -3,10 +3,11 @@
 from functools import partial
 
 import numpy as np
-from scipy.linalg import eigh
+from scipy.linalg import eigh, solve_triangular
 
 from mcviewer.solver.estimation.noise.evidence import likeliest_noise
 from mcviewer.solver.inference.equations import Equations, times
+from mcviewer.solver.inference.patterns import pivoted_cholesky
 
 # Each frequency is scaled to this mean power of a reading, so that a direction's two have 1.
 POWER = 0.5
@@ -16,6 +17,8 @@ BEST_SNR_DB = 80.0
 RATIOS = np.logspace(2, -14, 161)
 # Few samples allow any small noise. The largest is taken whose log evidence is within this of the best.
 DOUBT = 2.0
+# More than this many take seconds, in which the solve could not be stopped.
+MOST_EIGENVALUES = 1500
 
 
 def gaussians(random: np.random.Generator, *shape: int) -> np.ndarray:
@@ -41,6 +44,11 @@ def snr_db_at(power: float, variance: float) -> float:
 
 def find_variance(white: Equations) -> float:
     """The variance of the noise, from equations whose coefficients are alike and independent."""
+    if len(white.gram) > MOST_EIGENVALUES and white.count > 1.5 * len(white.gram):
+        # With readings to spare, what least squares leaves says as much, in a tenth of the time.
+        factor, picked = pivoted_cholesky(white.gram.copy(), 1e-13 * white.gram.diagonal().real.max())
+        explained = np.linalg.norm(solve_triangular(factor[picked], white.projection[picked], lower=True)) ** 2
+        return left_over(white.energy - float(explained), white.count, len(picked))
     values, vectors = eigh(white.gram, driver="evd", check_finite=False)
     seen = np.flatnonzero(values > 1e-13 * values[-1])[-white.count :]
     powers = np.abs(times(vectors.conj().T, white.projection)[seen]) ** 2 / values[seen]

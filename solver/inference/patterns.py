@@ -175,6 +175,7 @@ def gram_of(parts: Iterable[np.ndarray]) -> np.ndarray:
 
 def pivoted_cholesky(matrix: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
     """F with F Fᴴ ≈ `matrix`, which is overwritten, and the rows of F that form a lower triangle."""
+    pulse()
     factorise = get_lapack_funcs("pstrf", (matrix,))
     triangle, pivots, rank, _ = factorise(matrix.T, tol=tolerance, lower=True, overwrite_a=True)
     rank = max(rank, 1)

@@ -14,18 +14,16 @@ from mcviewer.solver.model.domain import Domain, Plane, Surface
 from mcviewer.solver.model.elements import Boxes
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.model.scan import Scan
-from mcviewer.solver.model.source_model import ELECTRIC
+from mcviewer.solver.model.source_model import BOTH, ELECTRIC
 from mcviewer.solver.model.wires import Wires
+from mcviewer.solver.pulse import pulse
 from mcviewer.solver.spaces.box import Box
 from mcviewer.solver.spaces.elements import Elements
+from mcviewer.solver.spaces.mesh import Mesh
 from mcviewer.solver.spaces.sheet import Sheet
 from mcviewer.solver.spaces.space import Space
 from mcviewer.solver.spaces.wires import OnWires
 
-MIRRORED = (
-    "The scan speaks against its time convention: with the other one, its waves come from a more compact source. If "
-    "this one is wrong, the picture is a mirror image. Check it, and state it with --convention."
-)
 FEWEST_PROBES = 8
 # A probe within this share of the scan's step of the source is in it.
 TOUCHING = 0.1
@@ -36,30 +34,31 @@ def prepare(measurements: Measurements | Scan, stated: Domain, snr_db: float | N
     if not measurements.values.any():
         raise InputError("the field is zero everywhere, so there is no current to find; check the file")
     stated = _centered_on_plane(stated)
+    if stated.zero_field and not (isinstance(stated.support, Surface) and stated.sources in (None, BOTH)):
+        raise InputError("the zero-field condition needs both kinds of current on a closed mesh; give one as --support")
     if isinstance(measurements, Scan):
         _check_probes(measurements.probes, stated)
-    space, is_mirrored = _space(measurements, stated, snr_db, seed)
-    return replace(Problem.of(measurements, space, snr_db, seed), doubts=(MIRRORED,) * is_mirrored)
+    pulse("finding the source's place and size")
+    return Problem.of(measurements, _space(measurements, stated, snr_db, seed), snr_db, seed)
 
 
-def _space(measurements: Measurements | Scan, stated: Domain, snr_db: float | None, seed: int) -> tuple[Space, bool]:
-    """The one that applies, and whether the data speak against their time convention."""
+def _space(measurements: Measurements | Scan, stated: Domain, snr_db: float | None, seed: int) -> Space:
     wavelength = 2 * np.pi / float(measurements.distinct_wavenumbers[-1])
     if isinstance(stated.support, Boxes | Wires):
         if stated.sources not in (None, ELECTRIC):
             raise InputError("wires and elements carry electric current; leave out --sources, or the support")
         kind = Elements if isinstance(stated.support, Boxes) else OnWires
-        return kind(replace(stated, sources=ELECTRIC), wavelength), False
+        return kind(replace(stated, sources=ELECTRIC), wavelength)
+    if isinstance(stated.support, Surface):
+        return Mesh(locating.on_mesh(measurements, find_cube(measurements, stated), snr_db, seed), wavelength)
     if not isinstance(measurements, Scan):
-        return Box(find_cube(measurements, stated), wavelength), False
+        return Box(find_cube(measurements, stated), wavelength)
     if (normal := normal_of(measurements)) is not None:
         is_volume = stated.support is None and stated.center is not None and stated.side is not None
         is_parallel = stated.support is None or (isinstance(stated.support, Plane) and stated.support.axis == normal)
         if is_parallel and not is_volume:
-            domain, is_mirrored = locating.on_sheet(measurements, stated, normal, snr_db, seed)
-            return Sheet(domain), is_mirrored
-    domain, is_mirrored = locating.in_box(measurements, stated, snr_db, seed)
-    return Box(domain, wavelength), is_mirrored
+            return Sheet(locating.on_sheet(measurements, stated, normal, snr_db, seed))
+    return Box(locating.in_box(measurements, stated, snr_db, seed), wavelength)
 
 
 def _centered_on_plane(stated: Domain) -> Domain:
@@ -78,7 +77,12 @@ def _check_probes(probes: np.ndarray, stated: Domain) -> None:
     reach, support, inside = TOUCHING * step_of(probes), stated.support, np.zeros(len(probes), bool)
     if isinstance(support, Wires | Surface):
         corners = support.segments if isinstance(support, Wires) else support.triangles
-        inside = KDTree(np.vstack([*corners.swapaxes(0, 1), corners.mean(axis=1)])).query(probes)[0] < reach
+        inside = (
+            KDTree(np.vstack([*corners.swapaxes(0, 1), corners.mean(axis=1)])).query(
+                probes, distance_upper_bound=reach
+            )[0]
+            < reach
+        )
     elif isinstance(support, Boxes):
         for center, size in zip(support.centers, support.sizes, strict=True):
             inside |= np.all(np.abs(probes - center) < size / 2 + reach, axis=1)

@@ -9,12 +9,15 @@ from scipy.spatial.transform import Rotation
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.inference import noise, reduction
 from mcviewer.solver.inference.noise import POWER
+from mcviewer.solver.inference.zero_field import ZeroField, matrix_bytes
+from mcviewer.solver.machine import free_bytes
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Domain
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.operators.forward import forward_of
 from mcviewer.solver.operators.linear import Forward
+from mcviewer.solver.pulse import pulse
 from mcviewer.solver.sources.hold_out import held_groups
 from mcviewer.solver.sources.sampling import Stream, generator
 from mcviewer.solver.spaces.space import Prior, Space
@@ -72,16 +75,12 @@ class Frequency:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`frequencies` leaves out those at which the field is zero. With `snr_db` None, the noise is found from the data.
-
-    `doubts` are what the search for the source found to speak against the stated facts.
-    """
+    """`frequencies` leaves out those at which the field is zero. With no `snr_db`, the data show the noise."""
 
     measurements: Measurements | Scan
     space: Space
     frequencies: tuple[Frequency, ...]
     snr_db: float | None
-    doubts: tuple[str, ...] = ()
 
     @classmethod
     def of(
@@ -91,6 +90,7 @@ class Problem:
         is_held = _held_out(measurements, domain.extent, seed)
         variance = None if snr_db is None else noise.variance_at(POWER, snr_db)
         for place, rows in enumerate(measurements.rows_by_frequency()):
+            pulse()
             forward = forward_of(samples := measurements.select(rows), domain.ground, domain.sources)
             readings = forward.readings(samples.values)
             if (peak := np.abs(readings).max()) > 0:
@@ -101,7 +101,16 @@ class Problem:
             raise InputError(
                 "the field points along its own directions, as no far field does; check the file's columns"
             )
-        return cls(measurements, space, tuple(frequencies), snr_db)
+        problem = cls(measurements, space, tuple(frequencies), snr_db)
+        if (needed := problem.memory) > (free := free_bytes()):
+            raise InputError(
+                f"a source of this size in wavelengths needs about {needed / 1e9:.3g} GB of memory and "
+                f"{free / 1e9:.3g} GB is free; give --support, a smaller --side, smaller elements or fewer "
+                "--frequencies, or close other programs"
+            )
+        # A surface that is not closed is refused before the solve.
+        _ = problem.zero_field
+        return problem
 
     @property
     def domain(self) -> Domain:
@@ -144,14 +153,25 @@ class Problem:
     def uses_matrices(self, prior: Prior) -> bool:
         return max(self._pattern_counts) <= prior.most_patterns and self._dense_bytes(prior) <= DENSE_BYTES
 
-    @property
+    @cached_property
     def memory(self) -> int:
         """About the most bytes that a solve holds."""
         prior, readings = self.space.prior(True), sum(frequency.count for frequency in self.frequencies)
+        more = 3 * matrix_bytes(self.domain) if self.domain.zero_field else 0
         if self.uses_matrices(prior):
-            return self._dense_bytes(prior) + 100 * readings
+            return self._dense_bytes(prior) + 100 * readings + more
         points = max(len(prior.points), 0 if prior.is_final else MOST_ITERATED_POINTS)
-        return points * (POINT_BYTES + 400 * len(self.frequencies)) + READING_BYTES * readings
+        # The fast form's grid has some three cells to a wavelength, in each of its threads.
+        cells = np.prod(3.2 * np.ptp(self.domain.box, axis=0) * self.wavenumbers[-1] / (2 * np.pi) + 8)
+        return int(200 * cells) + points * (POINT_BYTES + 400 * len(self.frequencies)) + READING_BYTES * readings + more
+
+    @cached_property
+    def zero_field(self) -> ZeroField | None:
+        return ZeroField(self.domain) if self.domain.zero_field else None
+
+    def presented(self, currents: list[Dipoles]) -> list[Dipoles]:
+        """Currents with the same readings, in the form that the user asked for."""
+        return currents if self.zero_field is None else self.zero_field.imposed_on(currents)
 
     def dipoles(self, points: np.ndarray, moments: np.ndarray) -> Dipoles:
         """In the user's units, from the scaled moments of `frequencies`. Any other frequency has none."""

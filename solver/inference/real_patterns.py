@@ -16,6 +16,7 @@ from mcviewer.solver.inference.patterns import Patterns, inverse_triangle, pivot
 from mcviewer.solver.operators.forward import FarFieldForward
 from mcviewer.solver.operators.lattice_sums import fewer_directions, lattice_sums
 from mcviewer.solver.operators.linear import Forward
+from mcviewer.solver.pulse import pulse
 
 # A pattern is left out when it adds less than this share of a dipole's power.
 TOLERANCE = 1e-11
@@ -84,6 +85,7 @@ class RealPatterns(Patterns):
         gram = (table.real if is_real else pack(table)).ravel()[places]
         gram[np.diag_indices_from(gram)] += RIDGE * count
         gram = blas.dtrmm(1.0, self.mixing.T, gram.T, trans_a=True, overwrite_b=True)
+        pulse()
         gram = blas.dtrmm(1.0, self.mixing.T, gram, side=1, overwrite_b=True).T
 
         sums = lattice_sums(phase_steps * directions, weights[:, 1:], [np.arange(n) - (n - 1) / 2 for n in shape])

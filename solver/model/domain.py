@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +13,14 @@ from mcviewer.solver.model.wires import Wires
 
 Point = tuple[float, float, float]
 ORIGIN: Point = 0.0, 0.0, 0.0
+
+
+class Doubt(Enum):
+    # The other time convention fits better.
+    CONVENTION = auto()
+    # The search for the source's size, or for a sheet's depth, ended on its bound.
+    SIZE = auto()
+    DEPTH = auto()
 
 
 @dataclass(frozen=True)
@@ -23,9 +33,36 @@ class Plane:
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """`triangles` (T, 3 corners, 3) in the user's frame."""
+    """`triangles` (T, 3 corners, 3) in the user's frame. If it has several `parts` (T,), those have `names`."""
 
     triangles: np.ndarray
+    parts: np.ndarray | None = None
+    names: tuple[str, ...] = ("mesh",)
+
+    @property
+    def part_numbers(self) -> np.ndarray:
+        return np.zeros(len(self.triangles), int) if self.parts is None else self.parts
+
+    @cached_property
+    def area(self) -> float:
+        first, second, third = np.moveaxis(self.triangles, 1, 0)
+        return float(np.linalg.norm(np.cross(second - first, third - first), axis=1).sum() / 2)
+
+    def outward_signs(self) -> np.ndarray:
+        """For each part: 1 if it is closed and its triangles' normals point out of it, −1 if in, and else 0."""
+        signs = []
+        for number in range(len(self.names)):
+            triangles = self.triangles[self.part_numbers == number]
+            triangles = (triangles - triangles.mean(axis=(0, 1))) / np.ptp(triangles, axis=(0, 1)).max()
+            # A closed surface has the same volume about any point, and its areas cancel as vectors.
+            first, second, third = np.moveaxis(triangles, 1, 0)
+            areas = np.cross(second - first, third - first)
+            is_closed = np.linalg.norm(areas.sum(axis=0)) < 1e-3 * np.linalg.norm(areas, axis=1).sum()
+            volume, spreads = np.sum(first * areas), np.einsum("ti,tj->ij", triangles.mean(axis=1), areas)
+            signs.append(
+                np.sign(volume) * (is_closed and np.allclose(spreads, volume / 3 * np.eye(3), 0, 1e-2 * abs(volume)))
+            )
+        return np.array(signs)
 
 
 Support = Plane | Surface | Wires | Boxes
@@ -53,7 +90,8 @@ class Domain:
 
     A static current's resolution is its `order`. A per-frequency current's is the `spacing` of its points, and
     it may lie over a `ground`, and between `bounds`: the lowest and the highest corner of a box within the cube. Of
-    that box it takes only the points that `allows` marks. `sources` is its kind: electric, magnetic or both.
+    that box it takes only the points that `allows` marks. `sources` is its kind: electric, magnetic or both. With
+    `zero_field`, it leaves no field inside its closed surface. `doubts` are what the search for it left open.
     """
 
     center: Point | None = None
@@ -65,6 +103,11 @@ class Domain:
     bounds: tuple[Point, Point] | None = None
     allows: Callable[[np.ndarray], np.ndarray] | None = None
     sources: str | None = None
+    zero_field: bool = False
+    doubts: tuple[Doubt, ...] = ()
+
+    def doubting(self, doubt: Doubt, is_due: bool = True) -> "Domain":
+        return replace(self, doubts=(*self.doubts, doubt)) if is_due and doubt not in self.doubts else self
 
     @property
     def cube(self) -> Cube:

@@ -9,7 +9,7 @@ from mcviewer.solver.model.source_model import ELECTRIC, MAGNETIC
 from mcviewer.solver.model.surroundings import HORIZON, MIRROR, Ground
 from mcviewer.solver.operators.conjugate_gradients import LinearMap
 from mcviewer.solver.operators.fourier_sum import fourier_sum, planned_sum
-from mcviewer.solver.operators.linear import Forward
+from mcviewer.solver.operators.linear import ONCE, Forward
 from mcviewer.solver.operators.probes import ProbeForward
 
 
@@ -61,12 +61,12 @@ class FarFieldForward(Forward):
         pairs = readings.reshape(2, -1)
         return np.sum([fourier_sum(k, np.einsum("pmi,pm->mi", e.conj(), pairs), points) for k, e in self.rays], axis=0)
 
-    def fixed_at(self, points: np.ndarray) -> tuple[LinearMap, LinearMap]:
+    def fixed_at(self, points: np.ndarray, tolerance: float = ONCE) -> tuple[LinearMap, LinearMap]:
         wavevectors = np.concatenate([k for k, _ in self.rays])
         polarizations = np.array([e.transpose(0, 2, 1) for _, e in self.rays], np.complex64).transpose(1, 2, 0, 3)
         outward, back, conjugates = (
-            planned_sum(points, -wavevectors, self.components),
-            planned_sum(wavevectors, points, self.components),
+            planned_sum(points, -wavevectors, self.components, tolerance),
+            planned_sum(wavevectors, points, self.components, tolerance),
             polarizations.conj(),
         )
 

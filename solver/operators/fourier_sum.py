@@ -1,9 +1,13 @@
 """Sums of plane waves between any points and any wavevectors, directly or by a non-uniform FFT."""
 
+from typing import Any
+
 import finufft
 import numpy as np
 
 from mcviewer.solver.operators.conjugate_gradients import LinearMap
+from mcviewer.solver.pulse import pulse
+from mcviewer.solver.thread_pool import ThreadPool, pool_size
 
 # The most phase factors that are held at once.
 CHUNK = 2**20
@@ -12,6 +16,8 @@ TOLERANCE = 1e-12
 # What FINUFFT spends on one point or direction, and on one cell of its grid, in units of one phase factor.
 COST_OF_POINT, COST_OF_CELL = 150, 30
 LARGEST_GRID = 2**21
+# With more points and directions than this, threads share the sums.
+SHARED_FROM = 4000
 
 
 def fourier_sum(sources: np.ndarray, strengths: np.ndarray, targets: np.ndarray) -> np.ndarray:
@@ -26,13 +32,14 @@ def fourier_sum(sources: np.ndarray, strengths: np.ndarray, targets: np.ndarray)
         return planned_sum(sources, targets, strengths.shape[1], TOLERANCE, complex)(strengths.T).T
     step = max(CHUNK // len(sources), 1)
     for start in range(0, len(targets), step):
+        pulse()
         rows = slice(start, start + step)
         sums[rows] = np.exp(1j * (targets[rows] @ sources.T)) @ strengths
     return sums
 
 
 def planned_sum(
-    sources: np.ndarray, targets: np.ndarray, count: int, tolerance: float = 1e-4, dtype: type = np.complex64
+    sources: np.ndarray, targets: np.ndarray, count: int, tolerance: float, dtype: type = np.complex64
 ) -> LinearMap:
     """The same sum, for many strengths (`count`, S) in turn. Axes along which either set is flat cost nothing."""
     source_middle, target_middle = ((places.min(axis=0) + places.max(axis=0)) / 2 for places in (sources, targets))
@@ -44,12 +51,24 @@ def planned_sum(
     oversampling = 1.25 if len(axes) == 3 and tolerance > 1e-6 else 2.0
     # The phases' own rounding grows with their span, and FINUFFT refuses a tolerance below it.
     tolerance = max(tolerance, float(np.finfo(dtype).eps * spans.max() / 4))
-    plan = finufft.Plan(
-        3, len(axes), count, tolerance, isign=1, dtype=np.dtype(dtype).name, nthreads=1, upsampfac=oversampling
-    )
     here, there = (
         np.ascontiguousarray((places - middle)[:, axes].T, before.real.dtype)
         for places, middle in ((sources, source_middle), (targets, target_middle))
     )
-    plan.setpts(*here, **dict(zip("stu", there, strict=False)))
-    return lambda strengths: after * plan.execute(np.ascontiguousarray(strengths * before, dtype))
+    options: dict[str, Any] = {"isign": 1, "dtype": np.dtype(dtype).name, "nthreads": 1, "upsampfac": oversampling}
+    threads = min(pool_size(), count) if len(sources) + len(targets) > SHARED_FROM else 1
+    plans = [finufft.Plan(3, len(axes), 1, tolerance, **options) for _ in range(threads)]
+    for plan in plans:
+        plan.setpts(*here, **dict(zip("stu", there, strict=False)))
+
+    def execute(strengths: np.ndarray) -> np.ndarray:
+        sums: np.ndarray = np.zeros((count, len(targets)), dtype)
+
+        def one(row: int, thread: int) -> None:
+            sums[row] = after * plans[thread].execute(np.ascontiguousarray(strengths[row] * before, dtype))
+
+        with ThreadPool(threads) as pool:
+            pool.run(one, np.flatnonzero(strengths.any(axis=1)).tolist())
+        return sums
+
+    return execute

@@ -1,6 +1,7 @@
 """What every forward operator offers. A kind of sensor need give only its `columns`, and may add faster forms."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -8,6 +9,10 @@ import numpy as np
 from mcviewer.solver.model.source_model import BOTH
 from mcviewer.solver.operators.conjugate_gradients import LinearMap
 from mcviewer.solver.operators.fourier_sum import CHUNK
+from mcviewer.solver.pulse import pulse
+
+# The relative error of a fast form that is used once, and of one in an iteration.
+ONCE, ITERATED = 1e-4, 2e-3
 
 
 class Forward(ABC):
@@ -51,11 +56,17 @@ class Forward(ABC):
         parts = [self.columns(points[rows]) @ readings.conj() for rows in self.batches(len(points))]
         return np.concatenate([np.empty((0, self.components)), *parts]).conj()
 
-    def fixed_at(self, points: np.ndarray) -> tuple[LinearMap, LinearMap]:
-        """`apply` and `adjoint` for many uses at these points. A fast form need be right to only 1e-4."""
+    def fixed_at(self, points: np.ndarray, tolerance: float = ONCE) -> tuple[LinearMap, LinearMap]:
+        """`apply` and `adjoint` for many uses at these points. A fast form need be right only to the `tolerance`."""
         return partial(self.apply, points), partial(self.adjoint, points)
 
-    def batches(self, count: int) -> list[slice]:
+    def is_quick_at(self, points: np.ndarray) -> bool:
+        """Whether `fixed_at` is fit for an iteration at so many points."""
+        return True
+
+    def batches(self, count: int) -> Iterator[slice]:
         """`count` points, in runs whose columns take little memory."""
         step = max(CHUNK // max(self.count, 1), 1)
-        return [slice(start, start + step) for start in range(0, count, step)]
+        for start in range(0, count, step):
+            pulse()
+            yield slice(start, start + step)

@@ -8,6 +8,7 @@ from scipy.spatial.distance import cdist
 
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.source_model import MAGNETIC
+from mcviewer.solver.pulse import pulse
 
 PAIRS_AT_ONCE = 2**15
 
@@ -80,6 +81,7 @@ def _summed(
     moments = (dipoles.moments[place][carrying] / scale).astype(np.result_type(dtype, np.complex64))
     step = max(16, PAIRS_AT_ONCE // len(sources))
     for start in range(0, len(points), step):
+        pulse()
         rows = slice(start, start + step)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             electric[rows], magnetic[rows] = _fields(points[rows], sources, moments, reflection)

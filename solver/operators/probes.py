@@ -7,12 +7,15 @@ from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.model.source_model import ELECTRIC, MAGNETIC
 from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE, MIRROR, Ground
 from mcviewer.solver.operators.conjugate_gradients import LinearMap
-from mcviewer.solver.operators.linear import Forward
+from mcviewer.solver.operators.linear import ITERATED, ONCE, Forward
 from mcviewer.solver.operators.near_field import kernel_terms, near_field
 from mcviewer.solver.operators.sheet_sums import sheet_sums
+from mcviewer.solver.operators.sphere_sums import sphere_sums
 
 # The most pairs of a point and a reading for which columns are stored, and for which a sum is taken pair by pair.
-STORED_PAIRS, SUMMED_PAIRS = 2**23, 2**25
+STORED_PAIRS, SUMMED_PAIRS = 2**23, 2**22
+# From so many on the sphere's fast form pays.
+SPHERE_PAIRS = 2**21
 
 
 class ProbeForward(Forward):
@@ -53,8 +56,22 @@ class ProbeForward(Forward):
                 parts[kind] -= MIRROR[:, None] * image
         return np.hstack(list(parts.values()))
 
+    def _fast_form(self, points: np.ndarray, tolerance: float) -> tuple[LinearMap, LinearMap] | None:
+        if sums := sheet_sums(self.kernel, self.scan, points):
+            return sums
+        is_worth_it = self.ground is None and len(points) * self.count > SPHERE_PAIRS
+        return sphere_sums(self.scan, points, self.sources, tolerance) if is_worth_it else None
+
+    def is_quick_at(self, points: np.ndarray) -> bool:
+        return len(points) * self.count <= STORED_PAIRS or self._fast_form(points, ITERATED) is not None
+
+    def adjoint(self, points: np.ndarray, readings: np.ndarray) -> np.ndarray:
+        if len(points) * self.count > SPHERE_PAIRS and (sums := self._fast_form(points, ONCE)):
+            return sums[1](readings).astype(complex)
+        return super().adjoint(points, readings)
+
     def apply(self, points: np.ndarray, moments: np.ndarray) -> np.ndarray:
-        if len(points) * self.count > SUMMED_PAIRS and (sums := sheet_sums(self.kernel, self.scan, points)):
+        if len(points) * self.count > SUMMED_PAIRS and (sums := self._fast_form(points, ONCE)):
             return sums[0](moments).astype(complex)
         scan = self.scan
         dipoles = Dipoles.of_stacked(scan.wavenumbers[:1], points, moments[None], self.ground, self.sources)
@@ -64,8 +81,8 @@ class ProbeForward(Forward):
         fields = np.where(scan.is_magnetic[:, None], FREE_SPACE_IMPEDANCE * magnetic, electric)
         return np.sum(fields * scan.axes, axis=1) / self._factor
 
-    def fixed_at(self, points: np.ndarray) -> tuple[LinearMap, LinearMap]:
-        if sums := sheet_sums(self.kernel, self.scan, points):
+    def fixed_at(self, points: np.ndarray, tolerance: float = ONCE) -> tuple[LinearMap, LinearMap]:
+        if sums := self._fast_form(points, tolerance):
             return sums
         if len(points) * self.count > STORED_PAIRS:
             return super().fixed_at(points)

@@ -4,8 +4,11 @@ import finufft
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from mcviewer.solver.model import sphere
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.source_model import BOTH
+from mcviewer.solver.operators.forward import FarFieldForward
+from mcviewer.solver.operators.linear import ITERATED
 
 # The Gaussian's σ, in wavelengths.
 BLUR = 0.2
@@ -71,3 +74,23 @@ def _energy_by_modes(points: np.ndarray, moments: np.ndarray, periods: np.ndarra
         modes = finufft.nufft3d1(x, y, z, component, tuple(counts), eps=1e-5, nthreads=1)
         total += float(np.abs(modes) ** 2 @ weights[2] @ weights[1] @ weights[0])
     return total
+
+
+def pattern_errors(found: Dipoles, truth: Dipoles) -> np.ndarray:
+    """As `current_errors`, but of what the two radiate, over the whole sphere or the sky."""
+    errors, difference = np.full(len(found.wavenumbers), np.nan), found.mixed(1, truth, -1)
+    radius, sources = sphere.radius_of(difference.with_image().points), difference.sources
+    for place, wavenumber in enumerate(found.wavenumbers):
+        if (true := truth.at([place]).stacked(sources)[0]).any():
+            directions, weights = sphere.quadrature(wavenumber * radius, truth.ground is not None)
+            forward, moments = (
+                FarFieldForward(directions, wavenumber, truth.ground, sources),
+                np.zeros((2, len(difference.points), true.shape[1]), complex),
+            )
+            moments[0], moments[1, -len(true) :] = difference.stacked(sources)[place], true
+            apply = forward.fixed_at(difference.points, ITERATED)[0]
+            wrong, whole = (
+                np.abs(apply(one / np.abs(true).max()).astype(complex)) ** 2 @ np.tile(weights, 2) for one in moments
+            )
+            errors[place] = np.sqrt(wrong / whole)
+    return errors

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.model.domain import Domain, Plane
+from mcviewer.solver.model.domain import Domain, Plane, Surface
 from mcviewer.solver.model.support import check_plane
 from mcviewer.solver.spaces import sites
 from mcviewer.solver.spaces.points import PointPrior
@@ -56,8 +56,12 @@ def _check_size(domain: Domain, wavelength: float) -> None:
     sizes = np.ptp(domain.box, axis=0)
     named = " × ".join(f"{size / wavelength:.1f}" for size in sizes if size)
     remedy = "give a smaller --side, or leave out the highest frequencies with --frequencies"
+    if is_surface := isinstance(domain.support, Surface):
+        remedy = f"if the mesh is not in the data's unit of length, give --mesh-unit; otherwise {remedy}"
     if sizes.max() > LONGEST_SIDE * wavelength:
         raise InputError(f"the source spans {named} wavelengths, and the limit is {LONGEST_SIDE:g}: {remedy}")
+    if is_surface:
+        return
     if sizes.prod() > (LARGEST_CUBE * wavelength) ** 3:
         raise InputError(
             f"the source spans {named} wavelengths, and the limit is the volume of a cube of {LARGEST_CUBE:g}: "

@@ -105,7 +105,9 @@ class PointPrior(Prior):
 
     @cached_property
     def _root(self) -> LinearOperator:
-        return block_diagonal([np.linalg.cholesky(self.covariances)])
+        return block_diagonal(
+            [sites.carried(self.domain, self.spacing, self.points, np.linalg.cholesky(self.covariances))]
+        )
 
     def root(self, wavenumber: float) -> LinearOperator:
         return self._root

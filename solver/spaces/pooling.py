@@ -12,7 +12,7 @@ WIDEST, REACH = 1.6, 2.2
 # A size's step is raised to this power, within these factors, which takes half the rounds to the same end.
 EXPONENT, LEAST_STEP, LARGEST_STEP = 1.4, 0.1, 3.0
 # The outline of the current about a point is judged over this many of the first spacings, from this many points.
-OUTLINE_WIDTH, OUTLINE_POINTS = 1.5, 600
+OUTLINE_WIDTH, OUTLINE_POINTS, MOST_OUTLINES = 1.5, 600, 5000
 
 
 @dataclass(frozen=True)
@@ -95,14 +95,19 @@ def _outlines(points: np.ndarray, powers: np.ndarray, width: float) -> np.ndarra
     """For each point, a tensor that is near 1 along the directions in which the current extends, and 0 across them."""
     strongest = np.argsort(-powers, kind="stable")[:OUTLINE_POINTS]
     places = points[strongest] / width
-    squares = cdist(points / width, places, "sqeuclidean")
-    weights = np.exp((squares.min(axis=1, keepdims=True) - squares) / 2) * np.maximum(powers[strongest], 1e-100)
+    # The outline changes slowly, so many points share that of their cell.
+    cells = np.rint(points / width * (1 if len(points) > MOST_OUTLINES else 1e3)).astype(np.int64) @ [2**42, 2**21, 1]
+    _, firsts, numbers = np.unique(cells, return_index=True, return_inverse=True)
+    squares = cdist(points[firsts] / width, places, "sqeuclidean")
+    weights = np.exp((squares.min(axis=1, keepdims=True) - squares).clip(-200) / 2) * np.maximum(
+        powers[strongest], 1e-100
+    )
     weights /= weights.sum(axis=1, keepdims=True)
     means = weights @ places
     moments = (weights @ (places[:, :, None] * places[:, None]).reshape(-1, 9)).reshape(-1, 3, 3)
     spreads, axes = np.linalg.eigh(moments - means[:, :, None] * means[:, None])
     extents = (spreads / np.maximum(spreads[:, 2:], 1e-12)).clip(0, 1) ** 2
-    return (axes * extents[:, None]) @ axes.mT
+    return ((axes * extents[:, None]) @ axes.mT)[numbers]
 
 
 def _directions(scatter: np.ndarray) -> np.ndarray:

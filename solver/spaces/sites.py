@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mcviewer.solver.model.domain import Domain, Surface
-from mcviewer.solver.model.support import surface_points
+from mcviewer.solver.model.support import patches_of
 
 # The first points are at most this share of the side apart, and at most this many shortest wavelengths.
 COARSE_SHARE, COARSE_SPACING = 1 / 4, 0.36
@@ -29,7 +29,7 @@ def spacings(domain: Domain, wavelength: float) -> list[float]:
 def everywhere(domain: Domain, spacing: float) -> np.ndarray:
     """All the points of one spacing: (V, 3)."""
     if isinstance(domain.support, Surface):
-        return surface_points(domain.support, domain.cube, spacing)
+        return patches_of(domain, spacing).points
     first, counts = _lattice(domain, spacing)
     return _allowed(domain, first + spacing * np.indices(tuple(counts)).reshape(3, -1).T)
 
@@ -45,6 +45,14 @@ def around(domain: Domain, spacing: float, points: np.ndarray, reach: float) -> 
         numbers = np.unique(np.ravel_multi_index(tuple((cells - steps).T), counts, mode="clip"))
         candidates = _allowed(domain, first + spacing * np.transpose(np.unravel_index(numbers, counts)))
     return candidates[near(candidates, points, reach)]
+
+
+def carried(domain: Domain, spacing: float, points: np.ndarray, roots: np.ndarray) -> np.ndarray:
+    """The part of the moments `roots` (V, C, n) that can flow at these points."""
+    if not isinstance(domain.support, Surface):
+        return roots
+    patches = patches_of(domain, spacing)
+    return np.asarray(patches.tangential(roots.shape[1])[KDTree(patches.points).query(points)[1]] @ roots)
 
 
 def near(candidates: np.ndarray, points: np.ndarray, reach: float) -> np.ndarray:

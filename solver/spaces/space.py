@@ -104,6 +104,8 @@ class Space(ABC):
     domain: Domain
     # The standard deviation of its points' coordinates, where those were rounded.
     scatter = 0.0
+    # The blur under which its points look like a smooth current, where that does not follow from the wavelength.
+    detail: float | None = None
 
     @abstractmethod
     def prior(self, learns: bool) -> Prior:
@@ -128,14 +130,17 @@ def block_diagonal(blocks: Sequence[np.ndarray]) -> LinearOperator:
     """Each array (G, rows, columns) holds a run of blocks. Products keep the precision of the vectors."""
 
     def product(runs: Sequence[np.ndarray], vectors: np.ndarray) -> np.ndarray:
-        ends = np.cumsum([len(run) * run.shape[2] for run in runs])
-        parts = []
+        ends, parts = np.cumsum([len(run) * run.shape[2] for run in runs]), []
         for run, part in zip(runs, np.split(vectors.reshape(ends[-1], -1), ends[:-1]), strict=True):
             part = np.ascontiguousarray(part).reshape(len(run), run.shape[2], -1)
-            if np.iscomplexobj(run):
-                parts.append(run.astype(np.result_type(part, np.complex64)) @ part)
+            run = run.astype(
+                np.result_type(part, np.complex64) if np.iscomplexobj(run) else part.real.dtype, copy=False
+            )
+            if part.shape[2] == 1 and run.shape[2] <= 6:
+                # Products of so many tiny matrices are quicker column by column.
+                parts.append(np.add.reduce([run[:, :, n] * part[:, n] for n in range(run.shape[2])])[..., None])
             else:
-                parts.append((run.astype(part.real.dtype) @ part.view(part.real.dtype)).view(part.dtype))
+                parts.append(run @ part if np.iscomplexobj(run) else (run @ part.view(run.dtype)).view(part.dtype))
         flat = [part.reshape(-1, part.shape[2]) for part in parts]
         return flat[0] if len(flat) == 1 else np.concatenate(flat)
 

@@ -2,9 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from PySide6.QtCore import QPoint
 
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.gui.dialogs.questions import QuestionDialog
 from tests.apertures import planar, with_zero_fill
-from tests.gui.driving import open_dataset, page, pixels, settle, shade
+from tests.gui.driving import click, only, open_dataset, page, pixels, settle, shade, wait_until
+from tests.pipeline.test_meshes import sphere_table
 
 pytestmark = pytest.mark.shared_window
 
@@ -52,3 +56,30 @@ def test_thinning_a_scan_offers_the_papers_methods_and_draws_their_error(window)
     assert window.setup.methods() == ["zero-fill", "min-norm", "aloha", "mc-hankel", "adaptive"]
     plots = page(window, "Curves").plots
     assert [name for name, plot in plots.items() if plot.isVisible()] == ["scan_error"]
+
+
+def test_a_dish_is_painted_on_its_meshes_and_a_part_switches_off(window):
+    window.opener.open("dish")
+    settle(window)
+    assert window.setup.cube.lines["support"].text() == "dish-reflector.stl; dish-feed.stl"
+    only(window, "adaptive")
+    window.setup.change(grid=41)
+    click(window.run_panel.run)
+    wait_until(lambda: window.document.dataset.results and not window.solver.running)
+    space = page(window, "3D")
+    assert space.stage.scale.unit == "dB" and len(space.stage.shapes[0][0].mesh.faces) > 800
+    picture = pixels(space.picture())
+    assert (picture[..., 1] > picture[..., 2] + 40).mean() > 0.03
+    pattern = page(window, "Pattern")
+    click(pattern.switch, QPoint(8, pattern.switch.height() // 2))
+    pattern.off_part.setCurrentIndex(pattern.off_part.findText("dish-feed"))
+    settle(window)
+    assert [diagram.title for diagram in pattern.scene.board.groups[0]] == ["Whole", "Without dish-feed"]
+
+
+def test_a_table_inside_the_far_field_distance_is_asked_about(window, tmp_path):
+    window.opener.open(str(sphere_table(tmp_path / "a.csv", 4)), options=ImportOptions(convention="engineering"))
+    wait_until(lambda: window.findChildren(QuestionDialog))
+    click(window.findChildren(QuestionDialog)[0].ok)
+    wait_until(lambda: window.document.dataset is not None)
+    assert window.document.dataset.scan is not None

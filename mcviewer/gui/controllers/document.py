@@ -107,7 +107,9 @@ class Document(QObject):
     def add(self, result: Result, instead_of: str | None = None) -> None:
         assert self.dataset is not None
         self._live, self._pending = None, tuple(name for name in self._pending if name != result.method)
-        self.edit(_taking(self.dataset, result, instead_of))
+        # The currents on a reflector and on its feed differ too much for a linear scale.
+        is_first_mesh = result.surface and not any(other.surface for other in self.dataset.results.values())
+        self.edit(_taking(self.dataset, result, instead_of), **{"decibels": True} if is_first_mesh else {})
 
     def expect(self, methods: Sequence[str], kept: Sequence[str] = ()) -> None:
         """Hide the oldest results, so that those of these methods fit beside the rest. The `kept` come on show."""

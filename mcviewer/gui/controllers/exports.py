@@ -63,6 +63,9 @@ class Exports:
     def table(self, what: str) -> None:
         self.write(f"Export {what}", f"-{what}", (".csv",), what=what)
 
+    def surface(self) -> None:
+        self.write("Export the currents on the mesh", "-mesh", (".vtp",))
+
     def pattern(self) -> None:
         self.write("Export the pattern", "-pattern", (*PATTERN_SUFFIXES, ".csv"), what="pattern")
 

@@ -21,6 +21,7 @@ from mcviewer.gui.dialogs.questions import QuestionDialog
 from mcviewer.gui.dialogs.simulating import SimulateDialog
 from mcviewer.io.formats import VENDORS
 from mcviewer.io.preview import Preview, Question, is_foreign, preview, question_of
+from mcviewer.io.scans.readings import NEAR, TOO_NEAR
 from mcviewer.pipeline import joining
 from mcviewer.pipeline.geometry import with_geometry
 from mcviewer.scene.scan_facts import scan_facts
@@ -80,6 +81,15 @@ class Opener(QObject):
                 dialog = QuestionDialog(self._window, sources, outcome)
                 dialog.accepted.connect(lambda: self.open(sources, then, dialog.answered(given)))
                 dialog.open()
+            elif (
+                not outcome.results
+                and outcome.options.part is None
+                and any(one.startswith(TOO_NEAR) for one in outcome.notices)
+            ):
+                self._files.status.emit("")
+                dialog = QuestionDialog(self._window, sources, [Question((NEAR,), option="distance")])
+                dialog.accepted.connect(lambda: self.open(sources, then, dialog.answered(outcome.options)))
+                dialog.open()
             else:
                 if len(sources) == 1 and find_example(sources[0]) is None:
                     preferences.add_recent(outcome.origin)
@@ -105,7 +115,9 @@ class Opener(QObject):
                 self._document.edit(replace(now, triangles=joined.triangles, notices=joined.notices), geometry=True)
 
         dataset = self._document.dataset
-        if dataset is not None and (name := self._files.ask_source("Choose a model to draw", "STL (*.stl)")):
+        if dataset is not None and (
+            name := self._files.ask_source("Choose a model to draw", "Meshes (*.stl *.obj *.ply)")
+        ):
             self._files.jobs.submit(partial(with_geometry, dataset, name), take)
 
     def choose_volume(self, as_reference: bool) -> None:

@@ -23,6 +23,11 @@ from mcviewer.pipeline.error_bars import ANCHOR, STAGE
 from mcviewer.pipeline.solve import Progress, Solve, begin_trial
 from mcviewer.pipeline.uncertainty import Estimate
 from mcviewer.scene.view import UNCERTAINTY
+from mcviewer.solver.pulse import listening
+
+
+class _Stopped(Exception):
+    """It leaves a computation between two of a method's steps."""
 
 
 class State(NamedTuple):
@@ -56,6 +61,11 @@ class _Run:
     cancel: Event = field(default_factory=Event)
     awaited: Event = field(default_factory=Event)
 
+    def hear(self, stage: str) -> None:
+        if self.cancel.is_set() or self.stop.is_set():
+            raise _Stopped
+        self.activity = stage.capitalize() or self.activity
+
     def reach(self, step: Progress) -> None:
         self.activity = f"{step.method}: {step.stage or f'iteration {step.iteration} of {step.total}'}"
         # A method may go through several stages, and the bar should not run backwards.
@@ -66,7 +76,7 @@ class _Run:
 def _stamps(settings: Settings) -> tuple[float, ...]:
     """When the files that the settings name were last changed."""
     stamps = []
-    for name in settings.support, settings.elements:
+    for name in *settings.supports, settings.elements:
         if isinstance(name, str):
             with suppress(OSError, ValueError):
                 stamps.append(Path(name).stat().st_mtime)
@@ -172,11 +182,12 @@ class Solver(QObject):
 
     def _estimate(self, run: _Run, labels: Sequence[str]) -> Mapping[str, Result]:
         estimate = Estimate(run.dataset, labels)
-        for step in estimate:
-            if run.cancel.is_set() or run.stop.is_set():
-                return {}
-            run.activity, run.done = f"{step.method}: {step.stage}", step.iteration / step.total
-        return estimate.results()
+        with suppress(_Stopped), listening(run.hear):
+            for step in estimate:
+                run.hear("")
+                run.activity, run.done = f"{step.method}: {step.stage}", step.iteration / step.total
+            return estimate.results()
+        return {}
 
     def _take_estimates(self, run: _Run, estimated: Mapping[str, Result]) -> None:
         if run is self._run and (dataset := self._document.dataset) is not None:
@@ -206,20 +217,26 @@ class Solver(QObject):
 
     def _work(self, run: _Run) -> list[Result]:
         """Returns the results whose error could be estimated only after they had been sent."""
-        trial = begin_trial(run.dataset, run.settings, [*run.methods, *(twin.method for twin in run.twins)])
+        try:
+            with listening(run.hear):
+                trial = begin_trial(run.dataset, run.settings, [*run.methods, *(twin.method for twin in run.twins)])
+        except _Stopped:
+            return []
         trial.includes_anchor, sent = ANCHOR in run.methods, list(run.twins)
         for method in run.methods:
             run.activity = f"{method}: starting"
             solve = Solve(trial, method)
-            for step in solve:
-                if run.cancel.is_set():
-                    return []
-                if run.stop.is_set():
-                    break
-                run.reach(step)
-                if not run.awaited.is_set():
-                    run.awaited.set()
-                    self._stepped.emit(run, solve.preview())
+            with suppress(_Stopped), listening(run.hear):
+                for step in solve:
+                    run.hear("")
+                    run.reach(step)
+                    if not run.awaited.is_set():
+                        run.awaited.set()
+                        self._stepped.emit(run, solve.preview())
+            if run.cancel.is_set():
+                return []
+            if solve.iterate is None:
+                break
             run.activity = f"{method}: checking the result"
             sent.append(solve.result())
             self._finished.emit(run, sent[-1])
@@ -248,7 +265,7 @@ class Solver(QObject):
             if estimated and (dataset := self._document.dataset) is not None:
                 self._document.edit(_with_estimates(dataset, estimated))
             done = f"Done in {perf_counter() - run.started:.1f} s."
-            self._leave(run, "Stopped. The last iterate is kept." if run.stop.is_set() else done)
+            self._leave(run, f"Stopped.{' The last iterate is kept.' * bool(run.made)}" if run.stop.is_set() else done)
             if run.stop.is_set():
                 # Older results were hidden to make room for some that now will not come.
                 hidden = self._document.view.hidden

@@ -11,11 +11,17 @@ from mcviewer.data.import_options import ImportOptions, hertz_of
 from mcviewer.data.units import hertz_text
 from mcviewer.gui import widgets
 from mcviewer.io.preview import Question
+from mcviewer.io.scans.readings import FAR, NEAR
 
 # By the option that is asked for: what the file leaves open, and the choice's label.
 _ASKED = {
     "part": ("The file holds several fields, each from a source of its own.", "Open"),
     "component": ("The scan does not say which component the probe read.", "Component"),
+    "distance": (
+        "The probes are nearer than this antenna's far-field distance. Read as a far field, the table gives a wrong "
+        "current.",
+        "Read it as",
+    ),
     "length_unit": ("The scan does not state the unit of its positions.", "Unit"),
 }
 
@@ -29,6 +35,8 @@ class QuestionDialog(QDialog):
         asked = next((question for question in questions if question.parts), Question())
         parts, self._option = asked.parts, asked.option
         values = [str(number + 1) for number in range(len(parts))] if asked.option == "part" else parts
+        if asked.option == "distance":
+            values, parts, self._option = (NEAR, FAR), ("a near-field scan", "a far field"), "part"
         self.part = widgets.Choice(dict(zip(values, parts, strict=True)), lambda _: None)
         self.boxes: list[tuple[QLineEdit, int]] = []
         if parts:

@@ -1,5 +1,6 @@
 """The settings of a per-frequency current: its cube, its support and its band. Each is found unless it is typed."""
 
+import os
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -19,6 +20,11 @@ def _read_length(text: str) -> Any:
         return text
 
 
+def _read_support(text: str) -> Any:
+    parts = tuple(filter(None, map(str.strip, text.split(";"))))
+    return parts if len(parts) > 1 and not os.path.isfile(text) else text  # noqa: PTH113
+
+
 # Each setting's title, how its text is read, what an empty box means, and its tooltip.
 FIELDS: dict[str, tuple[str, Callable[[str], Any], str, str]] = {
     "center": ("Centre", read_vector, "from the data", "The cube's centre, as X, Y, Z."),
@@ -26,9 +32,10 @@ FIELDS: dict[str, tuple[str, Callable[[str], Any], str, str]] = {
     "spacing": ("Spacing", _read_length, "from the data", "The distance between the current's points."),
     "support": (
         "Support",
-        str,
+        _read_support,
         "the whole cube",
-        "Current flows only on this plane (z=0.15), STL surface or NEC deck's wires. For the file's own, type wires.",
+        "Current flows only on this plane (z=0.15), mesh or NEC deck's wires. For the file's own, type wires. "
+        "Semicolons part the files of a mesh.",
     ),
     "frequencies": ("Band", band_of, "all frequencies", "Use only these frequencies, such as 100MHz:2GHz."),
 }
@@ -37,6 +44,8 @@ FIELDS: dict[str, tuple[str, Callable[[str], Any], str, str]] = {
 def _text(name: str, value: Any) -> str:
     if not isinstance(value, tuple):
         return "" if value is None else str(value)
+    if name == "support":
+        return "; ".join(value)
     return ":".join(map(hertz_text, value)) if name == "frequencies" else ", ".join(f"{part:g}" for part in value)
 
 
@@ -58,12 +67,12 @@ class CubeForm:
                 rest.addRow(caption(title), line)
 
     def _browser(self) -> QToolButton:
-        button = QToolButton(text="…", toolTip=widgets.tooltip("Choose a NEC deck or printout, or an STL surface"))
+        button = QToolButton(text="…", toolTip=widgets.tooltip("Choose a NEC deck or printout, or the parts of a mesh"))
 
         def choose() -> None:
-            kinds = "Wires and surfaces (*.nec *.out *.stl);;All files (*)"
-            if name := QFileDialog.getOpenFileName(button, "Choose the support", "", kinds)[0]:
-                self._change(support=name)
+            kinds = "Wires and meshes (*.nec *.out *.stl *.obj *.ply);;All files (*)"
+            if names := QFileDialog.getOpenFileNames(button, "Choose the support", "", kinds)[0]:
+                self._change(support=tuple(names) if len(names) > 1 else names[0])
 
         button.clicked.connect(choose)
         return button

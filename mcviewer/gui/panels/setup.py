@@ -9,6 +9,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QLineEdit, QSlider, QVBoxLayout, QWidget
 
 from mcviewer.data.dataset import Dataset
+from mcviewer.data.examples import PRESETS
+from mcviewer.data.import_options import LENGTH_UNITS
 from mcviewer.data.settings import MAX_GRID, METHOD_PARAMETERS, MIN_GRID, SNR_RANGE, STATIC_ONLY, Settings, read_vector
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
@@ -17,6 +19,7 @@ from mcviewer.gui.panels.cube import CubeForm
 from mcviewer.gui.panels.facts import FactsPanel
 from mcviewer.gui.panels.ground import GroundForm
 from mcviewer.gui.panels.setup_tips import TIPS
+from mcviewer.io.meshes import SUFFIXES as MESH_SUFFIXES
 from mcviewer.pipeline.trial import resolve
 from mcviewer.scene import summary
 from mcviewer.solver.methods import METHODS, methods_for
@@ -75,7 +78,7 @@ class SetupPanel(QWidget):
 
     def show_off(self) -> None:
         """With all its samples an example has nothing to complete, so thin it out as the paper does."""
-        if self.settings.rate == 1:
+        if self.settings.rate == 1 and self.settings.support is None:
             self.change(rate=PAPER_RATE)
 
     def change(self, **changes: Any) -> None:
@@ -99,6 +102,9 @@ class SetupPanel(QWidget):
         self._ticked = {} if methods is None else {name: name in methods for name in METHODS}
         if self.settings == Settings() and dataset.results:
             self.settings = Settings.recalled(r.parameters for r in dataset.results.values() if r.method in METHODS)
+        elif dataset.origin in PRESETS and not dataset.results:
+            unset = {name: v for name, v in PRESETS[dataset.origin].items() if getattr(self.settings, name) is None}
+            self.settings = replace(self.settings, **unset)
         for level in self._levels:
             widgets.quietly(level.setValue, PAPER_SNR)
         self.more.setChecked(False)
@@ -129,6 +135,9 @@ class SetupPanel(QWidget):
     def _build_source(self, form: QFormLayout, more: QFormLayout) -> None:
         self._source_form = form
         self.cube = CubeForm(form, more, self._caption, self.change)
+        units = {None: "as the data"} | {name: name for name in LENGTH_UNITS}
+        self._add(form, "Mesh unit", "mesh_unit", self._bind_choice("mesh_unit", units))
+        self._add(form, "", "zero_field", self._check_box("zero_field", "No field inside"))
         self.elements = widgets.button("Define…", TIPS["elements"], self._define_elements)
         self.no_elements = widgets.button(
             "Clear", "Seek the current in the whole cube", lambda: self.change(elements=None)
@@ -165,6 +174,8 @@ class SetupPanel(QWidget):
         used = {name for method in self.methods() for name in METHODS[method].parameters}
         applies = {name: name in used for name in METHOD_PARAMETERS} | dict.fromkeys(STATIC_ONLY, is_static)
         applies["polarization"] = is_static and (dataset is None or dataset.problem(settings.model) != FREE)
+        has_mesh = any(part.lower().endswith(MESH_SUFFIXES) for part in settings.supports)
+        applies |= {name: has_mesh or bool(getattr(settings, name)) for name in ("mesh_unit", "zero_field")}
         applies["mask"] = settings.rate < 1
         for name, shown in applies.items():
             form, widget = self._rows[name]

@@ -24,6 +24,9 @@ TIPS = {
     "elements": "Current flows only in an array's elements, and the Elements tab flags the faulty ones.",
     "sources": "The kind of current. Wires carry an electric one; an aperture or a slot is a magnetic sheet. "
     "Automatic is electric, or what a near-field scan prefers.",
+    "mesh_unit": "The unit of length of the mesh's files, which do not state one.",
+    "zero_field": "On a closed mesh, find the currents that leave no field inside it (Love's condition). They are the "
+    "true tangential fields, J = n × H and M = −n × E.",
     "precision": "The arithmetic inside the Hankel loop. The last step is always float64.",
     "grid": "Points along each axis of the volumes. The paper uses 101.",
 }

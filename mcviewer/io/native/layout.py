@@ -22,7 +22,7 @@ def _arrays(names: str) -> dict[str, Part]:
 
 
 CURRENT = Part(
-    ("center", "side", "sampled", "NX_class", "signal", "axes", "blur", "ground"),
+    ("center", "side", "sampled", "NX_class", "signal", "axes", "blur", "ground", "detail"),
     _arrays(
         "coefficients observed component l1 l2 l3 point points moments magnetic_moments wavenumber magnitude current"
     )
@@ -34,6 +34,7 @@ RESULT = Part(
         **CURRENT.members,
         "uncertainty": ARRAY,
         "on_wires": Part(("in_amperes",), _arrays("segments tags current deviation designed")),
+        "on_mesh": Part(("parts",), _arrays("triangles part")),
         "history": Part(any_member=ARRAY),
         "deviations": Part(("floor",), any_member=CURRENT),
         "replay": Part((), _arrays("iteration coefficients"), CURRENT),

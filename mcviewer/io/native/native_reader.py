@@ -14,7 +14,16 @@ from mcviewer.data.replay import Replay
 from mcviewer.data.settings import MAX_GRID, MIN_GRID
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.io.containers import hdf5
-from mcviewer.io.native import additions, grounds, layout, nodes, stored_samples, stored_scan, stored_wiring
+from mcviewer.io.native import (
+    additions,
+    grounds,
+    layout,
+    nodes,
+    stored_samples,
+    stored_scan,
+    stored_surface,
+    stored_wiring,
+)
 from mcviewer.io.rows import facts
 from mcviewer.solver.errors import LARGEST_CURRENT, Checks, InputError, is_number
 from mcviewer.solver.model import lattice
@@ -108,6 +117,8 @@ def _read_dipoles(group: h5py.Group, wavenumbers: np.ndarray | None = None) -> D
         raise InputError(f"{group.name} holds huge values; write the file again")
     magnetic = _read_moments(group, "magnetic_moments", moments.shape) if "magnetic_moments" in group else None
     current = DipoleCurrent.of(Dipoles(wavenumbers, points, moments, grounds.read(group), magnetic))
+    if is_number(detail := hdf5.attribute(group, "detail")) and 0 < detail < LARGEST_CURRENT:
+        current = replace(current, detail=detail)
     center, side = hdf5.attribute(group, "center"), hdf5.attribute(group, "side")
     return (
         replace(current, cube=Cube(tuple(center), side))
@@ -214,5 +225,6 @@ def _read_result(group: h5py.Group, label: str, dataset: Dataset) -> Result:
         replay=_read_replay(group, field),
         uncertainty=_read_uncertainty(group, dataset),
         wiring=stored_wiring.read(group, field),
+        surface=stored_surface.read(group) if field.dipoles is not None else None,
         completed_scan=None if dataset.scan is None else stored_scan.read_completed(group, dataset.scan),
     )

@@ -13,7 +13,7 @@ from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.replay import Replay
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.io.containers import hdf5
-from mcviewer.io.native import additions, grounds, stored_scan, stored_wiring
+from mcviewer.io.native import additions, grounds, stored_scan, stored_surface, stored_wiring
 from mcviewer.io.native.native_reader import FORMAT
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.model import lattice
@@ -159,6 +159,8 @@ def _write_spectrum(group: h5py.Group, spectrum: np.ndarray, observed: np.ndarra
 def _write_dipoles(group: h5py.Group, current: DipoleCurrent) -> None:
     dipoles = current.dipoles
     group.attrs.update(center=current.cube.center, side=current.cube.side)
+    if current.detail is not None:
+        group.attrs["detail"] = current.detail
     grounds.write(group, dipoles.ground)
     rows = {"point": np.arange(len(dipoles.points)), "component": np.arange(3)}
     _add(group, "points", dipoles.points, rows)
@@ -253,6 +255,8 @@ def _write_result(group: h5py.Group, result: Result, dataset: Dataset, compact: 
         stored_scan.write_outcome(group, result)
     if result.wiring is not None:
         stored_wiring.write(group, result.wiring)
+    if result.surface is not None:
+        stored_surface.write(group, result.surface)
     if result.uncertainty is not None:
         _write_deviations(group, result.uncertainty)
         if not compact:

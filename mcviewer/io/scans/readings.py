@@ -11,8 +11,9 @@ from mcviewer.solver.errors import InputError
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.surroundings import Ground
 
-# The value of --part that picks the scan from a file that is also a far field.
-NEAR = "near"
+# The values of --part that pick the scan or the far field from a file that could be either.
+NEAR, FAR = "near", "far"
+TOO_NEAR = "This is a near-field scan"
 NO_COMPONENT = "the scan does not say which component the probe read; name it, as in --component Ex"
 NO_LENGTH_UNIT = "the positions have no unit of length; give it, as in --length-unit mm"
 

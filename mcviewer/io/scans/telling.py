@@ -1,23 +1,31 @@
 """Telling a scan from a far field, among tables and named arrays. Whatever can be a far field is one."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.import_options import ImportOptions
+from mcviewer.data.units import METRES
 from mcviewer.io.containers.arrays import Entries
 from mcviewer.io.rows import columns, far_field_arrays, far_field_table
 from mcviewer.io.scans import named_arrays, table
 from mcviewer.io.scans.columns import system_of
 from mcviewer.io.scans.headings import SCALES, Heading
-from mcviewer.io.scans.readings import NEAR
+from mcviewer.io.scans.readings import FAR, NEAR, TOO_NEAR
 from mcviewer.io.tables import headers, table_layout
 from mcviewer.io.tables.headers import Role
 from mcviewer.io.tables.table_layout import Layout
 from mcviewer.io.volumes import volume_reader
 from mcviewer.solver.errors import Checks, InputError
+from mcviewer.solver.estimation.extent.cube import find_cube
+from mcviewer.solver.model.domain import Domain
+
+# However small an antenna is, its far field starts no nearer than this many wavelengths.
+NEAREST_FAR = 3.0
 
 
 def _asks_for_scan(options: ImportOptions) -> bool:
@@ -63,6 +71,26 @@ def scan_arrays(entries: Entries, options: ImportOptions) -> tuple[bool, bool]:
     return bool(system_of(headings) and fields and (has_frequency or is_flat)), False
 
 
-def noting_scan(dataset: Dataset) -> Dataset:
+def as_far_field(read: Callable[[ImportOptions], Dataset], options: ImportOptions) -> Dataset:
+    """Data that give their distance, and so could be a scan. `read` takes either, by the part in its options."""
+    try:
+        dataset = read(replace(options, part=None if options.part == FAR else options.part))
+    except InputError as error:
+        if options.part is not None:
+            raise
+        raise InputError(*error.problems, f"the file gives distances: if it is a scan, give --part {NEAR}") from None
+    if not dataset.per_frequency or options.part == FAR:
+        return dataset
     notice = f"This was read as a far field, and its distances were not used. If it is a scan, give --part {NEAR}."
+    with suppress(InputError):
+        scan = read(replace(options, part=NEAR)).scan
+        assert scan is not None
+        radius, wavelength = np.median(np.linalg.norm(scan.probes, axis=1)), 2 * np.pi / scan.distinct_wavenumbers[-1]
+        # The box has a margin of about a third of a wavelength on each side.
+        size = find_cube(dataset.measurements, Domain()).extent * METRES.get(dataset.unit, 1) - 0.7 * wavelength
+        if radius < (distance := max(2 * max(size, 0) ** 2 / wavelength, NEAREST_FAR * wavelength)):
+            notice = (
+                f"{TOO_NEAR}: the probes are {radius:.3g} m away, and this antenna's far field starts at about "
+                f"{distance:.2g} m. Read as a far field it gives a wrong current, so give --part {NEAR}."
+            )
     return replace(dataset, notices=(*dataset.notices, notice))

@@ -1,18 +1,38 @@
-"""Switching off the current in a box, and what that does to the radiated power."""
+"""Switching off the current in a box or on a part of a mesh, and what that does to the radiated power."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from mcviewer.data.dataset import Result
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.model import sphere
 from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.domain import Surface
+from mcviewer.solver.model.support import small_pieces
 from mcviewer.solver.operators.forward import FarFieldForward
 
 # The low and high x, y and z, in the data's own lengths.
 Box = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class MeshPart:
+    surface: Surface
+    name: str
+
+    def holds(self, points: np.ndarray) -> np.ndarray:
+        """Whether it is the part that is nearest to each."""
+        size = (self.surface.area / 20_000) ** 0.5
+        pieces, owners = map(np.concatenate, zip(*small_pieces(self.surface.triangles, 2 * size), strict=True))
+        nearest = owners[KDTree(pieces.mean(axis=1)).query(points)[1]]
+        return np.asarray(self.surface.part_numbers[nearest] == self.surface.names.index(self.name))
+
+
+Region = Box | MeshPart
 
 
 @dataclass(frozen=True)
@@ -48,6 +68,16 @@ def parse_box(box: Any) -> Box:
     return tuple(ends.ravel().tolist())
 
 
+def parse_region(result: Result | None, region: Any) -> Region:
+    """A box, or the name of a part of the result's mesh, with or without its file's folder and suffix."""
+    if result is None or result.surface is None or not isinstance(region, str) or region.count(":") == 3:
+        return parse_box(region)
+    for name in region, Path(region).stem:
+        if name in result.surface.names:
+            return MeshPart(result.surface, name)
+    raise InputError(f"the mesh has no part {region!r}; give a box, or one of {', '.join(result.surface.names)}")
+
+
 def dipoles_of(result: Result | None) -> Dipoles:
     if result is None:
         raise InputError("there is no current in which to switch off a region; reconstruct first")
@@ -56,17 +86,19 @@ def dipoles_of(result: Result | None) -> Dipoles:
     return result.field.dipoles
 
 
-def inside(points: np.ndarray, box: Box) -> np.ndarray:
+def inside(points: np.ndarray, box: Region) -> np.ndarray:
+    if isinstance(box, MeshPart):
+        return box.holds(points)
     return np.asarray(((points >= box[::2]) & (points <= box[1::2])).all(axis=1))
 
 
-def without(dipoles: Dipoles, box: Box) -> Dipoles:
+def without(dipoles: Dipoles, box: Region) -> Dipoles:
     within = inside(dipoles.points, box)[:, None]
     magnetic = None if dipoles.magnetic is None else np.where(within, 0, dipoles.magnetic)
     return replace(dipoles, moments=np.where(within, 0, dipoles.moments), magnetic=magnetic)
 
 
-def share_at(dipoles: Dipoles, place: int, box: Box) -> Share:
+def share_at(dipoles: Dipoles, place: int, box: Region) -> Share:
     """At one place among the dipoles' frequencies."""
     wavenumber, within = float(dipoles.wavenumbers[place]), inside(dipoles.points, box)
     size = wavenumber * sphere.radius_of(dipoles.with_image().points)
@@ -83,6 +115,6 @@ def share_at(dipoles: Dipoles, place: int, box: Box) -> Share:
 
 
 def region_power(result: Result | None, box: Any) -> list[Share]:
-    """At each of the result's frequencies. `box` is anything that `parse_box` takes."""
-    dipoles, box = dipoles_of(result), parse_box(box)
+    """At each of the result's frequencies. `box` is anything that `parse_region` takes."""
+    dipoles, box = dipoles_of(result), parse_region(result, box)
     return [share_at(dipoles, place, box) for place in range(len(dipoles.wavenumbers))]

@@ -27,7 +27,7 @@ from mcviewer.pipeline.derived.pattern import (
 from mcviewer.scene.antenna.pattern_cuts import CLEANED, FILLED, HELD, PREDICTED, RESIDUAL, USED, cuts
 from mcviewer.scene.antenna.pattern_forms import hatched, lobe_diagram, map_diagram
 from mcviewer.scene.antenna.pattern_samples import Reading, Samples
-from mcviewer.scene.antenna.region import POINTS, Projections, box_of
+from mcviewer.scene.antenna.region import POINTS, Projections, region_of
 from mcviewer.scene.builder import STALE_MARK
 from mcviewer.scene.diagrams import Board, Diagram, colored
 from mcviewer.scene.scan_facts import cone_text
@@ -89,12 +89,15 @@ class PatternBuilder:
         if result is not None and current is not None and not shell.is_band:
             doubt = self._keep("doubt", (samples, view.pattern_form), partial(_doubt, dataset, view, result, samples))
         if view.switching_off and isinstance(current, DipoleCurrent):
-            box, grid = box_of(current, view), dataset.grid([current], POINTS, place, view.blur)
+            box = region_of(result, view)
+            board = self._switched_off(dataset, view, axes, shell, samples, reading, current, box)
+            board = replace(board, heading=heading, note=f"{board.note} {doubt}".strip())
+            if isinstance(box, region.MeshPart):
+                return PatternScene(board, shells, place)
+            grid = dataset.grid([current], POINTS, place, view.blur)
             grid = replace(grid, kind=kind if (kind := kind_of(dataset, view)) in current.kinds else None)
             projections = self._keep("projections", (current, grid), partial(Projections, current, grid, dataset.unit))
-            board = self._switched_off(dataset, view, axes, shell, samples, reading, current)
-            groups = [*board.groups, projections.diagrams(box, view.colormap)]
-            board = replace(board, heading=heading, groups=groups, note=f"{board.note} {doubt}".strip())
+            board = replace(board, groups=[*board.groups, projections.diagrams(box, view.colormap)])
             return PatternScene(board, shells, place, projections, box)
         if dataset.scan is not None and current is not None:
             diagrams = self._of_scan(dataset, view, axes, shell, samples, reading, current)
@@ -211,8 +214,9 @@ class PatternBuilder:
         samples: Samples,
         reading: Reading,
         current: DipoleCurrent,
+        box: region.Region,
     ) -> Board:
-        box, dipoles = box_of(current, view), current.dipoles
+        dipoles, name = current.dipoles, box.name if isinstance(box, region.MeshPart) else "the region"
         share = self._keep(
             "share", (shell, current, box), partial(region.share_at, dipoles, dipoles.place_of(shell.wavenumber), box)
         )
@@ -223,11 +227,11 @@ class PatternBuilder:
                 for color, one in ((PREDICTED, current), (CLEANED, cleaned))
             }
             diagrams = cuts(samples, reading, view, curves, with_samples=False)
-            return Board("", [diagrams], None, {"whole": PREDICTED, "without the region": CLEANED}, str(share))
+            return Board("", [diagrams], None, {"whole": PREDICTED, f"without {name}": CLEANED}, str(share))
         theta, phi = _grid(dataset, shell, samples, current)
         fields = {
             "Whole": self._on_grid(dataset, shell, current, theta, phi),
-            "Without the region": self._keep(
+            f"Without {name}": self._keep(
                 "cleaned",
                 (shell, current, box, theta.shape),
                 lambda: radiated(dataset, cleaned, sphere.directions_at(theta, phi), shell.wavenumber),

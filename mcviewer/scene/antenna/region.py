@@ -3,7 +3,8 @@
 import numpy as np
 
 from mcviewer.data.currents import DipoleCurrent, Grid
-from mcviewer.pipeline.derived.region import Box
+from mcviewer.data.dataset import Result
+from mcviewer.pipeline.derived.region import Box, MeshPart, Region, dipoles_of
 from mcviewer.scene.diagrams import Diagram, Mark, colored, frame, image, outline
 from mcviewer.scene.kinds import SYMBOLS
 from mcviewer.scene.scales import Scale, ticks
@@ -23,6 +24,15 @@ def box_of(current: DipoleCurrent, view: View) -> Box:
     ends = np.add.outer(current.cube.center, np.array([-0.51, 0.51]) * current.cube.side)
     ends[0, 1] = ends[0, 0] + current.cube.side / 3
     return tuple(ends.ravel().tolist())
+
+
+def region_of(result: Result | None, view: View) -> Region:
+    """What the view switches off."""
+    dipoles_of(result)
+    assert result is not None and isinstance(result.field, DipoleCurrent)
+    if result.surface is not None and view.off_part in result.surface.names:
+        return MeshPart(result.surface, view.off_part)
+    return box_of(result.field, view)
 
 
 class Projections:

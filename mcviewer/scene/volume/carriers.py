@@ -49,6 +49,7 @@ def wire_tubes(segments: np.ndarray, longest: float) -> Mesh:
 
 
 def _is_on_surface(result: Result) -> bool:
+    """As a result of release 3 was, which does not hold its mesh."""
     return str(result.parameters.get("support")).lower().endswith(".stl")
 
 
@@ -59,6 +60,9 @@ def own_carrier(scene: Scene, layer: Layer) -> Carrier | None:
     step, points = 1 / (scene.grid - 1), in_sides(scene, dipoles.points)
     if result.wiring is not None:
         return Carrier(wire_tubes(in_sides(scene, result.wiring.wires.segments), LONGEST * step), is_model=True)
+    if result.surface is not None:
+        triangles = meshes.simplified(in_sides(scene, result.surface.triangles), MOST_TRIANGLES)
+        return Carrier(shapes.facets(meshes.refined(triangles, LONGEST * step, 2 * MOST_TRIANGLES)), is_model=True)
     if result.has_elements:
         found = Elements.recalled(result.parameters["elements"]).boxes
         centers = in_sides(scene, found.centers)

@@ -6,6 +6,7 @@ from scipy.ndimage import gaussian_filter
 from scipy.spatial import KDTree
 
 from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.pulse import pulse
 
 MAX_DIRECTIONS = 3000
 # One back-projection has this many points a side, 0.4 wavelengths apart.
@@ -40,6 +41,7 @@ def centers_by_focus(spheres: list[Measurements], middle: np.ndarray) -> list[np
 
 
 def _back_projection(sphere: Measurements, middle: np.ndarray) -> np.ndarray:
+    pulse()
     # A strong beam is bright all along its path. With the amplitudes evened out, only the source is.
     sizes = np.linalg.norm(sphere.values, axis=1, keepdims=True)
     currents = np.cross(sphere.about(middle).values, sphere.directions) / (sizes + 0.1 * sizes.mean())

@@ -14,7 +14,7 @@ from mcviewer.solver.errors import InputError
 from mcviewer.solver.estimation.extent.centers import IMAGE_SIDE, center_by_phase_slope, centers_by_focus
 from mcviewer.solver.estimation.extent.evidence import Extent, best_start, fit_box
 from mcviewer.solver.estimation.extent.patches import Patch, choose_patches, shuffled, thinned
-from mcviewer.solver.model.domain import Domain, Plane, Surface
+from mcviewer.solver.model.domain import Domain, Doubt, Plane, Surface
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.model.surroundings import Ground
@@ -50,7 +50,8 @@ def find_cube(measurements: Measurements | Scan, stated: Domain) -> Domain:
         corners = np.array([low, high]) + SURFACE_MARGIN * (high - low).max() * np.array([[-1], [1]])
     else:
         assert isinstance(measurements, Measurements), "a scan has its own search"
-        corners = _search(measurements, stated)
+        corners, is_on_bound = _search(measurements, stated)
+        stated = stated.doubting(Doubt.SIZE, is_on_bound and stated.side is None)
     if isinstance(stated.support, Plane):
         corners[:, stated.support.axis] = stated.support.offset
     x, y, z = map(float, corners.mean(axis=0) if stated.center is None else stated.center)
@@ -71,8 +72,8 @@ def ground_gains(measurements: Measurements, domain: Domain, grounds: list[Groun
     return [costs[0] - cost for cost in costs[1:]]
 
 
-def _search(measurements: Measurements, stated: Domain) -> np.ndarray:
-    """The lowest and the highest corner of the source's box, with the margin."""
+def _search(measurements: Measurements, stated: Domain) -> tuple[np.ndarray, bool]:
+    """The corners of the source's box, with the margin, and whether that is the largest that the samples can show."""
     origin, ground = np.array(stated.center or (0, 0, 0), float), stated.ground
     fixed_axis = None
     if isinstance(stated.support, Plane) and not (ground and stated.support.axis == 2):
@@ -108,7 +109,7 @@ def _search(measurements: Measurements, stated: Domain) -> np.ndarray:
     if ground is not None:
         # The search may have settled on the image.
         corners[:, 2] = np.sort(corners[:, 2] * np.copysign(1, box.center[2])).clip(0)
-    return corners
+    return corners, bool(box.half_widths[0].max() > 0.99 * largest)
 
 
 def _fringe_limit(box: Extent) -> float:

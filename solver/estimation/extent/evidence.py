@@ -15,6 +15,7 @@ from scipy.linalg import cho_factor, cho_solve, get_lapack_funcs
 from scipy.optimize import minimize
 
 from mcviewer.solver.estimation.extent.patches import Patch
+from mcviewer.solver.pulse import pulse
 
 # The power in the core and in the fringe.
 SHARES = np.array([1.0, 0.005], np.float32)
@@ -54,6 +55,7 @@ def best_start(patches: list[Patch], centers: list[np.ndarray], largest: float) 
         # Over a ground the height changes the covariance, and a cube that stands on it is tried too.
         heights = {size, *(abs(center[2]) for center in centers[-2:])} if models[0].has_ground else {None}
         for height in heights:
+            pulse()
             tried = centers if height is None else [np.array([x, y, height]) for x, y, _ in centers]
             costs = np.sum([model.start_costs(tried, size) for model in models], axis=0)
             priors = [3 * WIDTH_COST * np.log1p(size) + DISTANCE_COST * np.log1p(c @ c) for c in tried]
@@ -82,6 +84,7 @@ def fit_box(patches: list[Patch], start: Extent, largest: float, fixed_axis: int
     units /= np.sqrt(PATCH_CURVATURE * len(models))
 
     def cost_and_slopes(scaled: np.ndarray) -> tuple[float, np.ndarray]:
+        pulse()
         cost, slopes = _cost(models, scaled * units)
         return cost, slopes * units
 

@@ -8,8 +8,9 @@ from scipy import fft
 from scipy.ndimage import gaussian_filter
 from scipy.spatial import KDTree
 
-from mcviewer.solver.model.domain import Domain, Plane
+from mcviewer.solver.model.domain import Domain, Doubt, Plane
 from mcviewer.solver.model.scan import Scan
+from mcviewer.solver.pulse import pulse
 
 # A scan is planar if it is no thicker than this share of its width, and than this many shortest wavelengths.
 FLATNESS, THICKEST = 0.1, 1.5
@@ -29,13 +30,12 @@ SPACING, SPACING_BY_GAP = 0.36, 0.5
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`domain` has its plane, bounds and spacing. `is_mirrored` says that the other side has a sharper focus.
+    """`domain` has its plane, bounds and spacing.
 
     If the focus `is_on_probes`, it is most likely that of the scan's gaps, and says nothing of the depth.
     """
 
     domain: Domain
-    is_mirrored: bool
     is_on_probes: bool
 
 
@@ -90,7 +90,7 @@ def find_sheet(scan: Scan, stated: Domain, normal: int) -> Sheet:
             max(depth, abs(to_origin)) < unresolved or focus.blur(abs(to_origin)) < focus.blur(depth) + CLEARLY
         ):
             depth = abs(to_origin)
-        offset = level + side * float(depth)
+        offset, stated = level + side * float(depth), stated.doubting(Doubt.DEPTH, depth >= depths[-1])
 
     gap = float(np.abs(heights - offset).min())
     spacing = stated.spacing or step / np.ceil(step / min(SPACING * wavelength, SPACING_BY_GAP * max(gap, step / 2)))
@@ -109,7 +109,10 @@ def find_sheet(scan: Scan, stated: Domain, normal: int) -> Sheet:
     bounds = tuple(corners[0].tolist()), tuple(corners[1].tolist())
     size = max(float(np.ptp(corners, axis=0).max()), float(spacing))
     found = replace(stated, center=(x, y, z), side=size, spacing=float(spacing), bounds=bounds)
-    return Sheet(replace(found, support=Plane(normal, offset)), is_mirrored, abs(offset - level) <= depths[1])
+    return Sheet(
+        replace(found, support=Plane(normal, offset)).doubting(Doubt.CONVENTION, is_mirrored),
+        abs(offset - level) <= depths[1],
+    )
 
 
 class _Focus:
@@ -136,6 +139,7 @@ class _Focus:
 
     def image(self, depth: float) -> np.ndarray:
         """The intensity, with a mean of 1."""
+        pulse()
         total = np.zeros(self._waves[0][1].shape)
         for spectra, along in self._waves:
             turns = np.cos(along * float(depth)) - 1j * np.sin(along * float(depth))

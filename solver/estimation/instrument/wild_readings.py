@@ -16,6 +16,7 @@ from scipy.spatial import KDTree
 from mcviewer.solver.estimation.extent.centers import center_by_phase_slope
 from mcviewer.solver.estimation.instrument.wild_samples import FEWEST, HARMLESS, LARGEST_SHARE, UNUSUAL
 from mcviewer.solver.model.measurements import Measurements, SampleRows
+from mcviewer.solver.pulse import pulse
 
 NEIGHBOURS, NEAREST = 16, 4
 # The kernels: a Gaussian's width in usual radii of a neighbourhood, and the noise's share of the power.
@@ -62,6 +63,7 @@ class _Sensors:
         width, noise = kernel
         weights, variances = np.empty(near.shape), np.empty(len(rows))
         for start in range(0, len(rows), BATCH):
+            pulse()
             part = slice(start, start + BATCH)
             offsets = (self.places[near[part]] - self.places[rows[part], None]) / (width * self._radius)
             halves = np.sum(offsets**2, axis=2) / 2
@@ -163,6 +165,7 @@ def find(samples: SampleRows) -> np.ndarray:
     wild, sensors = np.zeros(len(samples), bool), None
     groups = samples.rows_by_frequency()
     for place, rows in enumerate(groups):
+        pulse()
         if len(rows) < FEWEST or not (at := samples.select(rows)).values.any():
             continue
         if sensors is None or not np.array_equal(sensors.places, at.neighbourhoods):

@@ -1,6 +1,7 @@
 """The solver's rounds as a method's steps."""
 
 from collections.abc import Iterator
+from copy import deepcopy
 from functools import partial
 from typing import Any
 
@@ -31,7 +32,10 @@ def steps(problem: Problem, learns: bool) -> Iterator[Iterate[Dipoles]]:
                 "converged": _has_converged(one),
             }
             bar = partial(error_bar, fit)
-            yield Iterate(one.number, one.total, fit.snapshot, details=details, error_bar=bar, draws=fit.draws)
+            shown = problem.presented([fit.snapshot()])[0] if one.number == one.total else fit.snapshot()
+            yield Iterate(
+                one.number, one.total, partial(deepcopy, shown), details=details, error_bar=bar, draws=fit.draws
+            )
 
 
 def _has_converged(last: Round) -> bool:

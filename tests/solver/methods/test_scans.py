@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from mcviewer.pipeline.source_warnings import before_solving
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.estimation.extent.cone import cone_of, vouched_for
@@ -38,7 +39,7 @@ def test_a_planar_scan_gives_its_aperture_and_the_field_elsewhere():
     problem, found = run(scan)
     points, moments = aperture(-2.0)
     assert problem.domain.support.offset == pytest.approx(-2, abs=0.25)
-    assert found.sources == "magnetic" and not problem.doubts
+    assert found.sources == "magnetic" and not problem.domain.doubts
     assert error_on(aperture_scan(plane(9, 0.7, 1.5), ("Ex", "Ez", "Hy"), z=-2.0), found) < 0.03
     truth = Dipoles(found.wavenumbers, points, 0 * moments[None], None, moments[None])
     assert current_errors(run(scan, support=Plane(2, -2.0))[1], truth).max() < 0.1
@@ -82,7 +83,7 @@ def round_a_yagi():
 def test_a_sphere_round_a_yagi_gives_its_current_and_its_pattern(round_a_yagi):
     solution, scan = round_a_yagi
     problem, found = run(scan)
-    assert found.sources == "electric" and not problem.doubts
+    assert found.sources == "electric" and not problem.domain.doubts
     assert current_errors(found, solution.truth).max() < 0.05
     assert error_on(solution.measurements, found) < 0.005
     assert vouched_for(scan, found, spread_evenly(50)).all()
@@ -98,7 +99,7 @@ def test_a_scan_gives_the_current_on_known_wires(round_a_yagi):
 @pytest.mark.parametrize("shape", ["plane", "sphere"])
 def test_the_wrong_time_convention_is_noticed(round_a_yagi, shape):
     scan = round_a_yagi[1] if shape == "sphere" else aperture_scan(plane(23, 0.45, 2.0))
-    (warning,) = prepare(scan.with_values(scan.values.conj()), Domain(), None, 0).doubts
+    (warning,) = before_solving(prepare(scan.with_values(scan.values.conj()), Domain(), None, 0))
     assert "--convention" in warning
 
 

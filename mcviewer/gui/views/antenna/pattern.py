@@ -69,9 +69,10 @@ class PatternPage(Page):
             "Drag a box round a cable or a support, and see the pattern without it",
             lambda on: document.look(switching_off=on),
         )
+        self.off_part = widgets.Choice({}, lambda name: document.look(off_part=name), "What is switched off")
         self.hint = widgets.hint()
         controls = self.subject, self.shell, self.form, self.paper, self.part, self.co_polar, self.aimed, self.cut
-        self.arrange(self.board, *controls, self.switch, self.hint)
+        self.arrange(self.board, *controls, self.switch, self.off_part, self.hint)
 
     def applies_to(self, dataset: Dataset) -> bool:
         return dataset.has_samples
@@ -104,7 +105,7 @@ class PatternPage(Page):
             view.camera,
             view.stale,
         )
-        region = view.switching_off, view.off_box, view.blur, view.kind
+        region = view.switching_off, view.off_box, view.off_part, view.blur, view.kind
         if self.is_new("picture", dataset.far_field, result, view.frequency, looks, region, easel):
             work = partial(_paint, self._builder, dataset, view, easel)
             self.jobs.supersede(work, partial(self._take, self._builder), self._fail)
@@ -125,7 +126,12 @@ class PatternPage(Page):
             widgets.quietly(self.cut.setValue, view.cut_phi)
         self.switch.setVisible(can_switch)
         widgets.quietly(self.switch.setChecked, view.switching_off)
-        if can_switch and view.switching_off:
+        result = subject_of(dataset, view)
+        parts = result.surface.names if result is not None and result.surface is not None else ()
+        self.off_part.offer({"": "a box"} | {name: name for name in parts})
+        self.off_part.show_value(view.off_part if view.off_part in parts else "")
+        self.off_part.setVisible(view.switching_off and len(parts) > 1)
+        if can_switch and view.switching_off and view.off_part not in parts:
             self.hint.setText("Drag the box or its edges, or draw a new one.")
         else:
             self.hint.setText("Drag a lobe to turn it." if view.pattern_form == "lobe" else "")
