@@ -16,6 +16,8 @@ BLUR, STRONGEST = 0.1, 150
 POINT_DIPOLE = 0.61
 # At a bend the currents cancel and the charges add, so this share of the current must lie along one axis.
 STRAIGHT = 0.85
+# So do those of wires side by side. A lone mast spreads under this many wavelengths across, blur included.
+THIN = 0.075
 # A current that comes within this many wavelengths of a ground may flow into it.
 GROUNDED = 0.03
 # On verticals with radials, the error of the current is about this many times the charge's excess over the second
@@ -48,7 +50,9 @@ def hidden_current(dipoles: Dipoles) -> HiddenCurrent | None:
         currents.append(bells @ moments)
     ratios = np.array(charges) / np.linalg.norm(currents, axis=2).max()
     powers = np.linalg.svd(np.concatenate(currents), compute_uv=False) ** 2
-    if ratios.max() <= POINT_DIPOLE or powers[0] < STRAIGHT * powers.sum():
+    weights = np.sum(np.abs(np.concatenate(currents)) ** 2, axis=1)
+    width = BLUR * np.sqrt(np.linalg.eigvalsh(np.cov(places.reshape(-1, 3).T, aweights=weights))[1])
+    if ratios.max() <= POINT_DIPOLE or powers[0] < STRAIGHT * powers.sum() or width > THIN:
         return None
     return HiddenCurrent(
         min(SLOPE * float(ratios.max() - ONSET), LARGEST), sigma * places.reshape(-1, 3)[ratios.argmax()]

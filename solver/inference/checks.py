@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import qr
+from scipy.linalg import solve_triangular
 from scipy.spatial import KDTree
 
+from mcviewer.solver.inference.patterns import gram_of, pivoted_cholesky
 from mcviewer.solver.inference.problem import Frequency
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.measurements import SampleRows
@@ -88,12 +89,11 @@ def _loosely_explained(misses: SampleRows, dipoles: Dipoles) -> float:
     if isinstance(misses, Scan):
         reach = np.minimum(reach, SCATTER_BY_GAP * KDTree(misses.probes).query(centers)[0])
     columns = forward.columns(random.normal(centers, reach[:, None])).reshape(-1, forward.count)
-    basis, triangle, _ = qr(columns.T, mode="economic", pivoting=True, check_finite=False)
-    basis = basis[:, np.abs(triangle.diagonal()) > 1e-3 * abs(triangle[0, 0])]
+    gram = gram_of([columns.T])
+    factor, picked = pivoted_cholesky(gram, 1e-6 * gram.diagonal().real.max())
     # Noise of the same size in each reading, but with random phases, shows what chance gives.
     chances = np.abs(readings) * np.exp(2j * np.pi * random.random((32, len(readings))))
-    shares = (
-        np.linalg.norm(np.vstack([readings, chances]) @ basis.conj(), axis=1) ** 2 / np.vdot(readings, readings).real
-    )
+    explained = solve_triangular(factor[picked], columns[picked].conj() @ np.vstack([readings, chances]).T, lower=True)
+    shares = np.linalg.norm(explained, axis=0) ** 2 / np.vdot(readings, readings).real
     found, usual, spread = shares[0], shares[1:].mean(), shares[1:].std()
     return float((found - usual) / (1 - usual)) if found > usual + SIGNIFICANT * spread else 0.0

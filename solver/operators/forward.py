@@ -1,5 +1,8 @@
 """The one forward operator: from dipoles' moments, through the surroundings, to what the sensors read."""
 
+from functools import reduce
+from operator import iadd
+
 import numpy as np
 
 from mcviewer.solver.model.dipoles import Dipoles
@@ -8,7 +11,7 @@ from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.model.source_model import ELECTRIC, MAGNETIC
 from mcviewer.solver.model.surroundings import HORIZON, MIRROR, Ground
 from mcviewer.solver.operators.conjugate_gradients import LinearMap
-from mcviewer.solver.operators.fourier_sum import fourier_sum, planned_sum
+from mcviewer.solver.operators.fourier_sum import fourier_sum, planned_sum, waves
 from mcviewer.solver.operators.linear import ONCE, Forward
 from mcviewer.solver.operators.probes import ProbeForward
 
@@ -48,10 +51,8 @@ class FarFieldForward(Forward):
         return self._factor * np.cross(self.directions, np.einsum("pmi,pm->mi", self._bases, readings.reshape(2, -1)))
 
     def columns(self, points: np.ndarray) -> np.ndarray:
-        columns = np.zeros((len(points), self.components, 2, len(self.directions)), complex)
-        for wavevectors, polarizations in self.rays:
-            columns += np.exp(-1j * (points @ wavevectors.T))[:, None, None] * polarizations.transpose(2, 0, 1)
-        return columns.reshape(len(points), self.components, self.count)
+        parts = (waves(-points @ k.T)[:, None, None] * e.transpose(2, 0, 1).copy() for k, e in self.rays)
+        return reduce(iadd, parts).reshape(len(points), self.components, self.count)
 
     def apply(self, points: np.ndarray, moments: np.ndarray) -> np.ndarray:
         parts = [np.einsum("pmi,mi->pm", e, fourier_sum(points, moments, -k)) for k, e in self.rays]

@@ -14,10 +14,25 @@ CHUNK = 2**20
 # FINUFFT's relative error.
 TOLERANCE = 1e-12
 # What FINUFFT spends on one point or direction, and on one cell of its grid, in units of one phase factor.
-COST_OF_POINT, COST_OF_CELL = 150, 30
+COST_OF_POINT, COST_OF_CELL = 300, 60
 LARGEST_GRID = 2**21
 # With more points and directions than this, threads share the sums.
 SHARED_FROM = 4000
+# Phase factors at even steps round the circle.
+CIRCLE = np.exp(2j * np.pi * np.arange(2**14) / 2**14)
+
+
+def waves(phases: np.ndarray) -> np.ndarray:
+    """exp(i phases), to rounding. A table and a short series take a third of the time of NumPy's own."""
+    flat, found = phases.ravel(), np.empty(phases.size, complex)
+    for start in range(0, len(flat), 2**13):
+        part, steps = found[start : start + 2**13], flat[start : start + 2**13] * (len(CIRCLE) / (2 * np.pi))
+        nearest = np.rint(steps)
+        rest = (steps - nearest) * (2 * np.pi / len(CIRCLE))
+        half_square = rest * rest / 2
+        part.real, part.imag = 1 - half_square, rest - rest * half_square / 3
+        part *= CIRCLE.take(nearest.astype(np.int64) & (len(CIRCLE) - 1))
+    return found.reshape(phases.shape)
 
 
 def fourier_sum(sources: np.ndarray, strengths: np.ndarray, targets: np.ndarray) -> np.ndarray:
@@ -34,7 +49,7 @@ def fourier_sum(sources: np.ndarray, strengths: np.ndarray, targets: np.ndarray)
     for start in range(0, len(targets), step):
         pulse()
         rows = slice(start, start + step)
-        sums[rows] = np.exp(1j * (targets[rows] @ sources.T)) @ strengths
+        sums[rows] = waves(targets[rows] @ sources.T) @ strengths
     return sums
 
 

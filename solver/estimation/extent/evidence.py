@@ -143,7 +143,9 @@ class _PatchModel:
         """−log p, its slopes in the centre, the half-widths and the log noise, and its slope in the log strength."""
         angles = self.gaps[:, None] * half_widths[:, :, None, None].astype(np.float32)
         sincs, phases = np.sin(angles) / angles, self._phases(center[2])
-        coherence = (sincs.prod(axis=2) * SHARES[:, None, None]).sum(axis=1)
+        x, y, z = np.moveaxis(sincs, 2, 0)
+        others = np.stack([y * z, z * x, x * y], axis=2)
+        coherence = SHARES[0] * x[:, 0] * others[:, 0, 0] + SHARES[1] * x[:, 1] * others[:, 1, 0]
         factor = self._factor(coherence * phases, FLOOR + noise / strength)
         values = self.patch.about(center).ravel() / np.sqrt(strength)
         solved = _solve(factor, values[:, None])[:, 0]
@@ -156,11 +158,11 @@ class _PatchModel:
         slope = np.triu(inverse - (scatter if self.has_ground else scatter.real))
         slope[np.diag_indices_from(slope)] /= 2
         blocks = slope.conj().reshape(self._alignments.shape[1:]).astype(self._alignments.dtype)
-        by_coherence = 2 * (blocks * self._alignments).sum(axis=1).sum(axis=2)
-        by_coherence *= phases
-        others = sincs[:, :, [1, 2, 0]] * sincs[:, :, [2, 0, 1]]
-        by_widths = np.einsum("tsaij,tij->sa", (np.cos(angles) - sincs) * others, by_coherence.real)
-        by_widths = by_widths * SHARES[:, None] / half_widths
+        by_coherence = sum(blocks[p, :, q] * self._alignments[:, p, :, q] for p, q in product(range(2), repeat=2))
+        by_coherence *= 2 * phases
+        others *= np.cos(angles) - sincs
+        by_widths = others.reshape(len(others), 6, -1) @ by_coherence.real.reshape(len(others), -1, 1)
+        by_widths = by_widths.sum(axis=0).reshape(2, 3) * SHARES[:, None] / half_widths
         by_center = -2 * (solved.conj() * values).imag.reshape(2, -1).sum(axis=0) @ self.patch.wavevectors
         by_center[2] += np.sum(by_coherence.imag * coherence * self._turns)
         by_noise = 2 * slope.trace().real * noise / strength
