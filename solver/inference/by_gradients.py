@@ -22,6 +22,8 @@ from mcviewer.solver.pulse import pulse
 # A solve has converged when its last few steps each lowered the cost by under a share. These are that share and the
 # most steps: of a final solve, of the first, whose prior is still to be learnt, and of any other.
 FINAL, FIRST, ROUGH, LAST_STEPS = (3e-3, 150), (2e-2, 12), (2e-2, 25), 3
+# Points closer than this many radians are told apart by evanescent waves, which take so many times the effort.
+CLOSE, CLOSE_EFFORT = 1.0, 6
 # So many frequencies keep their fast form between solves.
 PLANS_KEPT = 4
 
@@ -57,6 +59,8 @@ class _System:
         It returns the new ones, what their weights miss of all the readings, and whether it converged.
         """
         adjoint, misses = _fast_form(self.frequency, self.points.tobytes())[1], readings.astype(np.complex64)
+        if (self.frequency.space.domain.spacing or np.inf) * self.frequency.forward.wavenumber < CLOSE:
+            limits = limits[0] / CLOSE_EFFORT, limits[1] * CLOSE_EFFORT
         if dual is None:
             dual = np.zeros((len(self.points), self.frequency.forward.components), np.complex64)
         elif (weights := self.weights(dual)).any():
