@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -37,13 +38,17 @@ KIND_LEAD, MIRROR_LEAD = 0.8, 0.5
 GROWTH, ROOM_LEAD, UNEXPLAINED, OVERSAMPLING = 1.5, 0.9, 0.7, 3
 # On a mesh, one kind of current will do if its held-out error is at most this many times that of both.
 ONE_KIND = 1.1
+# A current across a small mesh, as on a pin that stands on it, must cut the noise that is found to this share.
+ACROSS_LEAD = 0.1
 # Under this held-out error the convention is not doubted.
 GOOD_FIT = 0.05
 
+Samples = TypeVar("Samples", bound=Measurements | Scan)
 
-def _middle_frequency(scan: Scan) -> Scan:
-    places = np.unique(scan.frequency_numbers[scan.values[:, 0] != 0])
-    return scan.select(scan.frequency_numbers == places[len(places) // 2])
+
+def _middle_frequency(samples: Samples) -> Samples:
+    places = np.unique(samples.frequency_numbers[samples.values.any(axis=1)])
+    return samples.select(samples.frequency_numbers == places[len(places) // 2])
 
 
 def _best_kind(scan: Scan, space_of: Callable[[str], Space], kinds: list[str], snr_db: float | None, seed: int) -> Fit:
@@ -91,7 +96,7 @@ def on_mesh(measurements: Measurements | Scan, stated: Domain, snr_db: float | N
     wavelength = 2 * np.pi / float(measurements.distinct_wavenumbers[-1])
     stated = replace(stated, sources=BOTH) if stated.zero_field else stated
     if not isinstance(measurements, Scan):
-        return stated
+        return _along_or_across(_middle_frequency(measurements), stated, wavelength, seed)
     middle, centers = _middle_frequency(measurements), surface.triangles.mean(axis=1)
     # Probes that are close see fine detail, and would see the points.
     gap = float(KDTree(measurements.probes).query(centers, distance_upper_bound=wavelength)[0].min())
@@ -101,7 +106,19 @@ def on_mesh(measurements: Measurements | Scan, stated: Domain, snr_db: float | N
         for kind in ([stated.sources] if stated.sources else [ELECTRIC, BOTH])
     ]
     fit = fits[0] if fits[0].held_out_error <= ONE_KIND * fits[-1].held_out_error else fits[-1]
-    return replace(stated, sources=fit.problem.domain.sources).doubting(Doubt.CONVENTION, _is_mirrored(fit, 1, seed))
+    stated = _along_or_across(middle, replace(stated, sources=fit.problem.domain.sources), wavelength, seed)
+    return stated.doubting(Doubt.CONVENTION, _is_mirrored(fit, 1, seed))
+
+
+def _along_or_across(samples: Measurements | Scan, stated: Domain, wavelength: float, seed: int) -> Domain:
+    """A small mesh's current leaves its surface only where a tangential one cannot explain the data."""
+    if Mesh(stated, wavelength).detail is not None:
+        return stated
+    some, options = at_most(samples, READINGS), (stated, replace(stated, is_tangential=False))
+    along, across = (
+        rough_fit(Problem.of(some, Mesh(one, wavelength), None, seed), ROUNDS).next_parts[0].variance for one in options
+    )
+    return options[across < ACROSS_LEAD * along]
 
 
 def _larger_room(scan: Scan, stated: Domain, snr_db: float | None, seed: int) -> Domain | None:

@@ -91,7 +91,8 @@ class Domain:
     A static current's resolution is its `order`. A per-frequency current's is the `spacing` of its points, and
     it may lie over a `ground`, and between `bounds`: the lowest and the highest corner of a box within the cube. Of
     that box it takes only the points that `allows` marks. `sources` is its kind: electric, magnetic or both. With
-    `zero_field`, it leaves no field inside its closed surface. `doubts` are what the search for it left open.
+    `zero_field`, it leaves no field inside its closed surface. On a surface it `is_tangential`, unless the data need
+    a current across that. `doubts` are what the search for it left open.
     """
 
     center: Point | None = None
@@ -104,6 +105,7 @@ class Domain:
     allows: Callable[[np.ndarray], np.ndarray] | None = None
     sources: str | None = None
     zero_field: bool = False
+    is_tangential: bool = True
     doubts: tuple[Doubt, ...] = ()
 
     def doubting(self, doubt: Doubt, is_due: bool = True) -> "Domain":

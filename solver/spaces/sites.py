@@ -49,7 +49,7 @@ def around(domain: Domain, spacing: float, points: np.ndarray, reach: float) -> 
 
 def carried(domain: Domain, spacing: float, points: np.ndarray, roots: np.ndarray) -> np.ndarray:
     """The part of the moments `roots` (V, C, n) that can flow at these points."""
-    if not isinstance(domain.support, Surface):
+    if not (isinstance(domain.support, Surface) and domain.is_tangential):
         return roots
     patches = patches_of(domain, spacing)
     return np.asarray(patches.tangential(roots.shape[1])[KDTree(patches.points).query(points)[1]] @ roots)
