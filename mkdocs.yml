@@ -56,6 +56,7 @@ nav:
       - how-to/wires.md
       - how-to/array.md
       - how-to/scan.md
+      - how-to/mesh.md
       - how-to/fields.md
       - how-to/static.md
       - how-to/trust.md
