@@ -59,8 +59,10 @@ class _System:
         It returns the new ones, what their weights miss of all the readings, and whether it converged.
         """
         adjoint, misses = _fast_form(self.frequency, self.points.tobytes())[1], readings.astype(np.complex64)
-        if (self.frequency.space.domain.spacing or np.inf) * self.frequency.forward.wavenumber < CLOSE:
-            limits = limits[0] / CLOSE_EFFORT, limits[1] * CLOSE_EFFORT
+        space = self.frequency.space
+        is_close = (space.domain.spacing or np.inf) * self.frequency.forward.wavenumber < CLOSE
+        effort = CLOSE_EFFORT if is_close else space.effort
+        tolerance, most_steps = limits[0] / effort, round(limits[1] * effort)
         if dual is None:
             dual = np.zeros((len(self.points), self.frequency.forward.components), np.complex64)
         elif (weights := self.weights(dual)).any():
@@ -70,7 +72,7 @@ class _System:
             dual, misses = factor * dual, misses - factor * image
         weights = self.weights(dual)
         way, dual_way, previous, gains = 0 * weights, 0 * dual, np.inf, []
-        for _ in range(limits[1]):
+        for _ in range(most_steps):
             pulse()
             dual_slope = adjoint(misses * used) - variance * dual
             if not (energy := _energy(slope := self.weights(dual_slope))) > 0:
@@ -80,7 +82,7 @@ class _System:
             step, previous = energy / (_energy(image * used) + variance * _energy(way)), energy
             weights, dual, misses = weights + step * way, dual + step * dual_way, misses - step * image
             gains.append(step * energy / (_energy(misses * used) + variance * _energy(weights)))
-            if len(gains) >= LAST_STEPS and np.mean(gains[-LAST_STEPS:]) < limits[0]:
+            if len(gains) >= LAST_STEPS and np.mean(gains[-LAST_STEPS:]) < tolerance:
                 return dual, misses, True
         return dual, misses, False
 

@@ -23,6 +23,8 @@ LARGEST_SHARP = 30.0
 SMOOTHING = 0.55
 # A point pools its power with its neighbours over this many spacings. None falls under this share of the peak.
 POOLING, LEAST_POWER = 2.0, 1e-5
+# A mesh leaves few patterns that it barely radiates, so it needs only this share of the usual steps.
+EFFORT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +86,7 @@ class Mesh(Space):
         self._spacing = stated.spacing or min(usual, (surface.area / FEWEST_POINTS) ** 0.5)
         self.domain = stated if self._is_sharp else replace(stated, spacing=self._spacing)
         self.detail = None if self._is_sharp else SMOOTHING * self._spacing
+        self.effort = 1.0 if self._is_sharp else EFFORT
 
     def prior(self, learns: bool) -> Prior:
         if self._is_sharp:

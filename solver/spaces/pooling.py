@@ -1,6 +1,7 @@
 """How a point shares what it learns with its neighbours: along a thin wire, or over a smooth current."""
 
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -46,8 +47,10 @@ def pooling(style: Style, points: np.ndarray, scatter: np.ndarray, unit: float, 
     along, across = style.along * unit, style.across * unit
     rows, columns, _ = _pairs(points, points, REACH * max(along, across))
     inverses = np.linalg.inv(along**2 * outlines + across**2 * np.eye(3))
-    offsets = points[rows] - points[columns]
-    squares = np.einsum("pi,pi->p", np.einsum("pij,pj->pi", inverses[columns], offsets), offsets)
+    offsets = {axis: line.take(rows) - line.take(columns) for axis, line in enumerate(points.T) if np.ptp(line)}
+    squares = np.zeros(len(rows))
+    for i, j in combinations_with_replacement(offsets, 2):
+        squares += ((2 - (i == j)) * inverses[:, i, j]).take(columns) * offsets[i] * offsets[j]
     return _shares(squares, rows, columns, (len(points), len(points)))
 
 
@@ -121,7 +124,7 @@ def _shapes(tensors: np.ndarray) -> np.ndarray:
 
 def _pairs(targets: np.ndarray, sources: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     pairs = KDTree(targets).sparse_distance_matrix(KDTree(sources), reach, output_type="ndarray")
-    return pairs["i"], pairs["j"], pairs["v"]
+    return pairs["i"].copy(), pairs["j"].copy(), pairs["v"].copy()
 
 
 def _shares(squares: np.ndarray, rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> csr_array:

@@ -106,6 +106,8 @@ class Space(ABC):
     scatter = 0.0
     # The blur under which its points look like a smooth current, where that does not follow from the wavelength.
     detail: float | None = None
+    # The share of the usual steps of conjugate gradients that its readings are worth.
+    effort = 1.0
 
     @abstractmethod
     def prior(self, learns: bool) -> Prior:
