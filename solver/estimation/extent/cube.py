@@ -33,6 +33,8 @@ OVERSAMPLING, MAX_THINNING = 0.5, 4.0
 # The fringe counts out to this many times the core's size, plus this many wavelengths, and at most the third figure
 # beyond the core. Past that it is a room's echoes.
 FRINGE_GROWTH, FRINGE_MARGIN, WIDEST_FRINGE = 1.3, 0.25, 1.25
+# A fringe that makes the box this many times larger may only have failed to shrink, so the search tries without it.
+SUSPECT_FRINGE = 20.0
 # Room around the box, for the weak ends of wires: a factor, and wavelengths, of which noise adds more as it hides more.
 GROWTH, MARGIN, NOISE_MARGIN = 1.06, 0.17, 0.35
 # A surface's own box has this share of its side to spare, so that rounding cuts nothing off.
@@ -102,9 +104,12 @@ def _search(measurements: Measurements, stated: Domain) -> tuple[np.ndarray, boo
         if spacing == wanted or spacing_for(box) <= 2 * spacing:
             break
     # A fringe that has shrunk into the core feels nothing outside it, so it starts afresh.
-    box = replace(box, half_widths=np.array([box.half_widths[0], np.full(3, _fringe_limit(box))]))
-    count = FINAL_PATCHES // 2 if ground else FINAL_PATCHES
-    box = fit_box(patches(max(spacing / 1.5, spacing_for(box)), count), box, largest, fixed_axis, FINAL_ROUNDS)
+    fresh = replace(box, half_widths=np.array([box.half_widths[0], np.full(3, _fringe_limit(box))]))
+    final = patches(max(spacing / 1.5, spacing_for(box)), FINAL_PATCHES // 2 if ground else FINAL_PATCHES)
+    box = fit_box(final, fresh, largest, fixed_axis, FINAL_ROUNDS)
+    tight = replace(box, half_widths=box.half_widths[[0, 0]])
+    if _with_room(box).prod() > SUSPECT_FRINGE * _with_room(tight).prod():
+        box = min(box, fit_box(final, tight, largest, fixed_axis, FINAL_ROUNDS), key=lambda one: one.cost)
     corners = origin + (box.center + np.outer((-1, 1), _with_room(box))) / wavenumber
     if ground is not None:
         # The search may have settled on the image.
