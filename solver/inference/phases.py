@@ -306,6 +306,9 @@ def find_phases(scan: Scan, stated: Domain, side: int, space: Space | None) -> P
         fit, forward = fits[number], forward_of(part, stated.ground, source.kind)
         last = fit.current * np.exp(1j * np.angle(np.vdot(fit.current, last)))
         field = forward.values(forward.apply(source.points, last.reshape(source.envelope.shape)))
+        # The rows keep their listed places, so the phase that a stretch adds on the way is taken out again.
+        further = -side * (part.positions - scan.positions[all_rows[place]])[:, [surfaces.axis]]
+        field *= np.exp(-1j * forward.wavenumber * further)
         values[all_rows[place]] *= fit.gains[levels[number], None] * np.exp(1j * np.angle(field))
         errors[place] = fit.error
     return Phases(scan.with_values(values), errors)
