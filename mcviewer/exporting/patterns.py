@@ -10,9 +10,11 @@ from mcviewer.data.currents import DipoleCurrent, middle
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.ground_text import typed_ground
 from mcviewer.data.names import printable
-from mcviewer.data.units import METRES
+from mcviewer.data.units import METRES, to_hertz
 from mcviewer.io.atomic import atomic_file
+from mcviewer.io.vendors.grasp_sph import MAX_DEGREE
 from mcviewer.io.writers import patterns
+from mcviewer.io.writers.spherical_waves import write_partition
 from mcviewer.pipeline.derived import region
 from mcviewer.pipeline.derived.pattern import (
     Radiator,
@@ -30,11 +32,19 @@ from mcviewer.scene.scan_facts import scan_notice
 from mcviewer.scene.view import View, subject_of
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.model import sphere
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.operators import spherical_waves
 from mcviewer.solver.scoring.beam import UNMEASURED_SHARE
 from mcviewer.solver.sources.directions import spread_evenly
 
 # In degrees. A source far from the origin has a phase that turns fast, and the grid follows it down to this step.
 FINEST_FOR_OFFSET = 1.0
+_WRITERS = {
+    ".ffe": patterns.write_ffe,
+    ".ffs": patterns.write_ffs,
+    ".ffd": patterns.write_ffd,
+    ".cut": patterns.write_cut,
+}
 
 
 def unmeasured_notice(dataset: Dataset, result: Result) -> str:
@@ -47,6 +57,18 @@ def unmeasured_notice(dataset: Dataset, result: Result) -> str:
     sight = sight_at(dataset, result, middle(dipoles.wavenumbers))
     share = sight.vouches(directions if dipoles.ground is None else directions[directions[:, 2] > 0]).mean()
     return f"The data vouch for only {share:.0%} of this pattern's directions." if share < 1 - UNMEASURED_SHARE else ""
+
+
+def switched_off(result: Result | None, view: View) -> tuple[Dipoles, str]:
+    """The current without the view's region, and a clause in ASCII that says so."""
+    dipoles, box = region.dipoles_of(result), region_of(result, view)
+    if not region.inside(dipoles.points, box).any():
+        raise InputError("the region holds none of the current; give its ends in the data's own lengths")
+    if isinstance(box, region.MeshPart):
+        less = f", less the part {printable(box.name).encode('ascii', 'replace').decode()}".replace("\n", " ")
+    else:
+        less = ", less the region {:g}:{:g},{:g}:{:g},{:g}:{:g}".format(*box)
+    return region.without(dipoles, box), less
 
 
 def write(dataset: Dataset, view: View, path: Path, overwrite: bool) -> None:
@@ -62,36 +84,68 @@ def write(dataset: Dataset, view: View, path: Path, overwrite: bool) -> None:
     if (ground := ground_under(current)) is not None:
         remark += f" over a ground at z = 0 ({typed_ground(ground)})"
     if view.switching_off:
-        dipoles = region.dipoles_of(result)
+        dipoles, less = switched_off(result, view)
         assert isinstance(current, DipoleCurrent)
-        box = region_of(result, view)
-        if not region.inside(dipoles.points, box).any():
-            raise InputError("the region holds none of the current; give its ends in the data's own lengths")
-        current = replace(current, dipoles=region.without(dipoles, box))
-        if isinstance(box, region.MeshPart):
-            remark += f", less the part {printable(box.name).encode('ascii', 'replace').decode()}".replace("\n", " ")
-        else:
-            remark += ", less the region {:g}:{:g},{:g}:{:g},{:g}:{:g}".format(*box)
-    pattern = _on_sphere(dataset, current, remark if dataset.scale_known else f"{remark}, on an arbitrary scale")
+        current, remark = replace(current, dipoles=dipoles), remark + less
+    if not dataset.scale_known:
+        remark += ", on an arbitrary scale"
+    if result is not None and (notice := unmeasured_notice(dataset, result)):
+        remark += f". {notice}"
+    if suffix == ".sph":
+        _write_waves(dataset, current, remark, path, overwrite)
+        return
+    pattern = _on_sphere(dataset, current, remark)
     if dataset.scan is not None and result is not None:
         vouched = vouching(dataset, result)(sphere.directions_at(np.radians(pattern.theta), np.radians(pattern.phi)))
-        pattern = replace(pattern, vouched=vouched, remark=f"{pattern.remark}. {scan_notice(result)}")
-    elif result is not None and (notice := unmeasured_notice(dataset, result)):
-        pattern = replace(pattern, remark=f"{pattern.remark}. {notice}")
+        pattern = replace(pattern, vouched=vouched)
     with atomic_file(path, overwrite) as stream:
         if suffix == ".csv":
             patterns.write_csv(pattern, stream, dataset.convention, impedance_of(dataset))
         else:
-            (patterns.write_ffe if suffix == ".ffe" else patterns.write_ffs)(pattern, stream)
+            _WRITERS[suffix](pattern, stream)
+
+
+def _extent(dataset: Dataset, current: Radiator) -> tuple[list[float], float]:
+    """The wavenumbers, and how far the current reaches from the origin."""
+    if current.dipoles is None:
+        reach = radius_of(dataset, current) + float(np.linalg.norm(dataset.domain.cube.center))
+        return [shell.wavenumber for shell in shells_of(dataset)], reach
+    return current.dipoles.wavenumbers.tolist(), float(np.linalg.norm(current.dipoles.points, axis=1).max())
+
+
+def _components(
+    dataset: Dataset, current: Radiator, theta: np.ndarray, phi: np.ndarray, wavenumber: float
+) -> np.ndarray:
+    field = radiated(dataset, current, sphere.directions_at(theta, phi), wavenumber)
+    return np.dstack([sphere.component(field, theta, phi, part) for part in ("theta", "phi")])
+
+
+def _write_waves(dataset: Dataset, current: Radiator, remark: str, path: Path, overwrite: bool) -> None:
+    """About the origin. A pattern that stops at the horizon has no such expansion, but one with its image has."""
+    if (ground := ground_under(current)) is not None:
+        if not ground.is_perfect:
+            raise InputError("spherical waves cannot hold a lossy ground's reflection; export .cut, .ffd or .ffe")
+        assert isinstance(current, DipoleCurrent)
+        current = replace(current, dipoles=current.dipoles.with_image())
+        remark = f"With its image, so true only above z = 0. {remark}"
+    wavenumbers, reach = _extent(dataset, current)
+    if (degree := sphere.degree_of(wavenumbers[-1] * reach)) > MAX_DEGREE:
+        raise InputError(
+            f"the current reaches so far from the origin that it needs spherical waves up to n = {degree}, and "
+            f"{MAX_DEGREE} is the most; export .cut, .ffd or .ffe"
+        )
+    memory.require(1500 * degree**2, "exporting these spherical waves", "close other programs")
+    with atomic_file(path, overwrite) as stream:
+        for wavenumber in wavenumbers:
+            theta, phi = spherical_waves.grid(sphere.degree_of(wavenumber * reach))
+            coefficients = spherical_waves.coefficients_of(_components(dataset, current, theta, phi, wavenumber))
+            hertz = to_hertz(wavenumber, dataset.unit)
+            assert hertz is not None
+            write_partition(coefficients, hertz, remark, stream)
 
 
 def _on_sphere(dataset: Dataset, current: Radiator, remark: str) -> patterns.SpherePattern:
-    radius = radius_of(dataset, current)
-    if current.dipoles is None:
-        wavenumbers = [shell.wavenumber for shell in shells_of(dataset)]
-        reach = radius + np.linalg.norm(dataset.domain.cube.center)
-    else:
-        wavenumbers, reach = current.dipoles.wavenumbers.tolist(), np.linalg.norm(current.dipoles.points, axis=1).max()
+    radius, (wavenumbers, reach) = radius_of(dataset, current), _extent(dataset, current)
     size = wavenumbers[-1] * radius
     theta, phi = sphere.grid(
         min(sphere.step_for(size), max(sphere.step_for(wavenumbers[-1] * reach), FINEST_FOR_OFFSET))
@@ -99,8 +153,7 @@ def _on_sphere(dataset: Dataset, current: Radiator, remark: str) -> patterns.Sph
     memory.require(32 * theta.size * (len(wavenumbers) + 20), "exporting this pattern", "solve at fewer --frequencies")
     fields, integrals = np.empty((len(wavenumbers), *theta.shape, 2), complex), []
     for place, wavenumber in enumerate(wavenumbers):
-        field = radiated(dataset, current, sphere.directions_at(theta, phi), wavenumber)
-        fields[place] = np.dstack([sphere.component(field, theta, phi, part) for part in ("theta", "phi")])
+        fields[place] = _components(dataset, current, theta, phi, wavenumber)
         directions, weights = sphere.quadrature(wavenumber * radius, ground_under(current) is not None)
         integrals.append(weights @ np.sum(np.abs(radiated(dataset, current, directions, wavenumber)) ** 2, axis=1))
     return patterns.SpherePattern(

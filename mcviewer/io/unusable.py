@@ -10,7 +10,6 @@ from mcviewer.solver.errors import InputError
 
 _FAR_FIELD = "export the complex far field"
 _NO_PHASE = "which has gains but no phase, and gains alone cannot locate a current"
-_SPHERICAL_WAVES = "a spherical wave expansion (TICRA's .sph)", f"{_FAR_FIELD} as a .cut or .grd file"
 
 # A pattern that the file's start must hold, what the file is, and the remedy.
 UNUSABLE = (
@@ -29,16 +28,6 @@ UNUSABLE = (
         r"\AHDF5\n(.*\n)*?FieldData\nMesh\Z",
         "an openEMS dump of near fields",
         "run nf2ff on the dumps, and open the file that it writes",
-    ),
-    (
-        r"\A(.*\n){0,3}.*(TICRA-EM-SWE|Q-coefficients|spherical wave)(.*\n){1,2}\s*(\d+\s+){3,4}\d+\s*$",
-        *_SPHERICAL_WAVES,
-    ),
-    # Whatever wrote it: two titles, the counts of samples and modes, a text, and two lines of five numbers.
-    (
-        r"\A(.*\n){2} *\d+([ \t]+\d+){3,4}\s*\n(.*\n)?"
-        r"([ \t]*([-+.\dE]+[ \t]+){4}[-+.\dE]+[ \t]*\n){2}(.*\n){0,2}\s*0[ \t]+\S+[ \t]*$",
-        *_SPHERICAL_WAVES,
     ),
     (r"^HORIZONTAL\s+360\s*$", f"an MSI Planet pattern, {_NO_PHASE}", f"{_FAR_FIELD} from the solver or the chamber"),
     (

@@ -9,9 +9,6 @@ STARTS = {
     "HFSS near-field source": "#Index, X, Y, Z, Ex(real, imag), Ey(real, imag)\n1 2 3\n",
     "no phase": "NAME a\nFREQUENCY 900\nGAIN 15 dBi\nHORIZONTAL 360\n0 0.0\n",
     "Touchstone": "! a cable\n# GHz S RI R 50\n1 0.1 0.2\n",
-    "TICRA's .sph": "Any program\nhorn\n 90 72 3 2\n Frequency = 1E9 Hz\n"
-    + 2 * " 0.0E+00 0 0 0 0\n"
-    + "\n\n 0 0.25\n 1 2 3 4\n",
     "a NEC deck": "CM a\nCE\nSY h=0.24\nGW 1 11 0 0 -h 0 0 h 0.001\nGE 0\nEN\n",
     "is a NEC deck": "CM a plate\nCE\nSP 0 0 0 0 0 0 0 1\nGE 0\nEN\n",
     "NEC deck": resource("yagi.nec").read_text(),

@@ -1,6 +1,7 @@
 """FEKO's near fields (.efe and .hfe). They have the blocks of a .ffe, with three positions and three components."""
 
 import re
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -10,15 +11,17 @@ from mcviewer.io.scans import readings
 from mcviewer.io.scans.frames import Points
 from mcviewer.io.scans.readings import NEAR, Channel, Readings
 from mcviewer.io.vendors import feko
-from mcviewer.io.vendors.number_rows import parse_rows, read_text
+from mcviewer.io.vendors.number_rows import REMEDY, line_number, parse_rows, read_text
 from mcviewer.io.vendors.pattern import choose_part
 from mcviewer.solver.errors import InputError
 
 _FILE_TYPE = re.compile(r"(?:^|\r)[ \t]*## *File Type *:\s*(Electric|Magnetic) near[ -]?field", re.I | re.M)
+BOUNDARY = "cartesian boundary"
 _SYSTEMS = {
     "cartesian": (Points.cartesian, ("x", "y", "z")),
     "cylindrical": (Points.cylindrical, ("rho", "phi", "z")),
     "spherical": (Points.spherical, ("r", "theta", "phi")),
+    BOUNDARY: (Points.cartesian, ("x", "y", "z")),
 }
 # A request in its own frame may name its axes so.
 _SPELLINGS = {"radius": "r", "u": "x", "v": "y", "n": "z"}
@@ -28,13 +31,33 @@ def recognises(head: str) -> bool:
     return bool(_FILE_TYPE.search(head))
 
 
-def _rows(block: feko.Block) -> np.ndarray:
+def _rows(block: feko.Block, system: str) -> np.ndarray:
     counts = [block.numbers(key, 1)[0] for key in block.entries if re.fullmatch(r"no\. of \w+ samples", key)]
     if len(counts) != 3:
         raise block.error("does not count its samples along three axes")
+    if system == BOUNDARY:
+        return _boundary_rows(block, counts)
     return parse_rows(
         block.text, block.start, block.end, columns=9, count=float(np.prod(counts)), needed=3, blank="nan"
     )
+
+
+def _boundary_rows(block: feko.Block, counts: list[float]) -> np.ndarray:
+    """Each point of a box's faces once. The rows may come in any order, and two faces may both list their edge."""
+    rows = parse_rows(block.text, block.start, block.end, columns=9, needed=3, blank="nan")
+    is_open = "excluded faces key" in block.entries and block.numbers("excluded faces key", 1) != [0]
+    x, y, z = counts
+    totals = set()
+    for a, b, c in product(range(3) if is_open else [2], repeat=3):
+        totals |= {a * y * z + b * x * z + c * x * y, x * y * z - (x - a) * (y - b) * (z - c)}
+    firsts = np.sort(np.unique(rows[:, :3], axis=0, return_index=True)[1])
+    # A file with repeated edges could be cut to the very length of one without.
+    if len(rows) not in totals or len(firsts) not in totals:
+        raise InputError(
+            f"the {len(rows)} rows from line {line_number(block.text, block.start)} do not fill the faces of a box of "
+            f"{x:g} × {y:g} × {z:g} samples: the file is cut short, or the header does not fit them; {REMEDY}"
+        )
+    return rows[firsts]
 
 
 def _channels(block: feko.Block, letter: str) -> list[Channel]:
@@ -47,7 +70,7 @@ def _channels(block: feko.Block, letter: str) -> list[Channel]:
     wanted = [*names, *(f"{part}({letter.lower()}{name})" for name in names for part in ("re", "im"))]
     if block.headings and [_SPELLINGS.get(heading, heading) for heading in block.headings] != wanted:
         raise block.error(f"does not have the columns {', '.join(wanted)}")
-    rows, (origin, axes) = _rows(block), feko.frame(block)
+    rows, (origin, axes) = _rows(block, system), feko.frame(block)
     points = build(
         *(np.radians(rows[:, n]) if name in ("theta", "phi") else rows[:, n] for n, name in enumerate(names))
     )
