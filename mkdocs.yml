@@ -51,11 +51,13 @@ nav:
       - getting-started/comparison.md
       - getting-started/fault.md
       - getting-started/scan.md
+      - getting-started/probe.md
   - How to:
       - how-to/antenna.md
       - how-to/wires.md
       - how-to/array.md
       - how-to/scan.md
+      - how-to/corrections.md
       - how-to/mesh.md
       - how-to/fields.md
       - how-to/static.md

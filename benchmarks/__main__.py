@@ -30,7 +30,7 @@ PARTS = (
     "l1_readings",
 )
 # These read other people's files, so each is followed by its folder, and none runs by default.
-FOLDER_PARTS = "decks", "scans", "spheres"
+FOLDER_PARTS = "decks", "poses", "scans", "ranges", "spheres"
 
 
 def main(words: list[str] | None = None) -> None:

@@ -21,16 +21,9 @@ STEP, DETUNING = 5, 0.02
 NEC_SECONDS = 240
 # The cards that ask for frequencies or for output, and those of xnec2c that nec2c does not know.
 REPLACED = "FR", "RP", "NE", "NH", "XQ", "PT", "PQ", "CP", "EN", "ZO", "Z0"
-# An estimate is honest within this factor of the error, or if both are small. A large error needs a warning.
-FACTOR, SMALL, LARGE = 3, 0.05, 0.3
+# An estimate is close within this factor of the error. A large error needs a warning.
+FACTOR, LARGE = 2, 0.3
 MODES = "pattern alone", "known wires"
-# Those of xnec2c's examples that nobody looked at while the method's constants were chosen.
-HELD_OUT = """
-    10-20m-moxon 10-30m_inv_cone 10-40m_windom 10-80m_windom 137Mhz-QFHA2 13cm_helix+screen 1MHz_3x_helisphere
-    1MHz_helivert 20-40m_vert_circ_cliff 20m_car_ant 2m_1to4l-gp_on_pole 2m_EME_ant 2m_extended_Xpol_yagi-2
-    2m_extended_yagi-optimized 2m_sqr_halo 2m_xpol_omni 2m_yagi_stack 6-17m_bipyramid 6-40m_5B4AZ-optimized
-    6m_bigwheel-stack T20m-H18m k9ay_5b4az
-"""
 
 
 class Refused(Exception):
@@ -49,9 +42,8 @@ class Outcome:
     seconds: float
 
     @property
-    def is_honest(self) -> bool:
-        low, high = sorted((self.error, self.estimate))
-        return high < SMALL or high <= FACTOR * low
+    def is_close(self) -> bool:
+        return self.error / FACTOR <= self.estimate <= FACTOR * self.error
 
     def cells(self) -> list[str]:
         return [f"{self.error:.3f}", f"{self.estimate:.3f}", "yes" if self.warned else "no"]
@@ -102,7 +94,7 @@ def solved_by_nec(deck: Path, folder: Path) -> mcviewer.Dataset:
     return dataset
 
 
-def outcome(dataset: mcviewer.Dataset, support: Path | None, name: str) -> Outcome:
+def outcome(dataset: mcviewer.Dataset, support: Path | None) -> Outcome:
     """The solve gets what a measurement would have: neither the printout's wires nor its currents."""
     started = perf_counter()
     blind = replace(dataset, reference=None, wires=None)
@@ -110,7 +102,7 @@ def outcome(dataset: mcviewer.Dataset, support: Path | None, name: str) -> Outco
     seconds, ground = perf_counter() - started, dataset.domain.ground
     assert dataset.reference is not None and dataset.reference.dipoles is not None and result.field.dipoles is not None
     errors = current_errors(result.field.dipoles, dataset.reference.dipoles)
-    groups = ["held out" if name in HELD_OUT.split() else "free space" if ground is None else "over a ground", "all"]
+    groups = ["free space" if ground is None else "over a ground", "all"]
     warned = bool(result.details.get("warnings"))
     return Outcome(groups, float(errors[1]), float(errors.max()), result.metrics["estimated_error"], warned, seconds)
 
@@ -128,7 +120,7 @@ def deck_rows(decks: Sequence[Path], found: dict[str, list[Outcome]], refused: l
             row = [deck.stem, ground_text(dataset.domain.ground)]
             for mode, support in zip(MODES, (None, Path(name, "deck.nec")), strict=True):
                 try:
-                    found[mode].append(outcome(dataset, support, deck.stem))
+                    found[mode].append(outcome(dataset, support))
                     row += found[mode][-1].cells()
                 except mcviewer.InputError as cause:
                     refused.append([deck.stem, mode, str(cause).replace(name, "")])
@@ -138,7 +130,7 @@ def deck_rows(decks: Sequence[Path], found: dict[str, list[Outcome]], refused: l
 
 def group_rows(found: dict[str, list[Outcome]]) -> Iterator[list[object]]:
     for mode, outcomes in found.items():
-        for group in "over a ground", "free space", "held out", "all":
+        for group in "over a ground", "free space", "all":
             if members := [one for one in outcomes if group in one.groups]:
                 errors = [one.error for one in members]
                 yield [
@@ -148,7 +140,8 @@ def group_rows(found: dict[str, list[Outcome]]) -> Iterator[list[object]]:
                     f"{median(errors):.3f}",
                     f"{max(errors):.3f}",
                     f"{max(one.worst for one in members):.3f}",
-                    sum(one.is_honest for one in members),
+                    sum(one.is_close for one in members),
+                    sum(one.error > FACTOR * one.estimate for one in members),
                     sum(one.error > LARGE and not one.warned for one in members),
                     f"{sum(one.seconds for one in members):.0f}",
                 ]
@@ -163,9 +156,9 @@ def main(folder: Path) -> None:
     refused: list[list[str]] = []
     figures = "estimate", "warned"
     rows = list(deck_rows(decks, found, refused))
-    honest, silent = f"estimate within {FACTOR}×, or both under {SMALL}", f"over {LARGE} with no warning"
+    estimates = f"estimate within {FACTOR}×", "estimate too low", f"over {LARGE} with no warning"
     print_table(
-        ["from", "group", "decks", "median error", "worst", "at any frequency", honest, silent, "seconds"],
+        ["from", "group", "decks", "median error", "worst", "at any frequency", *estimates, "seconds"],
         group_rows(found),
     )
     print_table(["deck", "ground", "error", *figures, "on its wires", *figures], rows)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,8 @@ from typing import Any
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.import_options import CONVENTIONS, ImportOptions
 from mcviewer.data.settings import Settings
-from mcviewer.exporting.formats import PATTERN_SUFFIXES
+from mcviewer.data.units import in_unit, typed_lengths
+from mcviewer.exporting.formats import FLATTENINGS, PATTERN_SUFFIXES
 from mcviewer.io.atomic import check_target
 from mcviewer.io.native import native_writer
 from mcviewer.io.writers import plan as plans
@@ -18,16 +20,13 @@ from mcviewer.pipeline.derived import region
 from mcviewer.pipeline.derived.beam import beams_of
 from mcviewer.pipeline.derived.near_field import NearField, fields_at
 from mcviewer.pipeline.derived.region import Share
-from mcviewer.pipeline.run import Reporter
-from mcviewer.pipeline.solve import Progress, Solve, begin_trial
+from mcviewer.pipeline.solve import Progress, solve_all
 from mcviewer.scene import summary
 from mcviewer.scene.antenna import beam_facts
 from mcviewer.scene.view import dataset_view, subject_of
 from mcviewer.solver.errors import Checks, InputError
-from mcviewer.solver.methods import methods_for
 from mcviewer.solver.model.domain import Domain
 from mcviewer.solver.model.source_model import STATIC, SourceModel
-from mcviewer.solver.pulse import listening
 from mcviewer.solver.scoring.beam import Beam
 
 __all__ = [
@@ -44,6 +43,7 @@ __all__ = [
     "near_field",
     "plan",
     "reconstruct",
+    "reconstruct_each",
     "region_power",
     "run_study",
     "save",
@@ -51,6 +51,7 @@ __all__ = [
 ]
 
 FilePath = str | PathLike[str]
+CUBE_AND_BAND = "center", "side", "frequencies"
 
 
 def load(source: FilePath | Sequence[FilePath], **options: Any) -> Dataset:
@@ -90,7 +91,9 @@ def reconstruct(
             A long step is reported again twice a second. An exception that it raises ends the solve.
         **settings: The options of `mcviewer reconstruct`, such as `rate=0.3`, `rank="auto"` or `support="z=0.1"`.
             With a path they include those of `load`. `ground` is "none", "perfect", or a pair of a relative
-            permittivity and a conductivity in S/m. `sources` is "electric", "magnetic" or "both".
+            permittivity and a conductivity in S/m. `sources` is "electric", "magnetic" or "both". `probe` is a
+            pattern's file, "waveguide:WR90" or "dipole", and `align` is "auto" or "none". `against` is a good unit's
+            file or dataset, with or without a result. A length may be text with its unit, such as "30cm".
 
     Returns:
         A new dataset with the results added. Each has its method's name as its label, with a number if that is taken.
@@ -99,29 +102,63 @@ def reconstruct(
         InputError: The data or a setting cannot be used, or the job would not fit in memory.
     """
     names = None if methods is None else [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
-    options = {name: value for name, value in settings.items() if name in ImportOptions.names()}
-    # A per-frequency current's cube and band can change from one solve to the next. A lattice's are fixed.
-    for_solving = {"polarization", "model"}
-    if not isinstance(data, Dataset) or data.per_frequency:
-        for_solving |= {"center", "side", "frequencies"}
-    for_reading = set(options) - for_solving
+    is_fixed = isinstance(data, Dataset) and not data.per_frequency
+    options, chosen = _sorted_out(settings, is_fixed)
+    for_reading = {name for name in options if not hasattr(chosen, name) or (is_fixed and name in CUBE_AND_BAND)}
     if isinstance(data, Dataset) and for_reading:
         raise InputError(f"{min(for_reading)} applies when a file is read; pass it to load")
-    chosen = Settings.from_keywords({name: value for name, value in settings.items() if name not in for_reading})
     chosen.check(names or ())
     dataset = data if isinstance(data, Dataset) else load(data, **options)
-    names = methods_for(dataset.problem(chosen.model), chosen.rate) if names is None else names
-    report, results = Reporter(progress, names[0] if names else ""), []
-    with listening(report.hear):
-        trial = begin_trial(dataset, chosen, names)
-        for name in names:
-            solve = Solve(trial, name)
-            for step in solve:
-                report(step)
-            results.append(solve.result())
-    for result in results:
-        dataset = dataset.adding(trial.with_error_bars(result))
-    return dataset
+    return solve_all(dataset, chosen, names, progress)
+
+
+def reconstruct_each(
+    files: Iterable[FilePath],
+    folder: FilePath,
+    methods: str | Iterable[str] | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    compact: bool = False,
+    progress: Callable[[int, int], object] | None = None,
+    **settings: Any,
+) -> tuple[list[dict[str, Any]], dict[str, str]]:
+    """Solve each file alone, and write its result and `figures.csv` into a folder. The same call resumes.
+
+    As for `run_study`, a script must make this call under `if __name__ == "__main__":`.
+
+    Args:
+        files: The files, or folders of them.
+        folder: Where the results go.
+        methods: As in `reconstruct`.
+        jobs: The number of worker processes, by default one for each core.
+        scheduler: The address of a dask.distributed scheduler to run on.
+        overwrite: Whether to replace results that were made from other data, or with other settings.
+        compact: As in `save`.
+        progress: Called with the number of files done, and their total.
+        **settings: As in `reconstruct`. They apply to every file.
+
+    Returns:
+        The rows of `figures.csv`, and the cause for each file that could not be solved.
+    """
+    from mcviewer.study.batch import Batch
+
+    names = None if methods is None else [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
+    sources = [files] if isinstance(files, str | PathLike) else files
+    batch = Batch([fspath(one) for one in sources], Path(folder), names, *_sorted_out(settings), compact)
+    for _ in batch.run(jobs, scheduler, overwrite):
+        if progress is not None:
+            progress(batch.done, batch.total)
+    return batch.rows, batch.failures
+
+
+def _sorted_out(settings: dict[str, Any], is_fixed: bool = False) -> tuple[dict[str, Any], Settings]:
+    """Those for reading, and those for solving. A cube and a band serve both, unless a lattice `is_fixed` by them."""
+    options = {name: value for name, value in settings.items() if name in ImportOptions.names()}
+    for_solving = {"polarization", "model", *(() if is_fixed else CUBE_AND_BAND)}
+    kept = {name: value for name, value in settings.items() if name not in options or name in for_solving}
+    return options, Settings.from_keywords(kept)
 
 
 def simulate(
@@ -186,7 +223,7 @@ def plan(
     checks = Checks()
     checks.choice("the field", field, plans.FIELD_COLUMNS)
     checks.choice("the convention", convention or "physics", CONVENTIONS)
-    chosen = simulation.take_sweep(sweep)
+    chosen, side = simulation.take_sweep(sweep), in_unit(typed_lengths(side), "m")
     checks.require(not sweep, f"unknown option {next(iter(sweep), '')!r}")
     if after is None:
         checks.require(add is None, "--add needs the result to go on from; give it with --from")
@@ -237,6 +274,7 @@ def export(
     field: str | None = None,
     without: Any = None,
     compact: bool = False,
+    flatten: str | None = None,
 ) -> None:
     """Write volumes, a pattern, a table, an isosurface or a figure.
 
@@ -245,7 +283,7 @@ def export(
     Args:
         data: A dataset or its file.
         path: The file to write. Its suffix picks the format.
-        what: The table or figure, such as "metrics" or "slices".
+        what: The table or figure, such as "metrics", "aperture" or "slices"; or "report" for a PDF of it all.
         results: The labels to include, if not all.
         level: An isosurface's level, as a fraction of the peak.
         size: A PNG's width and height in pixels.
@@ -254,10 +292,11 @@ def export(
         blur: That current's blur, in shortest wavelengths.
         show: A figure's quantity, such as "x" or "uncertainty", or its kind of current, as in "magnetic,x".
         width: A figure's width in millimetres, such as 89 or 183.
-        plane: Where the near field is taken, such as "z=0.4".
+        plane: Where the near field or the aperture is taken, such as "z=0.4" or "z=-50mm".
         field: What a figure of the near field or of a scan shows, such as "H" or "Ex".
         without: A box, as `region_power` takes it, whose current is left out of a pattern.
         compact: As in `save`.
+        flatten: What a figure of the aperture takes out of its phase: "tilt", or "curvature" too.
     """
     # These bring in Matplotlib, which a solve need not wait for.
     from mcviewer.exporting import dispatch, scan
@@ -266,9 +305,10 @@ def export(
     dataset = _dataset(data)
     checks = Checks()
     checks.require(
-        what == "near-field" or (plane is None and (field is None or what == "scan")),
-        "a plane and a field are for --what near-field",
+        what in ("near-field", "aperture") or (plane is None and (field is None or what == "scan")),
+        "a plane and a field are for --what near-field or aperture",
     )
+    checks.choice("what to flatten", flatten or "none", FLATTENINGS)
     is_pattern = what == "pattern" or Path(path).suffix.lower() in PATTERN_SUFFIXES
     checks.require(is_pattern or without is None, "only a pattern can be made without a region; add --what pattern")
     checks.finish()
@@ -277,8 +317,8 @@ def export(
     if at is not None:
         dispatch.check_solved(dataset, view, labels)
     view = dispatch.for_print(dataset, view, show, width)
-    view = scan.showing(dataset, view, field) if what == "scan" else placed(view, plane, field)
-    view = dispatch.switching_off(dataset, view, without)
+    view = scan.showing(dataset, view, field) if what == "scan" else placed(view, plane, field, dataset.unit)
+    view = dispatch.switching_off(dataset, replace(view, flatten=flatten or view.flatten), without)
     dispatch.export(dataset, view, Path(path), overwrite, what, labels, level, size, compact)
 
 
@@ -309,7 +349,8 @@ def region_power(data: Dataset | FilePath, box: Any, result: str | None = None) 
         box: "X0:X1,Y0:Y1,Z0:Z1" or three pairs, in the data's unit of length; or the name of a part of the mesh.
         result: A label, by default adaptive's.
     """
-    return region.region_power(_chosen(_dataset(data), result), box)
+    dataset = _dataset(data)
+    return region.region_power(_chosen(dataset, result), box, dataset.unit)
 
 
 def antenna_figures(data: Dataset | FilePath, result: str | None = None) -> list[Beam]:

@@ -146,6 +146,22 @@ def check_scan(data):
     assert data.results["adaptive"].details["cone_degrees"] == pytest.approx(47, abs=0.5)
 
 
+def check_probe(data):
+    assert "probe.out" in list(data.results.values())[-1].details["corrections"][0]
+
+
+def click_probe(window):
+    click(window.run_panel.run)
+    settle(window)
+    assert "No probe was corrected for" in window.workspace.overview.sentence.text()
+    window.setup.controls["probe"].line.clear()
+    QTest.keyClicks(window.setup.controls["probe"].line, "probe.out")
+    click(window.run_panel.run)
+    settle(window)
+    check_probe(window.document.dataset)
+    assert "No probe" not in window.workspace.overview.sentence.text()
+
+
 def click_comparison(window):
     page(window, "Errors")
     check_comparison(window.document.dataset)
@@ -177,6 +193,7 @@ TUTORIALS = {
     "comparison": (check_comparison, click_comparison),
     "fault": (check_fault, click_fault),
     "scan": (check_scan, click_scan),
+    "probe": (check_probe, click_probe),
 }
 
 

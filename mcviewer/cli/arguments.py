@@ -9,8 +9,9 @@ from typing import Any, NoReturn
 
 from mcviewer.data.examples import EXAMPLES
 from mcviewer.data.import_options import CONVENTIONS
-from mcviewer.data.settings import DEFAULT_BLUR, Settings
-from mcviewer.exporting.formats import FIGURES, FORMATS, TABLES
+from mcviewer.data.settings import ALIGNMENTS, DEFAULT_BLUR, Settings
+from mcviewer.data.units import typed_lengths
+from mcviewer.exporting.formats import FIGURES, FLATTENINGS, FORMATS, TABLES
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.methods import METHODS
 from mcviewer.solver.methods.parameters import MASKS, PRECISIONS, SCAN_PATCH, Parameters
@@ -44,6 +45,18 @@ def _triple(text: str) -> tuple[float, float, float]:
     return x, y, z
 
 
+def _length(text: str) -> float:
+    if not isinstance(length := typed_lengths(text), float):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a length, such as 0.3 or 30cm")
+    return length
+
+
+def _point(text: str) -> tuple[float, ...]:
+    if not isinstance(point := typed_lengths(text), tuple) or len(point) != 3:
+        raise argparse.ArgumentTypeError(f"{text!r} is not three numbers X,Y,Z, such as 0,0,2in")
+    return point
+
+
 def _pair(text: str) -> tuple[str, str]:
     role, name = text.split("=", 1)
     return role.strip(), name.strip()
@@ -63,6 +76,11 @@ def _add_compact(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--compact", action="store_true", help="keep an .h5 file small: no volumes for other viewers, and no replay"
     )
+
+
+def _add_workers(add: Callable[..., object]) -> None:
+    add("--jobs", type=int, metavar="J", help="worker processes (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this dask.distributed scheduler")
 
 
 def _add_json(parser: argparse.ArgumentParser) -> None:
@@ -124,6 +142,14 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
     )
     add("--mesh-unit", metavar="mm", help="the mesh's unit of length (default: the data's)")
     add("--zero-field", action="store_true", help="on a closed mesh, find the true tangential fields (Love's currents)")
+    add(
+        "--probe",
+        metavar="FILE|waveguide:WR90|dipole",
+        help="correct a scan for its probe: a pattern that looks along +z and is polarized along x, an open waveguide "
+        "by its name or as waveguide:23x10mm, or a dipole of half a wavelength or as dipole:15mm",
+    )
+    add("--align", choices=ALIGNMENTS, help="move wires, elements or a mesh to where the data put them (default: auto)")
+    add("--against", metavar="GOOD", help="list what differs from a good unit: its measurement, or its result")
     add("--elements", metavar="FILE.csv", help="it flows only in these boxes: name,x,y,z,size_x,size_y,size_z")
     add(
         "--ground",
@@ -131,7 +157,7 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
         help="it lies over a ground at z = 0, of this permittivity and S/m (default: the file's, else none)",
     )
     add("--sources", choices=SOURCES, help="its kind (default: electric, or what a near-field scan prefers)")
-    add("--spacing", type=float, metavar="D", help="the distance between its points (default: from the wavelength)")
+    add("--spacing", type=_length, metavar="D", help="the distance between its points (default: from the wavelength)")
     add("--calibrate", action="store_true", help="find and remove a cable's phase and delay, for a static current")
     add("--uncertainty", action="store_true", help="also estimate each result's error, and map it")
     add("--held-out", action="store_true", help="also measure how well each method predicts samples left out")
@@ -146,8 +172,8 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
 def _add_facts(parser: argparse.ArgumentParser, *only: str) -> None:
     """The options that tell what a file does not; or `only` some of them."""
     options: dict[str, dict[str, Any]] = {
-        "side": {"type": float, "metavar": "A", "help": "the cube's edge; in metres where frequencies are in hertz"},
-        "center": {"type": _or_words(_triple, "three numbers X,Y,Z"), "metavar": "X,Y,Z", "help": "the cube's centre"},
+        "side": {"type": _length, "metavar": "A", "help": "the cube's edge, as 0.3 in the data's unit, or as 30cm"},
+        "center": {"type": _point, "metavar": "X,Y,Z", "help": "the cube's centre"},
         "current": {"choices": CURRENTS, "help": "default: static on a lattice or with p, a model or an order"},
         "frequency": {"metavar": "F[,F...]", "help": "in Hz, or as 2.4GHz, for a file that states none"},
         "frequencies": {"metavar": "LOW:HIGH", "help": "use only these, such as 100MHz:2GHz"},
@@ -199,6 +225,9 @@ def _commands() -> tuple[Parser, list[str]]:
     reconstruct = command("reconstruct", "run the methods and save the results")
     reconstruct.add_argument("input", nargs="+", metavar="INPUT", help=INPUT_HELP)
     _add_output(reconstruct, "OUT.h5")
+    add = reconstruct.add_argument_group("many files").add_argument
+    add("--each", action="store_true", help="solve each file, or each in a folder, alone; -o is then a folder")
+    _add_workers(add)
     _add_compact(reconstruct)
     _add_json(reconstruct)
     _add_sampling(reconstruct)
@@ -241,7 +270,7 @@ def _commands() -> tuple[Parser, list[str]]:
     _add_output(export, "OUT{" + ",".join(FORMATS) + "}")
     _add_compact(export)
     add = export.add_argument
-    add("--what", metavar="NAME", help=f"a table ({', '.join(TABLES)}) or a figure ({', '.join(FIGURES)})")
+    add("--what", metavar="NAME", help=f"report, a table ({', '.join(TABLES)}) or a figure ({', '.join(FIGURES)})")
     add("--result", action="append", default=[], metavar="LABEL", help="only this result; repeat it for several")
     add("--level", type=float, metavar="L", help="an isosurface's level, as a fraction of the peak (default: 0.2)")
     add("--size", type=_or_words(_size, "WIDTHxHEIGHT"), metavar="WxH", help="a PNG's size in pixels")
@@ -256,13 +285,14 @@ def _commands() -> tuple[Parser, list[str]]:
         help="a figure's quantity: magnitude, x, y, z, te, tm, phase_x, ..., uncertainty; "
         "or its current: electric, magnetic, or as in magnetic,x",
     )
-    add("--width", type=float, metavar="MM", help="a figure's width: 89 is a journal's column, and 183 two")
+    add("--width", type=_length, metavar="MM", help="a figure's width: 89 is a journal's column, and 183 two")
     add("--blur", type=float, metavar="B", help=f"their blur, in shortest wavelengths (default: {DEFAULT_BLUR})")
     add(
         "--plane",
         metavar="z=0.4",
-        help="where the near field is taken (default: as saved, or just clear of the current)",
+        help="where the near field or the aperture is taken (default: as saved, or by the current)",
     )
+    add("--flatten", choices=FLATTENINGS, help="what is taken out of the aperture's phase in a figure (default: none)")
     add("--field", metavar="NAME", help="what its figure or a scan's shows: E, H, a component such as Ex, or phase_Ex")
     add(
         "--without",
@@ -276,8 +306,7 @@ def _commands() -> tuple[Parser, list[str]]:
     add("study", metavar="paper|STUDY.toml", help="the paper's study, or a file that describes another")
     add("-o", "--output", type=Path, required=True, metavar="DIR", help="the folder; a study in it is resumed")
     add("--trials", type=int, metavar="K", help="trials of each case (default: the file's, else 5)")
-    add("--jobs", type=int, metavar="J", help="worker processes (default: one for each core)")
-    add("--scheduler", metavar="ADDRESS", help="run on this dask.distributed scheduler")
+    _add_workers(add)
     return parser, list(commands.choices)
 
 

@@ -1,5 +1,6 @@
 """The commands that need no window."""
 
+import json
 import sys
 from argparse import Namespace
 
@@ -12,16 +13,41 @@ from mcviewer.data.units import frequency_text
 from mcviewer.exporting.formats import PATTERN_SUFFIXES
 from mcviewer.io.atomic import check_target
 from mcviewer.scene.view import dataset_view, subject_of
+from mcviewer.solver.errors import InputError
 from mcviewer.solver.sources.sweeps import Sweep
 
+SOME_FAILED = 1
 
-def reconstruct(options: Namespace) -> None:
+
+def reconstruct(options: Namespace) -> int:
+    if options.each:
+        return _reconstruct_each(options)
+    if options.jobs is not None or options.scheduler is not None:
+        raise InputError("--jobs and --scheduler share out the files of --each; add that, or leave them out")
     check_target(options.output, options.overwrite)
     with terminal.solve_bars() as show:
         settings = given(options, Settings) | given(options, ImportOptions)
         dataset = api.reconstruct(options.input, options.method, progress=show, **settings)
     api.save(dataset, options.output, overwrite=options.overwrite, compact=options.compact)
     terminal.report(dataset, options.json, options.output)
+    return 0
+
+
+def _reconstruct_each(options: Namespace) -> int:
+    choices = {name: getattr(options, name) for name in ("jobs", "scheduler", "overwrite", "compact")}
+    with terminal.file_bar() as show:
+        settings = given(options, Settings) | given(options, ImportOptions)
+        rows, failures = api.reconstruct_each(
+            options.input, options.output, options.method, progress=show, **choices, **settings
+        )
+    for file, cause in failures.items():
+        print(f"mcviewer: {file} was not solved: {cause}", file=sys.stderr)
+    solved = len({row["file"] for row in rows})
+    if options.json:
+        print(json.dumps({"rows": rows, "failures": failures, "output": str(options.output)}, indent=2))
+    else:
+        print(f"{solved} of {solved + len(failures)} files are solved. Wrote {options.output / 'figures.csv'}")
+    return SOME_FAILED if failures else 0
 
 
 def simulate(options: Namespace) -> None:
@@ -61,6 +87,7 @@ def export(options: Namespace) -> None:
         field=options.field,
         without=options.without,
         compact=options.compact,
+        flatten=options.flatten,
         overwrite=options.overwrite,
     )
     if options.without is not None:

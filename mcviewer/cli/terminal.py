@@ -17,7 +17,7 @@ from mcviewer.data.dataset import Dataset, Result
 from mcviewer.pipeline.derived.beam import antenna_of, beam_at
 from mcviewer.pipeline.solve import Progress
 from mcviewer.scene import summary
-from mcviewer.scene.antenna import beam_facts, elements, wires
+from mcviewer.scene.antenna import beam_facts, changes, elements, wires
 from mcviewer.scene.view import View, dataset_view, subject_of
 
 
@@ -59,6 +59,14 @@ def solve_bars() -> Iterator[Callable[[Progress], None]]:
         yield show
 
 
+@contextmanager
+def file_bar() -> Iterator[Callable[[int, int], None]]:
+    columns = TextColumn("files"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    with progress_bars(console(stderr=True), columns) as bars:
+        bar = bars.add_task("", total=None)
+        yield lambda done, total: bars.update(bar, completed=done, total=total)
+
+
 def report(dataset: Dataset, as_json: bool, written: Path | None = None) -> None:
     for notice in summary.notices(dataset):
         print(f"mcviewer: note: {notice}", file=sys.stderr)
@@ -77,6 +85,11 @@ def report(dataset: Dataset, as_json: bool, written: Path | None = None) -> None
         _print_elements(screen, dataset)
     if wires.wire_result(dataset, View()):
         _print_wires(screen, dataset)
+    if (compared := changes.compared_result(dataset, View())) is not None:
+        table = Table(*changes.HEADINGS, box=box.SIMPLE_HEAD)
+        for row in changes.table(compared, dataset.unit):
+            table.add_row(*row)
+        screen.print(*[table] * bool(compared.changes), changes.verdict(compared))
     if written:
         screen.print(f"Wrote {written}", soft_wrap=True)
 

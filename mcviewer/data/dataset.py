@@ -1,5 +1,6 @@
 """A dataset and its results: what one file holds."""
 
+import dataclasses
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mcviewer.data.additions import Additions
+from mcviewer.data.comparison import Comparison
 from mcviewer.data.currents import Current, DipoleCurrent, Grid, SampledCurrent, down_to_ground, middle
 from mcviewer.data.elements import Elements
 from mcviewer.data.import_options import ImportOptions
@@ -24,6 +26,7 @@ from mcviewer.solver.model.lattice_model import LatticeModel
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.model.scan_grid import ScanGrid, grid_of
+from mcviewer.solver.model.setup import Setup
 from mcviewer.solver.model.source_model import FREE, PER_FREQUENCY, SourceModel
 from mcviewer.solver.problems.off_lattice import OffLattice
 from mcviewer.solver.problems.on_lattice import FarField
@@ -51,7 +54,8 @@ class Result:
 
     For a scan, `observed` (M,) marks the rows of the dataset's scan that the method saw. A method that fills in a scan
     gives the `completed_scan`: those M rows in their order, and then the rows that their grid lacks. It is zero at
-    frequencies that were not solved. `surface` is the mesh on which the current was sought, if any.
+    frequencies that were not solved. `surface` is the mesh on which the current was sought, if any. `setup` holds what
+    was corrected: the antenna's pose, the planes' offsets and gains, and the probe.
     """
 
     label: str
@@ -70,6 +74,17 @@ class Result:
     wiring: Wiring | None = None
     completed_scan: Scan | None = None
     surface: Surface | None = None
+    setup: Setup = dataclasses.field(default_factory=Setup)
+    comparison: Comparison | None = None
+
+    @property
+    def changes(self) -> list[dict[str, Any]] | None:
+        """What differs from the good unit, strongest first; None unless it was solved against one.
+
+        Each has a `position`, a `name` where there are wires or elements, `amplitude_db`, `phase_deg`, and its size in
+        `deviations` of the noise.
+        """
+        return list(found) if isinstance(found := self.details.get("changes"), list) else None
 
     @property
     def coefficients(self) -> np.ndarray | None:
@@ -117,7 +132,8 @@ class Result:
         place = dipoles.own_place(wavenumber or middle(dipoles.wavenumbers))
         if place not in self._diagnoses:
             elements = Elements.recalled(self.parameters["elements"])
-            self._diagnoses[place] = diagnose(elements, dipoles, place, self.details.get("convention", "physics"))
+            drawn = self.setup.pose.inverse.of_dipoles(dipoles)
+            self._diagnoses[place] = diagnose(elements, drawn, place, self.details.get("convention", "physics"))
         return self._diagnoses[place]
 
     def wires(self, wavenumber: float | None = None) -> WireCurrents | None:
@@ -201,7 +217,7 @@ class Dataset:
     surface, which no method sees unless they are its support. `wire_tags` (S,) are the segments' tags.
     `more_origins` are the other files, where several were opened as one. `additions`, here and in a result, are
     what the user added to its file, and go back in when it is saved. A near-field `scan` stands in place of the
-    far field, and its current is always per-frequency.
+    far field, and its current is always per-frequency. `hashes` has the SHA-256 of each file that was read.
     """
 
     name: str
@@ -230,6 +246,7 @@ class Dataset:
     unmodelled_ground: str = ""
     wire_tags: np.ndarray | None = None
     scan: Scan | None = None
+    hashes: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.lattice is not None:
@@ -248,9 +265,11 @@ class Dataset:
 
     @property
     def drawn_wires(self) -> np.ndarray | None:
-        """The model's segments, or else those on which the last such result was sought."""
-        sought = [result.wiring.wires.segments for result in self.results.values() if result.wiring is not None]
-        return sought[-1] if self.wires is None and sought else self.wires
+        """The model's segments, or else those on which the last such result was sought, as also if it moved them."""
+        last = next((result for result in reversed(list(self.results.values())) if result.wiring), None)
+        if last is None or last.wiring is None or (self.wires is not None and last.setup.pose.is_identity):
+            return self.wires
+        return last.wiring.wires.segments
 
     @property
     def per_frequency(self) -> bool:

@@ -13,14 +13,24 @@ EXAMPLES = {
     "array": "A 4 × 4 array with a dead and a late element, solved by nec2c",
     "sloper": "A bent, sloping wire and its reflector over a lossy ground, solved by nec2c",
     "horn": "A simulated planar scan of Ex and Ey in front of a horn, at three frequencies",
+    "probe-scan": "A planar scan of a small array through a probe, whose pattern is probe.out, solved by nec2c",
     "dish": "A simulated spherical scan round a dish that has a dent, with the meshes of its design",
 }
-# The settings with which the window opens an example. A mesh of an example is found by its bare name.
-PRESETS: dict[str, dict[str, Any]] = {"dish": {"support": ("dish-reflector.stl", "dish-feed.stl")}}
+# The settings with which the window opens an example. A file of an example is found by its bare name.
+PRESETS: dict[str, dict[str, Any]] = {
+    "dish": {"support": ("dish-reflector.stl", "dish-feed.stl")},
+    "probe-scan": {"probe": "probe.out"},
+}
 
 
 def resource(name: str) -> Path:
     return Path(str(files("mcviewer.resources"))) / name
+
+
+def located(name: str) -> Path:
+    """The file of this name, or else the one that ships with an example."""
+    is_bare = name == Path(name).name and not Path(name).exists()
+    return resource(name) if is_bare and resource(name).is_file() else Path(name)
 
 
 def is_antenna(name: str) -> bool:

@@ -5,13 +5,12 @@ from dataclasses import dataclass, field, fields
 from os import PathLike, fspath
 from typing import Any
 
-from mcviewer.data.units import METRES, read_band, read_frequency
+from mcviewer.data.units import LENGTH_UNITS, read_band, read_frequency, typed_lengths
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError, is_number
 from mcviewer.solver.model.source_model import CURRENTS
 
 CONVENTIONS = {"physics": "exp(−iωt)", "engineering": "exp(+jωt)"}
 COMPONENTS = tuple(letter + axis for letter in "EH" for axis in ("x", "y", "z", "rho", "r", "theta", "phi"))
-LENGTH_UNITS = METRES | {"in": 0.0254, "mil": 2.54e-5, "ft": 0.3048}
 
 
 def _read(text: str, read: Callable[[str], Any]) -> Any:
@@ -101,6 +100,7 @@ class ImportOptions:
         )
         if isinstance(values.get("component"), list | tuple):
             values["component"] = ",".join(map(str, values["component"]))
+        values |= {name: typed_lengths(values[name]) for name in ("center", "side") if name in values}
         if "part" in values:
             values["part"] = str(values["part"])
         values |= {name: fspath(values[name]) for name in ("reference", "geometry") if name in values}

@@ -3,15 +3,19 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from os import PathLike, fspath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mcviewer.data.elements import Elements
 from mcviewer.data.ground_text import NONE, read_ground
-from mcviewer.data.import_options import LENGTH_UNITS, band_of, check_cube_and_band
+from mcviewer.data.import_options import band_of, check_cube_and_band
+from mcviewer.data.units import LENGTH_UNITS, typed_lengths
 from mcviewer.solver.errors import MAX_ORDER, Checks, InputError
 from mcviewer.solver.methods import LATTICE, METHODS, PER_FREQUENCY_PROBLEMS
 from mcviewer.solver.methods.parameters import MASKS, Parameters
 from mcviewer.solver.model.source_model import SOURCES
+
+if TYPE_CHECKING:
+    from mcviewer.data.dataset import Dataset
 
 MIN_GRID, DEFAULT_GRID, MAX_GRID = 11, 101, 301
 # The σ that turns dipoles into a volume, in shortest wavelengths.
@@ -20,7 +24,19 @@ SNR_RANGE = -40.0, 300.0
 METHOD_PARAMETERS = tuple(field.name for field in fields(Parameters) if field.name != "seed")
 # The settings that bear on one kind of problem only.
 STATIC_ONLY = "polarization", "model", "calibrate"
-SOURCE_SPACE = "spacing", "support", "elements", "ground", "sources", "mesh_unit", "zero_field"
+SOURCE_SPACE = (
+    "spacing",
+    "support",
+    "elements",
+    "ground",
+    "sources",
+    "mesh_unit",
+    "zero_field",
+    "probe",
+    "align",
+    "against",
+)
+ALIGNMENTS = "auto", NONE
 PER_FREQUENCY_ONLY = "center", "side", "frequencies", *SOURCE_SPACE
 
 
@@ -56,6 +72,9 @@ class Settings:
     sources: str | None = None
     mesh_unit: str | None = None
     zero_field: bool = False
+    probe: str | None = None
+    align: str | None = None
+    against: "str | Dataset | None" = None
 
     @classmethod
     def from_keywords(cls, keywords: dict[str, Any]) -> "Settings":
@@ -65,7 +84,7 @@ class Settings:
         # NumPy's scalars and arrays become plain values, which JSON can hold.
         plain = {name: value.tolist() if hasattr(value, "tolist") else value for name, value in keywords.items()}
         values: dict[str, Any] = {name: tuple(v) if isinstance(v, list) else v for name, v in plain.items()}
-        for name in "support", "elements":
+        for name in "support", "elements", "probe", "against":
             if isinstance(values.get(name), PathLike):
                 values[name] = fspath(values[name])
         if isinstance(parts := values.get("support"), tuple):
@@ -77,6 +96,7 @@ class Settings:
             values["ground"] = ",".join(map(str, values["ground"]))
         if "frequencies" in values:
             values["frequencies"] = band_of(values["frequencies"])
+        values |= {name: typed_lengths(values[name]) for name in ("center", "side", "spacing") if name in values}
         return cls(**values)
 
     @property
@@ -118,6 +138,13 @@ class Settings:
         if self.ground is not None:
             with checks.collecting():
                 read_ground(self.ground)
+        checks.require(
+            isinstance(self.probe, str | None), f"the probe must be text, such as dipole, not {self.probe!r}"
+        )
+        is_unit = isinstance(self.against, str | None) or hasattr(self.against, "results")
+        checks.require(is_unit, "the good unit must be a file's name, or a dataset")
+        if self.align is not None:
+            checks.choice("align", self.align, ALIGNMENTS)
         if self.sources is not None:
             checks.choice("the sources", self.sources, SOURCES)
         self.parameters().check(checks, order, is_patch_known=self.patch is not None)
@@ -150,13 +177,12 @@ def completed(record: Mapping[str, Any]) -> dict[str, Any]:
 def _plain(value: Any) -> Any:
     if isinstance(value, Elements):
         return value.record()
+    if hasattr(value, "origin"):
+        return value.origin or value.name
     return list(value) if isinstance(value, tuple) else value
 
 
 def read_vector(text: str) -> tuple[float, float, float] | str | None:
     """Three numbers as a vector, nothing as None, and any other text in lower case."""
-    try:
-        x, y, z = map(float, text.replace("−", "-").strip("()[] ").replace(",", " ").split())
-    except ValueError:
-        return text.strip().lower() or None
-    return x, y, z
+    found = typed_lengths(text)
+    return found if isinstance(found, tuple) and len(found) == 3 else text.strip().lower() or None

@@ -3,11 +3,49 @@
 import math
 import re
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 LIGHT_SPEED = 299_792_458.0
 HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12}
 METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9}
+LENGTH_UNITS = METRES | {"in": 0.0254, "mil": 2.54e-5, "ft": 0.3048}
+
+
+def read_length(text: str, unit: str) -> float:
+    """In the data's `unit`, from "0.05" or "50 mm". Anything else raises ValueError."""
+    found = re.fullmatch(r"\s*(.*?[\d.])\s*([a-z]*)\s*", text.lower().replace("−", "-").replace("µ", "u"), re.S)
+    if found is None or not math.isfinite(length := float(found[1])):
+        raise ValueError(text)
+    if not found[2]:
+        return length
+    if found[2] not in LENGTH_UNITS or unit not in METRES:
+        raise ValueError(text)
+    return float(f"{length * LENGTH_UNITS[found[2]] / METRES[unit]:.15g}")
+
+
+class Metres(float):
+    """A length that was typed with its unit, and is still to be put into the data's."""
+
+
+def typed_lengths(value: Any) -> Any:
+    """Text such as "30cm" or "0, 0, 2in" as one number or several. Anything else is kept, for the checks to name."""
+    if isinstance(value, tuple | list):
+        return tuple(map(typed_lengths, value))
+    if not isinstance(value, str):
+        return value
+    parts = re.split(r"\s*,\s*|\s+(?=[-−+.\d])", value.strip("()[] "))
+    try:
+        lengths = [(Metres if part[-1:].isalpha() else float)(read_length(part, "m")) for part in parts]
+    except ValueError:
+        return value
+    return lengths[0] if len(lengths) == 1 else tuple(lengths)
+
+
+def in_unit(value: Any, unit: str) -> Any:
+    """What `typed_lengths` gave, in the data's unit. Data that state none take metres."""
+    if isinstance(value, tuple):
+        return tuple(in_unit(part, unit) for part in value)
+    return float(value) / METRES.get(unit, 1.0) if isinstance(value, Metres) else value
 
 
 def read_frequency(text: str) -> float:
@@ -64,6 +102,12 @@ def ruler_for(length: float, unit: str) -> Ruler:
 
 def length_text(length: float, unit: str, digits: int = 3) -> str:
     return f"{length:.{digits}g} {unit}".strip().replace("-", "−")
+
+
+def short_length(length: float, unit: str, digits: int = 3) -> str:
+    """In the unit that suits it."""
+    factor, name = ruler_for(abs(length), unit)
+    return length_text(float(f"{length * factor:.{digits}g}"), name, 6)
 
 
 def point_text(point: Iterable[float], unit: str, scale: float) -> str:

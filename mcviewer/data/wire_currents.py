@@ -10,6 +10,8 @@ from mcviewer.data.wiring import Wiring
 
 # A wire differs if it departs from the design by this share of its current, and by so many standard deviations.
 DIFFERENT, SIGNIFICANT = 0.25, 3.0
+# The deviations are too small for a wire of under this many wavelengths, so there they count this many times.
+SHORT, SHORT_CAUTION = 0.02, 3.0
 # A wire's departure is a share of its own designed current, or of this share of the strongest wire's if that is more.
 WEAKEST = 0.1
 # A wire with under this share of its designed current is dead.
@@ -100,18 +102,19 @@ def along_wires(wiring: Wiring, place: int, wavenumber: float, convention: str) 
 
     stated = np.conj if convention == "engineering" else np.asarray
     tags, wires = [int(model.tags[run.start]) for run in runs], []
-    for number, (run, name) in enumerate(zip(runs, _names(tags), strict=True)):
+    for number, (run, name) in enumerate(zip(runs, wire_names(tags), strict=True)):
         lengths = model.lengths[run]
         shape = name, tags[number], centers[run], np.cumsum(lengths) - lengths / 2, float(lengths.sum())
         verdict: tuple[Any, ...] = ()
         if comparison is not None:
-            verdict = stated(comparison.designed[run]), *comparison.verdict(number, deviations)
+            caution = SHORT_CAUTION if lengths.sum() * wavenumber < 2 * np.pi * SHORT else 1.0
+            verdict = stated(comparison.designed[run]), *comparison.verdict(number, caution * deviations)
         wires.append(Wire(*shape, stated(found[run]), deviations[run], *verdict))
     drive = None if comparison is None else complex(stated(comparison.drive))
     return WireCurrents(wavenumber, convention, "A" * wiring.in_amperes, tuple(wires), drive, tuple(notes))
 
 
-def _names(tags: list[int]) -> list[str]:
+def wire_names(tags: list[int]) -> list[str]:
     """Wires that share a tag are numbered within it: 3/1, 3/2."""
     counts, seen, names = Counter(tags), Counter[int](), []
     for tag in tags:

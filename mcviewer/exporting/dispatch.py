@@ -9,8 +9,20 @@ from mcviewer.data import memory, units
 from mcviewer.data.dataset import REFERENCE, Dataset
 from mcviewer.data.import_options import hertz_of
 from mcviewer.data.settings import MAX_BLUR, MIN_BLUR
-from mcviewer.exporting import beam, dipoles, elements, near_field, patterns, scan, surface, wires
-from mcviewer.exporting.formats import FIGURE_SUFFIXES, FORMATS, MAX_PIXELS, PATTERN_SUFFIXES, TABLES
+from mcviewer.exporting import (
+    aperture,
+    beam,
+    box_fields,
+    changes,
+    dipoles,
+    elements,
+    near_field,
+    patterns,
+    scan,
+    surface,
+    wires,
+)
+from mcviewer.exporting.formats import BOX_SUFFIXES, FIGURE_SUFFIXES, FORMATS, MAX_PIXELS, PATTERN_SUFFIXES, TABLES
 from mcviewer.io.atomic import check_target
 from mcviewer.io.native import native_writer
 from mcviewer.io.writers import bundles, meshes, spreadsheets, vti
@@ -34,6 +46,8 @@ _TABLES_OF_ONE_RESULT = {
     "wires": wires.write,
     "near-field": near_field.write,
     "scan": scan.write,
+    "aperture": aperture.write,
+    "changes": changes.write,
 }
 
 
@@ -95,6 +109,8 @@ def for_print(dataset: Dataset, view: View, show: str | None, width: float | Non
     for word in () if show is None else map(str.strip, str(show).split(",")):
         if checks.choice("the quantity to show", word, [*quantities_of(dataset), *kinds]):
             view = replace(view, kind=word) if word in kinds else replace(view, quantity=word)
+    if isinstance(width := units.typed_lengths(width), units.Metres):
+        width = units.in_unit(width, "mm")
     if width is not None and checks.number("the width, in millimetres,", width, MIN_PRINT_WIDTH, MAX_PRINT_WIDTH):
         view = replace(view, print_width=width)
     checks.finish()
@@ -106,7 +122,7 @@ def switching_off(dataset: Dataset, view: View, box: Any) -> View:
     if box is None:
         return view
     region.dipoles_of(result := subject_of(dataset, view))
-    if isinstance(found := region.parse_region(result, box), region.MeshPart):
+    if isinstance(found := region.parse_region(result, box, dataset.unit), region.MeshPart):
         return replace(view, switching_off=True, off_part=found.name)
     return replace(view, switching_off=True, off_box=found, off_part="")
 
@@ -134,7 +150,9 @@ def export(
     if size is not None and checks.require(suffix == ".png" and len(size) == 2, "only a PNG file has a size in pixels"):
         for name, pixels in zip(("width", "height"), size, strict=True):
             checks.whole(f"the {name}", pixels, 100, MAX_PIXELS)
-    if what is not None and suffix == ".csv":
+    if what == "report":
+        checks.require(suffix == ".pdf", f"a report is a PDF, so {path} must end in .pdf")
+    elif what is not None and suffix == ".csv":
         checks.choice("the table", what, TABLES)
     elif what is not None and not (what == "pattern" and suffix in PATTERN_SUFFIXES):
         checks.require(suffix in FIGURE_SUFFIXES, f"a {suffix} file holds one thing, so leave out {what!r}")
@@ -152,7 +170,13 @@ def export(
         view = replace(view, hidden=tuple(label for label in fields if label not in keep), subject=results[-1])
     elif set(fields) <= set(view.hidden):
         view = replace(view, hidden=())
-    if suffix in FIGURE_SUFFIXES:
+    if what == "report":
+        from mcviewer.exporting import report
+
+        report.write(dataset, view, path, overwrite)
+    elif suffix in BOX_SUFFIXES:
+        box_fields.write(dataset, view, path, overwrite)
+    elif suffix in FIGURE_SUFFIXES:
         from mcviewer.figures.output import write_figure
 
         write_figure(what or "overview", dataset, view, path, overwrite, size)

@@ -9,6 +9,11 @@ FORMATS = {
     ".csv": "CSV",
     ".ffe": "FEKO far field",
     ".ffs": "CST far-field source",
+    ".ffd": "HFSS far field",
+    ".cut": "GRASP cuts",
+    ".sph": "TICRA spherical waves",
+    ".efe": "FEKO electric near field",
+    ".hfe": "FEKO magnetic near field",
     ".stl": "STL",
     ".ply": "PLY",
     ".png": "PNG",
@@ -16,8 +21,22 @@ FORMATS = {
     ".svg": "SVG",
 }
 FIGURE_SUFFIXES = ".png", ".pdf", ".svg"
-PATTERN_SUFFIXES = ".ffe", ".ffs"
-TABLES = "metrics", "curves", "figures", "pattern", "dipoles", "elements", "wires", "near-field", "scan"
+PATTERN_SUFFIXES = ".ffe", ".ffs", ".ffd", ".cut", ".sph"
+BOX_SUFFIXES = ".efe", ".hfe"
+FLATTENINGS = "none", "tilt", "curvature"
+TABLES = (
+    "metrics",
+    "curves",
+    "figures",
+    "pattern",
+    "dipoles",
+    "elements",
+    "wires",
+    "near-field",
+    "scan",
+    "aperture",
+    "changes",
+)
 FIGURES = (
     "overview",
     "slices",
@@ -34,6 +53,8 @@ FIGURES = (
     "wires",
     "near-field",
     "scan",
+    "aperture",
+    "changes",
     "paper-slices",
     "paper-isosurfaces",
     "paper-errors",

@@ -18,12 +18,12 @@ from mcviewer.solver.errors import InputError
 from mcviewer.solver.model.domain import Plane
 
 
-def placed(view: View, plane: str | None, field: str | None) -> View:
+def placed(view: View, plane: str | None, field: str | None, unit: str = "m") -> View:
     """The view on a plane such as "z=0.4", and of a field such as "H", "Ex" or "phase_Ex"."""
     if plane is not None:
         found = None
         with suppress(InputError):
-            found = read_plane(str(plane))
+            found = read_plane(str(plane), unit)
         if not isinstance(found, Plane):
             raise InputError(f"the plane must be like z=0.4, in the data's lengths, not {plane!r}")
         view = replace(view, near_axis=found.axis, near_place=found.offset, near_auto=False)
@@ -52,14 +52,17 @@ def write(dataset: Dataset, view: View, path: Path, overwrite: bool) -> None:
         for part in ("re", "im")
     ]
     values = np.concatenate([plane.fields.E, plane.fields.H], axis=-1).view(float).reshape(len(trusted), -1)
+    is_known = np.transpose([plane.fields.trusted_for(field).ravel() for field in NEAR_FIELDS]).repeat(6, axis=1)
     approximate = {"approximate": 1} if plane.fields.approximate else {}
     rows = (
         dict(zip(places, point, strict=True))
         | tuning
         | {"trusted": int(good)}
-        | dict(zip(names, numbers if good else (), strict=False))
+        | {name: number for name, number in zip(names, numbers, strict=True) if number is not None}
         | {"convention": dataset.convention}
         | approximate
-        for point, good, numbers in zip(plane.points.reshape(-1, 3).tolist(), trusted, values.tolist(), strict=True)
+        for point, good, numbers in zip(
+            plane.points.reshape(-1, 3).tolist(), trusted, np.where(is_known, values, None).tolist(), strict=True
+        )
     )
     write_rows(rows, path, overwrite, [*places, *tuning, "trusted", *names])

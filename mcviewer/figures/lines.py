@@ -66,7 +66,8 @@ def profile(figure: Any, sheet: Sheet) -> None:
     axes, entries = figure.subplots(), {}
     for layer in scene.layers:
         style = DASHES[layer.variant % len(DASHES)]
-        (entries[layer.title],) = axes.plot(*probes.profile(scene, layer, view), color=layer.color, linestyle=style)
+        (line,) = axes.plot(*probes.profile(scene, layer, view), color=layer.color, linestyle=style)
+        entries[probes.profile_legend(scene, layer, view)] = line
         if (band := probes.band(scene, layer, view)) is not None:
             entries[f"{layer.title} ± 2σ"] = axes.fill_between(*band, color=layer.color, alpha=0.2, linewidth=0)
     if common_scale(scene, view).log and not scene.signed:

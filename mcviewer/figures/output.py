@@ -2,7 +2,8 @@
 
 import textwrap
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
@@ -10,11 +11,13 @@ from threading import Lock
 from typing import Any
 
 import matplotlib
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from mcviewer.data.dataset import Dataset
 from mcviewer.figures import (
     beam,
+    boards,
     elements,
     fonts,
     images,
@@ -43,7 +46,7 @@ REPORT_DPI = 200
 # Inches for each line of the notes under a figure, and for one letter of them.
 NOTE_LINE, NOTE_LETTER = 0.13, 0.047
 # These show no volume, so no blur applies to them.
-OF_ONE_RESULT = "pattern", "beam", "elements", "wires", "near-field", "scan"
+OF_ONE_RESULT = "pattern", "beam", "elements", "wires", "near-field", "scan", "aperture", "changes"
 # These do not follow the frequency or the blur on show.
 OF_NO_FREQUENCY = "metrics", "curves"
 
@@ -67,6 +70,8 @@ FIGURES = {
     "wires": wires.WIRES,
     "near-field": near_field.NEAR_FIELD,
     "scan": scan.SCAN,
+    "aperture": boards.APERTURE,
+    "changes": boards.CHANGES,
     "paper-slices": images.CENTRAL_SLICES,
     "paper-isosurfaces": surfaces.SURFACES,
     "paper-errors": images.ERRORS,
@@ -91,6 +96,28 @@ def preset_view(name: str, dataset: Dataset, view: View) -> View:
     )
 
 
+@contextmanager
+def _drawn(draw: Callable[[Figure], object], inches: tuple[float, float], dpi: float) -> Iterator[Figure]:
+    with _DRAWING, matplotlib.rc_context(RC), warnings.catch_warnings():
+        # The figure itself says which letters have no font.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(inches, dpi, layout="constrained")
+        draw(figure)
+        fonts.make_legible(figure)
+        if not any(axes.get_subplotspec() for axes in figure.axes):
+            figure.set_layout_engine("none")
+        yield figure
+
+
+def render_pages(pages: Iterable[Callable[[Figure], object]], inches: tuple[float, float]) -> bytes:
+    """As one PDF."""
+    with matplotlib.rc_context(RC), PdfPages(stream := BytesIO()) as document:
+        for draw in pages:
+            with _drawn(draw, inches, REPORT_DPI) as figure:
+                document.savefig(figure, dpi=REPORT_DPI)
+    return stream.getvalue()
+
+
 def render(
     draw: Callable[[Figure], object],
     inches: tuple[float, float],
@@ -104,14 +131,7 @@ def render(
         # Matplotlib rounds the size down, so aim at the middle of the last pixel.
         inches = (pixels[0] + 0.5) / dpi, (pixels[1] + 0.5) / dpi
     files = {}
-    with _DRAWING, matplotlib.rc_context(RC), warnings.catch_warnings():
-        # The figure itself says which letters have no font.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure(inches, dpi, layout="constrained")
-        draw(figure)
-        fonts.make_legible(figure)
-        if not any(axes.get_subplotspec() for axes in figure.axes):
-            figure.set_layout_engine("none")
+    with _drawn(draw, inches, dpi) as figure:
         for kind in kinds:
             figure.savefig(stream := BytesIO(), format=kind, dpi=dpi)
             files[kind] = stream.getvalue()

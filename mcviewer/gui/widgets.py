@@ -1,11 +1,12 @@
 """Small widgets that the panels and views share. Users' text is never taken for markup."""
 
 import html
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, QSize, Qt
-from PySide6.QtGui import QColor, QIcon, QPainter, QPaintEvent, QPalette, QPixmap, QResizeEvent
+from PySide6.QtGui import QColor, QIcon, QPainter, QPaintEvent, QPalette, QPixmap, QResizeEvent, QValidator
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
     QApplication,
@@ -24,6 +25,8 @@ from PySide6.QtWidgets import (
     QToolButton,
     QWidget,
 )
+
+from mcviewer.data.units import METRES, Metres, in_unit, typed_lengths
 
 
 def label(text: str = "", *, faint: bool = False, bold: bool = False, wrap: bool = False) -> QLabel:
@@ -201,8 +204,33 @@ def whole_box(low: int, high: int, special: str = "") -> QSpinBox:
     return QSpinBox(minimum=low, maximum=high, specialValueText=special, keyboardTracking=False)
 
 
+class NumberBox(QDoubleSpinBox):
+    """If its suffix is a unit of length, a length may be typed in any other."""
+
+    def _length(self, text: str) -> float | None:
+        unit = self.suffix().strip().replace("µ", "u")
+        text = text.removeprefix(self.prefix()).removesuffix(self.suffix())
+        if unit in METRES and isinstance(length := typed_lengths(text.replace(",", ".")), Metres):
+            return float(in_unit(length, unit))
+        return None
+
+    def validate(self, text: str, position: int) -> object:
+        if self._length(text) is not None:
+            return QValidator.State.Acceptable, text, position
+        found: Any = super().validate(text, position)
+        is_begun = self.suffix().strip().replace("µ", "u") in METRES and re.search(r"\d *[a-zµ]{1,3}\b", text)
+        return (
+            (QValidator.State.Intermediate, text, position)
+            if found[0] == QValidator.State.Invalid and is_begun
+            else found
+        )
+
+    def valueFromText(self, text: str) -> float:
+        return super().valueFromText(text) if (length := self._length(text)) is None else length
+
+
 def number_box(low: float, high: float, decimals: int, step: float, suffix: str = "") -> QDoubleSpinBox:
-    box = QDoubleSpinBox(decimals=decimals, singleStep=step, suffix=suffix, keyboardTracking=False)
+    box = NumberBox(decimals=decimals, singleStep=step, suffix=suffix, keyboardTracking=False)
     box.setRange(low, high)
     return box
 

@@ -102,7 +102,7 @@ def _own(dataset: Dataset) -> Design:
     if true is None or len(true.points) < len(wires) or (len(true.points) > len(wires) and not has_patches):
         return Design(wires, notices=notices)
     currents = np.sum(true.moments[:, : len(wires)] * wires.spans, axis=2) / wires.lengths**2
-    return Design(wires, true.wavenumbers, currents, notices=notices)
+    return Design(wires, true.wavenumbers, currents, notices, is_reference=True)
 
 
 def _without_stubs(design: Design, wavelength: float) -> Design:

@@ -8,7 +8,7 @@ from mcviewer.data.band import rows_in_band
 from mcviewer.data.dataset import Dataset, imported_result
 from mcviewer.data.examples import EXAMPLES, example_file, find_example
 from mcviewer.data.import_options import ImportOptions
-from mcviewer.io import formats
+from mcviewer.io import formats, hashes
 from mcviewer.io.containers import arrays, container_files, hdf5
 from mcviewer.io.guards import naming_errors
 from mcviewer.io.native import native_reader
@@ -119,4 +119,5 @@ def read(source: str, options: ImportOptions) -> Dataset:
     if example is not None:
         dataset = replace(dataset, description=dataset.description or EXAMPLES[example])
     origin = example or str(path.resolve()) + (f":{array}" if array else "")
-    return replace(dataset, name=example or path.name, origin=origin, options=options)
+    found = dataset.hashes or {example or path.name: hashes.of_file(path)}
+    return replace(dataset, name=example or path.name, origin=origin, options=options, hashes=found)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from mcviewer.data.import_options import COMPONENTS, LENGTH_UNITS, ImportOptions
+from mcviewer.data.import_options import COMPONENTS, ImportOptions
+from mcviewer.data.units import LENGTH_UNITS
 from mcviewer.io import formats, loading
 from mcviewer.io.containers import container_files
 from mcviewer.io.guards import naming_errors

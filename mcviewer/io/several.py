@@ -69,6 +69,8 @@ def _check_together(datasets: Sequence[Dataset]) -> None:
         if dataset.scan is not None:
             same = dataset.scale_known == first.scale_known
             checks.require(same, f"of {first.name} and {dataset.name} only one has a known scale; open it alone")
+            same = first.scan is None or dataset.scan.has_phase == first.scan.has_phase
+            checks.require(same, f"of {first.name} and {dataset.name} only one has phases; open that one alone")
             continue
         names = [frequency_text(float(one), dataset.unit) for one in dataset.measurements.distinct_wavenumbers]
         if shared := [name for name in names if name in owners]:
@@ -116,6 +118,7 @@ def read(sources: Sequence[str], options: ImportOptions) -> Dataset:
         format=", ".join(dict.fromkeys(dataset.format for dataset in datasets if dataset.format)),
         scale_known=all(dataset.scale_known for dataset in datasets),
         options=options,
+        hashes={name: value for dataset in datasets for name, value in dataset.hashes.items()},
         more_origins=tuple(other.origin for other in others),
     )
     if first.scan is not None:

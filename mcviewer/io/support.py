@@ -1,31 +1,20 @@
 """The plane or the meshes that `--support` names."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from mcviewer.data.dataset import free_label
-from mcviewer.data.examples import resource
-from mcviewer.data.import_options import LENGTH_UNITS
-from mcviewer.data.units import METRES
+from mcviewer.data.examples import located
+from mcviewer.data.units import LENGTH_UNITS, METRES, read_length
 from mcviewer.io import meshes
-from mcviewer.solver.errors import InputError, is_number
+from mcviewer.solver.errors import InputError
 from mcviewer.solver.model.domain import Plane, Surface
 
 
 def is_mesh(text: str) -> bool:
     return Path(text).is_file() or text.lower().endswith(meshes.SUFFIXES)
-
-
-def _located(name: str) -> Path:
-    """A file of that name comes before an example's."""
-    return (
-        resource(name)
-        if name == Path(name).name and not Path(name).exists() and resource(name).is_file()
-        else Path(name)
-    )
 
 
 def read_surface(files: Sequence[str], mesh_unit: str | None, unit: str) -> Surface:
@@ -34,7 +23,7 @@ def read_surface(files: Sequence[str], mesh_unit: str | None, unit: str) -> Surf
         raise InputError(f"only meshes can be parts of one support, and {strays[0]!r} is none; give it alone")
     if mesh_unit is not None and unit not in METRES:
         raise InputError("the data state no unit of length, so the mesh must be in theirs; leave out --mesh-unit")
-    parts, names = meshes.read_each(list(map(_located, files))), list[str]()
+    parts, names = meshes.read_each(list(map(located, files))), list[str]()
     for name in files:
         names.append(free_label(Path(name).stem, names))
     factor = 1.0 if mesh_unit is None else LENGTH_UNITS[mesh_unit] / METRES[unit]
@@ -43,13 +32,12 @@ def read_surface(files: Sequence[str], mesh_unit: str | None, unit: str) -> Surf
     )
 
 
-def read_plane(text: str) -> Plane:
-    found = re.fullmatch(
-        r"\s*([xyz])\s*=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*", text.lower().replace("−", "-")
-    )
-    if found is None or not is_number(float(found[2])):
+def read_plane(text: str, unit: str) -> Plane:
+    axis, _, place = text.lower().partition("=")
+    try:
+        return Plane(["x", "y", "z"].index(axis.strip()), read_length(place, unit))
+    except ValueError:
         raise InputError(
-            "the support must be a plane, such as z=0.15, a mesh in an STL file, or in OBJ or PLY, a NEC deck or "
-            f"printout, or wires, not {text!r}"
-        )
-    return Plane("xyz".index(found[1]), float(found[2]))
+            "the support must be a plane, such as z=0.15 or z=-50mm, a mesh in an STL file, or in OBJ or PLY, a NEC "
+            f"deck or printout, or wires, not {text!r}"
+        ) from None

@@ -66,11 +66,11 @@ def distance(current: Frame, anchor: Frame) -> float:
     scorer = Scorer(anchor, 0)
     if isinstance(current, SpectralCurrent):
         return scorer.spectral_error(current.coefficients) or 0.0
-    return scorer.current_error(current.dipoles) or 0.0
+    return scorer.current_error(current.dipoles, current.detail) or 0.0
 
 
 def difference(current: Frame, anchor: Frame, factor: float = 1.0) -> Frame:
     if isinstance(anchor, SpectralCurrent):
         return SpectralCurrent(factor * (_values(current) - anchor.coefficients))
     assert isinstance(current, DipoleCurrent)
-    return DipoleCurrent(anchor.dipoles.mixed(-factor, current.dipoles, factor), anchor.cube)
+    return replace(anchor, dipoles=anchor.dipoles.mixed(-factor, current.dipoles, factor))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from mcviewer.data.dataset import Dataset, imported_result
 from mcviewer.data.import_options import ImportOptions
+from mcviewer.data.units import in_unit
 from mcviewer.io import loading, several
 from mcviewer.io.volumes import volume_reader
 from mcviewer.pipeline import scoring
@@ -26,7 +27,14 @@ def load(source: str | Sequence[str], options: ImportOptions) -> Dataset:
     sources = [source] if isinstance(source, str) else source
     if not sources:
         raise InputError("no file is given")
-    dataset = loading.read(sources[0], options) if len(sources) == 1 else several.read(sources, options)
+
+    def read(unit: str) -> Dataset:
+        told = replace(options, center=in_unit(options.center, unit), side=in_unit(options.side, unit))
+        return loading.read(sources[0], told) if len(sources) == 1 else several.read(sources, told)
+
+    dataset = read("m")
+    if (in_unit(options.center, dataset.unit), in_unit(options.side, dataset.unit)) != (options.center, options.side):
+        dataset = read(dataset.unit)
     if options.geometry is not None:
         dataset = with_geometry(dataset, options.geometry)
     if options.reference is not None:

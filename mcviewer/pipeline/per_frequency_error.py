@@ -11,7 +11,7 @@ from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.data.units import point_text
 from mcviewer.pipeline.error_bars import ErrorBars, difference
 from mcviewer.solver.inference.error_bar import ErrorBar
-from mcviewer.solver.scoring.current_error import BLUR, pattern_errors
+from mcviewer.solver.scoring.current_error import error_blur, pattern_errors
 
 # A real current is smoother than the dipoles, which shows under a fine blur and in no draw. So the map also allows
 # for a displacement that alone would give this many times the error.
@@ -56,7 +56,7 @@ class DipoleErrorBars(ErrorBars):
 
 
 def error_bars_of(anchor: DipoleCurrent, bar: ErrorBar, with_map: bool, unit: str = "") -> ErrorBars:
-    deviations = (*(DipoleCurrent(one, anchor.cube) for one in bar.deviations), *_displacements(anchor, bar.error))
+    deviations = (*(replace(anchor, dipoles=one) for one in bar.deviations), *_displacements(anchor, bar.error))
     uncertainty = Uncertainty(deviations) if with_map else None
     missing = ""
     if bar.hidden is not None and bar.hidden.share > NAMED_FROM:
@@ -84,6 +84,8 @@ def _remedy(result: Result) -> str:
             f"{cause} in these elements explain the data as well. It would help to give tighter boxes, or the wires "
             f"(--support DECK.nec) in their place, to {measure}."
         )
+    if result.observed is not None:
+        return f"{cause} explain the data as well. It would help to {measure}."
     return (
         f"{cause} explain the data as well. It would help to give the wires (--support DECK.nec) or an array's "
         f"--elements, to {measure}."
@@ -93,7 +95,7 @@ def _remedy(result: Result) -> str:
 def _displacements(current: DipoleCurrent, error: float) -> list[Frame]:
     """The change by a step along each axis. A step d changes a dipole, blurred by σ, by d / (σ√2) of its size."""
     dipoles = current.dipoles
-    sigma = BLUR * 2 * np.pi / middle(dipoles.wavenumbers)
+    sigma = error_blur(middle(dipoles.wavenumbers), current.detail)
     steps = DISPLACEMENT * error * sigma * np.sqrt(2 / 3) * np.eye(3)
     displaced = (replace(dipoles, points=dipoles.points + step) for step in steps)
     return [difference(DipoleCurrent(one, current.cube), current) for one in displaced]

@@ -13,14 +13,16 @@ from mcviewer.data.band import rows_in_band
 from mcviewer.data.currents import DipoleCurrent, middle
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.elements import Elements
-from mcviewer.data.settings import Settings
+from mcviewer.data.ground_text import NONE
+from mcviewer.data.settings import DEFAULT_BLUR, Settings
 from mcviewer.data.units import METRES
 from mcviewer.data.wiring import Wiring
+from mcviewer.io import hashes
 from mcviewer.io.design import read_design
 from mcviewer.io.element_table import read_elements
-from mcviewer.io.scans.readings import TOO_NEAR
+from mcviewer.io.probe import read_probe
 from mcviewer.io.support import is_mesh, read_plane, read_surface
-from mcviewer.pipeline import per_frequency_error, source_warnings
+from mcviewer.pipeline import against, corrections, per_frequency_error, source_warnings
 from mcviewer.pipeline.error_bars import ErrorBars, Step
 from mcviewer.pipeline.ground import check_above_ground, ground_of, ground_warnings
 from mcviewer.pipeline.trial import Trial
@@ -35,7 +37,7 @@ from mcviewer.solver.model.domain import Domain, Support, Surface
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.model.source_model import ELECTRIC
-from mcviewer.solver.operators.forward import radiate
+from mcviewer.solver.operators.forward import as_read, radiate
 from mcviewer.solver.pulse import pulse
 from mcviewer.solver.scoring import misfit
 from mcviewer.solver.sources import directions, hold_out, sampling
@@ -57,6 +59,7 @@ class PerFrequencyTrial(Trial):
     def __init__(self, dataset: Dataset, settings: Settings) -> None:
         super().__init__(dataset, _with_elements_read(dataset, settings))
         settings = self.settings
+        self.findings.warnings += source_warnings.of_reading(dataset, settings)
         self.measurements = measurements = self._sound(self._degraded(dataset.required_samples()))
         peak = float(np.abs(measurements.values).max()) * 4 * np.pi / middle(measurements.distinct_wavenumbers)
         if peak == 0:
@@ -73,7 +76,6 @@ class PerFrequencyTrial(Trial):
         self._design = design = read_design(settings.support, dataset) if isinstance(settings.support, str) else None
         self.findings.warnings += design.notices if design else ()
         self.findings.warnings += settings.elements.notices if isinstance(settings.elements, Elements) else ()
-        self.findings.warnings += [notice for notice in dataset.notices if notice.startswith(TOO_NEAR)]
         self._stated = Domain(
             settings.center,
             settings.side,
@@ -82,9 +84,17 @@ class PerFrequencyTrial(Trial):
             ground=ground_of(dataset, settings),
             sources=settings.sources,
             zero_field=settings.zero_field,
+            face=dataset.domain.face,
         )
         check_above_ground(self._stated)
+        probe, name = None, ""
+        if settings.probe not in (None, NONE):
+            pulse("reading the probe")
+            probe, name = read_probe(str(settings.probe), dataset, measurements.distinct_wavenumbers)
+        self._instrument = posing.Instrument(probe, settings.align != NONE, design and design.dipoles)
         self.observation = self._prepare(measurements)
+        self.setup = self.observation.setup
+        self.findings.details |= corrections.details(self.observation, name, dataset.unit, dataset.convention)
         self.surface = support if isinstance(support := self.observation.domain.support, Surface) else None
         self.cube = self.observation.domain.cube
         memory.require(
@@ -92,12 +102,19 @@ class PerFrequencyTrial(Trial):
             "a source of this size in wavelengths",
             "give --support, a smaller --side, smaller elements or fewer --frequencies, or close other programs",
         )
-        self.findings.warnings += source_warnings.before_solving(self.observation)
+        self.findings.warnings += source_warnings.before_solving(self.observation, dataset.unit)
         if isinstance(measurements, Measurements):
             self.findings.warnings += ground_warnings(dataset, settings, measurements, self.observation.domain)
+        if isinstance(good := settings.against, Dataset):
+            self.comparison, details, warnings = against.compared(self.observation, good, dataset, settings.elements)
+            for note in details.pop("notes"):
+                self.findings.note(note)
+            self.findings.details |= details
+            self.findings.warnings += warnings
+        self.findings.details["files"] = hashes.of_settings(settings)
 
     def _prepare(self, measurements: Measurements | Scan) -> Problem:
-        return posing.prepare(measurements, self._stated, self._snr_db, self.settings.seed)
+        return posing.prepare(measurements, self._stated, self._snr_db, self.settings.seed, self._instrument)
 
     def _degraded(self, measurements: Measurements | Scan) -> Measurements | Scan:
         settings, measurements = self.settings, self._in_band(measurements)
@@ -111,7 +128,7 @@ class PerFrequencyTrial(Trial):
         # A mask does not look at the values, so they can carry the rows' numbers through it.
         self._given = self._thinned(self._in_band(samples.with_values(np.arange(len(samples))))).values
         pulse("checking the data")
-        wild = wild_readings.find(measurements)
+        wild = wild_readings.find(measurements) if measurements.has_phase else np.zeros(len(measurements), bool)
         self._kept = self._given[~wild]
         if not wild.any():
             return measurements
@@ -127,18 +144,19 @@ class PerFrequencyTrial(Trial):
         return directions.thin(measurements, self.settings.rate, self.settings.seed, self.settings.mask)
 
     def current_of(self, iterate: Iterate) -> DipoleCurrent:
-        return DipoleCurrent(iterate.snapshot(), self.cube, self.observation.space.detail)
+        return DipoleCurrent(iterate.snapshot(), self.cube, self.observation.detail)
 
     @cached_property
     def _followed(self) -> Measurements | Scan:
-        at_middle = self.measurements.wavenumbers == middle(self.measurements.distinct_wavenumbers)
-        return directions.at_most(self.measurements.select(at_middle), CURVE_DIRECTIONS)
+        corrected = self.observation.measurements
+        at_middle = corrected.wavenumbers == middle(corrected.distinct_wavenumbers)
+        return directions.at_most(corrected.select(at_middle), CURVE_DIRECTIONS)
 
     def curves(self, iterate: Iterate, current: DipoleCurrent) -> dict[str, float]:
         dipoles, followed = current.dipoles, self._followed
         alone = dipoles.at([dipoles.place_of(followed.wavenumbers[0])])
         found = {"data_misfit": misfit.misfit(followed, radiate(alone, followed))}
-        if (error := self.scorer.current_error(alone)) is not None:
+        if (error := self.scorer.current_error(alone, current.detail)) is not None:
             found["error"] = error
         return found
 
@@ -147,6 +165,10 @@ class PerFrequencyTrial(Trial):
         found["sources"] = self.observation.domain.sources or ELECTRIC
         if isinstance(self.measurements, Scan) and (cone := cone_of(self.measurements, iterate.snapshot())):
             found |= {"cone_axis": cone[0].tolist(), "cone_degrees": float(np.degrees(cone[1]))}
+        if (detail := self.observation.detail) and detail < DEFAULT_BLUR * np.pi / self.observation.wavenumbers[
+            -1
+        ] * 1.9:
+            found["resolution"] = 2 * detail
         if found.get("converged") is False and iterate.number == iterate.total:
             found["notes"] = [*self.findings.details.get("notes", ()), UNFINISHED]
         if "snr_db_by_frequency" in found:
@@ -162,13 +184,13 @@ class PerFrequencyTrial(Trial):
         deviations = np.sqrt(np.mean(np.abs(errors) ** 2, axis=0))
         designed = self._design.currents_at(self.measurements.distinct_wavenumbers)
         in_amperes = self.dataset.scale_known and self.dataset.unit in METRES
-        return Wiring(self._design.wires, currents, deviations, designed, in_amperes)
+        return Wiring(self._design.wires.moved(self.setup.pose), currents, deviations, designed, in_amperes)
 
     def assess(self, method: str, current: DipoleCurrent) -> tuple[dict[str, float], list[str]]:
         dipoles = current.dipoles
         if not np.isfinite(dipoles.stacked()).all():
             raise InputError(f"{method} diverged; state a lower SNR with --snr")
-        measured = directions.at_most(self.measurements, MISFIT_DIRECTIONS)
+        measured = directions.at_most(self.observation.measurements, MISFIT_DIRECTIONS)
         predicted = radiate(dipoles, measured)
         residual = checks.residual_of(measured, predicted, dipoles)
         warnings = source_warnings.of_result(self.observation, dipoles, residual)
@@ -189,8 +211,8 @@ class PerFrequencyTrial(Trial):
         return self._split[0]
 
     def held_out_error(self, current: DipoleCurrent) -> float:
-        held = self._split[1]
-        return misfit.misfit(held, radiate(current.dipoles, held))
+        problem, held = self._split
+        return misfit.misfit(held, as_read(current.dipoles, held, problem.setup))
 
     def estimates_unasked(self, needs_ranking: bool) -> bool:
         return True
@@ -219,4 +241,4 @@ def _support(dataset: Dataset, settings: Settings) -> Support | None:
         return settings.elements.boxes
     if len(settings.supports) > 1 or any(map(is_mesh, settings.supports)):
         return read_surface(settings.supports, settings.mesh_unit, dataset.unit)
-    return read_plane(settings.supports[0]) if settings.supports else None
+    return read_plane(settings.supports[0], dataset.unit) if settings.supports else None

@@ -19,7 +19,14 @@ from mcviewer.solver.methods import METHODS
 from mcviewer.version import __version__
 
 _NAMES = {"add_noise": "noise", "gamma": "γ", "alpha": "α", "mu": "μ", "polarization": "p", "snr": "data SNR"}
-_UNSET = {"add_noise": "none", "support": "none", "elements": "none", "frequencies": "all"}
+_UNSET = {
+    "add_noise": "none",
+    "support": "none",
+    "elements": "none",
+    "frequencies": "all",
+    "probe": "none",
+    "against": "none",
+}
 # These change what is reported of a result, and not the result.
 _REPORTING = "held_out", "uncertainty"
 
@@ -27,7 +34,7 @@ _REPORTING = "held_out", "uncertainty"
 def _text(name: str, value: Any) -> str:
     if name == "elements" and isinstance(value, Mapping):
         value = Path(str(value.get("file", ""))).name or len(value.get("rows", ()))
-    elif name in ("support", "elements") and isinstance(value, str):
+    elif name in ("support", "elements", "probe", "against") and isinstance(value, str):
         value = Path(value).name
     elif name == "support" and isinstance(value, list):
         value = " + ".join(Path(str(part)).name for part in value)

@@ -16,7 +16,7 @@ from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.scan.band import band_bytes
 from mcviewer.solver.methods.scan.gapped import GappedScan
 from mcviewer.solver.model.scan import Scan
-from mcviewer.solver.operators.forward import radiate
+from mcviewer.solver.operators.forward import as_read
 from mcviewer.solver.scoring.misfit import misfit
 from mcviewer.solver.sources.directions import at_most
 
@@ -63,7 +63,11 @@ class ScanTrial(PerFrequencyTrial):
         """The rows that the rate left out, at the frequencies that are solved. Wild ones are no truth."""
         solved = np.flatnonzero(np.isin(self._scan.wavenumbers, self.measurements.distinct_wavenumbers))
         rows = np.setdiff1d(solved, self._given)
-        return np.setdiff1d(rows, solved[wild_readings.find(self._scan.select(solved))]) if len(rows) else rows
+        return (
+            np.setdiff1d(rows, solved[wild_readings.find(self._scan.select(solved))])
+            if len(rows) and self._scan.has_phase
+            else rows
+        )
 
     def curves(self, iterate: Iterate, current: DipoleCurrent) -> dict[str, float]:
         found = dict(iterate.curves()) if iterate.curves else super().curves(iterate, current)
@@ -75,7 +79,7 @@ class ScanTrial(PerFrequencyTrial):
         if (completed := self.completed_scan(iterate)) is not None:
             return found | {"scan_error": misfit(truth, completed.values[rows])}
         truth = at_most(truth, CURVE_DIRECTIONS)
-        return found | {"scan_error": misfit(truth, radiate(current.dipoles, truth))}
+        return found | {"scan_error": misfit(truth, as_read(current.dipoles, truth, self.setup))}
 
     def left_out_metrics(self, result: Result) -> dict[str, float]:
         truth = self._scan.select(self._left_out)
@@ -84,4 +88,4 @@ class ScanTrial(PerFrequencyTrial):
         if result.completed_scan is not None:
             return {"scan_error": misfit(truth, result.completed_scan.values[self._left_out])}
         assert result.field.dipoles is not None
-        return {"scan_error": misfit(truth, radiate(result.field.dipoles, truth))}
+        return {"scan_error": misfit(truth, as_read(result.field.dipoles, truth, self.setup))}

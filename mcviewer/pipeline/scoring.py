@@ -15,7 +15,7 @@ from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.model.source_model import ELECTRIC, MAGNETIC
 from mcviewer.solver.operators.forward import radiate
 from mcviewer.solver.scoring import metrics
-from mcviewer.solver.scoring.current_error import BLUR, current_errors
+from mcviewer.solver.scoring.current_error import current_errors, error_blur
 from mcviewer.solver.scoring.misfit import misfit
 from mcviewer.solver.sources.directions import spread_evenly
 
@@ -43,12 +43,12 @@ class Scorer:
             return None
         return min(lattice.relative(sign * spectrum - truth, truth) for sign in self._signs)
 
-    def current_error(self, dipoles: Dipoles) -> float | None:
+    def current_error(self, dipoles: Dipoles, detail: float | None = None) -> float | None:
         """The root mean square over the frequencies. A magnetic current cannot be compared with an electric one."""
         truth = self._reference.counterpart(dipoles) if isinstance(self._reference, DipoleCurrent) else None
         if truth is None or {truth.dipoles.sources, dipoles.sources} == {ELECTRIC, MAGNETIC}:
             return None
-        errors = current_errors(dipoles, truth.dipoles)
+        errors = current_errors(dipoles, truth.dipoles, detail)
         errors = errors[np.isfinite(errors)]
         return float(np.sqrt(np.mean(errors**2))) if len(errors) else None
 
@@ -59,10 +59,10 @@ class Scorer:
         field = replace(field, dipoles=field.dipoles.at(shared))
         wavenumbers = field.dipoles.wavenumbers
         wavenumber = middle(wavenumbers)
-        grid = Grid.around([field.cube, reference.cube], self._grid, wavenumber, BLUR * 2 * np.pi / wavenumber)
+        grid = Grid.around([field.cube, reference.cube], self._grid, wavenumber, error_blur(wavenumber, field.detail))
         is_alike = field.dipoles.sources == reference.dipoles.sources
         found = metrics.compare(field.magnitude(grid), reference.magnitude(grid)) if is_alike else {}
-        if (error := self.current_error(field.dipoles)) is not None:
+        if (error := self.current_error(field.dipoles, field.detail)) is not None:
             found["current_error"] = error
         sphere = np.tile(spread_evenly(PATTERN_DIRECTIONS), (len(wavenumbers), 1))
         everywhere = Measurements(sphere, np.repeat(wavenumbers, PATTERN_DIRECTIONS), sphere)

@@ -1,6 +1,6 @@
 """Running methods on a dataset. The window, the command line, the API and studies all solve through here."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from time import perf_counter
 
@@ -9,20 +9,22 @@ import numpy as np
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.ground_text import NONE
 from mcviewer.data.settings import SOURCE_SPACE, STATIC_ONLY, Settings
+from mcviewer.pipeline import against
 from mcviewer.pipeline.conditioning import Conditioner
 from mcviewer.pipeline.error_bars import ANCHOR, STAGE, Step
 from mcviewer.pipeline.per_frequency_trial import PerFrequencyTrial
-from mcviewer.pipeline.run import Progress, Run
+from mcviewer.pipeline.run import Progress, Reporter, Run
 from mcviewer.pipeline.scan_trial import ScanTrial
 from mcviewer.pipeline.static_trial import StaticTrial
 from mcviewer.pipeline.trial import Trial
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import Checks
-from mcviewer.solver.methods import METHODS
+from mcviewer.solver.methods import METHODS, methods_for
 from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.model.source_model import PER_FREQUENCY, STATIC
+from mcviewer.solver.pulse import listening, pulse
 
-__all__ = ["Progress", "Solve", "begin_trial", "check_fit"]
+__all__ = ["Progress", "Solve", "begin_trial", "check_fit", "good_unit", "solve_all"]
 
 
 def check_fit(dataset: Dataset, settings: Settings, methods: Sequence[str]) -> None:
@@ -34,7 +36,9 @@ def check_fit(dataset: Dataset, settings: Settings, methods: Sequence[str]) -> N
     other, names = (STATIC, STATIC_ONLY) if dataset.per_frequency else (PER_FREQUENCY, SOURCE_SPACE)
     for name in names:
         remedy = f"leave it out, or read the file with --current {other}"
-        checks.require(getattr(settings, name) in (None, False, NONE), f"{name} is for a {other} current; {remedy}")
+        checks.require(
+            getattr(settings, name) in (None, False, NONE, "auto"), f"{name} is for a {other} current; {remedy}"
+        )
     checks.finish()
 
 
@@ -43,6 +47,8 @@ def begin_trial(
 ) -> Trial:
     check_fit(dataset, settings, methods)
     trial: Trial
+    if settings.against is not None:
+        settings = replace(settings, against=good_unit(dataset, settings))
     if dataset.scan is not None:
         trial = ScanTrial(dataset, settings)
     elif dataset.per_frequency:
@@ -54,6 +60,45 @@ def begin_trial(
     trial.estimates_errors = settings.uncertainty or trial.estimates_unasked(needs_ranking)
     trial.includes_anchor = ANCHOR in methods
     return trial
+
+
+def solve_all(
+    dataset: Dataset,
+    settings: Settings,
+    methods: Sequence[str] | None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Dataset:
+    """With the results added. By default the methods are all that suit the data."""
+    names = methods_for(dataset.problem(settings.model), settings.rate) if methods is None else methods
+    report, results = Reporter(progress, names[0] if names else ""), []
+    with listening(report.hear):
+        trial = begin_trial(dataset, settings, names)
+        for name in names:
+            solve = Solve(trial, name)
+            for step in solve:
+                report(step)
+            results.append(solve.result())
+    for result in results:
+        dataset = dataset.adding(trial.with_error_bars(result))
+    return dataset
+
+
+def good_unit(dataset: Dataset, settings: Settings, checks: bool = True) -> Dataset:
+    """That which the settings name, with a result. A measurement is solved with the same settings.
+
+    If it `checks`, a good unit that cannot be compared with this dataset is refused.
+    """
+    good = against.read_good(settings.against, dataset)
+    against.check(good, dataset if checks else good)
+    if against.result_of(good) is None:
+        pulse("solving the good unit")
+        trial = begin_trial(good, against.settings_for_good(settings), [against.METHOD])
+        trial.estimates_errors = False
+        solve = Solve(trial, against.METHOD, curves=False)
+        for _ in solve:
+            pulse("solving the good unit")
+        good = good.adding(solve.result())
+    return replace(good, origin=settings.against) if isinstance(settings.against, str) else good
 
 
 class Solve:
@@ -135,6 +180,8 @@ class Solve:
             details=details,
             wiring=trial.wiring(self._run.iterate),
             surface=trial.surface,
+            setup=trial.setup,
+            comparison=trial.comparison,
             completed_scan=trial.completed_scan(self._run.iterate),
         )
 

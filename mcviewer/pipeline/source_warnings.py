@@ -2,12 +2,20 @@
 
 import numpy as np
 
+from mcviewer.data.dataset import Dataset
+from mcviewer.data.doubts import MISREADINGS, WRONG_UNIT
+from mcviewer.data.settings import Settings
+from mcviewer.data.units import frequency_text
+from mcviewer.io.scans import plausibility
+from mcviewer.solver.errors import InputError
 from mcviewer.solver.estimation.extent import coverage
 from mcviewer.solver.inference.checks import Residual
 from mcviewer.solver.inference.problem import Problem
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Doubt, Plane
 from mcviewer.solver.model.elements import Boxes
+from mcviewer.solver.model.scan import Scan
+from mcviewer.solver.model.scan_surfaces import CYLINDER
 from mcviewer.solver.model.wires import Wires
 from mcviewer.solver.spaces.box import Box
 
@@ -17,6 +25,8 @@ FEWEST_DIRECTIONS = 2
 HARMLESS, USUAL_ECHOES = 0.03, 0.1
 # A misfit is far above a stated noise from this factor on. From the second figure on, it is most of the field.
 FAR_ABOVE, HOPELESS = 2.0, 0.5
+# A phase that was not measured is in doubt from this error on.
+OPEN_PHASE = 0.15
 CUBE_REMEDY = "The cube or the support may miss part of the source: check --side, --center and --support."
 MISFIT_REMEDIES = {
     Wires: "The wires cannot explain the data: check that they have the data's origin, axes and size, and the ground, "
@@ -32,6 +42,8 @@ DOUBTS = {
     "show. Sample more finely, or give --support or --side.",
     Doubt.DEPTH: "The search for the sheet's depth ended on its bound: the scan does not show how far away the source "
     "is. Give the plane of the antenna's face with --support, as in z=-50mm.",
+    Doubt.OPEN_DEPTH: "The scan does not settle how far away the antenna is: the pattern holds, but the picture may be "
+    "out of focus. Give the plane of the antenna's face with --support, as in z=-50mm.",
 }
 TOO_LARGE = (
     "The source is too large for the full fit. The picture shows where current flows, but blurs the parts of an "
@@ -39,7 +51,21 @@ TOO_LARGE = (
 )
 
 
-def before_solving(problem: Problem) -> list[str]:
+def of_reading(dataset: Dataset, settings: Settings) -> list[str]:
+    """That the data may have been misread. A scan that cannot be solved is refused before any work."""
+    warnings = [notice for notice in dataset.notices if notice.startswith(MISREADINGS)]
+    if (scan := dataset.scan) is None:
+        return warnings
+    has_model = settings.elements is not None or any("=" not in part for part in settings.supports)
+    unit = next((one for one in warnings if one.startswith(WRONG_UNIT)), "")
+    if unit and not has_model and plausibility.excess(scan) > plausibility.HOPELESS:
+        raise InputError(unit)
+    if advice := plausibility.second_surface(scan):
+        raise InputError(advice)
+    return warnings
+
+
+def before_solving(problem: Problem, unit: str = "") -> list[str]:
     """That the samples cannot show what the source space holds."""
     measurements, domain = problem.measurements, problem.domain
     if not isinstance(problem.space, Box):
@@ -55,7 +81,16 @@ def before_solving(problem: Problem) -> list[str]:
                 f"{directions} directions are too few to tell {count} elements apart with confidence. "
                 f"Measure at least {FEWEST_DIRECTIONS * count}."
             )
-    return [*warnings, *(DOUBTS[doubt] for doubt in domain.doubts)]
+    if problem.phase_errors is not None and problem.phase_errors.max() > OPEN_PHASE:
+        worst = frequency_text(float(measurements.distinct_wavenumbers[problem.phase_errors.argmax()]), unit)
+        warnings.append(
+            f"The amplitudes do not settle the phase: at {worst}, fields that differ by "
+            f"{problem.phase_errors.max():.0%} fit them as well. Measure another surface, at another distance."
+        )
+    surfaces = measurements.surfaces if isinstance(measurements, Scan) else None
+    if problem.phase_errors is not None and surfaces is not None and surfaces.shape == CYLINDER:
+        warnings.append("Amplitudes on cylinders may fit a wrong phase, which the estimated error does not show.")
+    return [*warnings, *(DOUBTS[doubt] for doubt in domain.doubts if doubt in DOUBTS)]
 
 
 def of_result(problem: Problem, dipoles: Dipoles, residual: Residual) -> list[str]:

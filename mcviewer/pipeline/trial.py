@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from mcviewer.data.comparison import Comparison
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.replay import Frame
 from mcviewer.data.settings import Settings
+from mcviewer.data.units import in_unit
 from mcviewer.data.wiring import Wiring
 from mcviewer.pipeline.error_bars import ANCHOR, ErrorBars, Step, is_zero
 from mcviewer.pipeline.scoring import Scorer
@@ -20,6 +22,7 @@ from mcviewer.solver.methods.iterate import Iterate
 from mcviewer.solver.methods.parameters import SCAN_PATCH, Parameters
 from mcviewer.solver.model.domain import Surface
 from mcviewer.solver.model.scan import Scan
+from mcviewer.solver.model.setup import Setup
 from mcviewer.solver.model.source_model import FREE
 from mcviewer.solver.sources.sampling import Stream, generator
 
@@ -37,7 +40,8 @@ def resolve(dataset: Dataset, settings: Settings) -> Settings:
         # Data with no p were read in order to estimate it, or for the free model, which has none.
         unknown = None if dataset.problem(settings.model) == FREE else "auto"
         stated |= {"polarization": dataset.source.polarization or unknown, "model": dataset.source.kind}
-    return replace(settings, **{name: value for name, value in stated.items() if getattr(settings, name) is None})
+    lengths = {name: in_unit(getattr(settings, name), dataset.unit) for name in ("center", "side", "spacing")}
+    return replace(settings, **lengths | {name: one for name, one in stated.items() if getattr(settings, name) is None})
 
 
 class Trial(ABC):
@@ -50,6 +54,8 @@ class Trial(ABC):
     observation: Any
     observed: np.ndarray | None = None
     surface: Surface | None = None
+    setup = Setup()
+    comparison: Comparison | None = None
     estimates_errors = False
     includes_anchor = False
     error_bars: ErrorBars | None = None

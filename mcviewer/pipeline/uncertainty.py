@@ -13,7 +13,13 @@ from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import InputError
 
 # The settings that decide which samples the methods get, and what is known of them.
-_OF_THE_TRIAL = {field.name for field in fields(Settings)} - {*METHOD_PARAMETERS, "grid", "held_out", "uncertainty"}
+_OF_THE_TRIAL = {field.name for field in fields(Settings)} - {
+    *METHOD_PARAMETERS,
+    "grid",
+    "held_out",
+    "uncertainty",
+    "against",
+}
 
 
 def _trial_settings(result: Result) -> Settings:

@@ -117,6 +117,7 @@ class SceneBuilder:
             quantity=named(f"Δ{names[quantity]}" if subtract else names[quantity], kind),
             kind=kind,
             wavenumber=grid.wavenumber,
+            blur=grid.blur,
             signed=differs or (quantity in "xyz" and not dataset.per_frequency) or bool(negative),
             unit=dataset.unit,
             center=grid.cube.center,

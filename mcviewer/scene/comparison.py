@@ -152,6 +152,7 @@ class Scene:
     paint: Paint | None = None
     envelope: "Scene | None" = None
     left_out: int = 0
+    blur: float = 0.0
 
     def shown_geometry(self, view: View) -> Geometry | None:
         return self.geometry if view.geometry else None

@@ -188,7 +188,7 @@ def notices(dataset: Dataset) -> list[str]:
     """What the user should hear about the data, and about the results that were made from them."""
     found = list(dataset.notices)
     for result in dataset.results.values():
-        for key in "warnings", "notes":
+        for key in "warnings", "corrections", "notes":
             texts = result.details.get(key)
             found += map(str, texts) if isinstance(texts, list) else []
         p = result.details.get("estimated_polarization")
@@ -320,6 +320,7 @@ def as_json(dataset: Dataset) -> dict[str, Any]:
                 "details": dict(result.details),
                 "seconds": result.seconds,
             }
+            | ({} if result.changes is None else {"changes": result.changes})
             | ({} if result.field.dipoles is None else {"ground": typed_ground(result.field.dipoles.ground)})
             for label, result in dataset.results.items()
         },

@@ -5,7 +5,9 @@ import re
 from dataclasses import dataclass
 
 from mcviewer.data.dataset import IMPORTED, Dataset, Result
-from mcviewer.scene.scan_facts import cone_text
+from mcviewer.data.doubts import MISREADINGS
+from mcviewer.data.units import short_length
+from mcviewer.scene.scan_facts import cone_text, probe_remark
 from mcviewer.solver.errors import is_number
 from mcviewer.solver.scoring.current_error import BLUR
 
@@ -14,7 +16,7 @@ MOST_GOOD, MOST_FAIR = 0.1, 0.3
 GRAVE = (
     "The misfit is",
     "The model does not explain the data:",
-    "This is a near-field scan",
+    *MISREADINGS,
     "The data do not fit",
     "The data contradict",
     "The curl model cannot",
@@ -47,7 +49,9 @@ def verdict(dataset: Dataset, result: Result) -> Verdict:
         found = Verdict(f"{found.sentence} The solve stopped at its limit of rounds.", found.level)
     if dataset.scan is None or result.field.dipoles is None or not result.metrics:
         return found
-    return Verdict(f"{found.sentence} The scan vouches for the pattern {_cone(result)}.", found.level)
+    return Verdict(
+        f"{found.sentence} The pattern is valid {_cone(result)}. {probe_remark(dataset, result)}".strip(), found.level
+    )
 
 
 def estimate_level(result: Result) -> str:
@@ -63,6 +67,8 @@ def estimate_level(result: Result) -> str:
 def _of_current(dataset: Dataset, result: Result) -> Verdict:
     true = next((error for key in TRUE_ERRORS if (error := _metric(result, key)) is not None), None)
     blur = f" at a blur of λ/{1 / BLUR:g}" if result.field.dipoles is not None else ""
+    if is_number(resolution := result.details.get("resolution")):
+        blur = f" at a blur of {short_length(resolution, dataset.unit, 2)}"
     if "stopped" in result.details:
         if true is None:
             return Verdict("Stopped early, so it may be far off. Run it to the end.", UNKNOWN)
@@ -81,6 +87,8 @@ def _of_current(dataset: Dataset, result: Result) -> Verdict:
 def _from_the_data(dataset: Dataset, result: Result, blur: str) -> Verdict:
     error, warnings = _metric(result, "estimated_error"), _warnings(result)
     grave = next(filter(_is_grave, warnings), None)
+    if misread := next((warning for warning in warnings if warning.startswith(MISREADINGS)), None):
+        return Verdict(f"Doubtful: {_gist(misread)}.", DOUBTFUL)
     if error is not None and level_of(error) == DOUBTFUL:
         return Verdict(f"Doubtful: it may be {percent_text(error)} off. {_remedy(dataset, result)}", DOUBTFUL)
     if grave is not None:

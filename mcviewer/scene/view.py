@@ -36,6 +36,7 @@ CO_POLAR = {
     "right": "right-hand circular",
     "left": "left-hand circular",
 }
+FLATTENINGS = {"none": "phase as it is", "tilt": "less its tilt", "curvature": "less its tilt and curvature"}
 NEAR_FIELDS = "E", "H"
 OVERVIEW = FIRST_PAGE = "Overview"
 MAX_ZOOM = 20.0
@@ -66,6 +67,7 @@ class View:
     none. `paint` is another quantity to colour them by. While `fit_camera` holds, only the camera's direction counts.
 
     `kind` is that of the current on show, electric or magnetic. It and `scan_component` are empty until one is picked.
+    `flatten` names what is taken out of the aperture's phase.
     """
 
     quantity: str = "magnitude"
@@ -132,6 +134,7 @@ class View:
     kind: str = ""
     scan_component: str = ""
     scan_phase: bool = False
+    flatten: str = "none"
 
     def scene_key(self) -> tuple[object, ...]:
         """The choices that call for other volumes, not just for drawing again."""
@@ -254,11 +257,22 @@ def subject_of(dataset: Dataset, view: View) -> Result | None:
     )
 
 
+def first_look(results: Collection[Result]) -> dict[str, Any]:
+    """The currents on a reflector and on its feed differ too much for a linear scale. A board's need their arrows."""
+    wanted = {
+        "decibels": any(result.surface for result in results),
+        "arrows": any("resolution" in result.details for result in results),
+    }
+    return {name: True for name, is_wanted in wanted.items() if is_wanted}
+
+
 def dataset_view(dataset: Dataset, **preferences: Any) -> View:
     """The view that was saved with a dataset, over the defaults for its kind."""
     # A wire may lie anywhere, and a slice would miss it.
     usual = {"page": FIRST_PAGE, "follow_peak": True, "cut": "both" if dataset.per_frequency else "slices"}
-    usual["decibels"] = any(result.surface for result in dataset.results.values())
+    usual |= first_look(dataset.results.values())
+    if dataset.scan is not None and dataset.scan.is_magnetic.all():
+        usual["near_field"] = "H"
     usual["auto_zoom"] = dataset.per_frequency and "zoom" not in dataset.session
     return View.restored(usual | preferences | dict(dataset.session))
 
@@ -305,6 +319,7 @@ _VALID: dict[str, Callable[[Any], bool]] = {
     "cut_paper": _among(CUT_PAPERS),
     "near_field": _among(NEAR_FIELDS),
     "near_part": _among(("magnitude", *"xyz", *PHASES)),
+    "flatten": _among(FLATTENINGS),
     "near_axis": _within(-1, 2),
     "near_place": _within(-1e30, 1e30),
     "print_width": lambda value: value == 0 or MIN_PRINT_WIDTH <= value <= MAX_PRINT_WIDTH,

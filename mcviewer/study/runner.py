@@ -9,15 +9,13 @@ from threading import Event
 from time import monotonic
 
 from mcviewer.solver.errors import Checks, InputError
-from mcviewer.solver.machine import usable_cores
 from mcviewer.study import releases, tasks
 from mcviewer.study.spec import MAX_TRIALS, Row, Study
 from mcviewer.study.store import Key, Store
 from mcviewer.study.tasks import Task
-from mcviewer.study.workers import Cluster, Pool, Workers
+from mcviewer.study.workers import Workers, open_workers
 from mcviewer.version import __version__
 
-MAX_JOBS = 1024
 TABLE_SECONDS = 5.0
 
 
@@ -122,11 +120,8 @@ def run(
     checks, stop, store = Checks(), stop or Event(), Store(folder)
     if trials is not None:
         checks.whole("the number of trials", trials, 1, MAX_TRIALS)
-    if jobs is not None:
-        checks.whole("the number of jobs", jobs, 1, MAX_JOBS)
-        checks.require(scheduler is None, "a scheduler has its own workers; leave out --jobs")
     checks.finish()
-    with closing(Pool(jobs or usable_cores()) if scheduler is None else Cluster(scheduler)) as workers:
+    with closing(open_workers(jobs, scheduler)) as workers:
         state = run_trials(store.prepare(study, trials), store, workers, stop, show)
         if not stop.is_set():
             show(State(state.study, state.trials, state.computed, stage="report"))

@@ -11,9 +11,10 @@ from concurrent.futures.process import BrokenProcessPool
 from threading import Event, Thread, Timer
 from typing import Any, TypeVar
 
-from mcviewer.solver.errors import InputError
+from mcviewer.solver.errors import Checks, InputError
+from mcviewer.solver.machine import usable_cores
 
-CONNECT_SECONDS = 10
+CONNECT_SECONDS, MAX_JOBS = 10, 1024
 # Windows cannot wait for more processes than this at once.
 MOST_ON_WINDOWS = 61
 _POLL_SECONDS = 0.1
@@ -134,3 +135,13 @@ class Cluster(Workers):
 
     def close(self) -> None:
         self._client.close()
+
+
+def open_workers(jobs: int | None, scheduler: str | None, most: int = MAX_JOBS) -> Workers:
+    """There is work for at `most` so many."""
+    checks = Checks()
+    if jobs is not None:
+        checks.whole("the number of jobs", jobs, 1, MAX_JOBS)
+        checks.require(scheduler is None, "a scheduler has its own workers; leave out --jobs")
+    checks.finish()
+    return Pool(min(jobs or usable_cores(), most)) if scheduler is None else Cluster(scheduler)

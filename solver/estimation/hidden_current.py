@@ -32,13 +32,17 @@ class HiddenCurrent(NamedTuple):
     place: np.ndarray
 
 
+def stands_on_ground(dipoles: Dipoles) -> bool:
+    return dipoles.ground is not None and dipoles.points[:, 2].min() < GROUNDED * 2 * np.pi / dipoles.wavenumbers[-1]
+
+
 def hidden_current(dipoles: Dipoles) -> HiddenCurrent | None:
     """At the middle one of the frequencies that have an electric current."""
     if not len(carrying := np.flatnonzero(dipoles.moments.any(axis=(1, 2)))):
         return None
     middle = carrying[len(carrying) // 2]
     moments, sigma = dipoles.moments[middle], BLUR * 2 * np.pi / dipoles.wavenumbers[middle]
-    if dipoles.ground is not None and dipoles.points[:, 2].min() < GROUNDED / BLUR * sigma:
+    if stands_on_ground(dipoles):
         return None
     points, steps = dipoles.points / sigma, np.vstack([np.zeros(3), *(step * np.eye(3) for step in (-1, -0.5, 0.5, 1))])
     places = points[np.argsort(-np.linalg.norm(moments, axis=1))[:STRONGEST], None] + steps

@@ -103,7 +103,9 @@ class GradientSolution(Solution):
         """A draw costs a solve, and one of many unknowns is typical enough."""
         system, weights = self.system, gaussians(random, len(self.weights))
         readings = system.readings(weights) + np.sqrt(self.variance) * gaussians(random, system.frequency.count)
-        dual = system.solve(readings, np.ones(len(readings), bool), self.variance, None, (ROUGH[0], FINAL[1]))[0]
+        # What a draw's solve leaves undone would pass for error, so it gets the usual effort.
+        limits = ROUGH[0] * system.frequency.space.effort, FINAL[1]
+        dual = system.solve(readings, np.ones(len(readings), bool), self.variance, None, limits)[0]
         return np.asarray(weights - system.weights(dual))[:, None]
 
 

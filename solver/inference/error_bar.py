@@ -1,10 +1,11 @@
 """How far a fit may be from the truth: by draws from its posterior, and by how far other priors move it."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from mcviewer.solver.estimation.hidden_current import HiddenCurrent, hidden_current
+from mcviewer.solver.estimation.hidden_current import HiddenCurrent, hidden_current, stands_on_ground
 from mcviewer.solver.inference.fit import Fit
 from mcviewer.solver.inference.learning import TRIAL_ROUNDS
 from mcviewer.solver.model.dipoles import Dipoles
@@ -12,6 +13,8 @@ from mcviewer.solver.model.source_model import BOTH
 from mcviewer.solver.scoring.current_error import current_errors, pattern_errors
 
 DRAWS = 4
+# A mast and a cage of wires on a ground radiate alike, so with no support neither is known better than this.
+ON_GROUND = 0.045
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +50,11 @@ def error_bar(fit: Fit) -> ErrorBar:
     # Two kinds of current on a surface can radiate any field in many ways.
     of_pattern = domain.sources == BOTH and domain.support is not None and not domain.zero_field
     found, *deviations = fit.problem.presented([found, *deviations])
-    squares = [
-        np.nanmean((pattern_errors if of_pattern else current_errors)(found.mixed(1, one, 1), found) ** 2)
-        for one in deviations
-    ]
+    errors = pattern_errors if of_pattern else partial(current_errors, detail=fit.problem.detail)
+    squares = [np.nanmean(errors(found.mixed(1, one, 1), found) ** 2) for one in deviations]
+    if (phase_errors := fit.problem.phase_errors) is not None:
+        squares.append(np.mean(phase_errors**2))
     hidden = hidden_current(found) if domain.support is None and fit.uses_matrices else None
     error = float(np.hypot(np.sqrt(sum(squares)), hidden.share if hidden else 0))
-    return ErrorBar(deviations, max(error, prior.least_error), error < prior.least_error, hidden, of_pattern)
+    least = ON_GROUND if domain.support is None and stands_on_ground(found) else prior.least_error
+    return ErrorBar(deviations, max(error, least), error < least, hidden, of_pattern)

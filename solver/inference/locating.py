@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.estimation.extent.sheet import filled, find_sheet
+from mcviewer.solver.estimation.extent.side import stated_height
 from mcviewer.solver.inference.fit import Fit
 from mcviewer.solver.inference.learning import rough_fit
 from mcviewer.solver.inference.problem import Problem
@@ -40,13 +41,15 @@ GROWTH, ROOM_LEAD, UNEXPLAINED, OVERSAMPLING = 1.5, 0.9, 0.7, 3
 ONE_KIND = 1.1
 # A current across a small mesh, as on a pin that stands on it, must cut the noise that is found to this share.
 ACROSS_LEAD = 0.1
+# H that needs points closer than this many radians is a board's. Its loops would pass for magnetic current.
+BOARD = 0.5
 # Under this held-out error the convention is not doubted.
 GOOD_FIT = 0.05
 
 Samples = TypeVar("Samples", bound=Measurements | Scan)
 
 
-def _middle_frequency(samples: Samples) -> Samples:
+def middle_frequency(samples: Samples) -> Samples:
     places = np.unique(samples.frequency_numbers[samples.values.any(axis=1)])
     return samples.select(samples.frequency_numbers == places[len(places) // 2])
 
@@ -58,22 +61,25 @@ def _best_kind(scan: Scan, space_of: Callable[[str], Space], kinds: list[str], s
     return fits[-1] if costs[-1] < KIND_LEAD * costs[0] else fits[0]
 
 
-def on_sheet(scan: Scan, stated: Domain, normal: int, snr_db: float | None, seed: int) -> Domain:
-    """The sheet of a planar scan, with its kind of current."""
-    sheet, middle = find_sheet(scan, stated, normal), _middle_frequency(scan)
+def on_sheet(scan: Scan, stated: Domain, side: int, snr_db: float | None, seed: int) -> Domain:
+    """The sheet on that `side` of a scan's one plane, with its kind of current."""
+    normal = int(np.ptp(scan.positions, axis=0).argmin())
+    sheet, middle = find_sheet(scan, stated, normal, side), middle_frequency(scan)
     kinds = (
         [stated.sources] if stated.sources else [ELECTRIC, MAGNETIC] if scan.is_magnetic.any() else [MAGNETIC, ELECTRIC]
     )
-    refocuses = sheet.is_on_probes and not (stated.support or stated.center)
+    if not stated.sources and scan.is_magnetic.all() and (sheet.domain.spacing or 0) * scan.wavenumbers.max() < BOARD:
+        kinds = [ELECTRIC]
+    refocuses = sheet.is_on_probes and stated_height(stated, normal) is None
     if len(kinds) == 1 and not refocuses:
         return sheet.domain
     fit = _best_kind(middle, lambda kind: Sheet(replace(sheet.domain, sources=kind)), kinds, snr_db, seed)
     if refocuses:
         # This rough sheet fills the gaps, so that the source's own focus shows.
         grid = filled(middle, normal)
-        again = find_sheet(grid.with_values(radiate(fit.snapshot(), grid)), stated, normal)
+        again = find_sheet(grid.with_values(radiate(fit.snapshot(), grid)), stated, normal, side)
         if not again.is_on_probes:
-            deeper = find_sheet(scan, replace(stated, support=again.domain.support), normal).domain
+            deeper = find_sheet(scan, replace(stated, support=again.domain.support), normal, side).domain
             return replace(deeper, sources=fit.problem.domain.sources, doubts=again.domain.doubts)
     return fit.problem.domain
 
@@ -96,8 +102,8 @@ def on_mesh(measurements: Measurements | Scan, stated: Domain, snr_db: float | N
     wavelength = 2 * np.pi / float(measurements.distinct_wavenumbers[-1])
     stated = replace(stated, sources=BOTH) if stated.zero_field else stated
     if not isinstance(measurements, Scan):
-        return _along_or_across(_middle_frequency(measurements), stated, wavelength, seed)
-    middle, centers = _middle_frequency(measurements), surface.triangles.mean(axis=1)
+        return _along_or_across(middle_frequency(measurements), stated, wavelength, seed)
+    middle, centers = middle_frequency(measurements), surface.triangles.mean(axis=1)
     # Probes that are close see fine detail, and would see the points.
     gap = float(KDTree(measurements.probes).query(centers, distance_upper_bound=wavelength)[0].min())
     stated = replace(stated, spacing=stated.spacing or (gap if gap < SPACING * wavelength else None))
@@ -154,13 +160,13 @@ def _larger_room(scan: Scan, stated: Domain, snr_db: float | None, seed: int) ->
 
 def in_box(scan: Scan, stated: Domain, snr_db: float | None, seed: int) -> Domain:
     """`stated` with its cube and its kind of source."""
-    rough = at_most(_middle_frequency(scan), READINGS)
+    rough = at_most(middle_frequency(scan), READINGS)
     wavelength = 2 * np.pi / float(rough.wavenumbers[0])
     if is_given := stated.center is not None and stated.side is not None:
         room = stated
     else:
         room = _room(scan.probes, stated, FARTHEST * wavelength, wavelength)
-        if larger := _larger_room(_middle_frequency(scan), stated, snr_db, seed):
+        if larger := _larger_room(middle_frequency(scan), stated, snr_db, seed):
             return larger
 
     def space_of(kind: str) -> Space:

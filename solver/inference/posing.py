@@ -1,19 +1,26 @@
 """From the measurements and what is stated of the source, to the problem of the source space that applies."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.estimation.extent.cube import find_cube
-from mcviewer.solver.estimation.extent.sheet import normal_of, step_of
+from mcviewer.solver.estimation.extent.side import source_side
+from mcviewer.solver.estimation.instrument.probe_dipoles import mounted
 from mcviewer.solver.inference import locating
+from mcviewer.solver.inference.aligning import find_pose
+from mcviewer.solver.inference.phases import find_phases
+from mcviewer.solver.inference.planes import match_planes
 from mcviewer.solver.inference.problem import Problem
-from mcviewer.solver.model.domain import Domain, Plane, Surface
+from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.domain import Domain, Doubt, Plane, Surface
 from mcviewer.solver.model.elements import Boxes
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.model.scan import Scan
+from mcviewer.solver.model.scan_surfaces import step_of
+from mcviewer.solver.model.setup import Setup
 from mcviewer.solver.model.source_model import BOTH, ELECTRIC
 from mcviewer.solver.model.wires import Wires
 from mcviewer.solver.pulse import pulse
@@ -27,22 +34,82 @@ from mcviewer.solver.spaces.wires import OnWires
 FEWEST_PROBES = 8
 # A probe within this share of the scan's step of the source is in it.
 TOUCHING = 0.1
+ONE_SURFACE = (
+    "the scan has no phase, so it needs two or more planes on one side of the antenna, or spheres or cylinders round "
+    "it; open their files together"
+)
 
 
-def prepare(measurements: Measurements | Scan, stated: Domain, snr_db: float | None, seed: int) -> Problem:
+@dataclass(frozen=True, eq=False)
+class Instrument:
+    """What is known of the measurement: the dipoles of its `probe`, and whether a model `may_move` to fit it.
+
+    `design` is the current that the model should carry. It only serves to find its pose.
+    """
+
+    probe: Dipoles | None = None
+    may_move: bool = False
+    design: Dipoles | None = None
+
+
+def prepare(
+    measurements: Measurements | Scan,
+    stated: Domain,
+    snr_db: float | None,
+    seed: int,
+    instrument: Instrument = Instrument(),
+) -> Problem:
     """With `snr_db` None, the noise is found from the data."""
     if not measurements.values.any():
         raise InputError("the field is zero everywhere, so there is no current to find; check the file")
-    stated = _centered_on_plane(stated)
+    stated, setup, phase_errors, side = _centered_on_plane(stated), Setup(), None, 0
     if stated.zero_field and not (isinstance(stated.support, Surface) and stated.sources in (None, BOTH)):
         raise InputError("the zero-field condition needs both kinds of current on a closed mesh; give one as --support")
+    pulse("finding the source's place and size")
     if isinstance(measurements, Scan):
         _check_probes(measurements.probes, stated)
-    pulse("finding the source's place and size")
-    return Problem.of(measurements, _space(measurements, stated, snr_db, seed), snr_db, seed)
+        side = 0 if measurements.normal is None else source_side(measurements, stated)
+        if instrument.probe is not None:
+            setup = Setup(probe=mounted(instrument.probe, measurements, side))
+            measurements = setup.corrected(measurements)
+        if not measurements.has_phase:
+            measurements, phase_errors = _with_phases(measurements, stated, side)
+        elif side and measurements.surfaces is not None and len(measurements.surfaces.levels) > 1:
+            planes, sheet = match_planes(measurements, stated, side, snr_db, seed)
+            setup = replace(setup, planes=planes)
+            if _is_on_sheet(measurements, stated, side):
+                return Problem.of(setup.corrected(measurements), sheet, snr_db, seed, setup)
+            measurements = setup.corrected(measurements)
+    space = _space(measurements, stated, side, snr_db, seed)
+    if instrument.may_move and (found := find_pose(measurements, space, instrument.design)) is not None:
+        assert isinstance(stated.support, Wires | Boxes | Surface)
+        moved = replace(stated, support=stated.support.moved(found.pose), center=None, side=None)
+        moved = moved.doubting(Doubt.POSE, found.has_twins).doubting(Doubt.CONVENTION, found.may_be_mirrored)
+        space, setup = _space(measurements, moved, side, snr_db, seed), replace(setup, pose=found.pose)
+    return replace(Problem.of(measurements, space, snr_db, seed, setup), phase_errors=phase_errors)
 
 
-def _space(measurements: Measurements | Scan, stated: Domain, snr_db: float | None, seed: int) -> Space:
+def _with_phases(scan: Scan, stated: Domain, side: int) -> tuple[Scan, np.ndarray]:
+    if scan.surfaces is None or len(scan.surfaces.levels) < 2 or (scan.normal is not None and not side):
+        raise InputError(ONE_SURFACE)
+    wavelength, space = 2 * np.pi / float(scan.distinct_wavenumbers[-1]), None
+    if isinstance(stated.support, Boxes | Wires):
+        space = _space(scan, stated, side, None, 0)
+    elif isinstance(stated.support, Surface):
+        space = Mesh(find_cube(scan, stated), wavelength)
+    elif stated.center is not None and stated.side is not None:
+        space = Box(stated, wavelength)
+    found = find_phases(scan, replace(stated, support=stated.support or stated.face), side, space)
+    return found.scan, found.errors
+
+
+def _is_on_sheet(scan: Scan, stated: Domain, side: int) -> bool:
+    if stated.support is None:
+        return bool(side) and (stated.center is None or stated.side is None)
+    return bool(side) and isinstance(stated.support, Plane) and stated.support.axis == scan.normal
+
+
+def _space(measurements: Measurements | Scan, stated: Domain, side: int, snr_db: float | None, seed: int) -> Space:
     wavelength = 2 * np.pi / float(measurements.distinct_wavenumbers[-1])
     if isinstance(stated.support, Boxes | Wires):
         if stated.sources not in (None, ELECTRIC):
@@ -53,11 +120,8 @@ def _space(measurements: Measurements | Scan, stated: Domain, snr_db: float | No
         return Mesh(locating.on_mesh(measurements, find_cube(measurements, stated), snr_db, seed), wavelength)
     if not isinstance(measurements, Scan):
         return Box(find_cube(measurements, stated), wavelength)
-    if (normal := normal_of(measurements)) is not None:
-        is_volume = stated.support is None and stated.center is not None and stated.side is not None
-        is_parallel = stated.support is None or (isinstance(stated.support, Plane) and stated.support.axis == normal)
-        if is_parallel and not is_volume:
-            return Sheet(locating.on_sheet(measurements, stated, normal, snr_db, seed))
+    if _is_on_sheet(measurements, stated, side):
+        return Sheet(locating.on_sheet(measurements.nearest_plane(side), stated, side, snr_db, seed))
     return Box(locating.in_box(measurements, stated, snr_db, seed), wavelength)
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from mcviewer.solver.errors import InputError
@@ -15,6 +16,8 @@ from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Domain
 from mcviewer.solver.model.measurements import Measurements
 from mcviewer.solver.model.scan import Scan
+from mcviewer.solver.model.scan_surfaces import step_of
+from mcviewer.solver.model.setup import Setup
 from mcviewer.solver.operators.forward import forward_of
 from mcviewer.solver.operators.linear import Forward
 from mcviewer.solver.pulse import pulse
@@ -29,6 +32,8 @@ FEW_POINTS, MOST_POINTS = 2500, 12_000
 PATTERN_BYTES, PRODUCTS = 2**29, 15 * 10**8
 # Without matrices they number at most this, and a point and a reading take about so many bytes.
 MOST_ITERATED_POINTS, POINT_BYTES, READING_BYTES = 60_000, 4000, 500
+# Probes within this many wavelengths of the source resolve their own distance or step, whatever the wavelength.
+CLOSE = 0.12
 # Patches of the sphere are held out. It has at least this many, of at most this width in radians.
 FEWEST_PATCHES, WIDEST_PATCH = 40, 0.3
 # Of fewer samples than this none can be spared, and so few would not tell two priors apart.
@@ -75,16 +80,27 @@ class Frequency:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`frequencies` leaves out those at which the field is zero. With no `snr_db`, the data show the noise."""
+    """`frequencies` leaves out those at which the field is zero. With no `snr_db`, the data show the noise.
+
+    The `measurements` and the `space` have been corrected by the `setup`. Phases that were not measured have been
+    found, and leave the field with the `phase_errors` (F,).
+    """
 
     measurements: Measurements | Scan
     space: Space
     frequencies: tuple[Frequency, ...]
     snr_db: float | None
+    setup: Setup
+    phase_errors: np.ndarray | None = None
 
     @classmethod
     def of(
-        cls, measurements: Measurements | Scan, space: Space, snr_db: float | None = None, seed: int = 0
+        cls,
+        measurements: Measurements | Scan,
+        space: Space,
+        snr_db: float | None = None,
+        seed: int = 0,
+        setup: Setup | None = None,
     ) -> "Problem":
         domain, frequencies = space.domain, []
         is_held = _held_out(measurements, domain.extent, seed)
@@ -101,7 +117,7 @@ class Problem:
             raise InputError(
                 "the field points along its own directions, as no far field does; check the file's columns"
             )
-        problem = cls(measurements, space, tuple(frequencies), snr_db)
+        problem = cls(measurements, space, tuple(frequencies), snr_db, setup or Setup())
         if (needed := problem.memory) > (free := free_bytes()):
             raise InputError(
                 f"a source of this size in wavelengths needs about {needed / 1e9:.3g} GB of memory and "
@@ -119,6 +135,16 @@ class Problem:
     @property
     def wavenumbers(self) -> np.ndarray:
         return np.array([frequency.forward.wavenumber for frequency in self.frequencies])
+
+    @cached_property
+    def detail(self) -> float | None:
+        """The blur that suits the current, where that is not the usual share of the wavelength."""
+        if isinstance(scan := self.measurements, Scan):
+            close = CLOSE * 2 * np.pi / self.wavenumbers[-1]
+            gap = KDTree(scan.probes).query(self.space.places, distance_upper_bound=close)[0].min()
+            if (resolution := max(gap, step_of(scan.probes))) < close:
+                return float(resolution / 2)
+        return self.space.detail
 
     def at_most(self, count: float) -> "Problem":
         """With no more frequencies than this: the middle one, and others spread over the band."""

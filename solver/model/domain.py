@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from mcviewer.solver.model.elements import Boxes
+from mcviewer.solver.model.pose import Pose
 from mcviewer.solver.model.surroundings import Ground
 from mcviewer.solver.model.wires import Wires
 
@@ -21,6 +22,10 @@ class Doubt(Enum):
     # The search for the source's size, or for a sheet's depth, ended on its bound.
     SIZE = auto()
     DEPTH = auto()
+    # The data fit about as well with the sheet at quite another depth.
+    OPEN_DEPTH = auto()
+    # The model is symmetric, and fits as well in another pose.
+    POSE = auto()
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,9 @@ class Surface:
     def area(self) -> float:
         first, second, third = np.moveaxis(self.triangles, 1, 0)
         return float(np.linalg.norm(np.cross(second - first, third - first), axis=1).sum() / 2)
+
+    def moved(self, pose: Pose) -> "Surface":
+        return replace(self, triangles=pose.of(self.triangles))
 
     def outward_signs(self) -> np.ndarray:
         """For each part: 1 if it is closed and its triangles' normals point out of it, −1 if in, and else 0."""
@@ -92,7 +100,8 @@ class Domain:
     it may lie over a `ground`, and between `bounds`: the lowest and the highest corner of a box within the cube. Of
     that box it takes only the points that `allows` marks. `sources` is its kind: electric, magnetic or both. With
     `zero_field`, it leaves no field inside its closed surface. On a surface it `is_tangential`, unless the data need
-    a current across that. `doubts` are what the search for it left open.
+    a current across that. `face` is the plane of the antenna's face, where a scan's file states it. `doubts`
+    are what the search for it left open.
     """
 
     center: Point | None = None
@@ -106,6 +115,7 @@ class Domain:
     sources: str | None = None
     zero_field: bool = False
     is_tangential: bool = True
+    face: Plane | None = None
     doubts: tuple[Doubt, ...] = ()
 
     def doubting(self, doubt: Doubt, is_due: bool = True) -> "Domain":

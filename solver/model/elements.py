@@ -1,9 +1,11 @@
 """The elements of an array: boxes in which current may flow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.spatial import KDTree
+
+from mcviewer.solver.model.pose import Pose
 
 # A box has one point more along an axis for each step of this many shortest wavelengths.
 STEP = 0.25
@@ -13,17 +15,23 @@ ROUNDING = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Boxes:
-    """`centers` and `sizes` are (E, 3), in the user's frame. A size may be 0."""
+    """`centers` and `sizes` are (E, 3), in the drawing's frame, which stands in a `pose`. A size may be 0."""
 
     centers: np.ndarray
     sizes: np.ndarray
+    pose: Pose = field(default_factory=Pose)
 
     def __len__(self) -> int:
         return len(self.centers)
 
     @property
     def corners(self) -> np.ndarray:
-        return np.concatenate([self.centers - self.sizes / 2, self.centers + self.sizes / 2])
+        """Where they stand."""
+        signs = np.indices((2, 2, 2)).reshape(3, -1, 1).transpose(1, 2, 0) - 0.5
+        return self.pose.of(self.centers + signs * self.sizes).reshape(-1, 3)
+
+    def moved(self, pose: Pose) -> "Boxes":
+        return Boxes(self.centers, self.sizes, self.pose.then(pose))
 
     def kinds(self) -> list[np.ndarray]:
         """The places of the boxes of each size."""

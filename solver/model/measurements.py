@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, Self, cast
+from typing import Any, Self, TypeVar, cast
 
 import numpy as np
 
@@ -13,7 +13,7 @@ DIRECTION_DECIMALS = 7
 
 
 class SampleRows(ABC):
-    """A dataclass in which every field has a row for each sample. Rows of one frequency have equal wavenumbers."""
+    """A dataclass in which every array has a row for each sample. Rows of one frequency have equal wavenumbers."""
 
     wavenumbers: np.ndarray
     values: np.ndarray
@@ -25,6 +25,10 @@ class SampleRows(ABC):
     @abstractmethod
     def places(self) -> np.ndarray:
         """Each row's direction or position, within a unit of the origin: (M, 3)."""
+
+    @property
+    def has_phase(self) -> bool:
+        return True
 
     @property
     def neighbourhoods(self) -> np.ndarray:
@@ -46,8 +50,13 @@ class SampleRows(ABC):
         """For each row, a number from 0 that all rows of its place share. The rows' order does not change it."""
         return number_directions(self.places)
 
+    @property
+    def columns(self) -> dict[str, np.ndarray]:
+        found = {one.name: getattr(self, one.name) for one in fields(cast(Any, self))}
+        return {name: column for name, column in found.items() if isinstance(column, np.ndarray)}
+
     def select(self, rows: np.ndarray) -> Self:
-        return type(self)(*(getattr(self, column.name)[rows] for column in fields(cast(Any, self))))
+        return cast(Self, replace(cast(Any, self), **{name: column[rows] for name, column in self.columns.items()}))
 
     def with_values(self, values: np.ndarray) -> Self:
         return cast(Self, replace(cast(Any, self), values=values))
@@ -58,6 +67,9 @@ class SampleRows(ABC):
 
     def by_frequency(self) -> Iterator[Self]:
         return map(self.select, self.rows_by_frequency())
+
+
+Sensed = TypeVar("Sensed", bound=SampleRows)
 
 
 @dataclass(frozen=True, eq=False)

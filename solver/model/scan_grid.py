@@ -51,6 +51,7 @@ class ScanGrid:
             np.concatenate([scan.is_magnetic, self.is_magnetic[components]]),
             np.concatenate([scan.wavenumbers, scan.distinct_wavenumbers[frequencies]]),
             np.vstack([scan.values, np.zeros((len(positions), 1), complex)]),
+            scan.probe,
         )
 
     def has_gaps(self, scan: Scan) -> bool:

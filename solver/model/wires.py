@@ -8,6 +8,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from mcviewer.solver.model.pose import Pose
+
 # Ends touch within this share of a segment's length, as they do in NEC.
 TOUCHING = 1e-3
 # No more ends than this are sought round each. Those of a larger junction are joined through one another.
@@ -70,6 +72,9 @@ class Wires:
         nodes = self._nodes_within(np.clip(gap, TOUCHING * self.lengths, self.lengths / 4)).ravel()
         sums = np.column_stack([np.bincount(nodes, along) for along in self.segments.reshape(-1, 3).T])
         return Wires((sums / np.bincount(nodes)[:, None])[nodes].reshape(-1, 2, 3), self.tags)
+
+    def moved(self, pose: Pose) -> "Wires":
+        return Wires(pose.of(self.segments), self.tags, self.scatter)
 
     def divided(self, counts: np.ndarray) -> "Wires":
         """With each segment cut into so many equal parts."""

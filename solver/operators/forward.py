@@ -8,6 +8,7 @@ import numpy as np
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.measurements import Measurements, SampleRows, transverse_bases
 from mcviewer.solver.model.scan import Scan
+from mcviewer.solver.model.setup import Setup
 from mcviewer.solver.model.source_model import ELECTRIC, MAGNETIC
 from mcviewer.solver.model.surroundings import HORIZON, MIRROR, Ground
 from mcviewer.solver.operators.conjugate_gradients import LinearMap
@@ -90,6 +91,13 @@ def forward_of(sensors: SampleRows, ground: Ground | None, sources: str | None =
         return ProbeForward(sensors, ground, sources or ELECTRIC)
     assert isinstance(sensors, Measurements)
     return FarFieldForward(sensors.directions, float(sensors.wavenumbers[0]), ground, sources or ELECTRIC)
+
+
+def as_read(dipoles: Dipoles, at: SampleRows, setup: Setup) -> np.ndarray:
+    """What an instrument with this `setup` reads in the rows of `at`. If those have no phase, nor has this."""
+    placed, gains = setup.placed(at)
+    values = radiate(dipoles, placed) * np.reshape(gains, (-1, 1))
+    return values if at.has_phase else np.abs(values) + 0j
 
 
 def radiate(dipoles: Dipoles, at: SampleRows) -> np.ndarray:

@@ -1,5 +1,10 @@
 """The forward operator for probes of E and H at any points."""
 
+from __future__ import annotations
+
+from functools import cached_property, reduce
+from operator import iadd
+
 import numpy as np
 
 from mcviewer.solver.model.dipoles import Dipoles
@@ -13,7 +18,7 @@ from mcviewer.solver.operators.sheet_sums import sheet_sums
 from mcviewer.solver.operators.sphere_sums import sphere_sums
 
 # The most pairs of a point and a reading for which columns are stored, and for which a sum is taken pair by pair.
-STORED_PAIRS, SUMMED_PAIRS = 2**23, 2**22
+STORED_PAIRS, SUMMED_PAIRS = 2**23, 2**19
 # From so many on the sphere's fast form pays.
 SPHERE_PAIRS = 2**21
 
@@ -27,7 +32,7 @@ class ProbeForward(Forward):
         self.size = self.count = len(scan)
         self._factor = 1j * self.wavenumber**2 * FREE_SPACE_IMPEDANCE / (4 * np.pi)
 
-    def select(self, rows: np.ndarray) -> "ProbeForward":
+    def select(self, rows: np.ndarray) -> ProbeForward:
         return ProbeForward(self.scan.select(rows), self.ground, self.sources)
 
     def readings(self, values: np.ndarray) -> np.ndarray:
@@ -41,7 +46,30 @@ class ProbeForward(Forward):
         return self.kernel(points, scan.positions, scan.axes, scan.is_magnetic)
 
     def kernel(self, points: np.ndarray, positions: np.ndarray, axes: np.ndarray, reads_h: np.ndarray) -> np.ndarray:
-        """`columns`, for any probes."""
+        """`columns`, at any places."""
+        if self.scan.probe is None:
+            return self._at_points(points, positions, axes, reads_h)
+        taps = zip(*self.scan.probe.taps(positions, axes, self.wavenumber), strict=True)
+        return reduce(iadd, (self._at_points(points, at, along, np.full(len(at), is_h)) for at, along, is_h in taps))
+
+    @cached_property
+    def _tapped(self) -> ProbeForward:
+        """For the point probes that the scan's probe is made of. Its readings are N runs, which add up to these."""
+        assert self.scan.probe is not None
+        positions, axes, reads_h = self.scan.probe.taps(self.scan.positions, self.scan.axes, self.wavenumber)
+        count = len(reads_h) * self.count
+        columns = reads_h.repeat(self.count), np.full(count, self.wavenumber), np.zeros((count, 1), complex)
+        return ProbeForward(Scan(positions.reshape(-1, 3), axes.reshape(-1, 3), *columns), self.ground, self.sources)
+
+    def _summed(self, sums: tuple[LinearMap, LinearMap]) -> tuple[LinearMap, LinearMap]:
+        return (
+            lambda moments: sums[0](moments).reshape(-1, self.count).sum(axis=0),
+            lambda readings: sums[1](np.resize(readings, self._tapped.count)),
+        )
+
+    def _at_points(
+        self, points: np.ndarray, positions: np.ndarray, axes: np.ndarray, reads_h: np.ndarray
+    ) -> np.ndarray:
         offsets = self.wavenumber * (positions.T - points[:, :, None])
         parts = _fields(offsets, axes.T, reads_h, self.sources)
         if self.ground is not None:
@@ -59,8 +87,12 @@ class ProbeForward(Forward):
     def _fast_form(self, points: np.ndarray, tolerance: float) -> tuple[LinearMap, LinearMap] | None:
         if sums := sheet_sums(self.kernel, self.scan, points):
             return sums
-        is_worth_it = self.ground is None and len(points) * self.count > SPHERE_PAIRS
-        return sphere_sums(self.scan, points, self.sources, tolerance) if is_worth_it else None
+        if self.ground is not None or len(points) * self.count <= SPHERE_PAIRS:
+            return None
+        if self.scan.probe is None:
+            return sphere_sums(self.scan, points, self.sources, tolerance)
+        sums = sphere_sums(self._tapped.scan, points, self.sources, tolerance)
+        return sums and self._summed(sums)
 
     def is_quick_at(self, points: np.ndarray) -> bool:
         return len(points) * self.count <= STORED_PAIRS or self._fast_form(points, ITERATED) is not None
@@ -71,9 +103,12 @@ class ProbeForward(Forward):
         return super().adjoint(points, readings)
 
     def apply(self, points: np.ndarray, moments: np.ndarray) -> np.ndarray:
-        if len(points) * self.count > SUMMED_PAIRS and (sums := self._fast_form(points, ONCE)):
-            return sums[0](moments).astype(complex)
         scan = self.scan
+        count = self.count if scan.probe is None else self._tapped.count
+        if len(points) * count > SUMMED_PAIRS and (sums := self._fast_form(points, ONCE)):
+            return sums[0](moments).astype(complex)
+        if scan.probe is not None:
+            return np.asarray(self._tapped.apply(points, moments).reshape(-1, self.count).sum(axis=0))
         dipoles = Dipoles.of_stacked(scan.wavenumbers[:1], points, moments[None], self.ground, self.sources)
         electric, magnetic = (
             part[scan.place_numbers] for part in near_field(dipoles, 0, scan.probes, FREE_SPACE_IMPEDANCE)

@@ -14,7 +14,9 @@ from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.operators.conjugate_gradients import LinearMap
 
 # Interpolation takes this many points along each axis of the grid, and across it at least the first of these figures.
-STENCIL, FEWEST_LEVELS, MOST_LEVELS = 6, 4, 12
+STENCIL, FEWEST_LEVELS, MOST_LEVELS = 6, 4, 24
+# Probes whose heights are this many steps apart lie on different planes.
+APART = 2.0
 # The most values of the kernel that are held.
 LARGEST_KERNEL = 2**25
 # A probe this share of a step from a point of the grid is on it.
@@ -31,13 +33,12 @@ def sheet_sums(kernel: Kernel, scan: Scan, points: np.ndarray) -> tuple[LinearMa
     normal, step, cells = grid
     within, corner = [axis for axis in range(3) if axis != normal], points.min(axis=0)
     heights = scan.positions[:, normal] - corner[normal]
-    if heights.min() * heights.max() <= 0 or np.abs(heights).min() < 0.99 * step:
+    is_level = scan.probe is None or scan.probe.surfaces is None or scan.normal == normal
+    if heights.min() * heights.max() <= 0 or np.abs(heights).min() < 0.99 * step or not is_level:
         return None
     levels, by_level = _levels(heights, step)
     (rows, by_row), (columns, by_column) = (_stencil((scan.positions[:, i] - corner[i]) / step) for i in within)
-    # Each channel is one Cartesian component of E or of H.
-    shares = np.hstack([scan.axes * ~scan.is_magnetic[:, None], scan.axes * scan.is_magnetic[:, None]])
-    channels = np.flatnonzero(np.abs(shares).max(axis=0) > 1e-9)
+    channels, shares = _channels(scan)
     lowest = np.array([rows.min(), columns.min()]) - cells.max(axis=0)
     shape = [fft.next_fast_len(int(n)) for n in np.array([rows.max(), columns.max()]) - lowest + 1]
     if len(levels) > MOST_LEVELS or 3 * len(levels) * len(channels) * np.prod(shape) > LARGEST_KERNEL:
@@ -48,15 +49,13 @@ def sheet_sums(kernel: Kernel, scan: Scan, points: np.ndarray) -> tuple[LinearMa
     spectra, entries = [], []
     for level, level_shares in zip(levels, by_level, strict=True):
         positions[:, normal] = corner[normal] + level
-        for channel in channels:
-            axes, reads_h = (
-                np.broadcast_to(np.eye(3)[channel % 3], positions.shape),
-                np.full(len(positions), channel > 2),
-            )
+        for channel, channel_shares in zip(channels, shares, strict=True):
+            axes = np.broadcast_to(channel[:3] + channel[3:], positions.shape)
+            reads_h = np.full(len(positions), channel[3:].any())
             spectra.append(
                 fft.fft2(kernel(corner[None], positions, axes, reads_h).reshape(-1, *shape).astype(np.complex64))
             )
-            weights = (level_shares * shares[:, channel])[:, None, None] * by_row[:, :, None] * by_column[:, None]
+            weights = (level_shares * channel_shares)[:, None, None] * by_row[:, :, None] * by_column[:, None]
             reading, i, j = np.nonzero(np.abs(weights) > 1e-9)
             place = (rows[reading, i] - lowest[0]) * shape[1] + columns[reading, j] - lowest[1]
             entries.append((weights[reading, i, j], reading, place + (len(spectra) - 1) * len(positions)))
@@ -78,6 +77,19 @@ def sheet_sums(kernel: Kernel, scan: Scan, points: np.ndarray) -> tuple[LinearMa
         return sheets[:, *cells.T].T
 
     return apply, adjoint
+
+
+def _channels(scan: Scan) -> tuple[np.ndarray, np.ndarray]:
+    """Axes of E and of H side by side (C, 6), and each one's share in each reading (C, M).
+
+    A point probe's reading is linear in its axis, so Cartesian components serve. Any other probe has its own axes.
+    """
+    axes = np.hstack([scan.axes * ~scan.is_magnetic[:, None], scan.axes * scan.is_magnetic[:, None]])
+    if scan.probe is None:
+        used = np.abs(axes).max(axis=0) > 1e-9
+        return np.eye(6)[used], axes.T[used]
+    channels, numbers = np.unique(axes.round(9), axis=0, return_inverse=True)
+    return channels, numbers.ravel() == np.arange(len(channels))[:, None]
 
 
 def _grid(points: np.ndarray) -> tuple[int, float, np.ndarray] | None:
@@ -108,8 +120,16 @@ def _stencil(places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _levels(heights: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
-    """Chebyshev's nodes between the lowest and the highest probe, and each one's weight at each probe."""
-    middle, half = (heights.max() + heights.min()) / 2, np.ptp(heights) / 2
-    count = 1 if half < ROUNDING * step else min(FEWEST_LEVELS + int(2.5 * half / step), MOST_LEVELS + 1)
-    nodes = middle + half * np.cos(np.pi * (np.arange(count) + 0.5) / count)
-    return nodes, _lagrange(nodes, heights)
+    """Chebyshev's nodes between the lowest and the highest probe of each plane, and their weights at each probe."""
+    order, levels, weights = np.argsort(heights), [], []
+    gaps = np.diff(heights[order])
+    are_flat = np.count_nonzero(gaps > ROUNDING * step) < FEWEST_LEVELS
+    for rows in np.split(order, np.flatnonzero(gaps > (ROUNDING if are_flat else APART) * step) + 1):
+        middle, half = (heights[rows[-1]] + heights[rows[0]]) / 2, np.ptp(heights[rows]) / 2
+        count = 1 if half < ROUNDING * step else min(FEWEST_LEVELS + int(2.5 * half / step), MOST_LEVELS + 1)
+        levels.append(middle + half * np.cos(np.pi * (np.arange(count) + 0.5) / count))
+        weights.append(np.zeros((count, len(heights))))
+        weights[-1][:, rows] = _lagrange(levels[-1], heights[rows])
+        if sum(map(len, levels)) > MOST_LEVELS:
+            break
+    return np.concatenate(levels), np.concatenate(weights)

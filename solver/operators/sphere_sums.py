@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import spherical_jn, spherical_yn
 
 from mcviewer.solver.model.scan import Scan
+from mcviewer.solver.model.scan_surfaces import round_center
 from mcviewer.solver.model.source_model import BOTH, MAGNETIC
 from mcviewer.solver.operators.conjugate_gradients import LinearMap
 from mcviewer.solver.operators.fourier_sum import planned_sum
@@ -25,20 +26,12 @@ def degree_for(size: float, tolerance: float) -> int:
     return int(size + 0.9 * (-np.log10(tolerance)) ** (2 / 3) * size ** (1 / 3)) + 4
 
 
-def sphere_center(probes: np.ndarray) -> np.ndarray:
-    """That of the sphere which fits the probes best."""
-    middle = probes.mean(axis=0)
-    offsets = probes - middle
-    found = np.linalg.lstsq(np.column_stack([2 * offsets, np.ones(len(probes))]), np.sum(offsets**2, axis=1))[0]
-    return np.asarray(middle + found[:3])
-
-
 def sphere_sums(scan: Scan, points: np.ndarray, sources: str, tolerance: float) -> tuple[LinearMap, LinearMap] | None:
     """`apply` and `adjoint` in free space, or None if the probes are too near or at too many radii."""
     wavenumber, middle = float(scan.wavenumbers[0]), (points.min(axis=0) + points.max(axis=0)) / 2
     options = []
     # About the source's own middle the degree is lowest, and about the sphere's there is one radius.
-    for center in middle, sphere_center(scan.probes):
+    for center in middle, round_center(scan.probes):
         degree = degree_for(wavenumber * np.linalg.norm(points - center, axis=1).max(), tolerance)
         radii = wavenumber * np.linalg.norm(scan.probes - center, axis=1)
         if degree <= min(HIGHEST_DEGREE, radii.min()) and (terms := _radial_terms(degree, radii, tolerance)):
@@ -52,7 +45,7 @@ def sphere_sums(scan: Scan, points: np.ndarray, sources: str, tolerance: float) 
     back = planned_sum(wavenumber * grid.directions, points - center, count, tolerance)
     to_probes, from_probes = grid.sums_at(scan.probes - center, fields * len(by_degree), tolerance / 2)
     units, numbers = np.ascontiguousarray(grid.directions.T, np.float32), scan.place_numbers
-    axes = np.vstack([scan.axes.T * (scan.is_magnetic == is_h) for is_h in reads_h]).astype(np.float32)
+    axes = np.vstack([scan.axes.T * (scan.is_magnetic == is_h) for is_h in reads_h]).astype(np.complex64)
     radial = by_degree.T[:, None, :, None]
 
     def across(vectors: np.ndarray) -> np.ndarray:
@@ -68,7 +61,7 @@ def sphere_sums(scan: Scan, points: np.ndarray, sources: str, tolerance: float) 
         return np.sum(np.sum(values * by_probe[:, None], axis=0)[:, numbers] * axes, axis=0)
 
     def adjoint(readings: np.ndarray) -> np.ndarray:
-        parts = axes * readings.astype(np.complex64)
+        parts = axes.conj() * readings.astype(np.complex64)
         values = np.array([np.bincount(numbers, part.real) + 1j * np.bincount(numbers, part.imag) for part in parts])
         coefficients = from_probes((values * by_probe.conj()[:, None]).reshape(-1, values.shape[1]))
         coefficients = np.sum(coefficients.reshape(*coefficients.shape[:3], -1, fields) * radial.conj(), axis=3)

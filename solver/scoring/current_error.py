@@ -20,7 +20,12 @@ PAIRS_AT_ONCE = 2**21
 PAIRS_PER_MODE, PAIRS_PER_POINT = 20, 200
 
 
-def current_errors(found: Dipoles, truth: Dipoles) -> np.ndarray:
+def error_blur(wavenumber: float, detail: float | None) -> float:
+    """The σ under which errors are taken. It is finer for a current whose pictures show a finer `detail`."""
+    return min(BLUR * 2 * np.pi / wavenumber, 2 * (detail or np.inf))
+
+
+def current_errors(found: Dipoles, truth: Dipoles, detail: float | None = None) -> np.ndarray:
     """The relative L2 error of the vector current after both are blurred, at each frequency of `found`: (F,).
 
     It is NaN where the truth has no current, or lacks the frequency.
@@ -33,7 +38,7 @@ def current_errors(found: Dipoles, truth: Dipoles) -> np.ndarray:
         true_moments = truth.at([true_place]).stacked(sources)[0].astype(complex)
         if not true_moments.any() or not np.isclose(truth.wavenumbers[true_place], wavenumber, rtol=1e-4, atol=0):
             continue
-        sigma = BLUR * 2 * np.pi / wavenumber
+        sigma = error_blur(wavenumber, detail)
         difference = np.concatenate([found.at([place]).stacked(sources)[0], -true_moments])
         errors[place] = np.sqrt(_energy(points / sigma, difference) / _energy(truth.points / sigma, true_moments))
     return errors

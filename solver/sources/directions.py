@@ -1,14 +1,10 @@
 """Masks and noise for samples in any directions or at any probes. A place is kept or dropped at all its frequencies."""
 
-from typing import TypeVar
-
 import numpy as np
 
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.model.measurements import Measurements, SampleRows, transverse_bases
+from mcviewer.solver.model.measurements import Measurements, Sensed, transverse_bases
 from mcviewer.solver.sources.sampling import Stream, generator
-
-Sensed = TypeVar("Sensed", bound=SampleRows)
 
 
 def _kept(priorities: np.ndarray, rate: float, what: str) -> np.ndarray:
@@ -52,7 +48,8 @@ def add_noise(measurements: Sensed, snr_db: float, seed: int) -> Sensed:
         noise = np.einsum("mt,mtc->mc", draws, transverse_bases(measurements.directions))
     else:
         noise = draws.sum(axis=1, keepdims=True)
-    return measurements.with_values(measurements.values + noise)
+    noisy = measurements.values + noise
+    return measurements.with_values(noisy if measurements.has_phase else np.abs(noisy) + 0j)
 
 
 def spread_evenly(count: int, lowest: float = -1.0) -> np.ndarray:

@@ -80,7 +80,7 @@ class Elements(Space):
                 "sizes, or 0"
             )
         self._kinds = [boxes.centers[kind, None] + nodes(boxes.sizes[kind[0]], wavelength) for kind in boxes.kinds()]
-        self._points = np.concatenate([kind.reshape(-1, 3) for kind in self._kinds])
+        self._points = boxes.pose.of(np.concatenate([kind.reshape(-1, 3) for kind in self._kinds]))
         self.domain = stated.holding(self._points, Cube.around(boxes.corners, STEP * wavelength / 2))
 
     @property

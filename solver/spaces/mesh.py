@@ -85,7 +85,7 @@ class Mesh(Space):
         usual = (ZERO_FIELD_SPACING if stated.zero_field else SPACING) * wavelength
         self._spacing = stated.spacing or min(usual, (surface.area / FEWEST_POINTS) ** 0.5)
         self.domain = stated if self._is_sharp else replace(stated, spacing=self._spacing)
-        self.detail = None if self._is_sharp else SMOOTHING * self._spacing
+        self.detail = None if self._is_sharp else max(SMOOTHING * self._spacing, 0.1 * wavelength)
         self.effort = 1.0 if self._is_sharp else EFFORT
 
     def prior(self, learns: bool) -> Prior:

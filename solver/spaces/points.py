@@ -40,7 +40,7 @@ LEAST_HANDED_ON, SPLIT_TRIES = 0.95, 4
 # A third halving of the spacing pays only where the noise is under this share of the readings' energy.
 PRECISE = 1e-8
 # These weights put the error bar within a factor of 2 of the true error on most wire antennas.
-OTHER_STYLE_WEIGHT, BLURRED_WEIGHT, DRAW_WEIGHT = 2.0, 0.6, 1.4
+OTHER_STYLE_WEIGHT, BLURRED_WEIGHT, DRAW_WEIGHT = 2.0, 0.6, 1.3
 # Held-out readings favour neither style among echoes, nor on a dense array, whose power spreads over this many
 # wavelengths, as a standard deviation, in two directions. Such a current is smooth if it is this broad within so many.
 WIDE, SHEET_BREADTH, SHEET_REACH = 0.8, 0.33, 0.4
@@ -63,7 +63,7 @@ class PointPrior(Prior):
     revived: np.ndarray | None = field(default=None, repr=False)
     tries: int = 0
 
-    tolerance, draw_weight, least_error = 0.02, DRAW_WEIGHT, 0.005
+    tolerance, draw_weight, least_error = 0.02, DRAW_WEIGHT, 0.01
 
     @classmethod
     def white(

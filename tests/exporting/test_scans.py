@@ -129,6 +129,13 @@ def test_a_spherical_scan_is_unrolled():
 
 def test_info_describes_a_scan_and_a_plan_refuses_it(tmp_path):
     facts = mcviewer.describe(planar())
-    assert facts["scan"] == {"points": SIDE**2, "components": ["Ex", "Ey"], "plane": {"axis": "z", "place": 0.1}}
+    assert facts["scan"] == {
+        "points": SIDE**2,
+        "components": ["Ex", "Ey"],
+        "plane": {"axis": "z", "place": 0.1},
+        "has_phase": True,
+        "step_in_wavelengths": pytest.approx(0.5),
+        "size_in_wavelengths": pytest.approx(10),
+    }
     with pytest.raises(mcviewer.InputError, match="near-field scan"):
         mcviewer.plan(tmp_path / "a.csv", after=planar(), add=5)

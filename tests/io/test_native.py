@@ -71,7 +71,7 @@ def _replace(file, name, values):
 
 
 DAMAGE = {
-    "upgrade mcviewer": lambda file: file.attrs.modify("format_version", 4),
+    "upgrade mcviewer": lambda file: file.attrs.modify("format_version", 5),
     "/farfield/H is missing": lambda file: file.pop("farfield/H"),
     "lacks the attribute side": lambda file: file["farfield"].attrs.pop("side"),
     "p is zero": lambda file: file["farfield"].attrs.modify("polarization", [0.0, 0, 0]),

@@ -45,7 +45,7 @@ def test_the_near_field_is_necs_above_the_ground_and_nothing_below(tmp_path, car
 def test_an_upright_plane_stands_on_the_ground_and_says_that_it_is_approximate(over_soil, tmp_path):
     plane = field_plane(over_soil, View(near_axis=0))
     assert plane.points[..., 2].min() == 0 and "approximate" in plane.note(View())
-    assert "under the ground" in field_plane(over_soil, View(near_axis=2, near_auto=False, near_place=-1.0)).caveat
+    assert "under the ground" in field_plane(over_soil, View(near_axis=2, near_auto=False, near_place=-1.0)).caveat("E")
     mcviewer.export(over_soil, tmp_path / "near.csv", what="near-field")
     mcviewer.export(over_soil, tmp_path / "dipoles.csv", what="dipoles")
     assert rows_of(tmp_path / "near.csv")[0]["approximate"] == "1"

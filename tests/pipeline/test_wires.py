@@ -98,7 +98,7 @@ def test_a_sound_antenna_has_no_flag_however_it_is_driven(tmp_path):
     ids=["moved", "a director short", "another antenna"],
 )
 def test_wrong_wires_give_a_warning_that_does_not_ask_for_wires(tmp_path, wrong):
-    warnings = " ".join(diagnosed(tmp_path, DESIGN, wrong).results["adaptive"].details["warnings"])
+    warnings = " ".join(diagnosed(tmp_path, DESIGN, wrong, align="none").results["adaptive"].details["warnings"])
     assert "wires cannot explain the data" in warnings and "--support DECK.nec" not in warnings
 
 

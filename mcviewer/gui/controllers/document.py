@@ -15,7 +15,7 @@ from mcviewer.pipeline import provenance
 from mcviewer.scene.builder import SceneBuilder
 from mcviewer.scene.comparison import Scene
 from mcviewer.scene.overview import narrowed
-from mcviewer.scene.view import OVERVIEW, View, dataset_view
+from mcviewer.scene.view import OVERVIEW, View, dataset_view, first_look
 from mcviewer.solver.errors import InputError
 
 # More results than this side by side are too small to read on a laptop.
@@ -107,9 +107,9 @@ class Document(QObject):
     def add(self, result: Result, instead_of: str | None = None) -> None:
         assert self.dataset is not None
         self._live, self._pending = None, tuple(name for name in self._pending if name != result.method)
-        # The currents on a reflector and on its feed differ too much for a linear scale.
-        is_first_mesh = result.surface and not any(other.surface for other in self.dataset.results.values())
-        self.edit(_taking(self.dataset, result, instead_of), **{"decibels": True} if is_first_mesh else {})
+        seen = first_look(self.dataset.results.values())
+        look = {name: value for name, value in first_look([result]).items() if name not in seen}
+        self.edit(_taking(self.dataset, result, instead_of), **look)
 
     def expect(self, methods: Sequence[str], kept: Sequence[str] = ()) -> None:
         """Hide the oldest results, so that those of these methods fit beside the rest. The `kept` come on show."""

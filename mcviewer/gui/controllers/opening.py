@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from mcviewer import api
 from mcviewer.data.dataset import Dataset
+from mcviewer.data.doubts import TOO_NEAR
 from mcviewer.data.examples import find_example
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.gui import preferences
@@ -21,7 +22,7 @@ from mcviewer.gui.dialogs.questions import QuestionDialog
 from mcviewer.gui.dialogs.simulating import SimulateDialog
 from mcviewer.io.formats import VENDORS
 from mcviewer.io.preview import Preview, Question, is_foreign, preview, question_of
-from mcviewer.io.scans.readings import NEAR, TOO_NEAR
+from mcviewer.io.scans.readings import NEAR
 from mcviewer.pipeline import joining
 from mcviewer.pipeline.geometry import with_geometry
 from mcviewer.scene.scan_facts import scan_facts

@@ -76,7 +76,7 @@ class _Run:
 def _stamps(settings: Settings) -> tuple[float, ...]:
     """When the files that the settings name were last changed."""
     stamps = []
-    for name in *settings.supports, settings.elements:
+    for name in *settings.supports, settings.elements, settings.probe, settings.against:
         if isinstance(name, str):
             with suppress(OSError, ValueError):
                 stamps.append(Path(name).stat().st_mtime)

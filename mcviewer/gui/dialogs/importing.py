@@ -22,8 +22,9 @@ from PySide6.QtWidgets import (
 )
 
 from mcviewer.data.dataset import Dataset
-from mcviewer.data.import_options import COMPONENTS, CONVENTIONS, LENGTH_UNITS, ImportOptions, hertz_of
+from mcviewer.data.import_options import COMPONENTS, CONVENTIONS, ImportOptions, hertz_of
 from mcviewer.data.settings import read_vector
+from mcviewer.data.units import LENGTH_UNITS, typed_lengths
 from mcviewer.gui import widgets
 from mcviewer.gui.job_queue import JobQueue
 from mcviewer.io.preview import Preview
@@ -205,7 +206,12 @@ class ImportDialog(QDialog):
             text = edit.text().strip()
             return None if not text else value if isinstance(value := cells.number(text), float) else text
 
-        options = replace(self._preset, side=number(self.side), axes=self.axes.value() or self._preset.axes, map={})
+        options = replace(
+            self._preset,
+            side=typed_lengths(self.side.text().replace(",", ".")) if self.side.text().strip() else None,
+            axes=self.axes.value() or self._preset.axes,
+            map={},
+        )
         if self.content.value() is not None:
             return options
         chosen = [(item, box.currentText().strip()) for item, box in zip(self._preview.items, self.roles, strict=False)]

@@ -9,15 +9,12 @@ from PySide6.QtWidgets import QFileDialog, QFormLayout, QLineEdit, QToolButton, 
 
 from mcviewer.data.import_options import band_of
 from mcviewer.data.settings import Settings, read_vector
-from mcviewer.data.units import hertz_text
+from mcviewer.data.units import Metres, hertz_text, typed_lengths
 from mcviewer.gui import widgets
 
 
 def _read_length(text: str) -> Any:
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        return text
+    return typed_lengths(text.replace(",", "."))
 
 
 def _read_support(text: str) -> Any:
@@ -43,10 +40,14 @@ FIELDS: dict[str, tuple[str, Callable[[str], Any], str, str]] = {
 
 def _text(name: str, value: Any) -> str:
     if not isinstance(value, tuple):
-        return "" if value is None else str(value)
+        return "" if value is None else f"{value}{' m' * isinstance(value, Metres)}"
     if name == "support":
         return "; ".join(value)
-    return ":".join(map(hertz_text, value)) if name == "frequencies" else ", ".join(f"{part:g}" for part in value)
+    return (
+        ":".join(map(hertz_text, value))
+        if name == "frequencies"
+        else ", ".join(_text(name, part).removesuffix(".0") for part in value)
+    )
 
 
 class CubeForm:

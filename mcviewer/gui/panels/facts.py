@@ -40,7 +40,7 @@ class FactsPanel(QWidget):
             self.title.setText(dataset.name)
             self.title.setToolTip(widgets.tooltip(dataset.origin or dataset.name))
             known = dict(summary.facts(dataset))
-            gist = known.get("Scan") or f"Samples: {known['Samples']}"
+            gist = f"{known['Scan']}, every {known['Step']}" if "Scan" in known else f"Samples: {known['Samples']}"
             self.description.setText(dataset.description or gist)
             # Volumes alone have no settings to make room for.
             self.fold.setChecked(not dataset.has_samples)

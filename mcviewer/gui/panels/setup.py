@@ -10,13 +10,15 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QLineEdit, QS
 
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.examples import PRESETS
-from mcviewer.data.import_options import LENGTH_UNITS
+from mcviewer.data.ground_text import NONE
 from mcviewer.data.settings import MAX_GRID, METHOD_PARAMETERS, MIN_GRID, SNR_RANGE, STATIC_ONLY, Settings, read_vector
+from mcviewer.data.units import LENGTH_UNITS
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.dialogs.element_grid import ElementGridDialog
 from mcviewer.gui.panels.cube import CubeForm
 from mcviewer.gui.panels.facts import FactsPanel
+from mcviewer.gui.panels.file_field import FileField
 from mcviewer.gui.panels.ground import GroundForm
 from mcviewer.gui.panels.setup_tips import TIPS
 from mcviewer.io.meshes import SUFFIXES as MESH_SUFFIXES
@@ -28,6 +30,7 @@ from mcviewer.solver.model.source_model import FREE, SOURCES
 
 PAPER_RATE = 0.3
 PAPER_SNR = 10.0
+PROBES = "dipole", *(f"waveguide:WR{number}" for number in (430, 284, 187, 137, 112, 90, 75, 62, 42, 28, 15, 10))
 
 
 class SetupPanel(QWidget):
@@ -78,7 +81,7 @@ class SetupPanel(QWidget):
 
     def show_off(self) -> None:
         """With all its samples an example has nothing to complete, so thin it out as the paper does."""
-        if self.settings.rate == 1 and self.settings.support is None:
+        if self.settings.rate == 1 and self.settings.support is None and self.settings.probe is None:
             self.change(rate=PAPER_RATE)
 
     def change(self, **changes: Any) -> None:
@@ -147,7 +150,23 @@ class SetupPanel(QWidget):
         self._showers.append(lambda: self.ground.show(self.settings.ground))
         kinds = {None: "automatic"} | {name: name for name in SOURCES}
         self._add(form, "Sources", "sources", self._bind_choice("sources", kinds))
+        self._add(form, "", "align", self._build_align())
+        self._add(form, "Probe", "probe", self._build_probe())
         self._showers.append(self._show_cube)
+
+    def _build_align(self) -> QCheckBox:
+        box = self.controls["align"] = widgets.check_box(
+            "Align to the data", TIPS["align"], lambda on: self.change(align=None if on else NONE)
+        )
+        self._showers.append(lambda: widgets.quietly(box.setChecked, self.settings.align != NONE))
+        return box
+
+    def _build_probe(self) -> QWidget:
+        field = self.controls["probe"] = FileField(
+            "a point", "Choose the probe's pattern", lambda text: self.change(probe=text), PROBES
+        )
+        self._showers.append(lambda: field.show_value(self.settings.probe))
+        return field
 
     def _define_elements(self) -> None:
         if (dataset := self._document.dataset) is not None:
@@ -176,6 +195,8 @@ class SetupPanel(QWidget):
         applies["polarization"] = is_static and (dataset is None or dataset.problem(settings.model) != FREE)
         has_mesh = any(part.lower().endswith(MESH_SUFFIXES) for part in settings.supports)
         applies |= {name: has_mesh or bool(getattr(settings, name)) for name in ("mesh_unit", "zero_field")}
+        applies["align"] = settings.elements is not None or any("=" not in part for part in settings.supports)
+        applies["probe"] = dataset is not None and dataset.scan is not None
         applies["mask"] = settings.rate < 1
         for name, shown in applies.items():
             form, widget = self._rows[name]

@@ -40,6 +40,14 @@ RESULT = Part(
         "replay": Part((), _arrays("iteration coefficients"), CURRENT),
     },
 )
+SETUP = Part(
+    ("shape", "axis"),
+    _arrays(
+        "turn shift center levels plane_offsets plane_gains plane_wavenumber probe_points probe_moments "
+        "probe_wavenumber probe_towards"
+    ),
+)
+GOOD_UNIT = Part(CURRENT.attributes, {**CURRENT.members, **_arrays("places deviations")})
 _ROWS = _arrays("position axis is_magnetic wavenumber value")
 RESULT_OF_SCAN = Part(RESULT.attributes, {**RESULT.members, "completed_scan": Part((), _ROWS)})
 _FACTS = "current", "model", "polarization", "side", "center", "cube_center", "order", "epsilon0", "snr_db", "rank"
@@ -47,7 +55,7 @@ SAMPLES = Part((*_FACTS, "imported_convention", "reading", "ground"), _arrays("i
 # Each result is a part of its own, since it may be renamed or removed.
 RESULTS = Part(("NX_class", "default"))
 ROOT = Part(
-    ("format", "format_version", "description", "unit", "session", "side", "NX_class", "default"),
+    ("format", "format_version", "description", "unit", "session", "input_sha256", "side", "NX_class", "default"),
     {"farfield": SAMPLES, "measurements": SAMPLES, "reference": CURRENT, "results": RESULTS}
     | _arrays("wires wire_tags triangles"),
 )

@@ -6,6 +6,7 @@ from typing import Any
 import h5py
 import numpy as np
 
+from mcviewer.data.comparison import Comparison
 from mcviewer.data.currents import Current, DipoleCurrent, SampledCurrent, SpectralCurrent
 from mcviewer.data.dataset import Dataset, Result, free_label
 from mcviewer.data.elements import Elements
@@ -21,6 +22,7 @@ from mcviewer.io.native import (
     nodes,
     stored_samples,
     stored_scan,
+    stored_setup,
     stored_surface,
     stored_wiring,
 )
@@ -31,7 +33,7 @@ from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Cube
 
 FORMAT = "mcviewer"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 def is_native(file: h5py.File) -> bool:
@@ -86,6 +88,7 @@ def read(file: h5py.File, name: str, options: ImportOptions) -> Dataset:
         if wires is not None and "wire_tags" in file
         else None,
         description=str(hdf5.attribute(file, "description") or ""),
+        hashes={name: str(value) for name, value in nodes.json_object(file, "input_sha256").items()},
         session=nodes.json_object(file, "session"),
         unit=str(hdf5.attribute(file, "unit") or dataset.unit)[:20],
     )
@@ -150,6 +153,8 @@ def _read_results(file: h5py.File, dataset: Dataset, lost: list[str]) -> dict[st
     parent = hdf5.find_within(file, "results")
     results: dict[str, Result] = {}
     part = layout.RESULT if dataset.scan is None else layout.RESULT_OF_SCAN
+    if int(hdf5.attribute(file, "format_version")) >= stored_setup.FIRST_VERSION:
+        part = replace(part, members={**part.members, "setup": layout.SETUP, "good_unit": layout.GOOD_UNIT})
     for name in parent if isinstance(parent, h5py.Group) else ():
         if additions.is_result(group := hdf5.find_within(parent, name)):
             label = free_label(str(hdf5.attribute(group, "label") or name), results)
@@ -185,6 +190,14 @@ def _read_uncertainty(result: h5py.Group, dataset: Dataset) -> Uncertainty | Non
     if not deviations or not is_number(floor):
         raise InputError(f"{group.name} has no usable deviations; remove the group")
     return Uncertainty(deviations, floor)
+
+
+def _read_comparison(result: h5py.Group) -> Comparison | None:
+    group, version = hdf5.find_within(result, "good_unit"), hdf5.attribute(result.file, "format_version")
+    if not isinstance(group, h5py.Group) or int(version) < stored_setup.FIRST_VERSION:
+        return None
+    places = nodes.real_array(group, "places", (None, 3))
+    return Comparison(_read_dipoles(group), places, nodes.real_array(group, "deviations", (len(places),)))
 
 
 def _read_observed(result: h5py.Group, field: Current, dataset: Dataset) -> np.ndarray | None:
@@ -226,5 +239,7 @@ def _read_result(group: h5py.Group, label: str, dataset: Dataset) -> Result:
         uncertainty=_read_uncertainty(group, dataset),
         wiring=stored_wiring.read(group, field),
         surface=stored_surface.read(group) if field.dipoles is not None else None,
+        setup=stored_setup.read(group),
+        comparison=_read_comparison(group),
         completed_scan=None if dataset.scan is None else stored_scan.read_completed(group, dataset.scan),
     )

@@ -13,7 +13,7 @@ from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.replay import Replay
 from mcviewer.data.uncertainty import Uncertainty
 from mcviewer.io.containers import hdf5
-from mcviewer.io.native import additions, grounds, stored_scan, stored_surface, stored_wiring
+from mcviewer.io.native import additions, grounds, stored_scan, stored_setup, stored_surface, stored_wiring
 from mcviewer.io.native.native_reader import FORMAT
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.model import lattice
@@ -31,6 +31,8 @@ def write(dataset: Dataset, path: Path, overwrite: bool, compact: bool = False) 
     with hdf5.open_for_writing(path, overwrite) as file:
         file.attrs.update(format=FORMAT, format_version=_version(dataset, compact))
         file.attrs.update({name: text for name in ("description", "unit") if (text := getattr(dataset, name))})
+        if dataset.hashes and dataset.results:
+            file.attrs["input_sha256"] = json.dumps(dict(dataset.hashes))
         if dataset.session:
             file.attrs["session"] = json.dumps(dict(dataset.session))
         if dataset.scan is not None:
@@ -68,6 +70,9 @@ def write(dataset: Dataset, path: Path, overwrite: bool, compact: bool = False) 
 def _version(dataset: Dataset, compact: bool) -> int:
     """The lowest that holds the dataset, so that every release that would read it rightly opens it."""
     dipoles = [current.dipoles for current in dataset.fields().values() if current.dipoles is not None]
+    is_corrected = any(result.comparison or not result.setup.is_perfect for result in dataset.results.values())
+    if is_corrected or (dataset.scan is not None and not dataset.scan.has_phase):
+        return stored_setup.FIRST_VERSION
     if dataset.scan is not None or dataset.domain.ground is not None:
         return 3
     if any(one.ground is not None or one.magnetic is not None for one in dipoles):
@@ -91,6 +96,8 @@ def group_name(label: str) -> str:
 def _reading(dataset: Dataset) -> str:
     """What was learnt of the original file."""
     reading = {name: getattr(dataset, name) for name in ("format", "notices", "assumptions", "scale_known")}
+    if (face := dataset.domain.face) is not None:
+        reading["face"] = [face.axis, face.offset]
     return json.dumps(reading | ({"unmodelled_ground": dataset.unmodelled_ground} if dataset.unmodelled_ground else {}))
 
 
@@ -257,6 +264,11 @@ def _write_result(group: h5py.Group, result: Result, dataset: Dataset, compact: 
         stored_wiring.write(group, result.wiring)
     if result.surface is not None:
         stored_surface.write(group, result.surface)
+    if result.comparison is not None:
+        _write_dipoles(good := group.create_group("good_unit"), result.comparison.good)
+        good["places"], good["deviations"] = result.comparison.places, result.comparison.deviations
+    if not result.setup.is_perfect:
+        stored_setup.write(group, result.setup)
     if result.uncertainty is not None:
         _write_deviations(group, result.uncertainty)
         if not compact:

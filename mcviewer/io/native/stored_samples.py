@@ -14,8 +14,8 @@ from mcviewer.io.native import grounds, nodes, stored_scan
 from mcviewer.io.rows import assembly, facts, snapping, statements
 from mcviewer.io.rows.samples import FreeRows, Rows, row_name
 from mcviewer.io.tables import headers
-from mcviewer.solver.errors import Checks, InputError
-from mcviewer.solver.model.domain import ORIGIN, Domain
+from mcviewer.solver.errors import Checks, InputError, is_number
+from mcviewer.solver.model.domain import ORIGIN, Domain, Plane
 from mcviewer.solver.model.source_model import FREE, PER_FREQUENCY, STATIC, SourceModel
 from mcviewer.solver.operators.lattice_operator import EPSILON0
 
@@ -73,6 +73,9 @@ def _with_reading(dataset: Dataset, group: h5py.Group, convention: str) -> Datas
     def texts(key: str) -> tuple[str, ...]:
         return tuple(map(str, value)) if isinstance(value := reading.get(key), list) else ()
 
+    match reading.get("face"):
+        case [int(axis), float(offset)] if 0 <= axis < 3 and is_number(offset):
+            dataset = replace(dataset, domain=replace(dataset.domain, face=Plane(axis, offset)))
     return replace(
         dataset,
         convention=convention,

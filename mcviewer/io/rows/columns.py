@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mcviewer.data.doubts import RADIANS
 from mcviewer.data.units import LIGHT_SPEED
 from mcviewer.io.rows import snapping
 from mcviewer.io.rows.samples import NO_FREQUENCY, NO_PHASE, FreeRows, Rows, count_of
@@ -38,6 +39,14 @@ def known_units(role: Role) -> Collection[str]:
         return {*headers.FIELD_UNITS, *headers.POWER_UNITS}
     by_name: dict[str, Collection[str]] = {"frequency": headers.FREQUENCY_UNITS, "wavenumber": headers.WAVENUMBER_UNITS}
     return by_name.get(role.name, headers.FIELD_UNITS)
+
+
+def radians_notice(degrees: np.ndarray) -> str:
+    low, high = np.nanmin(degrees, initial=0), np.nanmax(degrees, initial=0)
+    if high - low < 3 or not (max(-low, high) < 1.001 * np.pi or (low >= 0 and high < 2.002 * np.pi)):
+        return ""
+    within = "±π" if low < 0 else "0 and 2π"
+    return f"{RADIANS}: their heading says degrees, but all lie within {within}. If so, change it to [rad]."
 
 
 def form_of(keys: Collection[str], name: str) -> tuple[str, ...] | None:
@@ -120,6 +129,13 @@ class Columns:
         if largest:
             self.notices.append(f"{', '.join(unstated)}: no unit is stated, and the values were read as {guess}.")
         return [values * headers.ANGLE_UNITS[self.data[key][0].unit or guess] for key, values in columns.items()]
+
+    def phases(self, columns: dict[str, np.ndarray]) -> list[np.ndarray]:
+        """In radians. Those that claim to be degrees, and just fill a turn of radians, are named."""
+        stated = [values for key, values in columns.items() if self.data[key][0].unit in ("deg", "°")]
+        if stated and (notice := radians_notice(np.concatenate(stated))):
+            self.notices.append(notice)
+        return self.radians(columns, 1.5)
 
     def cycles(self, side: float | None) -> tuple[np.ndarray | None, str]:
         """κ / 2π for each row, and the unit of length."""
@@ -238,7 +254,7 @@ class Columns:
 
     def _field(self, directions: np.ndarray, angles: list[np.ndarray] | None) -> np.ndarray:
         phases = {key: self.real(key) for key in self.data if key.endswith("_phase")}
-        phases = dict(zip(phases, self.radians(phases, 1.5), strict=True))
+        phases = dict(zip(phases, self.phases(phases), strict=True))
         names = next(names for names in _FIELDS if all(form_of(self.data, name) for name in names))
         values = np.empty((len(directions), len(names)), complex)
         for place, name in enumerate(names):
@@ -269,7 +285,8 @@ class Columns:
                 return np.asarray(np.sign(power) * np.sqrt(np.abs(power)))
             return (self.real(role.key) if which else values) * headers.FIELD_UNITS[role.unit or "1"]
 
-        first = (form_of(self.data, name) or ("",))[0]
+        form = form_of(self.data, name) or ("abs" if Role(name, "abs").key in self.data else "db",)
+        first = form[0]
         if first in ("", "re"):
             return part("re") + 1j * part("im") if first else part("")
         size = part(first)
@@ -277,7 +294,7 @@ class Columns:
             raise InputError(
                 f"{self.where(rows[0])}: the magnitude of {name} is negative; add [dB] to its heading if it is in dB"
             )
-        return np.where(size == 0, 0, size * np.exp(1j * phases[f"{name}_phase"]))
+        return np.where(size == 0, 0, size * np.exp(1j * phases.get(f"{name}_phase", 0.0)))
 
 
 def _unit_vectors(index: np.ndarray) -> np.ndarray:

@@ -66,10 +66,13 @@ def stated(statements: Iterable[object], prose: Iterable[str] = ()) -> str | Non
     return found.pop() if found else None
 
 
+NO_CONVENTION = "No time convention is stated"
+
+
 def assumed_notice(program: str = "") -> str:
     """`program` is the one that the headings are from, if they show it."""
     usage = f"These are {program}'s headings, and it uses" if program else "Most solvers and network analysers use"
     return (
-        f"No time convention is stated, and {CONVENTIONS['physics']} was assumed. The wrong one mirrors the source. "
+        f"{NO_CONVENTION}, and {CONVENTIONS['physics']} was assumed. The wrong one mirrors the source. "
         f"{usage} {CONVENTIONS['engineering']}; for that, give --convention engineering."
     )

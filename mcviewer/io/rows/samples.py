@@ -14,8 +14,8 @@ TOLERANCE = 0.01
 
 NO_FREQUENCY = "the file states no frequency; give it with --frequency, as in --frequency 2.4GHz"
 NO_PHASE = (
-    "the data have no phase, and magnitudes or gains alone cannot locate a current; export the complex field, as real "
-    "and imaginary parts or as magnitude and phase"
+    "the data have no phase, and a pattern's magnitudes or gains cannot locate a current; export the complex field, as "
+    "real and imaginary parts or as magnitude and phase"
 )
 STATE_THE_NOISE = "if it is noise after all, a table may state it, in a line such as '# snr_db = 6'"
 

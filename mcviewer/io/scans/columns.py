@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcviewer.data.import_options import LENGTH_UNITS, ImportOptions
-from mcviewer.data.units import LIGHT_SPEED, METRES
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.data.units import LENGTH_UNITS, LIGHT_SPEED, METRES
 from mcviewer.io.containers.arrays import Entries
 from mcviewer.io.rows import columns, statements
-from mcviewer.io.rows.samples import NO_FREQUENCY, NO_PHASE
+from mcviewer.io.rows.samples import NO_FREQUENCY
 from mcviewer.io.scans import readings
 from mcviewer.io.scans.frames import Points
 from mcviewer.io.scans.headings import ANGLES, LENGTHS, SCALES, UNNAMED, Heading, heading_of, length_unit_in
@@ -48,18 +48,20 @@ def _fields(headings: Mapping[str, Heading], checks: Checks) -> list[str]:
     checks.require(
         groups, "no field was recognised; head its columns as Re(Ex) and Im(Ex), or use --map, as in --map Ex_re=NAME"
     )
-    used = []
+    used, amplitudes = [], []
     for (component, _), group in groups.items():
         if form := columns.form_of(group, component):
             used += [group[headers.Role(component, part).key] for part in form]
         elif {headings[name].role.part for name in group.values()} <= {"abs", "db"}:
-            checks.require(NO_PHASE in checks.problems, NO_PHASE)
+            amplitudes.append(min(group.values(), key=lambda name: headings[name].role.part))
         else:
             checks.problems.append(
                 f"{', '.join(map(repr, group.values()))} is only part of a complex field: it takes re and im, or abs "
                 "(or dB) and phase; rename the other part, or use --map"
             )
-    return used
+    if used and amplitudes:
+        checks.problems.append(f"{amplitudes[0]!r} has no phase, and other columns have; add its phase, or remove it")
+    return used or amplitudes
 
 
 def select(headings: Mapping[str, Heading], options: ImportOptions) -> dict[str, Heading]:
@@ -133,7 +135,7 @@ def read(data: Mapping[Heading, np.ndarray], where: Callable[[int], str], option
     points, hertz = _points(table, system, options), _hertz(table, options)
     table.has_powers(heading.role for heading in fields)
     phases = {heading.key: table.real(heading.key) for heading in fields if heading.role.part == "phase"}
-    phases = dict(zip(phases, table.radians(phases, 1.5), strict=True))
+    phases = dict(zip(phases, table.phases(phases), strict=True))
     groups: dict[tuple[str, float | None], list[Heading]] = {}
     for heading in fields:
         groups.setdefault((heading.role.name, heading.hertz), []).append(heading)

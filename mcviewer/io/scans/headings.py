@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from mcviewer.data.import_options import LENGTH_UNITS
+from mcviewer.data.units import LENGTH_UNITS
 from mcviewer.io.tables import headers
 from mcviewer.io.tables.headers import Role
 
@@ -23,7 +23,7 @@ _LETTERLESS = re.compile(r"[xyz] ?(?:re|im) *\[[kmu]?([va])/m\]")
 _STAND_INS = (
     ("^", UNNAMED),
     (r"s_?[1-9][1-9]|s\([1-9], ?[1-9]\)", UNNAMED),
-    (r"(?<![a-z])(?:field|value|signal|measured?|voltage|[eh])(?![a-z])", UNNAMED),
+    (r"(?<![a-z])(?:field|value|signal|measured?|voltage|power|level|[eh])(?![a-z])", UNNAMED),
     *((rf"{letter}[ _]?rho", f"{letter.upper()}rho") for letter in "eh"),
     *((rf"{letter}[ _]?r(?:adial)?", f"{letter.upper()}r") for letter in "eh"),
 )

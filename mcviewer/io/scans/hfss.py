@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from mcviewer.data.import_options import LENGTH_UNITS, ImportOptions
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.data.units import LENGTH_UNITS
 from mcviewer.io.rows.samples import NO_PHASE
 from mcviewer.io.scans import readings
 from mcviewer.io.scans.frames import Points

@@ -12,10 +12,12 @@ from mcviewer.io.scans.frames import Points
 from mcviewer.io.scans.readings import Channel, Readings
 from mcviewer.io.vendors.number_rows import REMEDY, numbers_in, parse_rows, read_text
 from mcviewer.solver.errors import InputError
+from mcviewer.solver.model.domain import Plane
 
 _COLUMNS = re.compile(r"X ?\((\w+)\)\W+Y ?\(\1\)\W+Z ?\(\1\)\W+MEASURE ?\(REAL\)\W+MEASURE ?\(IMAGINARY\)", re.I)
 _FREQUENCIES = re.compile(r"^\W*Frequency\W+X\W+Y\W+Z\b[ \t\"]*[,;]?(.*)", re.I | re.M)
 _LABEL = re.compile(r"^[ \t\"]*Point +\d+[ \t\"]*[,;]?", re.I | re.M)
+_DISTANCE = re.compile(r"Distance AUT/Robot \(mm\)\W*?(\d+(?:\.\d+)?)", re.I)
 _COUNTS = re.compile(r"Points \(x\): *(\d+)\W+Points \(y\): *(\d+)", re.I)
 
 
@@ -40,5 +42,9 @@ def read(path: Path, options: ImportOptions) -> Readings:
     if (counts := _COUNTS.search(text)) and len(rows) % max(1, int(counts[1]) * int(counts[2])):
         notices.append(f"The header plans planes of {counts[1]} × {counts[2]} points, and the file holds {len(rows)}.")
     channels = [Channel(name, points.positions, axes, one, values[:, n]) for n, one in enumerate(hertz[::2])]
-    assumptions = f"the field is {name}, as given", "positions are as listed, in the scanner's own frame"
-    return Readings("INPE scanner listing", channels, notices, assumptions, scale_known=False)
+    assumptions, face = [f"the field is {name}, as given", "positions are as listed, in the scanner's own frame"], None
+    if (distance := _DISTANCE.search(text)) and (millimetres := float(distance[1])):
+        # The scanner starts at z = 0, and moves away from the antenna.
+        face = Plane(2, -millimetres / 1e3)
+        assumptions.append(f"the antenna's face is at z = −{millimetres:g} mm, as the header's distance says")
+    return Readings("INPE scanner listing", channels, notices, assumptions, scale_known=False, face=face)

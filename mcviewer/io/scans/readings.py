@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from mcviewer.data.import_options import LENGTH_UNITS, ImportOptions
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.data.units import LENGTH_UNITS
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.model.dipoles import Dipoles
+from mcviewer.solver.model.domain import Plane
 from mcviewer.solver.model.surroundings import Ground
 
 # The values of --part that pick the scan or the far field from a file that could be either.
 NEAR, FAR = "near", "far"
-TOO_NEAR = "This is a near-field scan"
 NO_COMPONENT = "the scan does not say which component the probe read; name it, as in --component Ex"
 NO_LENGTH_UNIT = "the positions have no unit of length; give it, as in --length-unit mm"
 
@@ -34,7 +35,10 @@ class Channel:
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """`stated` are the facts in the file, or known of its format. The rest are as in a vendor's `Pattern`."""
+    """`stated` are the facts in the file, or known of its format. The rest are as in a vendor's `Pattern`.
+
+    `face` is the plane of the antenna's face, if the file states it.
+    """
 
     format: str
     channels: Sequence[Channel]
@@ -47,6 +51,7 @@ class Readings:
     wire_tags: np.ndarray | None = None
     ground: Ground | None = None
     unmodelled_ground: str = ""
+    face: Plane | None = None
 
 
 def cartesian(letter: str, positions: np.ndarray, hertz: np.ndarray | float, values: np.ndarray) -> list[Channel]:

@@ -9,8 +9,8 @@ from mcviewer.data.dataset import Dataset
 from mcviewer.data.import_options import CONVENTIONS, ImportOptions
 from mcviewer.data.units import LIGHT_SPEED
 from mcviewer.io.rows import facts
-from mcviewer.io.rows.samples import NO_PHASE, count_of
-from mcviewer.io.scans import repeats
+from mcviewer.io.rows.samples import count_of
+from mcviewer.io.scans import plausibility, repeats
 from mcviewer.io.scans.readings import Channel, Readings
 from mcviewer.solver.errors import LARGEST_CURRENT, Checks, InputError
 from mcviewer.solver.model.domain import Domain
@@ -18,7 +18,7 @@ from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.model.source_model import PER_FREQUENCY, STATIC, SourceModel
 from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE
 
-POINT_PROBE = "the probe is taken for a point, with no pattern of its own"
+POINT_PROBE = "the probe is taken for a point, unless its pattern is given"
 UNMEASURED = "only some tangential components were measured, and the others are unknown, not zero"
 # Points whose spread along a normal is below this part of their largest spread lie on a plane.
 FLAT = 0.02
@@ -51,9 +51,14 @@ def _usable(scan: Scan, notices: list[str]) -> Scan:
         points = count_of(len(np.unique(scan.positions[~present], axis=0)), "point")
         notices.append(f"{count_of(int((~present).sum()), 'blank or NaN value')} left out, at {points}.")
         scan = scan.select(present)
-    if np.abs(scan.values.imag).max() <= 1e-12 * np.abs(scan.values).max():
-        raise InputError(f"every value is real, so {NO_PHASE}")
-    return scan
+    if np.abs(scan.values.imag).max() > 1e-12 * np.abs(scan.values).max():
+        return scan
+    if scan.values.real.min() < 0:
+        raise InputError(
+            "every value is real, and some are negative, so the scan has no phase and is no amplitude either; export "
+            "its imaginary part too, or add [dB] to its heading if it is in dB"
+        )
+    return scan.with_values(scan.values.real + 0j)
 
 
 def coverage(scan: Scan) -> list[str]:
@@ -95,8 +100,9 @@ def dataset_of(name: str, readings: Readings, options: ImportOptions) -> Dataset
     scan, warnings, merged = repeats.merge(
         scan.with_values(scan.values.conj()) if is_engineering else scan, known.get("snr_db")
     )
-    convention, center = _convention(readings, options, known["convention"], notices), known.get("center")
-    return Dataset(
+    convention = _convention(readings, options, known["convention"], notices if scan.has_phase else [])
+    center = known.get("center")
+    dataset = Dataset(
         name,
         None,
         reference=DipoleCurrent.of(readings.reference) if readings.reference is not None and is_engineering else None,
@@ -105,7 +111,9 @@ def dataset_of(name: str, readings: Readings, options: ImportOptions) -> Dataset
         convention=known["convention"],
         unit="m",
         source=SourceModel(PER_FREQUENCY),
-        domain=Domain(None if center is None else tuple(center), known.get("side"), ground=readings.ground),
+        domain=Domain(
+            None if center is None else tuple(center), known.get("side"), ground=readings.ground, face=readings.face
+        ),
         format=readings.format,
         assumptions=(convention, *readings.assumptions, POINT_PROBE, *coverage(scan), *merged),
         scale_known=readings.scale_known,
@@ -114,3 +122,4 @@ def dataset_of(name: str, readings: Readings, options: ImportOptions) -> Dataset
         unmodelled_ground=readings.unmodelled_ground,
         scan=scan,
     )
+    return plausibility.checked(dataset)

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from mcviewer.data.dataset import Dataset
+from mcviewer.data.doubts import TOO_NEAR
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.units import METRES
 from mcviewer.io.containers.arrays import Entries
@@ -15,7 +16,7 @@ from mcviewer.io.rows import columns, far_field_arrays, far_field_table
 from mcviewer.io.scans import named_arrays, table
 from mcviewer.io.scans.columns import system_of
 from mcviewer.io.scans.headings import SCALES, Heading
-from mcviewer.io.scans.readings import FAR, NEAR, TOO_NEAR
+from mcviewer.io.scans.readings import FAR, NEAR
 from mcviewer.io.tables import headers, table_layout
 from mcviewer.io.tables.headers import Role
 from mcviewer.io.tables.table_layout import Layout

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from mcviewer.data.import_options import LENGTH_UNITS
+from mcviewer.data.units import LENGTH_UNITS
 
 PARTS = {
     "re": "re|real|r",

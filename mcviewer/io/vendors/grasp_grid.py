@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from mcviewer.data.import_options import LENGTH_UNITS, ImportOptions
-from mcviewer.data.units import LIGHT_SPEED
+from mcviewer.data.import_options import ImportOptions
+from mcviewer.data.units import LENGTH_UNITS, LIGHT_SPEED
 from mcviewer.io.scans import grasp as planar
 from mcviewer.io.scans.readings import NEAR, Readings
 from mcviewer.io.vendors import bases, grasp_fields

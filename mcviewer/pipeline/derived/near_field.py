@@ -18,15 +18,18 @@ from mcviewer.solver.operators.near_field import near_field
 TRUSTED_DISTANCE = 0.3
 # A dipole counts as current from this share of the strongest one's moment.
 WEAKEST_SOURCE = 0.03
+# Within this many radians of a source, H shows its current and E its charge, and neither says much of the other.
+DECOUPLED = 0.15
 
 
 @dataclass(frozen=True, eq=False)
 class NearField:
     """`E` and `H` (..., 3) are peak phasors at the `wavenumber`, in the convention that the data came in.
 
-    `trusted` (...) is False where a point is too close to the current, or under a ground. Over a lossy ground
-    the fields are `approximate`. `reach` is the distance that counts as too close. A planar scan says nothing of the
-    far side of its source, so that is not trusted either.
+    `E_trusted` and `H_trusted` (...) are False where a point is too close to the current, or under a ground, and
+    `trusted` says that both hold. `reach` is the distance that counts as too close. A planar scan says nothing of the
+    far side of its source, nor a very close scan of H anything of E, or one of E anything of H. Over a lossy
+    ground the fields are `approximate`.
     """
 
     E: np.ndarray
@@ -35,6 +38,13 @@ class NearField:
     wavenumber: float
     approximate: bool = False
     reach: float = 0.0
+    E_trusted: np.ndarray | None = None
+    H_trusted: np.ndarray | None = None
+
+    def trusted_for(self, field: str) -> np.ndarray:
+        """`E_trusted` or `H_trusted`, by the field's letter."""
+        own = self.E_trusted if field == "E" else self.H_trusted
+        return self.trusted if own is None else own
 
 
 def fields_at(
@@ -50,16 +60,19 @@ def fields_at(
     sizes = np.linalg.norm(dipoles.at([place]).stacked()[0], axis=1)
     reach = TRUSTED_DISTANCE * 2 * np.pi / wavenumber
     sources = KDTree(dipoles.points[sizes > WEAKEST_SOURCE * sizes.max(initial=0)])
-    in_front: np.ndarray | bool = True
+    is_seen = np.full(points.shape[:-1], True) & ((ground := dipoles.ground) is None or points[..., 2] >= 0)
+    distances, unread = sources.query(points, distance_upper_bound=reach)[0], ""
     if (scan := dataset.scan) is not None and sources.n:
+        gap = float(sources.query(scan.probes, distance_upper_bound=2 * reach)[0].min())
+        if gap * wavenumber < DECOUPLED and not np.ptp(scan.is_magnetic.astype(int)):
+            unread = "E" if scan.is_magnetic[0] else "H"
         # Probes that were nearer have seen those waves.
-        reach = min(reach, 0.9 * float(sources.query(scan.probes, distance_upper_bound=2 * reach)[0].min()))
+        reach = min(reach, 0.9 * gap)
         if (cone := cone_of(scan, dipoles)) is not None:
-            in_front = points @ cone[0] > np.median(sources.data @ cone[0])
-    distances = sources.query(points, distance_upper_bound=reach)[0]
-    ground = dipoles.ground
-    trusted = np.asarray((distances >= reach) & in_front & (ground is None or points[..., 2] >= 0))
-    return NearField(electric, magnetic, trusted, wavenumber, ground is not None and not ground.is_perfect, reach)
+            is_seen &= points @ cone[0] > np.median(sources.data @ cone[0])
+    by_field = [np.asarray(is_seen & (distances >= reach) & (field != unread)) for field in "EH"]
+    is_approximate = ground is not None and not ground.is_perfect
+    return NearField(electric, magnetic, by_field[0] & by_field[1], wavenumber, is_approximate, reach, *by_field)
 
 
 def _checked(points: Any) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mcviewer.data.dataset import Result
+from mcviewer.data.units import in_unit, typed_lengths
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.model import sphere
 from mcviewer.solver.model.dipoles import Dipoles
@@ -55,12 +56,12 @@ class Share:
         ).replace("-", "−")
 
 
-def parse_box(box: Any) -> Box:
+def parse_box(box: Any, unit: str = "m") -> Box:
     """From "X0:X1,Y0:Y1,Z0:Z1", six numbers, or three pairs."""
     problem = InputError(f"the region must be X0:X1,Y0:Y1,Z0:Z1, with each low end below its high end, not {box!r}")
     ranges = [part.split(":") for part in box.replace("−", "-").split(",")] if isinstance(box, str) else box
     try:
-        ends = np.array(ranges, float)
+        ends = np.array(in_unit(typed_lengths(ranges), unit), float)
     except (TypeError, ValueError):
         raise problem from None
     if ends.shape not in ((6,), (3, 2)) or not np.isfinite(ends).all() or (np.diff(ends.reshape(3, 2)) <= 0).any():
@@ -68,10 +69,10 @@ def parse_box(box: Any) -> Box:
     return tuple(ends.ravel().tolist())
 
 
-def parse_region(result: Result | None, region: Any) -> Region:
+def parse_region(result: Result | None, region: Any, unit: str = "m") -> Region:
     """A box, or the name of a part of the result's mesh, with or without its file's folder and suffix."""
     if result is None or result.surface is None or not isinstance(region, str) or region.count(":") == 3:
-        return parse_box(region)
+        return parse_box(region, unit)
     for name in region, Path(region).stem:
         if name in result.surface.names:
             return MeshPart(result.surface, name)
@@ -114,7 +115,7 @@ def share_at(dipoles: Dipoles, place: int, box: Region) -> Share:
     return Share(wavenumber, alone / whole, rest / whole, (whole - alone - rest) / whole)
 
 
-def region_power(result: Result | None, box: Any) -> list[Share]:
+def region_power(result: Result | None, box: Any, unit: str = "m") -> list[Share]:
     """At each of the result's frequencies. `box` is anything that `parse_region` takes."""
-    dipoles, box = dipoles_of(result), parse_region(result, box)
+    dipoles, box = dipoles_of(result), parse_region(result, box, unit)
     return [share_at(dipoles, place, box) for place in range(len(dipoles.wavenumbers))]

@@ -10,7 +10,7 @@ from mcviewer.pipeline.derived.pattern import radiator_of
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.model import sphere
 from mcviewer.solver.model.scan import Scan
-from mcviewer.solver.operators.forward import radiate
+from mcviewer.solver.operators.forward import as_read
 
 AXES = "x", "y", "z", "theta", "phi", "r", "rho"
 # The rows along none of those.
@@ -66,6 +66,15 @@ def _sorted_out(scan: Scan) -> dict[Component, np.ndarray]:
     return dict(sorted(found.items(), key=lambda item: (item[0].field, (*AXES, OTHER).index(item[0].axis))))
 
 
+def measured_axes(dataset: Dataset) -> list[int]:
+    """The Cartesian components of E that the data support. A plane of one component supports only its own."""
+    if (scan := dataset.scan) is None or (normal := scan.normal) is None:
+        return [0, 1, 2]
+    electric = np.where(scan.is_magnetic[:, None], np.cross(scan.axes, np.eye(3)[normal]), scan.axes)
+    axes = [axis for axis in range(3) if axis != normal and np.abs(electric[:, axis]).max() > 0.1]
+    return [0, 1, 2] if len(axes) == 2 else axes
+
+
 def required_scan(dataset: Dataset) -> Scan:
     if dataset.scan is None:
         raise InputError(f"{dataset.name} is no near-field scan; --what pattern compares a far field with its result")
@@ -79,4 +88,4 @@ def predicted(scan: Scan, result: Result, rows: np.ndarray) -> np.ndarray | None
         return None
     if result.completed_scan is not None:
         return np.asarray(result.completed_scan.values[rows, 0])
-    return radiate(current.dipoles, scan.select(rows))[:, 0]
+    return as_read(current.dipoles, scan.select(rows), result.setup)[:, 0]

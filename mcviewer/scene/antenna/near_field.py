@@ -15,7 +15,6 @@ from mcviewer.scene.view import NEAR_FIELDS, PHASES, View, subject_of
 from mcviewer.scene.volume.geometry import Geometry, Model
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import InputError
-from mcviewer.solver.estimation.extent.sheet import normal_of
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.domain import Cube
 
@@ -80,14 +79,15 @@ class FieldPlane:
         where = f"{AXES[self.axis]} = {length_text(self.place, self.unit, 4)}"
         return f"{where}, {frequency_text(self.fields.wavenumber, self.unit)}"
 
-    @property
-    def caveat(self) -> str:
+    def caveat(self, field: str) -> str:
         notes = [APPROXIMATE] if self.fields.approximate else []
         distance = length_text(self.fields.reach, self.unit, 2)
         waves = self.fields.reach * self.fields.wavenumber / (2 * np.pi)
         if self.over_ground and (self.points[..., 2] < 0).all():
             notes.append("The plane lies under the ground.")
-        elif not self.fields.trusted.all():
+        elif not self.fields.trusted_for(field).any() and self.fields.trusted_for(other := "EH"[field == "E"]).any():
+            notes.append(f"So close to the source, a scan of {other} says nothing of {field}.")
+        elif not self.fields.trusted_for(field).all():
             behind = ", or behind it, where the scan saw nothing" if self.is_one_sided else ""
             notes.append(f"Grey: within {waves:.2g} λ ({distance}) of the current, too close to trust{behind}.")
         return " ".join(notes)
@@ -97,7 +97,9 @@ class FieldPlane:
 
     def image(self, view: View) -> tuple[np.ndarray, Scale]:
         """The values, NaN where they are not to be trusted, and their scale."""
-        field = np.where(self.fields.trusted[..., None], getattr(self.fields, view.near_field), np.nan)
+        field = np.where(
+            self.fields.trusted_for(view.near_field)[..., None], getattr(self.fields, view.near_field), np.nan
+        )
         values = np.linalg.norm(field, axis=-1)
         whole = float(np.nan_to_num(values).max()) or 1.0
         if view.near_part != "magnitude":
@@ -111,7 +113,7 @@ class FieldPlane:
 
     def note(self, view: View) -> str:
         weak = f"A component under {WEAKEST_PHASE:.0%} of the peak shows no phase." if view.near_part in PHASES else ""
-        return f"{self.caveat} {weak}".strip()
+        return f"{self.caveat(view.near_field)} {weak}".strip()
 
 
 def _clear_place(dataset: Dataset, dipoles: Dipoles, axis: int, wavelength: float) -> float:
@@ -145,11 +147,12 @@ def field_plane(dataset: Dataset, view: View, model: Model | None = None, dtype:
         raise InputError(NO_RESULT)
     dataset.require_frequency([subject.label], view.frequency_place)
     dipoles, own = subject.field.dipoles, subject.field.cube
-    longest = 2 * np.pi / float(dataset.wavenumbers[0])
+    # Close to a board the lengths that matter are those of the scan.
+    longest = min(2 * np.pi / float(dataset.wavenumbers[0]), 10 * (subject.field.detail or np.inf))
     axis = view.near_axis if view.near_axis >= 0 else _thinnest_axis(dipoles)
     place = _clear_place(dataset, dipoles, axis, longest) if view.near_auto else view.near_place
     side, over_ground = own.side + 2 * MARGIN * longest, dipoles.ground is not None
-    is_planar = dataset.scan is not None and normal_of(dataset.scan) is not None
+    is_planar = dataset.scan is not None and dataset.scan.normal is not None
     if dataset.scan is not None and is_planar:
         # The square, and the plane's travel, reach as far as the probes.
         side = max(side, 2 * float(np.abs(dataset.scan.positions - own.center).max()))

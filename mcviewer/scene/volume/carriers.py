@@ -68,7 +68,11 @@ def own_carrier(scene: Scene, layer: Layer) -> Carrier | None:
         centers = in_sides(scene, found.centers)
         pitch = min(float(np.median(KDTree(centers).query(centers, [2])[0])), 0.3)
         sizes = np.maximum(ELEMENT_SHARE * found.sizes / scene.side, THINNEST_ELEMENT * pitch)
-        return Carrier(shapes.boxes(centers, sizes), is_model=True)
+        boxes, pose = shapes.boxes(centers, sizes), result.setup.pose
+        points, anchors = (
+            in_sides(scene, pose.of(scene.center + scene.side * one)) for one in (boxes.points, boxes.places)
+        )
+        return Carrier(Mesh(points, boxes.faces, boxes.normals @ pose.turn.T, anchors), is_model=True)
     if np.count_nonzero(np.ptp(points, axis=0) < 1e-9) == 1:
         return Carrier(shapes.sheet(points.min(axis=0), points.max(axis=0), step), is_sheet=True)
     if _is_on_surface(result) and len(points) > 2 and (scene.geometry is None or not len(scene.geometry.triangles)):

@@ -2,10 +2,12 @@
 
 import numpy as np
 from scipy.ndimage import map_coordinates
+from scipy.special import ndtr
 
 from mcviewer.scene.comparison import PLANES, Layer, Scene, plane_of
 from mcviewer.scene.scales import number_text
 from mcviewer.scene.view import View
+from mcviewer.solver.model.source_model import ELECTRIC
 
 PROFILE_POINTS = 200
 ARROWS_ACROSS = 16
@@ -24,6 +26,31 @@ def _along_line(scene: Scene, volume: np.ndarray, view: View) -> tuple[np.ndarra
 def profile(scene: Scene, layer: Layer, view: View) -> tuple[np.ndarray, np.ndarray]:
     """Distances along the view's line, and the layer's values there."""
     return _along_line(scene, layer.values, view)
+
+
+def crossing(scene: Scene, layer: Layer, view: View) -> float | None:
+    """The peak current that crosses the view's line, at any depth. Only an antenna's electric current has one."""
+    (start, end), dipoles = np.reshape(view.profile, (2, 2)) * scene.side, layer.field.dipoles
+    if (
+        dipoles is None
+        or scene.wavenumber is None
+        or scene.kind != ELECTRIC
+        or not (length := np.hypot(*(end - start)))
+    ):
+        return None
+    plane, along = list(PLANES[2 - view.profile_axis][:2]), (end - start) / length
+    across, offsets = np.array([-along[1], along[0]]), ((dipoles.points - scene.center)[:, plane] - start) / scene.blur
+    on_line = ndtr(length / scene.blur - offsets @ along) - ndtr(-offsets @ along)
+    weights = on_line * np.exp(-0.5 * (offsets @ across) ** 2) / (np.sqrt(2 * np.pi) * scene.blur)
+    return float(abs(weights @ dipoles.moments[dipoles.place_of(scene.wavenumber)][:, plane] @ across))
+
+
+def profile_legend(scene: Scene, layer: Layer, view: View) -> str:
+    """With the current that crosses the line, where that is in amperes."""
+    if not scene.value_unit.startswith("A") or (amperes := crossing(scene, layer, view)) is None:
+        return layer.title
+    factor, unit = next((pair for pair in ((1, "A"), (1e3, "mA")) if amperes * pair[0] >= 1), (1e6, "µA"))
+    return f"{layer.title}: {number_text(amperes * factor, 3)} {unit} cross the line"
 
 
 def band(scene: Scene, layer: Layer, view: View) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:

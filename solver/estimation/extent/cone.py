@@ -3,7 +3,6 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from mcviewer.solver.estimation.extent.sheet import normal_of
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.scan import Scan
 
@@ -18,10 +17,15 @@ def cone_of(scan: Scan, dipoles: Dipoles) -> tuple[np.ndarray, float] | None:
 
     That is the rule of A. D. Yaghjian, "An Overview of Near-Field Antenna Measurements" (1986), for the nearest edge.
     """
-    if (normal := normal_of(scan)) is None:
+    if (normal := scan.normal) is None:
         return None
     low, high = _outline(dipoles)
-    rise = np.median(scan.positions[:, normal]) - (low[normal] + high[normal]) / 2
+    assert scan.surfaces is not None
+    rises = scan.surfaces.levels - (low[normal] + high[normal]) / 2
+    if rises[0] * rises[-1] < 0:
+        return None
+    nearest = int(np.abs(rises).argmin())
+    rise, scan = rises[nearest], scan.select(scan.surfaces.numbers(scan.positions) == nearest)
     spare = np.delete([low - scan.positions.min(axis=0), scan.positions.max(axis=0) - high], normal, axis=1).min()
     return np.copysign(1, rise) * np.eye(3)[normal] + 0.0, float(np.arctan2(max(spare, 0), abs(rise)))
 

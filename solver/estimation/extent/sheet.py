@@ -6,14 +6,13 @@ import finufft
 import numpy as np
 from scipy import fft
 from scipy.ndimage import gaussian_filter
-from scipy.spatial import KDTree
 
+from mcviewer.solver.estimation.extent.side import stated_height
 from mcviewer.solver.model.domain import Domain, Doubt, Plane
 from mcviewer.solver.model.scan import Scan
+from mcviewer.solver.model.scan_surfaces import step_of
 from mcviewer.solver.pulse import pulse
 
-# A scan is planar if it is no thicker than this share of its width, and than this many shortest wavelengths.
-FLATNESS, THICKEST = 0.1, 1.5
 FREQUENCIES, DEPTHS, FINER_DEPTHS = 5, 40, 13
 # Depths are tried from this many steps of the scan to this many of its widths. Nearer, the edges of the scan
 # and its gaps would make the sharpest focus. The origin may lie as near as the third figure.
@@ -22,6 +21,8 @@ NEAREST, FARTHEST, NEAREST_ORIGIN = 3.0, 2.0, 0.7
 CLEARLY = 0.02
 # Travelling waves cannot tell apart depths within this many wavelengths of the probes, nor the two sides.
 RESOLUTION = 0.5
+# The depth is open if the focus is as sharp over this many wavelengths.
+OPEN = 3.0
 # The sheet holds what is above this share of the peak and this many times the median, and a margin in wavelengths.
 FAINTEST, ABOVE_MEDIAN, MARGIN = 1e-4, 3.0, 2.0
 # Its points are at most this many shortest wavelengths apart, and this share of its distance from the probes.
@@ -39,19 +40,6 @@ class Sheet:
     is_on_probes: bool
 
 
-def normal_of(scan: Scan) -> int | None:
-    """The axis to which the scan's plane is normal, if it has one."""
-    sizes = np.ptp(scan.positions, axis=0)
-    thin, wide, _ = np.sort(sizes)
-    is_flat = thin < FLATNESS * wide and thin * scan.distinct_wavenumbers[-1] < THICKEST * 2 * np.pi
-    return int(np.argmin(sizes)) if is_flat else None
-
-
-def step_of(probes: np.ndarray) -> float:
-    """The usual distance between neighbours. Gaps in a grid do not change it."""
-    return float(np.quantile(KDTree(probes).query(probes[:: 1 + len(probes) // 5000], [2])[0], 0.2))
-
-
 def filled(scan: Scan, normal: int) -> Scan:
     """Empty rows for the two components of E along the scan's plane, on a grid without gaps."""
     probes, wavenumbers = scan.probes, scan.distinct_wavenumbers
@@ -64,15 +52,12 @@ def filled(scan: Scan, normal: int) -> Scan:
     return Scan(np.transpose(places), np.eye(3)[axes], axes < 0, wavenumbers, np.zeros((len(axes), 1), complex))
 
 
-def find_sheet(scan: Scan, stated: Domain, normal: int) -> Sheet:
-    """Unless it is stated, the source lies on the origin's side, or under a plane that passes through the origin."""
+def find_sheet(scan: Scan, stated: Domain, normal: int, side: int) -> Sheet:
+    """For one plane, with the source on that `side` of it."""
     probes, within = scan.probes, [axis for axis in range(3) if axis != normal]
     heights, step, wavelength = probes[:, normal], step_of(probes), 2 * np.pi / scan.distinct_wavenumbers[-1]
-    level, offset = float(np.median(heights)), stated.center[normal] if stated.center else None
-    if isinstance(stated.support, Plane):
-        offset = stated.support.offset
-    to_origin = 0.0 if abs(level) <= np.ptp(heights) + 1e-3 * step else -level
-    side = 1 if (to_origin if offset is None else offset - level) > 0 else -1
+    level, offset = float(np.median(heights)), stated_height(stated, normal)
+    to_origin = max(-side * level, 0.0)
     focus = _Focus(scan, normal, level, side, step)
 
     nearest = NEAREST * step + np.max(side * (heights - level))
@@ -86,10 +71,13 @@ def find_sheet(scan: Scan, stated: Domain, normal: int) -> Sheet:
             np.linspace(depths[max(best - 1, 0)], depths[min(best + 1, DEPTHS - 1)], FINER_DEPTHS), key=focus.blur
         )
         # A small scan has no sharp focus, and people tend to put the origin on their antenna.
-        if abs(to_origin) >= NEAREST_ORIGIN * step + np.ptp(heights) and (
-            max(depth, abs(to_origin)) < unresolved or focus.blur(abs(to_origin)) < focus.blur(depth) + CLEARLY
+        if to_origin >= NEAREST_ORIGIN * step + np.ptp(heights) and (
+            max(depth, to_origin) < unresolved or focus.blur(to_origin) < focus.blur(depth) + CLEARLY
         ):
-            depth = abs(to_origin)
+            depth = to_origin
+        else:
+            alike = depths[np.less(blurs, min(blurs) + CLEARLY / 4)]
+            stated = stated.doubting(Doubt.OPEN_DEPTH, depth < depths[-1] and np.ptp(alike) > OPEN * wavelength)
         offset, stated = level + side * float(depth), stated.doubting(Doubt.DEPTH, depth >= depths[-1])
 
     gap = float(np.abs(heights - offset).min())

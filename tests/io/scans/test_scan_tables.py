@@ -64,8 +64,8 @@ def test_the_convention_is_stated(opened):
 @pytest.mark.parametrize("headings", ["abs(Ex)", "Ex [dB]", "Ex"])
 def test_no_phase(opened, headings):
     text = f"x [m],y [m],z [m],{headings}\n" + written.rows(PLANE, np.abs(written.field(PLANE, HERTZ[0])[:, 0]))
-    with pytest.raises(InputError, match="phase"):
-        opened(text, frequency=HERTZ[0])
+    dataset = opened(text, frequency=HERTZ[0])
+    assert not dataset.scan.has_phase and "needs a second plane" in dataset.notices[0]
 
 
 def test_rows_with_nan_get_a_notice(opened):

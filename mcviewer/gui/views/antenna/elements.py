@@ -102,7 +102,7 @@ class ElementsPage(Page):
             # Other data were opened meanwhile.
             return
         rows, order = elements.table(found), np.argsort([not flag for flag in found.flags], kind="stable")
-        self._centers = found.elements.boxes.centers[order]
+        self._centers = result.setup.pose.of(found.elements.boxes.centers[order])
         self.table.setRowCount(len(rows))
         for row, place in enumerate(order):
             for column, text in enumerate(rows[place]):

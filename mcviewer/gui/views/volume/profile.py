@@ -90,7 +90,9 @@ class ProfilePage(SpacePage):
         scene, view = self.document.scene, self.document.view
         log = common_scale(scene, view).log and not scene.signed
         self.plot.begin(linear_scale(scene).titled(scene.quantity), probes.profile_title(scene, view), log_y=log)
-        entries = [(layer.title, pen(layer.color, layer.variant)) for layer in scene.layers]
+        entries = [
+            (probes.profile_legend(scene, layer, view), pen(layer.color, layer.variant)) for layer in scene.layers
+        ]
         for layer, (_, line) in zip(scene.layers, entries, strict=True):
             self.plot.draw(*probes.profile(scene, layer, view), line)
             if (band := probes.band(scene, layer, view)) is not None:

@@ -3,7 +3,6 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QDoubleSpinBox
 
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers import navigation
@@ -25,7 +24,7 @@ class SlicesPage(SpacePage):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.boxes = [QDoubleSpinBox(keyboardTracking=False, prefix=f"{axis} = ") for axis in AXES]
+        self.boxes = [widgets.NumberBox(keyboardTracking=False, prefix=f"{axis} = ") for axis in AXES]
         for axis, box in enumerate(self.boxes):
             box.valueChanged.connect(partial(self._typed, axis))
         self.arrows = widgets.check_box(
