@@ -4,9 +4,16 @@ from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from tempfile import NamedTemporaryFile, TemporaryDirectory
 from typing import Any
 
 import matplotlib
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.cu2quPen import Cu2QuPen
+from fontTools.pens.recordingPen import DecomposingRecordingPen
+from fontTools.pens.transformPen import TransformPen
+from fontTools.pens.ttGlyphPen import TTGlyphPen
+from fontTools.ttLib import TTFont
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
@@ -14,6 +21,8 @@ from matplotlib.text import Text
 from mcviewer.data.names import printable
 
 MOST_NAMED = 4
+# The own font's em, and its lines' reach above and below the baseline.
+EM, ASCENT, DESCENT = 2048, 1901, -483
 
 
 def own_font(bold: bool = False) -> str:
@@ -58,15 +67,55 @@ def _code(letter: str) -> str:
     return f"U+{ord(letter):04X}"
 
 
+@cache
+def _folder() -> TemporaryDirectory[str]:
+    return TemporaryDirectory(prefix="mcviewer-fonts-", ignore_cleanup_errors=True)
+
+
+def _outlines(path: str, letters: frozenset[str]) -> dict[str, tuple[Any, int]]:
+    """Each letter's TrueType glyph and its advance, at the own font's size."""
+    found = {}
+    with TTFont(path, fontNumber=0, lazy=True) as font:
+        glyphs, names, scale = font.getGlyphSet(), font.getBestCmap(), EM / font["head"].unitsPerEm
+        for letter in letters:
+            glyph, strokes, pen = glyphs[names[ord(letter)]], DecomposingRecordingPen(glyphs), TTGlyphPen(None)
+            glyph.draw(strokes)
+            curves = Cu2QuPen(pen, max_err=1, reverse_direction="glyf" not in font)
+            strokes.replay(TransformPen(curves, (scale, 0, 0, scale, 0, 0)))
+            found[letter] = pen.glyph(), round(glyph.width * scale)
+    return found
+
+
+@cache
+def _joined(paths: tuple[str, ...], letters: frozenset[str]) -> str:
+    """A font file that takes each of the letters from the first of these fonts that has it."""
+    found = {".notdef": (TTGlyphPen(None).glyph(), EM // 2)}
+    for path in paths:
+        # fontTools raises errors of many kinds on a font that it cannot read, and a label is not worth a crash.
+        with suppress(Exception):
+            if wanted := letters - _lacking(path, letters) - {*found}:
+                found |= _outlines(path, wanted)
+    builder = FontBuilder(EM)
+    builder.setupGlyphOrder(list(found))
+    builder.setupCharacterMap({ord(letter): letter for letter in letters & found.keys()})
+    builder.setupGlyf({name: glyph for name, (glyph, _) in found.items()})
+    builder.setupHorizontalMetrics({name: (width, getattr(glyph, "xMin", 0)) for name, (glyph, width) in found.items()})
+    builder.setupHorizontalHeader(ascent=ASCENT, descent=DESCENT)
+    builder.setupNameTable({"familyName": "mcviewer label", "styleName": "Regular"})
+    builder.setupPost(keepGlyphNames=False)
+    with NamedTemporaryFile(suffix=".ttf", dir=_folder().name, delete=False) as file:
+        builder.save(file)
+    return file.name
+
+
 def in_one_font(text: str, bold: bool) -> tuple[str, str]:
     """The text as it can be drawn, and the font's file, for a renderer that takes only one."""
     text, path = printable(text), own_font(bold)
     if not _unusual(text):
         return text, path
-    letters = frozenset(text) - {"\n"}
-    path = min([path, *_installed()], key=lambda one: len(_lacking(one, letters)))
-    missing = _lacking(path, letters)
-    return "".join(f"[no font for {_code(letter)}]" if letter in missing else letter for letter in text), path
+    others, missing = fallbacks(text)
+    text = "".join(f"[no font for {_code(letter)}]" if letter in missing else letter for letter in text)
+    return text, _joined((path, own_font(), *others), frozenset(text) - {"\n"}) if others else path
 
 
 def _families(paths: Iterable[str]) -> list[str]:

@@ -7,6 +7,10 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.ttGlyphPen import TTGlyphPen
+from fontTools.ttLib import TTFont
+from matplotlib.font_manager import fontManager
 from matplotlib.ft2font import FT2Font
 
 import mcviewer
@@ -15,7 +19,37 @@ from mcviewer.io.element_table import read_elements, write_elements
 
 CJK = "天线アンテナ"
 UNASSIGNED = "\u0378"
-needs_font = pytest.mark.skipif(bool(fonts.fallbacks(CJK)[1]), reason="no CJK font is installed")
+
+
+def write_font(path, letters):
+    """Each letter is a triangle of its own width. Like Droid Sans Fallback, the font has no Latin letter or digit."""
+    glyphs = {".notdef": TTGlyphPen(None).glyph()}
+    for letter in letters:
+        pen = TTGlyphPen(None)
+        pen.moveTo((0, 0))
+        pen.lineTo((0, 200))
+        pen.lineTo((40 + 30 * CJK.index(letter), 0))
+        pen.closePath()
+        glyphs[f"uni{ord(letter):04X}"] = pen.glyph()
+    builder = FontBuilder(256)
+    builder.setupGlyphOrder(list(glyphs))
+    builder.setupCharacterMap({ord(letter): f"uni{ord(letter):04X}" for letter in letters})
+    builder.setupGlyf(glyphs)
+    builder.setupHorizontalMetrics(dict.fromkeys(glyphs, (256, 0)))
+    builder.setupHorizontalHeader(ascent=200, descent=-56)
+    builder.setupNameTable(dict.fromkeys(["familyName", "fullName", "psName"], path.stem) | {"styleName": "Regular"})
+    builder.setupOS2()
+    builder.setupPost()
+    builder.save(path)
+    return str(path)
+
+
+@pytest.fixture
+def cjk_fonts(tmp_path, monkeypatch):
+    """These two are all that is installed, and neither has every letter."""
+    paths = [write_font(tmp_path / "TestHan.ttf", CJK[:2]), write_font(tmp_path / "TestKana.ttf", CJK[2:])]
+    monkeypatch.setattr(fonts, "_installed", lambda: paths)
+    monkeypatch.setattr(fontManager, "ttflist", list(fontManager.ttflist))
 
 
 def labelled(dataset, label):
@@ -62,8 +96,7 @@ def test_ticks_and_tables_are_cleared_too():
     assert "".join(ElementTree.fromstring(drawn("a\x02b", ["svg"])["svg"]).itertext()).count("a b") == 3
 
 
-@needs_font
-def test_cjk_names_get_a_font_that_has_them():
+def test_cjk_names_get_a_font_that_has_them(cjk_fonts):
     files = drawn(CJK, ["png", "pdf", "svg"])
     # Boxes would be the same in either order.
     assert files["png"] != drawn(CJK[::-1], ["png"])["png"]
@@ -72,6 +105,8 @@ def test_cjk_names_get_a_font_that_has_them():
     text, path = fonts.in_one_font(f"{CJK} 1", bold=True)
     assert text == f"{CJK} 1"
     assert all(FT2Font(path).get_char_index(ord(letter)) for letter in text)
+    with TTFont(path) as font:
+        assert [font["glyf"][font.getBestCmap()[ord(letter)]].xMax for letter in CJK] == list(range(320, 1521, 240))
 
 
 def test_a_letter_that_no_font_has_is_named(monkeypatch):
