@@ -3,4 +3,5 @@
 TOO_NEAR = "This is a near-field scan"
 WRONG_UNIT = "The unit of length is probably wrong"
 RADIANS = "The phases are probably in radians"
-MISREADINGS = TOO_NEAR, WRONG_UNIT, RADIANS
+OTHER_GROUND = "The file's ground is not modelled"
+MISREADINGS = OTHER_GROUND, TOO_NEAR, WRONG_UNIT, RADIANS

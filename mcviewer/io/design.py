@@ -9,7 +9,7 @@ from mcviewer.data.dataset import Dataset
 from mcviewer.data.examples import example_file, find_example
 from mcviewer.data.units import LIGHT_SPEED, METRES
 from mcviewer.data.wiring import Design
-from mcviewer.io import text
+from mcviewer.io import text, unusable
 from mcviewer.io.decks import cards
 from mcviewer.io.guards import naming_errors
 from mcviewer.io.vendors import nec
@@ -34,6 +34,7 @@ def read_design(support: str, dataset: Dataset) -> Design | None:
         design = _own(dataset)
     elif path.suffix.lower() in SUFFIXES or _holds_wires(path):
         with naming_errors(path):
+            unusable.refuse_known_file(path)
             design = _in_unit(_from_text(text.decode(path.read_bytes())), dataset.unit)
     else:
         return None

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from mcviewer.data.elements import Element, Elements
 from mcviewer.data.units import METRES
-from mcviewer.io import text
+from mcviewer.io import ignored, text, unusable
 from mcviewer.io.guards import naming_errors
 from mcviewer.io.tables import cells
 from mcviewer.io.writers import spreadsheets
@@ -24,6 +24,7 @@ _ROLES = {name.replace("_", ""): name for name in Element._fields} | {
     "label": "name",
     "amp": "amplitude",
     "magnitude": "amplitude",
+    "phaseshift": "phase",
 }
 _UNITS = {"amplitude": ("db", "linear", "v"), "phase": ("deg", "degrees", "°", "rad")}
 _HEADING = re.compile(rf"({'|'.join(sorted(_ROLES, key=len, reverse=True))})(.*)")
@@ -41,6 +42,7 @@ def read_elements(path: Path, unit: str = "") -> Elements:
         if path.stat().st_size > LARGEST_FILE:
             raise InputError("this is too large for a table of elements; check that it is the right file")
         lines = re.split(r"\r\n|\r|\n", text.decode(path.read_bytes()).rstrip("\x1a"))
+        unusable.refuse_known_file(path)
         start, delimiter = _find_header(lines)
         headings = _split(lines[start].lstrip("#% "), delimiter)
         columns = _columns(headings)
@@ -65,6 +67,14 @@ def read_elements(path: Path, unit: str = "") -> Elements:
             for number, row in found
             if number not in kept
         ]
+        used = {place for place, _ in columns.values()}
+        filled = {place for row in kept.values() for place, cell in enumerate(row) if cell}
+        unused = [headings[place] or f"column {place + 1}" for place in sorted(filled - used)]
+        notices += [
+            f"{notice} They are ignored; a design's excitation goes under amplitude and phase."
+            for notice in ignored.notices(f"Columns of {path.name}", unused)
+        ]
+        notices += [f"{path.name}: {notice}" for notice in ignored.remarks(lines[:start])]
         elements = Elements(tuple(rows), str(path), tuple(notices))
         elements.check()
         return elements

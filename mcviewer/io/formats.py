@@ -22,6 +22,7 @@ from mcviewer.io.vendors import (
     nec,
     nsi,
     openems,
+    satenv,
 )
 from mcviewer.io.vendors.number_rows import plain_ends
 from mcviewer.io.vendors.resaved import restored
@@ -56,6 +57,7 @@ VENDORS = (
     Vendor(hfss_report, (".csv",), is_table=True),
     Vendor(openems, (".h5",)),
     Vendor(nsi, (".txt",)),
+    Vendor(satenv, (".txt",), is_table=True),
     Vendor(nec, (".out",)),
     Vendor(inpe, (".txt",)),
 )

@@ -7,6 +7,7 @@ import numpy as np
 
 from mcviewer.io.guards import naming_errors
 from mcviewer.io.text import decode
+from mcviewer.io.unusable import refuse_known_file
 from mcviewer.solver.errors import InputError
 
 MAX_TRIANGLES = 2_000_000
@@ -34,6 +35,7 @@ def read_triangles(path: Path | str) -> np.ndarray:
         elif 0 <= spare < _FACET.itemsize:
             triangles = _read_binary(path, count)
         else:
+            refuse_known_file(path)
             raise InputError("this is not an STL file, or it is cut short; export the surface as STL again")
         return checked(triangles)
 

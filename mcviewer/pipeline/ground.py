@@ -83,9 +83,9 @@ def _chosen(dataset: Dataset, settings: Settings) -> Ground | None:
     if settings.ground is None:
         if dataset.unmodelled_ground:
             raise InputError(
-                f"the pattern was computed with {dataset.unmodelled_ground}, which is not modelled; run NEC again "
-                "with one GN card and with 0 as the RP card's first number, or take the ground as flat and uniform "
-                f"with --ground {typed_ground(dataset.domain.ground)}, {REMEDY}"
+                f"the field was computed with {dataset.unmodelled_ground}, which is not modelled; run NEC again with "
+                "one GN card, no radials on it, and 0 as any RP card's first number, or take the ground as flat and "
+                f"uniform with --ground {typed_ground(dataset.domain.ground)}, {REMEDY}"
             )
         return dataset.domain.ground
     ground = read_ground(settings.ground)

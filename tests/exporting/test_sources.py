@@ -54,8 +54,7 @@ def rows_of(path):
 @pytest.mark.parametrize("suffix", [".ffd", ".cut", ".sph"])
 def test_a_pattern_opens_again_as_the_dipoles_field(solved_yagi, tmp_path, suffix, ground):
     patterns.write(holding(solved_yagi, two_dipoles(ground)), View(), path := tmp_path / f"a{suffix}", False)
-    options = {"frequency": list(WAVENUMBERS * LIGHT_SPEED / (2 * np.pi))} if suffix == ".cut" else {}
-    read, source = mcviewer.load(path, **options), two_dipoles(ground).with_image()
+    read, source = mcviewer.load(path), two_dipoles(ground).with_image()
     assert read.wavenumbers == pytest.approx(WAVENUMBERS)
     for samples, wavenumber in zip(read.measurements.by_frequency(), WAVENUMBERS, strict=True):
         kept = samples.directions[:, 2] > (0.01 if ground else -2)

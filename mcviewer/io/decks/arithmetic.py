@@ -64,24 +64,39 @@ class _Parser:
 
     def __init__(self, text: str, symbols: Mapping[str, float]) -> None:
         self._tokens, self._symbols = ["", *reversed(_TOKEN.findall(text))], symbols
+        self._units = 0
 
     def expect(self, wanted: str) -> None:
         if (token := self._tokens.pop()) != wanted:
             raise InputError(f"has a stray {token!r}" if token else f"lacks a {wanted!r}")
 
     def expression(self, tighter_than: int = 0) -> float:
+        units_before = self._units
         value = self._operand()
         while (found := _OPERATORS.get(self._tokens[-1])) and found[0] > tighter_than:
-            self._tokens.pop()
-            value = found[1](value, self.expression(found[0]))
+            # The unit in 61/2in is the whole fraction's. In 61in/2in each part has its own.
+            if self._tokens.pop() == "/" and self._units == units_before and self._tokens[-1] not in ("+", "-", ""):
+                divisor = self._value(self._tokens.pop())
+                while self._tokens[-1] == "^":
+                    self._tokens.pop()
+                    is_signed = self._tokens[-1] in ("+", "-")
+                    divisor = math.pow(divisor, self._operand() if is_signed else self._value(self._tokens.pop()))
+                value = value / divisor * self._unit()
+            else:
+                value = found[1](value, self.expression(found[0]))
         return value
 
     def _operand(self) -> float:
         token = self._tokens.pop()
         if token in ("+", "-"):
             return self.expression(_SIGN) * (-1 if token == "-" else 1)
-        value = self._value(token)
-        return value * UNITS[self._tokens.pop()] if self._tokens[-1] in UNITS else value
+        return self._value(token) * self._unit()
+
+    def _unit(self) -> float:
+        if self._tokens[-1] not in UNITS:
+            return 1.0
+        self._units += 1
+        return UNITS[self._tokens.pop()]
 
     def _value(self, token: str) -> float:
         if re.fullmatch(_NUMBER, token):

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 
 from mcviewer.io.decks.arithmetic import NAME, UNITS, evaluate
 from mcviewer.io.decks.structure import REAL_FIELDS, Builder
@@ -11,8 +12,10 @@ from mcviewer.solver.model.wires import Wires
 LONGEST_CARD = 2000
 # Each of these cards works on the whole structure, so their number bounds the time.
 MOST_TRANSFORMS = 1000
+MOST_FAULTS = 100
 PATCHES_NOTICE = "Surface patches ({}) are not modelled, so the wires must stand in for their current too."
 _FEWEST_FIELDS = {"GW": 8, "GC": 3, "GA": 5, "GH": 7, "GS": 3, "GM": 3, "GR": 2, "GX": 2}
+_ALL_FIELDS = _FEWEST_FIELDS | {"GW": 9, "GC": 5, "GA": 6, "GH": 9, "GM": 9}
 _PATCHES = "SP", "SM", "SC"
 _REFUSED = {
     "GF": "it takes its structure from a Green's function file; give the deck that wrote that file",
@@ -47,13 +50,14 @@ def read_deck(text: str) -> tuple[Wires, list[str]]:
             deck.notices += ["Only the deck's first structure, up to its NX card, is used."] * (card == "NX")
             break
         try:
-            deck.take(card, rest.strip().lower())
+            deck.take(card, rest.strip().lower(), number)
         except InputError as error:
-            raise InputError(f"line {number}, {line[:2]!r}: {error}") from None
+            causes = [f"line {number}, {line[:2]!r}: {error}", *list(deck.faults.values())[:3]]
+            raise InputError("; ".join(causes)) from None
     if not deck.has_ended:
         raise InputError(f"line {number}: the deck ends with no GE card, so it may be cut short")
     patches = [PATCHES_NOTICE.format(", ".join(sorted(deck.patches)))] if deck.patches else []
-    return deck.builder.wires(), [*patches, *dict.fromkeys(deck.notices)]
+    return deck.builder.wires(), [*patches, *dict.fromkeys([*deck.builder.notices, *deck.notices])]
 
 
 class _Deck:
@@ -61,17 +65,19 @@ class _Deck:
         self.builder, self.has_ended = Builder(), False
         self.notices: list[str] = []
         self.patches: set[str] = set()
+        # Why each of these symbols has no value. That matters only if the geometry uses it.
+        self.faults: dict[str, str] = {}
         self._symbols: dict[str, float] = {}
         self._transforms = 0
 
-    def take(self, card: str, rest: str) -> None:
+    def take(self, card: str, rest: str, line: int) -> None:
         if self.has_ended:
             if card in self.builder.actions:
                 raise InputError("it comes after GE, which ends the geometry; move it up")
         elif len(rest) > LONGEST_CARD:
             raise InputError(f"a card cannot be over {LONGEST_CARD} characters long")
         elif card == "SY":
-            self._define(rest)
+            self._define(rest, line)
         elif card in self.builder.actions:
             self._build(card, rest)
         elif card in _PATCHES:
@@ -85,26 +91,58 @@ class _Deck:
         else:
             raise InputError(_REFUSED.get(card, "NEC-2 has no such geometry card; start a comment with CM"))
 
-    def _define(self, rest: str) -> None:
-        for definition in re.split(rf",(?=\s*{NAME}\s*=)", rest.strip(", \t")):
-            if not (found := re.fullmatch(rf"\s*({NAME})\s*=(.*)", definition)):
+    def _define(self, rest: str, line: int) -> None:
+        for definition in re.split(r",(?=[^,=()]+=)", rest.strip(", \t")):
+            name, sign, formula = (part.strip() for part in definition.partition("="))
+            if not (name and sign):
                 raise InputError(f"{definition[:60]!r} is not of the form NAME=VALUE")
-            self._symbols[found[1]] = evaluate(found[2].strip(), self._symbols)
+            try:
+                if not re.fullmatch(NAME, name):
+                    raise InputError(f"the name {name[:60]!r} must be letters, digits and _, with a letter first")
+                self._symbols[name] = self._evaluate(formula)
+                self.faults.pop(name, None)
+            except InputError as error:
+                if len(self.faults) >= MOST_FAULTS:
+                    raise
+                self.faults[name] = f"line {line}, 'SY': {error}"
 
-    def _build(self, card: str, rest: str) -> None:
-        words, most = self._words(rest), 2 + REAL_FIELDS
+    def _evaluate(self, formula: str) -> float:
+        for name in self.faults:
+            if name in formula and re.search(rf"(?<![\w.]){re.escape(name)}(?![\w.])", formula):
+                raise InputError(f"{formula[:60]!r} uses {name[:60]}, whose SY card cannot be read")
+        return evaluate(formula, self._symbols)
+
+    def _values(self, card: str, words: list[str]) -> list[float]:
+        most = 2 + REAL_FIELDS
         # Words after the last field are a comment, as they are to NEC.
         if len(words) > most and words[most][0].isalpha() and words[most] not in self._symbols:
             words = words[:most]
-        fields = [evaluate(word, self._symbols) for word in words]
+        fields = [self._evaluate(word) for word in words]
         if len(fields) < _FEWEST_FIELDS[card] or any(fields[most:]):
             raise InputError(f"it has {len(fields)} fields, where NEC-2 takes from {_FEWEST_FIELDS[card]} to {most}")
+        return fields[:most]
+
+    def _fields(self, card: str, rest: str) -> list[float]:
+        """Where tabs part all the fields, a space does not."""
+        cells = [cell.strip() for cell in rest.split("\t") if cell.strip()]
+        if len(cells) >= _ALL_FIELDS[card]:
+            with suppress(InputError):
+                return self._values(card, cells)
+        try:
+            return self._values(card, self._words(rest))
+        except InputError:
+            with suppress(InputError):
+                return self._values(card, cells)
+            raise
+
+    def _build(self, card: str, rest: str) -> None:
+        fields = self._fields(card, rest)
         if card == "GS" and 0 < fields[0] <= fields[1]:
             self.notices.append("A GS card names tags. It scales every wire, as in NEC-2; xnec2c scales only those.")
         self._transforms += card in ("GS", "GM", "GR", "GX")
         if self._transforms > MOST_TRANSFORMS:
             raise InputError(f"the deck has over {MOST_TRANSFORMS} GM, GR, GX and GS cards; give its printout")
-        self.builder.take(card, fields[:most])
+        self.builder.take(card, fields)
 
     def _words(self, rest: str) -> list[str]:
         """Commas and spaces part the fields, unless they are within a formula. An empty field is 0."""

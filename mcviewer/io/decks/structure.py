@@ -15,6 +15,12 @@ SHORTEST, FARTHEST = 1e-15, 1e15
 REAL_FIELDS = 7
 
 
+def _is_by_turns(count: int, values: list[float]) -> bool:
+    """Whether a GH card is NEC-4's. That ends in two wire radii and a 0 or 1, where NEC-2's has the helix's radii."""
+    turns, _, first, last, wire, _, kind = values[:REAL_FIELDS]
+    return kind in (0, 1) and 0 < wire < max(first, last) / 5 and 0 < 3 * abs(turns) <= count
+
+
 class Builder:
     """Each action is one card, with its two whole numbers and its real ones."""
 
@@ -22,6 +28,7 @@ class Builder:
         # Runs of segments with their tags, joined only when a card needs them all.
         self._ends, self._tags, self._count = [np.empty((0, 2, 3))], [np.empty(0, int)], 0
         self._last_card = ""
+        self.notices: list[str] = []
         self.actions = {
             "GW": self._wire,
             "GC": self._taper,
@@ -70,6 +77,10 @@ class Builder:
 
     def _helix(self, tag: int, count: int, values: list[float]) -> None:
         """NEC-2's form: the turns' spacing, the length (negative if left-handed), and each end's radii in x and y."""
+        if _is_by_turns(count, values):
+            self.notices.append("A GH card was read in NEC-4's form, as turns, length and the radius at each end.")
+            self.helix_by_turns(tag, count, values)
+            return
         spacing, length, first_x, first_y, last_x, last_y = values[:6]
         if spacing == 0 or length == 0:
             raise InputError("programs differ on a flat spiral, which has no spacing or no length; give the printout")
@@ -98,17 +109,25 @@ class Builder:
         self._add(ends * values[0], tags)
 
     def _move(self, tag_step: int, copies: int, values: list[float]) -> None:
-        """It takes the segments from the first one with the tag in its last field."""
-        wires, start = self.wires(), 0
-        if values[6]:
-            if not (is_tagged := wires.tags == values[6]).any():
-                raise InputError(f"it starts at the tag {values[6]:g}, which no wire above it has")
-            start = int(is_tagged.argmax())
+        """It takes the segments from the first one with the tag in its last field. There 2.005 is the tags 2 to 5."""
+        wires = self.wires()
+        first, last = divmod(round(min(abs(values[6]), MAX_TAG) * 1000), 1000)
+        if missing := [tag for tag in (first, last) if tag and tag not in wires.tags]:
+            raise InputError(f"it names the tag {missing[0]}, which no wire above it has")
+        start = int((wires.tags == first).argmax()) if first else 0
+        end = len(wires) - (int((wires.tags[::-1] == last).argmax()) if last else 0)
+        if values[6] < 0 or (last and end <= start):
+            raise InputError(f"its last field, {values[6]:g}, is no tag and no range of tags such as 2.005")
+        if end < len(wires):
+            self.notices.append("A GM card names a range of tags. It takes only those; nec2c takes all from the first.")
         if copies == 0:
             self._pop()
             self._add(wires.segments[:start], wires.tags[:start])
         turn = Rotation.from_euler("xyz", np.mod(values[:3], 360), degrees=True).as_matrix()
-        self._add_copies(Wires(wires.segments[start:], wires.tags[start:]), copies or 1, tag_step, turn, values[3:6])
+        taken = Wires(wires.segments[start:end], wires.tags[start:end])
+        self._add_copies(taken, copies or 1, tag_step, turn, values[3:6])
+        if copies == 0:
+            self._add(wires.segments[end:], wires.tags[end:])
 
     def _revolve(self, tag_step: int, count: int, _values: list[float]) -> None:
         self._add_copies(self.wires(), count - 1, tag_step, Rotation.from_rotvec([0, 0, 2 * np.pi / count]).as_matrix())

@@ -13,6 +13,7 @@ from mcviewer.io.rows.samples import NO_FREQUENCY, NO_PHASE, FreeRows, Rows, cou
 from mcviewer.io.tables import headers
 from mcviewer.io.tables.headers import Role
 from mcviewer.io.vendors.bases import choose_reading
+from mcviewer.io.vendors.signs import continuous
 from mcviewer.solver.errors import Checks, InputError
 from mcviewer.solver.model.measurements import spherical_bases
 from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE
@@ -272,7 +273,13 @@ class Columns:
                 self.notices.append("On the z axis, the theta and phi components were taken to refer to phi = 0.")
         if ELEVATION in self.data:
             return self._beside_elevation(values, spherical_bases(*angles))
-        return np.einsum("mt,mtc->mc", values, spherical_bases(*angles)[:, 1:])
+        frames = spherical_bases(*angles)
+        scale = next((self.real(key) for key in ("frequency", "wavenumber") if key in self.data), None)
+        values = np.einsum("mt,mtc->mc", values, frames[:, 1:])
+        if scale is not None:
+            values, doubts = continuous(np.degrees(angles[0]), frames[:, 0], values, scale)
+            self.notices += doubts
+        return values
 
     def component(self, name: str, phases: dict[str, np.ndarray]) -> np.ndarray:
         def part(which: str) -> np.ndarray:

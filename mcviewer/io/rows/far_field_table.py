@@ -11,6 +11,7 @@ import numpy as np
 
 from mcviewer.data.dataset import Dataset
 from mcviewer.data.import_options import CONVENTIONS, ImportOptions
+from mcviewer.io import ignored
 from mcviewer.io.containers import arrays
 from mcviewer.io.rows import assembly, columns, facts, settings, statements
 from mcviewer.io.rows.samples import NO_PHASE, FreeRows
@@ -72,11 +73,11 @@ def read_part(
 ) -> tuple[list[np.ndarray], np.ndarray, list[str]]:
     """As `read_columns`, but only the rows of one part where a column that is not used tells several apart."""
     values, lines, notices = table_layout.read_columns(path, layout, wanted, min(compress(wanted, is_field)))
-    ignored = {name.strip().lower() for name in options.map.get(IGNORE, "").split(",")}
+    dropped = {name.strip().lower() for name in options.map.get(IGNORE, "").split(",")}
     others = {
         place: name
         for place, name in enumerate(layout.names)
-        if place not in wanted and not ignored & {name.strip().lower(), str(place + 1)}
+        if place not in wanted and not dropped & {name.strip().lower(), str(place + 1)}
     }
     found = {}
     if others:
@@ -124,9 +125,8 @@ def read(path: Path, options: ImportOptions) -> Dataset:
             rows = columns.Columns(data, lambda row: f"line {lines[row]}", notices, is_rising).rows(known)
             del data, values
     checks.finish()
-    if unused := [name for name in names.values() if name not in chosen and not name.startswith("column ")]:
-        listed = unused if len(unused) <= 12 else [*unused[:12], "…"]
-        rows.notices.append(f"Columns not used: {', '.join(listed)}.")
+    unused = [name for name in names.values() if name not in chosen and not name.startswith("column ")]
+    rows.notices += [*ignored.notices("Columns", unused), *statements.unused_remarks(layout.facts)]
     program = next((name for name, heading in _PROGRAMS.items() if any(map(heading.match, chosen))), "")
     is_stated = "convention" in stated or options.convention is not None
     if program and not is_stated and isinstance(rows, FreeRows):

@@ -1,11 +1,12 @@
 """What a file states about one of its arrays or columns: in its attributes, or in entries beside or above it."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from mcviewer.data.units import METRES
+from mcviewer.io import ignored
 from mcviewer.io.containers import arrays, packing
 from mcviewer.io.containers.arrays import Entries
 from mcviewer.io.containers.packing import key_of
@@ -98,6 +99,16 @@ def unpacked(entries: Entries, path: str, values: np.ndarray, is_field: bool = T
 
 def read(entries: Entries, path: str, is_field: bool = True) -> np.ndarray:
     return unpacked(entries, path, np.asarray(entries[path].read()), is_field)
+
+
+def unused_remarks(labelled: Mapping[str, str]) -> list[str]:
+    """Of the labelled lines above a table. Its units and packing are used, or else it is refused."""
+    used = (*_UNIT, *packing.NAMES, "convention")
+    return ignored.remarks(
+        f"{label}: {text}"
+        for label, text in labelled.items()
+        if not key_of(label).endswith(used) and not key_of(label).startswith(_UNIT)
+    )
 
 
 def partial_notices(entries: Entries, paths: Collection[str]) -> list[str]:

@@ -60,7 +60,7 @@ def _boundary_rows(block: feko.Block, counts: list[float]) -> np.ndarray:
     return rows[firsts]
 
 
-def _channels(block: feko.Block, letter: str) -> list[Channel]:
+def _channels(block: feko.Block, letter: str, options: ImportOptions) -> list[Channel]:
     system = block.entries.get("coordinate system", "cartesian").lower()
     if system not in _SYSTEMS:
         raise InputError(f"the coordinate system {system[:40]!r} is not read; request one of {', '.join(_SYSTEMS)}")
@@ -71,10 +71,11 @@ def _channels(block: feko.Block, letter: str) -> list[Channel]:
     if block.headings and [_SPELLINGS.get(heading, heading) for heading in block.headings] != wanted:
         raise block.error(f"does not have the columns {', '.join(wanted)}")
     rows, (origin, axes) = _rows(block, system), feko.frame(block)
-    points = build(
-        *(np.radians(rows[:, n]) if name in ("theta", "phi") else rows[:, n] for n, name in enumerate(names))
-    )
-    positions, values = origin + points.positions @ axes, np.ascontiguousarray(rows[:, 3:]).view(complex)
+    unit, degrees = block.spatial_units
+    factors = [np.radians(degrees) if name in ("theta", "phi") else readings.metres(unit, options) for name in names]
+    points = build(*(rows[:, :3] * factors).T)
+    values = np.ascontiguousarray(rows[:, 3:]).view(complex) * block.result_factor("V/m" if letter == "E" else "A/m")
+    positions = origin + points.positions @ axes
     return [
         Channel(letter + name, positions, points.axes(name) @ axes, block.hertz, values[:, n])
         for n, name in enumerate(names)
@@ -83,15 +84,16 @@ def _channels(block: feko.Block, letter: str) -> list[Channel]:
 
 def read(path: Path, options: ImportOptions) -> Readings:
     readings.refuse_component(options)
-    readings.metres("m", options)
     text = re.sub(r"\*\*.*", "", read_text(path))
     letter = "H" if (kind := _FILE_TYPE.search(text)) and kind[1].lower() == "magnetic" else "E"
     blocks = feko.blocks_of(text)
     parts = feko.parts_of(blocks)
     wanted = None if options.part == NEAR and NEAR not in parts else options.part
     chosen = list(parts.values())[choose_part(list(parts), wanted, "near fields")]
-    channels = [channel for block in chosen for channel in _channels(block, letter)]
-    notices, assumptions = [], ["peak values, at positions in metres"]
+    channels = [channel for block in chosen for channel in _channels(block, letter, options)]
+    unit = chosen[0].spatial_units[0]
+    notices = feko.unused_entries(chosen)
+    assumptions = [f"peak values, at positions in {'metres' if unit == 'm' else unit}"]
     if feko.INCIDENCE in chosen[0].entries:
         notices.append("A wave is incident. The request must be for the scattered field alone, or no current fits it.")
     if any(key in chosen[0].entries for key in feko.FRAME):

@@ -7,25 +7,30 @@ import numpy as np
 
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.units import LENGTH_UNITS
+from mcviewer.io import ignored
 from mcviewer.io.rows.samples import NO_PHASE
 from mcviewer.io.scans import readings
 from mcviewer.io.scans.frames import Points
 from mcviewer.io.scans.headings import length_unit_in
 from mcviewer.io.scans.readings import Channel, Readings
-from mcviewer.io.vendors.number_rows import REMEDY, parse_rows, read_text
+from mcviewer.io.vendors.number_rows import REMEDY, numbers_in, parse_rows, read_text
 from mcviewer.io.vendors.pattern import given_frequencies
 from mcviewer.solver.errors import InputError
 
-_TITLE = re.compile(r'^[ \t]*((?:\w+, *){3})?(Complex )?(Vector|Scalar) data *"(.*)".*', re.I | re.M)
+_TITLE = re.compile(r'^[ \t]*((?:\w+, *){3})?(Complex )?(?:(Vector|Scalar) )?data *"(.*)".*', re.I | re.M)
 _GRID = re.compile(r"Min: *\[(.*?)\] *Max: *\[(.*?)\] *Grid Size: *\[(.*?)\]", re.I)
 _LENGTH = re.compile(r"([-+]?[\d.]+(?:e[-+]?\d+)?)([a-z]*)", re.I)
 _UNIT = re.compile(r'Unit: *"?(\w+)', re.I)
 _VECTOR = re.compile(r"(?:Smooth\()?<([EH])x,\1y,\1z>\)?")
+_COMPONENT = re.compile(r"(?:Smooth\()?(?:([EH])_?([xyz])|Scalar([XYZ])\((?:Smooth\()?<([EH])x,\4y,\4z>)\)*")
+_FRAME = re.compile(r'\bCS: *(?:"([^"\n]*)"|(\S+))', re.I)
+_ENTRY = re.compile(r'\w[\w ]*: *(?:"[^"\n]*"|\[[^\]\n]*\]|\S+)')
 _CARTESIAN = "export the field on a Cartesian grid"
 
 
 def recognises(head: str) -> bool:
-    return bool(_TITLE.search("\n".join(head[:5000].splitlines()[:10])))
+    title = _TITLE.search("\n".join(head[:5000].splitlines()[:10]))
+    return bool(title and (title[2] or title[3]))
 
 
 def _grid(header: str) -> np.ndarray | None:
@@ -38,6 +43,11 @@ def _grid(header: str) -> np.ndarray | None:
     return np.reshape([size * LENGTH_UNITS.get(unit, 0) for size, unit in lengths], (3, 3))
 
 
+def _counts(grid: np.ndarray) -> np.ndarray:
+    low, high, step = grid
+    return np.asarray(np.floor((high - low) / np.where(step > 0, step, np.inf) + 1e-6) + 1)
+
+
 def _in_metres(positions: np.ndarray, header: str, options: ImportOptions, notices: list[str]) -> np.ndarray:
     """Under a grid's header the rows may be in another unit than the header's, so its corners settle it."""
     if (grid := _grid(header)) is None:
@@ -47,11 +57,53 @@ def _in_metres(positions: np.ndarray, header: str, options: ImportOptions, notic
     for unit, factor in LENGTH_UNITS.items():
         first, last = positions.min(axis=0) * factor, positions.max(axis=0) * factor
         if (np.abs(first - low) <= slack).all() and (np.abs(last - high) <= step + slack).all():
-            count = np.prod(np.floor((high - low) / np.where(step > 0, step, np.inf) + 1e-6) + 1)
+            count = np.prod(_counts(grid))
             if len(positions) < count:
                 notices.append(f"The header's grid has {count:.0f} points, and the file holds {len(positions)}.")
             return positions * readings.metres(unit, options)
     raise InputError(f"the rows do not span the header's grid in any unit of length; {REMEDY}")
+
+
+def _header_notices(header: str) -> list[str]:
+    notices = []
+    if (found := _FRAME.search(header)) and (frame := found[1] or found[2] or "Global").lower() != "global":
+        notices.append(
+            f"The positions and components are in the coordinate system {frame[:60]}, which the file does not define. "
+            "The result is in that frame, and so must be any support or other scan."
+        )
+    for known in _GRID, _FRAME, re.compile(r'Unit: *"?\w+"?|Grid Output', re.I):
+        header = known.sub("\n", header)
+    return notices + ignored.header(_ENTRY.findall(header[:5000]))
+
+
+def _samples(
+    text: str, title: re.Match[str], width: int, options: ImportOptions, notices: list[str]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The positions in metres, and the `width` parts. Rows with no points follow the header's grid, z fastest."""
+    header, start = text[: title.start()], title.end()
+    # A point in metal may have fewer Nan than there are parts.
+    text = text[:start] + re.sub(r"(?im)(?:(?:^|[ \t]+)-?nan)+[ \t]*$", " nan" * width, text[start:])
+    first = re.search(r"(?im)^(?!.*nan).*\d.*", text[start:])
+    if first is None or numbers_in(first[0], width) is None:
+        rows = parse_rows(text, start, columns=3 + width, needed=3, blank="nan")
+        return _in_metres(rows[:, :3], header, options, notices), rows[:, 3:]
+    if (grid := _grid(header)) is None:
+        raise InputError("the rows have no points, and the header has no grid; export the field with its points")
+    if options.length_unit:
+        raise InputError("the header's grid states its units; leave out --length-unit")
+    counts = _counts(grid).clip(min=0)
+    rows = parse_rows(text, start, columns=width, count=float(np.prod(counts)), needed=0, blank="nan")
+    return grid[0] + grid[2] * np.indices(tuple(counts.astype(int))).reshape(3, -1).T, rows
+
+
+def _component(quantity: str, options: ImportOptions) -> tuple[str, bool]:
+    """Its name, and whether the file states it."""
+    if not (found := _COMPONENT.fullmatch(quantity)):
+        return readings.given_component(options), False
+    name = (found[1] or found[4]) + (found[2] or found[3]).lower()
+    if options.components and list(options.components) != [name]:
+        raise InputError(f"the file states that it holds {name}; leave out --component")
+    return name, True
 
 
 def read(path: Path, options: ImportOptions) -> Readings:
@@ -61,20 +113,18 @@ def read(path: Path, options: ImportOptions) -> Readings:
         raise InputError(NO_PHASE)
     if title[1] and re.sub(r"\W", "", title[1].lower()) != "xyz":
         raise InputError(f"the positions are {title[1].strip(', ')}; {_CARTESIAN}")
-    is_vector, vector = title[3].lower() == "vector", _VECTOR.fullmatch(title[4].replace(" ", ""))
+    quantity = title[4].replace(" ", "")
+    vector = _VECTOR.fullmatch(quantity)
+    is_vector = vector is not None or (title[3] or "").lower() == "vector"
     if is_vector and vector is None:
         raise InputError(f"the file holds {title[4][:60]!r}; export the plain complex vector E or H")
-    # A point in metal may have fewer Nan than there are parts.
-    width = 6 if is_vector else 2
-    rows_text = re.sub(r"(?i)(?:[ \t]+-?nan)+[ \t]*$", " nan" * width, text[title.end() :], flags=re.M)
-    rows = parse_rows(text[: title.end()] + rows_text, title.end(), columns=3 + width, needed=3, blank="nan")
-    notices: list[str] = []
-    positions = _in_metres(rows[:, :3], text[: title.start()], options, notices)
-    values, hertz = np.ascontiguousarray(rows[:, 3:]).view(complex), given_frequencies(1, options.frequency)[0]
+    notices = _header_notices(text[: title.start()])
+    positions, parts = _samples(text, title, 6 if is_vector else 2, options, notices)
+    values, hertz = np.ascontiguousarray(parts).view(complex), given_frequencies(1, options.frequency)[0]
     if vector is not None:
         readings.refuse_component(options)
-        channels = readings.cartesian(vector[1], positions, hertz, values)
+        channels, scale_known = readings.cartesian(vector[1], positions, hertz, values), True
     else:
-        name = readings.given_component(options)
+        name, scale_known = _component(quantity, options)
         channels = [Channel(name, positions, Points.cartesian(*positions.T).axes(name[1:]), hertz, values[:, 0])]
-    return Readings("HFSS field (.fld)", channels, notices, (), is_vector, {"convention": "engineering"})
+    return Readings("HFSS field (.fld)", channels, notices, (), scale_known, {"convention": "engineering"})

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from mcviewer.data.import_options import ImportOptions
+from mcviewer.io import ignored
 from mcviewer.io.rows.columns import LOWEST_PLAIN_HERTZ
 from mcviewer.io.scans import readings
 from mcviewer.io.scans.frames import Points
@@ -18,6 +19,8 @@ _COLUMNS = re.compile(r"X ?\((\w+)\)\W+Y ?\(\1\)\W+Z ?\(\1\)\W+MEASURE ?\(REAL\)
 _FREQUENCIES = re.compile(r"^\W*Frequency\W+X\W+Y\W+Z\b[ \t\"]*[,;]?(.*)", re.I | re.M)
 _LABEL = re.compile(r"^[ \t\"]*Point +\d+[ \t\"]*[,;]?", re.I | re.M)
 _DISTANCE = re.compile(r"Distance AUT/Robot \(mm\)\W*?(\d+(?:\.\d+)?)", re.I)
+_MULTIPLIER = re.compile(r"FREQ\. MULTIPLIER: *True", re.I)
+_POLARIZATION = re.compile(r"AUT POLARIZATION: *(\w+)", re.I)
 _COUNTS = re.compile(r"Points \(x\): *(\d+)\W+Points \(y\): *(\d+)", re.I)
 
 
@@ -41,8 +44,13 @@ def read(path: Path, options: ImportOptions) -> Readings:
     notices = []
     if (counts := _COUNTS.search(text)) and len(rows) % max(1, int(counts[1]) * int(counts[2])):
         notices.append(f"The header plans planes of {counts[1]} × {counts[2]} points, and the file holds {len(rows)}.")
+    notices += ignored.header(_MULTIPLIER.findall(text, 0, start))
     channels = [Channel(name, points.positions, axes, one, values[:, n]) for n, one in enumerate(hertz[::2])]
     assumptions, face = [f"the field is {name}, as given", "positions are as listed, in the scanner's own frame"], None
+    if polarization := _POLARIZATION.search(text, 0, start):
+        assumptions.append(
+            f"the header's {polarization[1][:20].lower()} polarization is ignored, since it names no axis"
+        )
     if (distance := _DISTANCE.search(text)) and (millimetres := float(distance[1])):
         # The scanner starts at z = 0, and moves away from the antenna.
         face = Plane(2, -millimetres / 1e3)

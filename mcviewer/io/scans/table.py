@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from mcviewer.data.import_options import ImportOptions
+from mcviewer.io import ignored
 from mcviewer.io.containers import arrays
 from mcviewer.io.rows import facts, statements
 from mcviewer.io.rows.columns import LOWEST_PLAIN_HERTZ
@@ -110,9 +111,8 @@ def read(path: Path, layout: Layout, options: ImportOptions) -> Readings:
     scan = replace(scan, notices=(*notices, *scan.notices))
     if has_pairs:
         scan = replace(scan, assumptions=(*scan.assumptions, "each pair of columns is a real and an imaginary part"))
-    if unused:
-        listed = unused if len(unused) <= 12 else [*unused[:12], "…"]
-        scan = replace(scan, notices=(*scan.notices, f"Columns not used: {', '.join(listed)}."))
+    left = *ignored.notices("Columns", unused), *statements.unused_remarks(layout.facts)
+    scan = replace(scan, notices=(*scan.notices, *left))
     if any(map(_CST.fullmatch, chosen)):
         return replace(scan, format="CST field export", stated={"convention": "engineering"} | stated)
     return replace(scan, stated=stated)

@@ -7,7 +7,8 @@ import numpy as np
 
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.units import LIGHT_SPEED
-from mcviewer.io.vendors import bases
+from mcviewer.io import ignored
+from mcviewer.io.vendors import bases, signs
 from mcviewer.io.vendors.cst_headings import EXPORT, Headings, headings_of
 from mcviewer.io.vendors.half_space import without_empty_half
 from mcviewer.io.vendors.number_rows import REMEDY, parse_rows, read_text
@@ -67,11 +68,16 @@ def read(path: Path, options: ImportOptions) -> Pattern:
             "The file does not store the slant angle of Copol and Cross. It is taken as 0, with Copol along y at "
             f"θ = 0; if it was not, {EXPORT}."
         )
+    field = choice.field
+    if headings.grid not in ("elev", "alpha"):
+        field, doubts = signs.continuous(rows[:, 0], directions, field)
+        notices += doubts
+    notices += ignored.remarks(text[: found.start()].splitlines())
     pattern = Pattern(
         "CST ASCII export",
         directions,
         np.full(len(rows), hertz),
-        choice.field,
+        field,
         (*notices, *choice.notices),
         tuple(assumptions),
         headings.mode.scale_known,

@@ -8,7 +8,7 @@ import numpy as np
 
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.units import LIGHT_SPEED
-from mcviewer.io.vendors import bases
+from mcviewer.io.vendors import bases, signs
 from mcviewer.io.vendors.half_space import without_empty_half
 from mcviewer.io.vendors.line_cursor import LineCursor
 from mcviewer.io.vendors.number_rows import REMEDY, numbers_in, read_text
@@ -52,13 +52,15 @@ def read(path: Path, options: ImportOptions) -> Pattern:
     basis = bases.spherical(rows[:, 1], rows[:, 0])
     field = basis.field(*np.ascontiguousarray(rows[:, 2:]).view(complex).T)
     hertz = np.repeat(frequencies, sizes)
-    choice = bases.choose_reading(basis.directions, {"θ and φ components": field}, hertz)
+    field, doubts = signs.continuous(rows[:, 1], basis.directions, field, hertz)
+    choice = bases.choose_reading(basis.directions, {"θ and φ components": np.nan_to_num(field)}, hertz)
     blocks = np.split(rows, np.cumsum(sizes)[:-1])
     in_volts = all(_carries(block, power) for block, power in zip(blocks, watts, strict=True))
     scale = "peak rE in volts, which carries the header's radiated power"
     if not in_volts:
         scale = "rE taken as volts, though the header has no radiated power that confirms it"
-    pattern = Pattern("CST farfield source", basis.directions, hertz, field, tuple(choice.notices), (scale,), in_volts)
+    notices = *doubts, *choice.notices
+    pattern = Pattern("CST farfield source", basis.directions, hertz, field, notices, (scale,), in_volts)
     return _in_global_frame(without_empty_half(pattern), position, axes)
 
 

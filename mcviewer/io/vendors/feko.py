@@ -8,17 +8,28 @@ from pathlib import Path
 import numpy as np
 
 from mcviewer.data.import_options import ImportOptions
-from mcviewer.data.units import LIGHT_SPEED
+from mcviewer.data.units import LENGTH_UNITS, LIGHT_SPEED
+from mcviewer.io import ignored
 from mcviewer.io.rows.samples import NO_PHASE
+from mcviewer.io.scans.headings import length_unit_in
+from mcviewer.io.tables.headers import FIELD_UNITS, unit_in
 from mcviewer.io.vendors.bases import spherical
 from mcviewer.io.vendors.half_space import without_empty_half
 from mcviewer.io.vendors.number_rows import REMEDY, line_number, numbers_in, parse_rows, read_text
 from mcviewer.io.vendors.pattern import Pattern, choose_part
+from mcviewer.io.vendors.signs import continuous
 from mcviewer.solver.errors import InputError
 
 _FILE_TYPE = re.compile(r"(?:^|\r)[ \t]*## *File Type *:\s*Far[ -]?field", re.IGNORECASE | re.MULTILINE)
 _HEADER = re.compile(r'(?:\s*(?:#|"[A-Za-z]).*)+\s*?(?:\n|\Z)')
 _ENTRY = re.compile(r'^[ \t]*#(?!#)([^:"\n]+):(.*)', re.MULTILINE)
+_FILE_ENTRY = re.compile(r'^[ \t]*##([^:"\n]+):(.*)', re.MULTILINE)
+SPATIAL_UNITS, RESULT_UNITS = "spatial units", "result units"
+# The keys that are used, or that cannot change what the numbers mean.
+_KNOWN_KEY = re.compile(
+    r"file (type|format)|source|date|frequency|coordinate system|origin|[uv]-vector|no\. of (\w+ samples|header lines)|"
+    r"result type|(spatial|result) units|excluded faces key|efficiency"
+)
 _FIELD_COLUMNS = ["re(etheta)", "im(etheta)", "re(ephi)", "im(ephi)"]
 INCIDENCE = "incident wave direction"
 # The keys that tell one source or request from another.
@@ -55,6 +66,24 @@ class Block:
     @property
     def hertz(self) -> float:
         return self.numbers("frequency", 1)[0]
+
+    @property
+    def spatial_units(self) -> tuple[str, float]:
+        """The unit of length, and that of angles in degrees."""
+        units = {length_unit_in(word) for word in re.findall(r"[^\s,;()\[\]\"]+", self.entries.get(SPATIAL_UNITS, ""))}
+        lengths = units - {"deg", "°", "rad"}
+        if len(lengths) > 1 or not lengths <= LENGTH_UNITS.keys():
+            stated = self.entries[SPATIAL_UNITS][:40]
+            raise InputError(f"the Spatial Units are {stated!r}; convert them to one of {', '.join(LENGTH_UNITS)}")
+        return min(lengths, default="m"), 180 / np.pi if "rad" in units else 1.0
+
+    def result_factor(self, *usual: str) -> float:
+        """From the values to one of the `usual` units."""
+        stated = self.entries.get(RESULT_UNITS) or usual[0]
+        unit = unit_in(stated.strip('"'))
+        if unit not in FIELD_UNITS or not unit.endswith(tuple(map(str.lower, usual))):
+            raise InputError(f"the Result Units are {stated[:40]!r}; export the field in {usual[0]}")
+        return FIELD_UNITS[unit]
 
     @property
     def is_cartesian(self) -> bool:
@@ -99,11 +128,12 @@ def read(path: Path, options: ImportOptions) -> Pattern:
     # A cut at the file's end may have taken frequencies from any request.
     if blocks[-1] is not chosen[-1]:
         _rows(blocks[-1])
-    samples = [_samples(block) for block in chosen]
+    notices = unused_entries(chosen)
+    samples = [_samples(block, notices) for block in chosen]
     directions, field = (np.concatenate(part) for part in zip(*samples, strict=True))
     hertz = np.repeat([block.hertz for block in chosen], [len(sample[0]) for sample in samples])
 
-    notices, assumptions = [], ["peak rE in volts, for exp(+jωt)"]
+    notices, assumptions = list(dict.fromkeys(notices)), ["peak rE in volts, for exp(+jωt)"]
     if INCIDENCE in chosen[0].entries:
         notices.append("This is the field scattered from an incident wave, so the current is the induced one.")
     if any(key in chosen[0].entries for key in FRAME):
@@ -117,13 +147,28 @@ def read(path: Path, options: ImportOptions) -> Pattern:
     )
 
 
+def _entries(pattern: re.Pattern[str], header: str) -> dict[str, str]:
+    return {" ".join(key.lower().split()): value.strip() for key, value in pattern.findall(header)}
+
+
+def unused_entries(blocks: list[Block]) -> list[str]:
+    """A notice of the keys that are not known."""
+    entries = _entries(_FILE_ENTRY, blocks[0].text[: blocks[0].start])
+    for block in blocks:
+        entries |= block.entries
+    unknown = [key for key in entries if not _KNOWN_KEY.fullmatch(key) and not _NAMING_KEY.search(key)]
+    return ignored.header(f"{key.title()}: {entries[key]}" for key in unknown)
+
+
 def blocks_of(text: str) -> list[Block]:
-    blocks = []
+    blocks, shared = [], dict[str, str]()
     position = text.index("#") if "#" in text else len(text)
     while header := _HEADER.match(text, position):
         found = text.find("#", header.end())
         position = len(text) if found < 0 else found
-        entries = {" ".join(key.lower().split()): value.strip() for key, value in _ENTRY.findall(header[0])}
+        stated = _entries(_FILE_ENTRY, header[0])
+        shared |= {key: stated[key] for key in (SPATIAL_UNITS, RESULT_UNITS, *FRAME) if key in stated}
+        entries = shared | _entries(_ENTRY, header[0])
         titles = next((line for line in header[0].lower().split("\n") if re.match(r'[#\s]*"', line)), "")
         headings = [heading.replace(" ", "") for heading in re.findall(r'"([^"]*)"', titles)]
         blocks.append(Block(text, entries, headings, header.end(), position))
@@ -167,7 +212,7 @@ def _rows(block: Block) -> np.ndarray:
     return rows[:, places]
 
 
-def _samples(block: Block) -> tuple[np.ndarray, np.ndarray]:
+def _samples(block: Block, notices: list[str]) -> tuple[np.ndarray, np.ndarray]:
     """The directions and the field in the global frame."""
     rows = _rows(block)
     if block.is_cartesian:
@@ -177,8 +222,12 @@ def _samples(block: Block) -> tuple[np.ndarray, np.ndarray]:
         u, v = rows[:, :2].T + 0.0
         basis = spherical(np.degrees(np.arcsin(np.hypot(u, v).clip(max=1))), np.degrees(np.arctan2(v, u)))
     else:
+        rows[:, :2] *= block.spatial_units[1]
         basis = spherical(rows[:, 0], rows[:, 1])
-    field = basis.field(*np.ascontiguousarray(rows[:, 2:]).view(complex).T)
+    field = basis.field(*np.ascontiguousarray(rows[:, 2:]).view(complex).T) * block.result_factor("V", "V/m")
+    if not block.is_cartesian:
+        field, doubts = continuous(rows[:, 0], basis.directions, field)
+        notices += doubts
     if not any(key in block.entries for key in FRAME):
         return basis.directions, field
     origin, axes = frame(block)
@@ -188,7 +237,7 @@ def _samples(block: Block) -> tuple[np.ndarray, np.ndarray]:
 
 
 def frame(block: Block) -> tuple[np.ndarray, np.ndarray]:
-    """The request's origin, and its three axes as rows."""
+    """The request's origin in metres, and its three axes as rows."""
     vectors = np.array(
         [block.numbers(key, 3) if key in block.entries else usual for key, usual in FRAME.items()], float
     )
@@ -200,4 +249,4 @@ def frame(block: Block) -> tuple[np.ndarray, np.ndarray]:
         raise block.error("has U and V vectors that are not at right angles")
     normal = np.cross(u, v)
     axes = np.array([u, np.cross(normal, u), normal])
-    return origin, axes / np.linalg.norm(axes, axis=1, keepdims=True)
+    return origin * LENGTH_UNITS[block.spatial_units[0]], axes / np.linalg.norm(axes, axis=1, keepdims=True)

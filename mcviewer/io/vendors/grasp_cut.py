@@ -1,6 +1,7 @@
-"""TICRA GRASP's cuts (.cut): polar or conical, in one set for each frequency, which the file does not state."""
+"""TICRA GRASP's cuts (.cut): polar or conical, in one set for each frequency, which only titles can state."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from mcviewer.data.import_options import ImportOptions
 from mcviewer.io.vendors import grasp_fields
 from mcviewer.io.vendors.line_cursor import LineCursor
 from mcviewer.io.vendors.number_rows import REMEDY, numbers_in, read_text
-from mcviewer.io.vendors.pattern import Pattern, choose_part, given_frequencies
+from mcviewer.io.vendors.pattern import Pattern, choose_part, frequency_in, given_frequencies
 from mcviewer.solver.errors import InputError
 
 # The values of ICUT.
@@ -27,6 +28,7 @@ class Cut:
     components: int
     shape: int
     columns: int
+    hertz: float | None = field(default=None, compare=False)
 
     def angles(self) -> np.ndarray:
         """θ and φ (2, count)."""
@@ -61,19 +63,23 @@ def read(path: Path, options: ImportOptions) -> Pattern:
     angles = np.concatenate([by_cut[cut] for cuts in sets for cut in cuts], axis=1)
     grasp_fields.check_angles(angles)
     numbers = np.repeat(np.arange(len(sets)), [sum(cut.count for cut in cuts) for cuts in sets])
-    assumptions = []
     if options.part is not None:
-        kept = numbers == choose_part([f"set {place + 1}" for place in range(len(sets))], options.part)
-        angles, rows = angles[:, kept], rows[kept]
-        hertz = np.repeat(given_frequencies(1, options.frequency), len(rows))
-    else:
-        hertz = given_frequencies(len(sets), options.frequency)[numbers]
-        if len(set(options.frequency)) < len(sets):
-            raise InputError("a frequency is given twice; if the sets of cuts are beams, choose one with --part")
-        if len(sets) > 1:
-            assumptions.append("a repeated fixed angle starts the next frequency")
+        chosen = choose_part([f"set {place + 1}" for place in range(len(sets))], options.part)
+        kept = numbers == chosen
+        sets, angles, rows, numbers = [sets[chosen]], angles[:, kept], rows[kept], numbers[kept] - chosen
+    stated = [cuts[0].hertz for cuts in sets if cuts[0].hertz]
+    hertz = given_frequencies(len(sets), options.frequency or (stated if len(stated) == len(sets) else ()))
+    if len(set(hertz)) < len(sets):
+        raise InputError("a frequency is given twice; if the sets of cuts are beams, choose one with --part")
+    assumptions = ["a repeated fixed angle starts the next frequency"] if len(sets) > 1 else []
     rules = grasp_fields.AS_LISTED, grasp_fields.SIGNED, grasp_fields.FOLDED
-    return grasp_fields.pattern_of("GRASP cuts", sets[0][0].components, angles, hertz, rows, assumptions, rules)
+    kind = sets[0][0].components
+    pattern = grasp_fields.pattern_of("GRASP cuts", kind, angles, hertz[numbers], rows, assumptions, rules)
+    for cuts, given in zip(sets, hertz, strict=True):
+        if (titled := cuts[0].hertz) and not np.isclose(titled, given, rtol=1e-3):
+            notice = f"A title states {titled / 1e9:g} GHz, which is ignored for the given {given / 1e9:g} GHz."
+            return replace(pattern, notices=(*pattern.notices, notice))
+    return pattern
 
 
 def _cuts(lines: LineCursor) -> list[Cut]:
@@ -82,7 +88,7 @@ def _cuts(lines: LineCursor) -> list[Cut]:
     # Each set repeats the same titles and headers.
     known: dict[str, Cut | None] = {}
     while lines.left or not cuts:
-        cut = None
+        cut, hertz = None, None
         while cut is None:
             line = lines.line(f"the header of cut {len(cuts) + 1}")
             if line not in known:
@@ -90,14 +96,16 @@ def _cuts(lines: LineCursor) -> list[Cut]:
                 if known[line] is None and len(numbers_in(line) or ()) > 3:
                     cause = "" if lines.left else ": the file is cut short"
                     raise InputError(f"line {lines.number} is neither a cut's title nor its header{cause}; {REMEDY}")
-            cut = known[line]
+            if (cut := known[line]) is None:
+                with suppress(InputError):
+                    hertz = frequency_in(line[:500]) or hertz
         grasp_fields.check_components(cut.components, cut.columns)
         if cut.shape not in (POLAR, CONICAL) or cut.count < 1 or (cut.step == 0 and cut.count > 1):
             raise InputError(f"line {lines.number} describes no polar or conical cut; {REMEDY}")
         if cuts and cut.components != cuts[0].components:
             raise InputError(f"the kind of components changes at line {lines.number}; export each kind to its own file")
         lines.mark_rows(cut.count)
-        cuts.append(cut)
+        cuts.append(replace(cut, hertz=hertz))
     return cuts
 
 
@@ -105,7 +113,8 @@ def _sets(cuts: list[Cut]) -> list[list[Cut]]:
     sets: list[list[Cut]] = [[]]
     seen: set[tuple[int, float]] = set()
     for cut in cuts:
-        if (cut.shape, cut.fixed) in seen:
+        is_retuned = bool(sets[-1] and sets[-1][0].hertz) and cut.hertz not in (None, sets[-1][0].hertz)
+        if (cut.shape, cut.fixed) in seen or is_retuned:
             sets.append([])
             seen.clear()
         seen.add((cut.shape, cut.fixed))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcviewer.io.vendors import bases
+from mcviewer.io.vendors import bases, signs
 from mcviewer.io.vendors.half_space import without_empty_half
 from mcviewer.io.vendors.number_rows import REMEDY
 from mcviewer.io.vendors.pattern import Pattern
@@ -137,4 +137,6 @@ def pattern_of(
         assumed.append("rows at a pole are left out where their basis cannot be told")
     if not kept.any():
         raise InputError("no point has a direction and a basis; export more than a pole")
-    return without_empty_half(Pattern(name, directions[kept], hertz[kept], field[kept], notices, tuple(assumed), False))
+    field, doubts = signs.continuous(angles[0, kept], directions[kept], field[kept], hertz[kept])
+    notices += tuple(doubts)
+    return without_empty_half(Pattern(name, directions[kept], hertz[kept], field, notices, tuple(assumed), False))

@@ -8,6 +8,7 @@ import numpy as np
 
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.units import LENGTH_UNITS, LIGHT_SPEED
+from mcviewer.io import ignored
 from mcviewer.io.scans import grasp as planar
 from mcviewer.io.scans.readings import NEAR, Readings
 from mcviewer.io.vendors import bases, grasp_fields
@@ -22,6 +23,7 @@ _START_OF_DATA = re.compile(r"^ *\+{4}.*\n\s*\d+ *\n\s*(?:-?\d+[ \t,]+){3}\d+\s"
 _TITLE = re.compile(r"\s*VERSION: *TICRA-EM-FIELD")
 _LIST = re.compile(r"^ *(?:FREQUENC(?:IES|Y)|WAVELENGTHS?) *\[(.*?)\] *:([-+.,\dED\s]*)$", re.MULTILINE | re.IGNORECASE)
 _OLDER_LIST = re.compile(r"^ *(?:FREQUENCY|WAVELENGTHS?) *:(.*(?:\n[ \t]+\d.*)*)", re.MULTILINE | re.IGNORECASE)
+_OTHER_ENTRY = re.compile(r"^ *(?!VERSION|FREQUENC|WAVELENGTH|\w*NAME)[A-Z][A-Z_ ]*(?:\[.*\] *)?:.*", re.MULTILINE)
 _QUANTITY = re.compile(r"(?<![\w.])(\d+\.?\d*(?:E[-+]?\d+)?) *([kMGT]?Hz|[cmu]?m\b)", re.IGNORECASE)
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 # The values of IGRID. The rest that are read are kinds of azimuth and elevation.
@@ -56,12 +58,14 @@ def read(path: Path, options: ImportOptions) -> Pattern | Readings:
     sets = [_points(lines, centre, f"set {place} of {count}") for place, centre in enumerate(centres, 1)]
     rows = lines.rows(2 * columns)
     points = np.concatenate(sets, axis=1)
-    grasp_fields.check_angles(points)
+    if not is_near:
+        grasp_fields.check_angles(points)
 
     hertz = np.repeat(_set_frequencies(text[: end.start()], count, options), [part.shape[1] for part in sets])
+    unused = ignored.header(_OTHER_ENTRY.findall(text[: end.start()]))
     if is_near:
         chosen = ~np.isnan(hertz)
-        return planar.readings_of(points[:, chosen], hertz[chosen], rows[chosen], options)
+        return replace(planar.readings_of(points[:, chosen], hertz[chosen], rows[chosen], options), notices=unused)
     angles, defined = _angles(grid, kind, *points)
     assumptions = []
     if not defined.all():
@@ -72,13 +76,15 @@ def read(path: Path, options: ImportOptions) -> Pattern | Readings:
     if not kept.any():
         raise InputError("no point of the grid has a direction and a basis; export a theta_phi grid")
     rules = (FOLDED, SIGNED) if grid == THETA_PHI else (AS_LISTED,)
-    return grasp_fields.pattern_of("GRASP grid", kind, angles[:, kept], hertz[kept], rows[kept], assumptions, rules)
+    pattern = grasp_fields.pattern_of("GRASP grid", kind, angles[:, kept], hertz[kept], rows[kept], assumptions, rules)
+    return replace(pattern, notices=(*pattern.notices, *unused))
 
 
 def _points(lines: LineCursor, centre: list[int], name: str) -> np.ndarray:
     """X and Y (2, M) of one set. Its rows are marked."""
     limits = np.reshape(lines.numbers(4, f"the limits of {name}"), (2, 2))
-    grasp_fields.check_angles(limits)
+    if np.abs(limits).max() > 1e100:
+        raise InputError(f"line {lines.number} has impossible values for the limits of {name}; {REMEDY}")
     width, height, is_ragged = lines.integers(3, f"NX, NY and KLIMIT of {name}", least=0)
     if not width or not height or is_ragged > 1:
         raise InputError(f"line {lines.number} has impossible values for NX, NY and KLIMIT; {REMEDY}")

@@ -12,11 +12,10 @@ import numpy as np
 
 from mcviewer.data import memory
 from mcviewer.data.import_options import ImportOptions
-from mcviewer.data.units import read_frequency
 from mcviewer.io.vendors import bases
 from mcviewer.io.vendors.line_cursor import LineCursor
 from mcviewer.io.vendors.number_rows import REMEDY, numbers_in, read_text
-from mcviewer.io.vendors.pattern import Pattern, choose_part, given_frequencies
+from mcviewer.io.vendors.pattern import Pattern, choose_part, frequency_in, given_frequencies
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.model import sphere
 from mcviewer.solver.model.surroundings import FREE_SPACE_IMPEDANCE
@@ -31,8 +30,6 @@ TAIL = 1e-6
 # The lines of free text before a partition's counts, and after them.
 TITLES, REMARKS = 4, 5
 _NAME = re.compile(r"\bSWE|Q-coefficients|spherical wave", re.I)
-_NUMBER = r"(\d*[.,]?\d+\.?(?:[ed][-+]?\d+)?)"
-_FREQUENCY = re.compile(rf"\bfreq\w*\.?\s*(?:[\[(]([kmgt]?hz)[\])])?[\s:=]*{_NUMBER}\s*([kmgt]?hz)?", re.I)
 
 
 @dataclass(frozen=True)
@@ -43,14 +40,7 @@ class Partition:
 
     @property
     def hertz(self) -> float | None:
-        """A number with no unit could be in Hz or GHz, and does not count."""
-        for before, number, after in _FREQUENCY.findall(self.text):
-            if before or after:
-                try:
-                    return read_frequency(number.lower().replace(",", ".").replace("d", "e") + (before or after))
-                except ValueError:
-                    raise InputError(f"a title has {number[:30]!r} where a frequency belongs; {REMEDY}") from None
-        return None
+        return frequency_in(self.text)
 
 
 def places(degree: int, order: int, m: int) -> tuple[np.ndarray, np.ndarray]:

@@ -11,6 +11,7 @@ from mcviewer.io.vendors.bases import Basis, choose_reading, spherical
 from mcviewer.io.vendors.half_space import without_empty_half
 from mcviewer.io.vendors.number_rows import REMEDY, line_number, numbers_in, parse_rows, read_text
 from mcviewer.io.vendors.pattern import Pattern, choose_part, given_frequencies
+from mcviewer.io.vendors.signs import continuous
 from mcviewer.solver.errors import InputError
 
 _RANGES = re.compile(r"\s*(\S[^\r\n]*)[\r\n]\s*(\S[^\r\n]*)(?:[\r\n]\s*|\Z)")
@@ -50,13 +51,15 @@ def read(path: Path, options: ImportOptions) -> Pattern:
     theta, phi = (grid.ravel() for grid in np.meshgrid(*axes, indexing="ij"))
     basis = spherical(theta, phi)
     field, notices, assumptions = _field(basis, theta, rows.view(complex).reshape(len(rows), *map(len, axes), 2))
+    directions, blocks = np.tile(basis.directions, (len(hertz), 1)), np.repeat(hertz, len(theta))
+    field, doubts = continuous(np.tile(theta, len(hertz)), directions, field.reshape(-1, 3), blocks)
     return without_empty_half(
         Pattern(
             "HFSS far field (.ffd)",
-            np.tile(basis.directions, (len(hertz), 1)),
-            np.repeat(hertz, len(theta)),
-            field.reshape(-1, 3),
-            notices,
+            directions,
+            blocks,
+            field,
+            (*notices, *doubts),
             ("peak rE in volts, for exp(+jωt)", "axes and origin are those of the far-field sphere", *assumptions),
         )
     )

@@ -2,12 +2,14 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from mcviewer.data.import_options import ImportOptions
+from mcviewer.io import ignored
 from mcviewer.io.rows.settings import settings_among
 from mcviewer.io.tables.headers import role_of
 from mcviewer.io.text import decode
@@ -18,6 +20,7 @@ from mcviewer.io.vendors.hfss_headings import AXES, Trace, axis_factor, is_trace
 from mcviewer.io.vendors.number_rows import REMEDY, parse_rows, plain_ends
 from mcviewer.io.vendors.pattern import Pattern, choose_part, given_frequencies
 from mcviewer.io.vendors.resaved import cells_of
+from mcviewer.io.vendors.signs import continuous
 from mcviewer.solver.errors import InputError
 
 MOST_TITLE_LINES = 20
@@ -98,7 +101,8 @@ def read(path: Path, options: ImportOptions) -> Pattern:
     _check_whole(rows, sweeps, words)
 
     variations = _usable(_variations(traces), rows)
-    settings = _settings(rows, _variables(rows, headings, sweeps, list(traces)), words)
+    varied = _variables(rows, headings, sweeps, list(traces))
+    settings = _settings(rows, varied, words)
     parts = [(setting, variation) for setting in settings for variation in variations]
     names = [" ".join(filter(None, part)) or "first trace" for part in parts]
     setting, variation = parts[choose_part(names, options.part)]
@@ -108,7 +112,10 @@ def read(path: Path, options: ImportOptions) -> Pattern:
         for place, (name, unit) in sweeps.items()
         if name.lower() in AXES
     }
-    return without_empty_half(_pattern(rows, swept, variations[variation], options))
+    pattern = _pattern(rows, swept, variations[variation], options)
+    unused = [heading for place, heading in enumerate(headings) if place not in (*sweeps, *traces, *varied)]
+    notices = *pattern.notices, *ignored.notices("Columns", unused), *ignored.remarks(text[:start].splitlines()[:-1])
+    return without_empty_half(replace(pattern, notices=notices))
 
 
 def _rows(text: str, start: int, columns: int, sweeps: int, needed: int) -> np.ndarray:
@@ -220,12 +227,14 @@ def _pattern(rows: np.ndarray, swept: dict[str, np.ndarray], groups: Groups, opt
 
     values = np.concatenate([part.values for part in components], axis=1)
     directions, field, assumptions = field_of(components[0].names, values, theta, phi, hertz)
+    field, notices = continuous(theta, directions, field, hertz)
     doubts = sorted({part.doubt for part in components if part.doubt})
     return Pattern(
         "HFSS report (CSV)",
         directions,
         hertz,
         field,
+        tuple(notices),
         assumptions=(
             "peak rE, for exp(+jωt)",
             "axes and origin are those of the far-field sphere",

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from mcviewer.data.doubts import OTHER_GROUND
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.io.scans import nec as near_fields
 from mcviewer.io.scans.readings import NEAR, Readings, refuse_component
@@ -103,8 +104,9 @@ def _pattern(name: str, runs: list[Run], more_notices: list[str]) -> Pattern:
 
 def _scan(name: str, runs: list[Run]) -> Readings:
     groups = [near_fields.channels_of(group) for group in _by_frequency(runs).values()]
-    # A cliff or a screen on an RP card has no part in the near field.
-    unmodelled = unmodelled_ground([replace(run, tables=[]) for run in runs])
+    # The RP card's ground has no part in the near field.
+    runs = [replace(run, tables=[]) for run in runs]
+    unmodelled = unmodelled_ground(runs)
     notices = _notices(runs, unmodelled)
     antenna = _antenna(runs, lambda reference, place: near_fields.check_radiates(reference, groups[place]), notices)
     channels, stated = [channel for group in groups for channel in group], {"convention": "engineering"}
@@ -195,8 +197,8 @@ def _notices(runs: list[Run], unmodelled: str) -> list[str]:
     notices = []
     if unmodelled:
         notices.append(
-            f"The pattern was computed with {unmodelled}, which is not modelled. To go on all the same, choose a "
-            "ground (--ground)."
+            f"{OTHER_GROUND}: the field was computed with {unmodelled}. To go on all the same, choose a ground "
+            "(--ground)."
         )
     if runs[0].excitation.startswith("plane wave"):
         notices.append(f"This is the field scattered from a {runs[0].excitation}, so the current is the induced one.")

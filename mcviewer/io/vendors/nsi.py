@@ -8,6 +8,7 @@ import numpy as np
 
 from mcviewer.data.import_options import ImportOptions
 from mcviewer.data.units import HERTZ
+from mcviewer.io import ignored
 from mcviewer.io.rows.samples import NO_PHASE
 from mcviewer.io.vendors import nsi_field
 from mcviewer.io.vendors.number_rows import REMEDY, parse_rows, read_text
@@ -139,6 +140,8 @@ def _beam(text: str, principal: _Table, cross: _Table, hertz: float) -> Pattern:
     directions, field, notices, assumptions = nsi_field.field_of(setup, angles, *components)
     if rotation := sum(_values("Plot rotation *=#", display)):
         notices.append(f"The plot was rotated by {rotation:g}°, and the source is shown in those rotated axes.")
+    if any(_values("Ref location X,Y,Z:#[ a-z]*,#[ a-z]*,#", header)):
+        notices += ignored.header(re.findall("Ref location.*", header))
     scanned = _is_scanned(header, directions)
     if not scanned.any():
         raise InputError("the listing lies wholly outside the scanned range; export the angles that were measured")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcviewer.io.vendors.bases import Basis, choose_reading, ludwig_3, spherical
+from mcviewer.io.vendors.signs import continuous, settle_poles
 from mcviewer.solver.errors import InputError
 
 _REMEDY = "export it with the coordinate system Th-Phi, the polarization L2 Eth-Eph, a linear sense and Tau = 0"
@@ -14,8 +15,6 @@ _SIGNED = "a row at −θ is on the signed θ̂ and φ̂"
 _NEGATED = "X-pol negated"
 # A sine below this is a pole's, in angles that have three decimals.
 AT_POLE = 5e-6
-# A pole's sign is settled if its correlation with the nearest rows is this strong. No shift of the source gives −0.41.
-CONTINUOUS = 0.5
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ def field_of(
     for suffix in "", f", {_NEGATED}":
         for name, sign in signs.items():
             readings[name + suffix] = sign[:, None] * straight
-            kept[name + suffix] = _settle_poles(basis.directions, readings[name + suffix], at_pole)
+            kept[name + suffix] = settle_poles(basis.directions, readings[name + suffix], at_pole)
         choice = choose_reading(basis.directions, readings)
         if choice.fits or not sense.startswith("lin"):
             break
@@ -85,7 +84,8 @@ def field_of(
     rows = kept[choice.name]
     if not rows.all():
         assumptions.append("a pole left out, because its sign cannot be told")
-    return basis.directions[rows], choice.field[rows], notices, assumptions
+    field, doubts = continuous(theta[rows], basis.directions[rows], choice.field[rows])
+    return basis.directions[rows], field, notices + doubts, assumptions
 
 
 def _polar_angles(setup: Setup, grid: str, angles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -119,22 +119,3 @@ def _basis(setup: Setup, polarization: str, is_polar: bool, theta: np.ndarray, p
     if is_about_y:
         return Basis(directions, around, np.cross(directions, around))
     return Basis(directions, np.cross(around, directions), around)
-
-
-def _settle_poles(directions: np.ndarray, field: np.ndarray, at_pole: np.ndarray) -> np.ndarray:
-    """Give each row at a pole, in place, the sign that continues the nearest rows, and return which rows to keep.
-
-    A pole's rows agree among themselves with either sign, so the repeats cannot tell.
-    """
-    kept = np.ones(len(field), bool)
-    for height in directions[:, 2], -directions[:, 2]:
-        pole = at_pole & (height > 0)
-        if not pole.any() or at_pole.all():
-            continue
-        ring = ~at_pole & (height >= height[~at_pole].max() - 1e-9)
-        values, near = field[pole], field[ring]
-        scale = np.linalg.norm(values, axis=1) * np.linalg.norm(near) / np.sqrt(len(near))
-        overlap = (values.conj() @ near.mean(axis=0)).real
-        kept[pole] = np.abs(overlap) >= CONTINUOUS * scale
-        field[pole] = np.where(overlap[:, None] < 0, -values, values)
-    return kept

@@ -1,14 +1,20 @@
 """What a vendor's reader returns: the file's samples, in the units and the convention that engineers use."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from mcviewer.data.units import read_frequency
 from mcviewer.io.rows.samples import NO_FREQUENCY
+from mcviewer.io.vendors.number_rows import REMEDY
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.model.dipoles import Dipoles
 from mcviewer.solver.model.surroundings import Ground
+
+_NUMBER = r"(\d*[.,]?\d+\.?(?:[ed][-+]?\d+)?)"
+_FREQUENCY = re.compile(rf"\bfreq\w*\.?\s*(?:[\[(]([kmgt]?hz)[\])])?(?:[\s:=]|of\b)*{_NUMBER}\s*([kmgt]?hz)?", re.I)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +67,17 @@ class FrequencyNeeded(InputError):
     """The file states no frequency for its `count` far fields."""
 
     count = 1
+
+
+def frequency_in(title: str) -> float | None:
+    """The hertz that free text states. A number with no unit could be in Hz or GHz, and does not count."""
+    for before, number, after in _FREQUENCY.findall(title):
+        if before or after:
+            try:
+                return read_frequency(number.lower().replace(",", ".").replace("d", "e") + (before or after))
+            except ValueError:
+                raise InputError(f"a title has {number[:30]!r} where a frequency belongs; {REMEDY}") from None
+    return None
 
 
 def given_frequencies(count: int, given: Sequence[float]) -> np.ndarray:

@@ -37,11 +37,15 @@ class Structure:
 
 @dataclass(frozen=True)
 class Table:
-    """A pattern's text, and the numbers of the RP card that asked for it, if one did."""
+    """A pattern's text, and the numbers of the RP card that asked for it, if one did.
+
+    `cliff` is the second medium's permittivity and conductivity, its distance and its depth.
+    """
 
     headings: str
     rows: str
     card: tuple[float, ...]
+    cliff: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -122,6 +126,7 @@ class _Reader:
         self.cards: dict[str, tuple[tuple[float, ...], ...]] = {}
         self.last_group = ""
         self.pattern_card: tuple[float, ...] = ()
+        self.cliff: tuple[float, ...] = ()
         self.near_cards: dict[str, tuple[float, ...]] = {}
         self.hertz: float | None = None
         self.environment = self.incidence = ""
@@ -163,7 +168,7 @@ class _Reader:
         if section.count(_PATTERN_HEADING) > 1 or not (rows or average_only or "GROUND" in self.environment):
             raise InputError(f"a pattern's headings are damaged, or it has no rows; {REMEDY}")
         if rows:
-            self._current_run().tables.append(Table(headings, rows, self.pattern_card))
+            self._current_run().tables.append(Table(headings, rows, self.pattern_card, self.cliff))
 
     def _take_card(self, section: str) -> None:
         if not (match := _CARD.match(section)):
@@ -177,6 +182,10 @@ class _Reader:
         self.last_group = group
         if name == "EX":
             self.incidence = ""
+        elif name == "GD":
+            self.cliff = values[4:8]
+        elif name == "GN" and values[1:2] == (0,):
+            self.cliff = values[6:10]
         elif name in ("NE", "NH"):
             self.near_cards[name] = values
         elif name in ("RP", "XQ"):
