@@ -60,6 +60,7 @@ nav:
       - how-to/corrections.md
       - how-to/mesh.md
       - how-to/fields.md
+      - how-to/production.md
       - how-to/static.md
       - how-to/trust.md
       - how-to/window.md

@@ -25,12 +25,13 @@ PARTS = (
     "instrument",
     "uncertainty",
     "elements",
+    "units",
     "near_field",
     "figures",
     "l1_readings",
 )
 # These read other people's files, so each is followed by its folder, and none runs by default.
-FOLDER_PARTS = "decks", "poses", "scans", "ranges", "spheres"
+FOLDER_PARTS = "decks", "poses", "scans", "ranges", "decisions", "spheres"
 
 
 def main(words: list[str] | None = None) -> None:

@@ -11,6 +11,8 @@ EXAMPLES = {
     "yagi": "A tilted Yagi antenna at five frequencies, solved by nec2c",
     "broken-yagi": "The example Yagi's noisy pattern, with one wire broken: which?",
     "array": "A 4 × 4 array with a dead and a late element, solved by nec2c",
+    "good-unit": "The noisy pattern of a 6 × 6 array that works, solved by nec2c",
+    "faulty-unit": "Another unit of that array, with two faults, measured against the good one",
     "sloper": "A bent, sloping wire and its reflector over a lossy ground, solved by nec2c",
     "horn": "A simulated planar scan of Ex and Ey in front of a horn, at three frequencies",
     "probe-scan": "A planar scan of a small array through a probe, whose pattern is probe.out, solved by nec2c",
@@ -19,6 +21,7 @@ EXAMPLES = {
 # The settings with which the window opens an example. A file of an example is found by its bare name.
 PRESETS: dict[str, dict[str, Any]] = {
     "dish": {"support": ("dish-reflector.stl", "dish-feed.stl")},
+    "faulty-unit": {"against": "good-unit"},
     "probe-scan": {"probe": "probe.out"},
 }
 

@@ -62,7 +62,10 @@ def write(dataset: Dataset, view: View, path: Path, overwrite: bool) -> None:
         | {"convention": dataset.convention}
         | approximate
         for point, good, numbers in zip(
-            plane.points.reshape(-1, 3).tolist(), trusted, np.where(is_known, values, None).tolist(), strict=True
+            plane.points.reshape(-1, 3).tolist(),
+            trusted,
+            np.where(is_known, values, np.array(None)).tolist(),
+            strict=True,
         )
     )
     write_rows(rows, path, overwrite, [*places, *tuning, "trusted", *names])

@@ -128,18 +128,22 @@ class Menus:
         film = partial(filming.film, self._window, self._document, self._window.files, workspace.pages["3D"])
         add(menu, "A &turntable of the 3D view…", partial(film, True), "", lambda: self._document.scene.layers)
         add(menu, "The phase &animation…", partial(film, False), "", partial(filming.has_cycle, self._document))
+        add(menu, "A rep&ort…", exports.report, "", self._has_results)
         menu.addSeparator()
         add(menu, "&Volumes, for ParaView, MATLAB or NumPy…", exports.volumes, "", self._has_results)
         add(menu, "&Isosurface…", exports.isosurface, "", self._has_results)
         add(menu, "&Metrics…", partial(exports.table, "metrics"), "", self._has_results)
         add(menu, "&Curves…", partial(exports.table, "curves"), "", self._has_results)
-        add(menu, "Pa&ttern, for FEKO, CST or as CSV…", exports.pattern, "", self._has_results)
+        add(menu, "Pa&ttern, for another solver or as CSV…", exports.pattern, "", self._has_results)
         add(menu, "&Antenna figures…", partial(exports.table, "figures"), "", self._has_dipoles)
         add(menu, "&Dipoles…", partial(exports.table, "dipoles"), "", self._has_dipoles)
         add(menu, "Currents on the mes&h…", exports.surface, "", self._has_dipoles)
         add(menu, "&Elements…", partial(exports.table, "elements"), "", self._has_dipoles)
         add(menu, "&Wires…", partial(exports.table, "wires"), "", self._has_dipoles)
         add(menu, "&Near field…", partial(exports.table, "near-field"), "", self._has_dipoles)
+        add(menu, "Near field on a &box, for FEKO…", exports.box, "", self._has_dipoles)
+        add(menu, "Apert&ure…", partial(exports.table, "aperture"), "", self._has_dipoles)
+        add(menu, "Chan&ges…", partial(exports.table, "changes"), "", lambda: "Changes" in workspace.offered)
         add(menu, "&Scan…", partial(exports.table, "scan"), "", self._has_scan)
 
     def _edit(self, menu: QMenu) -> None:
@@ -172,7 +176,7 @@ class Menus:
         pages, quantities = menu.addMenu("&Tab"), menu.addMenu("&Quantity")
         for title in self._window.workspace.pages:
             add(pages, f"{title} tab", partial(document.look, page=title), "", is_open)
-        document.opened.connect(self._number_tabs)
+        self._window.workspace.tabs_changed.connect(self._number_tabs)
         self._number_tabs()
         for number, (name, title) in enumerate(QUANTITIES.items(), 1):
             add(
@@ -224,6 +228,7 @@ class Menus:
         add(menu, "&Stop", solver.stop, "Ctrl+.", lambda: solver.running)
         add(menu, "&Cancel", solver.cancel, "Esc", lambda: solver.running)
         menu.addSeparator()
+        add(menu, "Solve a &folder…", window.solve_folder, "", self._is_open)
         add(menu, "Stud&y", window.show_study)
 
     def _help(self, menu: QMenu) -> None:

@@ -214,7 +214,7 @@ class NumberBox(QDoubleSpinBox):
             return float(in_unit(length, unit))
         return None
 
-    def validate(self, text: str, position: int) -> object:
+    def validate(self, text: str, position: int) -> Any:
         if self._length(text) is not None:
             return QValidator.State.Acceptable, text, position
         found: Any = super().validate(text, position)

@@ -23,6 +23,7 @@ from mcviewer.gui.controllers.exports import Exports
 from mcviewer.gui.controllers.files import Files
 from mcviewer.gui.controllers.opening import Opener
 from mcviewer.gui.controllers.solving import Solver
+from mcviewer.gui.dialogs.folder import FolderDialog
 from mcviewer.gui.job_queue import JobQueue
 from mcviewer.gui.panels.display import DisplayPanel
 from mcviewer.gui.panels.frequency import FrequencyBar
@@ -175,6 +176,12 @@ class MainWindow(QMainWindow):
         self.setup.show_off()
         self.run()
 
+    def solve_folder(self) -> None:
+        """The dialog keeps the set-up of this moment, since a result that is opened from it brings its own."""
+        if (dataset := self.document.dataset) is not None:
+            setup = dataset.options, self.setup.settings, self.setup.methods()
+            FolderDialog(self, *setup, self.opener.open).show()
+
     def show_study(self) -> None:
         self._pages.setCurrentWidget(self._splitter)
         self.workspace.show_page(self.workspace.study.title)
@@ -257,6 +264,8 @@ class MainWindow(QMainWindow):
         """End every thread and release the 3D view, or Qt and the graphics driver crash at exit."""
         self._live_timer.stop()
         self.workspace.study.studying.stop()
+        for dialog in self.findChildren(FolderDialog):
+            dialog.reject()
         self.solver.cancel()
         for queue in self.findChildren(JobQueue):
             queue.close()

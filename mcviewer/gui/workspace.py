@@ -8,7 +8,9 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QTabBar, QVBoxLayout, QW
 
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
+from mcviewer.gui.views.antenna.aperture import AperturePage
 from mcviewer.gui.views.antenna.beam import BeamPage
+from mcviewer.gui.views.antenna.changes import ChangesPage
 from mcviewer.gui.views.antenna.elements import ElementsPage
 from mcviewer.gui.views.antenna.near_field import NearFieldPage
 from mcviewer.gui.views.antenna.pattern import PatternPage
@@ -41,7 +43,9 @@ PAGES = (
     BeamPage,
     ElementsPage,
     WiresPage,
+    AperturePage,
     NearFieldPage,
+    ChangesPage,
 )
 
 
@@ -64,6 +68,7 @@ class Workspace(QWidget):
     """Each page exists once, and only moves within one grid: a new parent would cost the 3D view its context."""
 
     page_changed = Signal()
+    tabs_changed = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -99,8 +104,9 @@ class Workspace(QWidget):
         layout.setSpacing(0)
         layout.addLayout(top)
         layout.addWidget(desk, 1)
-        self.offered: dict[str, Page] = dict(self.pages)
+        self.offered: dict[str, Page] = {}
         document.opened.connect(self._offer)
+        document.results_changed.connect(self._offer_anew)
         document.changed.connect(self._follow)
         self._offer()
 
@@ -113,12 +119,17 @@ class Workspace(QWidget):
         self._document.look(page=title, enlarged="")
         return self.pages[title]
 
+    def _suitable(self) -> dict[str, Page]:
+        dataset = self._document.dataset
+        return {title: page for title, page in self.pages.items() if dataset is None or page.applies_to(dataset)}
+
+    def _offer_anew(self) -> None:
+        if self._suitable() != self.offered:
+            self._offer()
+
     def _offer(self) -> None:
         """The tabs are made anew, since Qt leaves holes and stale pixels where it hides some."""
-        dataset = self._document.dataset
-        self.offered = {
-            title: page for title, page in self.pages.items() if dataset is None or page.applies_to(dataset)
-        }
+        self.offered = self._suitable()
         with QSignalBlocker(self.tabs):
             while self.tabs.count():
                 self.tabs.removeTab(0)
@@ -128,6 +139,7 @@ class Workspace(QWidget):
         self.beside.offer({"": "Beside…", **others})
         self._shown = None
         self._follow()
+        self.tabs_changed.emit()
 
     def _arrangement(self, tab: Page) -> Arrangement:
         view, dataset = self._document.view, self._document.shown

@@ -19,7 +19,7 @@ def of_settings(settings: Settings) -> dict[str, str]:
     elements = settings.elements.file if isinstance(settings.elements, Elements) else settings.elements
     found = {}
     for name in *settings.supports, elements, settings.probe, getattr(settings.against, "origin", settings.against):
-        if name:
+        if name and isinstance(name, str):
             with suppress(OSError, ValueError):
                 found[name] = of_file(example_file(example) if (example := find_example(name)) else located(name))
     return found

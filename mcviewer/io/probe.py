@@ -103,7 +103,7 @@ def _from_file(name: str, scan: Dataset, wavenumbers: np.ndarray) -> tuple[Dipol
     """A file that states no frequency is taken at the scan's, and one that states no convention in the scan's."""
     name, options = str(located(name)), ImportOptions(current="per-frequency")
     if question_of(name, options).frequencies == len(wavenumbers):
-        hertz = tuple(to_hertz(float(one), scan.unit) for one in wavenumbers)
+        hertz = tuple(to_hertz(float(one), scan.unit) or 0.0 for one in wavenumbers)
         options = replace(options, frequency=hertz)
     dataset = loading.read(name, options)
     if any(notice.startswith(NO_CONVENTION) for notice in dataset.notices):

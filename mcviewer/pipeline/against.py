@@ -70,7 +70,8 @@ def compared(
 ) -> tuple[Comparison, dict[str, Any], list[str]]:
     """With the details and the warnings for a result."""
     result = result_of(good)
-    assert result is not None and isinstance(current := result.field, DipoleCurrent)
+    assert result is not None and isinstance(result.field, DipoleCurrent)
+    current = result.field
     dipoles, samples, own = current.dipoles, problem.measurements, good.required_samples()
     samples = samples.select(
         np.array([dipoles.has(one) for one in samples.distinct_wavenumbers])[samples.frequency_numbers]
@@ -81,10 +82,11 @@ def compared(
     readings = rate * len(own) / len(own.distinct_wavenumbers) * (2 if good.scan is None else 1)
     noise = result.metrics.get("data_misfit", 0.0) ** 2 / readings
     start = result.setup.pose.inverse.then(problem.setup.pose)
-    found = changes.compare(samples, dipoles, noise, start, current.detail)
+    is_definite = result.has_elements or result.wiring is not None
+    found = changes.compare(samples, dipoles, noise, start, current.detail, is_definite)
 
     rows = [_row(change, problem, unit, elements) for change in found.changes]
-    details = {"against": good.name, "changes": rows, "smallest_change": found.smallest}
+    details: dict[str, Any] = {"against": good.name, "changes": rows, "smallest_change": found.smallest}
     details["notes"] = [_sentence(rows, found.smallest, good.name, unit.unit, problem.domain.extent)]
     if np.abs(found.pose.of(dipoles.points) - dipoles.points).max() * dipoles.wavenumbers[-1] > 0.1:
         details["notes"].append(

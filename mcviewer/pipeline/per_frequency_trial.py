@@ -91,7 +91,7 @@ class PerFrequencyTrial(Trial):
         if settings.probe not in (None, NONE):
             pulse("reading the probe")
             probe, name = read_probe(str(settings.probe), dataset, measurements.distinct_wavenumbers)
-        self._instrument = posing.Instrument(probe, settings.align != NONE, design and design.dipoles)
+        self._instrument = posing.Instrument(probe, settings.align != NONE, design.dipoles if design else None)
         self.observation = self._prepare(measurements)
         self.setup = self.observation.setup
         self.findings.details |= corrections.details(self.observation, name, dataset.unit, dataset.convention)

@@ -67,7 +67,7 @@ def estimate_level(result: Result) -> str:
 def _of_current(dataset: Dataset, result: Result) -> Verdict:
     true = next((error for key in TRUE_ERRORS if (error := _metric(result, key)) is not None), None)
     blur = f" at a blur of λ/{1 / BLUR:g}" if result.field.dipoles is not None else ""
-    if is_number(resolution := result.details.get("resolution")):
+    if is_number(resolution := result.details.get("resolution", "")):
         blur = f" at a blur of {short_length(resolution, dataset.unit, 2)}"
     if "stopped" in result.details:
         if true is None:

@@ -7,6 +7,8 @@ then picked one at a time, and fitted together with the gain and the pose, so th
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 from scipy.stats import gamma
 
 from mcviewer.solver.inference.aligning import Aligner
@@ -33,7 +35,7 @@ STAGE = "comparing with the good unit"
 
 @dataclass(frozen=True, eq=False)
 class Change:
-    """At the `position` (3,), the current is the good unit's times the `ratio`, at the frequency where it differs most."""
+    """At the `position` (3,), the current is the good unit's times the `ratio`, where it differs most in frequency."""
 
     position: np.ndarray
     deviations: float
@@ -43,7 +45,7 @@ class Change:
 
 @dataclass(frozen=True, eq=False)
 class Difference:
-    """The `good` current is in the unit's `pose`, and has its gain. `deviations` (P,) are of the noise, at the `places`.
+    """The `good` current is in the unit's `pose`, and has its gain. The `places` differ by `deviations` (P,).
 
     The `changes` come strongest first. A change of the share `smallest` in a strong part would have shown. `misfit` is
     the share of the field that the good unit and the changes together leave unexplained.
@@ -82,8 +84,16 @@ def _merged(dipoles: Dipoles, cell: float) -> Dipoles:
     points = np.transpose([np.bincount(numbers, sizes * line) for line in dipoles.points.T])
     moments = np.zeros((len(points), len(stacked), stacked.shape[2]), complex)
     np.add.at(moments, numbers, stacked.swapaxes(0, 1))
-    points /= np.bincount(numbers, sizes)[:, None]
+    points = points / np.bincount(numbers, sizes)[:, None]
     return Dipoles.of_stacked(dipoles.wavenumbers, points, moments.swapaxes(0, 1), dipoles.ground, dipoles.sources)
+
+
+def _in_one_piece(points: np.ndarray, first: int) -> np.ndarray:
+    """Which points are joined to the first by steps no longer than is usual among them."""
+    tree = KDTree(points)
+    step = 1.5 * np.median(tree.query(points, 2)[0][:, 1]) if len(points) > 1 else 0
+    pieces = connected_components(tree.sparse_distance_matrix(tree, step))[1]
+    return np.asarray(pieces == pieces[first])
 
 
 class _Frequency:
@@ -117,18 +127,30 @@ class _Frequency:
         self.powers = np.sum(np.abs(self._columns @ self.misses.conj().astype(np.complex64)) ** 2, axis=1)
 
     def noise(self, of_good: float) -> float:
-        """The variance at a place. It is never less than what the quiet places show."""
-        quiet = np.quantile(self.powers / gamma.ppf(0.3, self.counts.clip(1)), 0.3)
-        return max(float(np.mean(np.abs(self.misses) ** 2)) + of_good, float(quiet), LEAST_NOISE)
+        """The variance at a place, if all that is left of the readings is white."""
+        return max(float(np.mean(np.abs(self.misses) ** 2)) + of_good * len(self.readings), LEAST_NOISE)
 
-    def moment_near(self, place: np.ndarray, reach: float) -> np.ndarray:
-        return np.asarray(self.moments[np.linalg.norm(self._points - place, axis=1) < reach].sum(axis=0))
+    @property
+    def quiet(self) -> float:
+        """The variance that the quiet places show, which is more where two measurements differ everywhere."""
+        return float(np.quantile(self.powers / gamma.ppf(0.3, self.counts.clip(1)), 0.3))
+
+    def moment_near(self, place: np.ndarray, reach: float, is_definite: bool) -> np.ndarray:
+        """The good unit's, in a window with a soft edge, and on one wire or element if there are such."""
+        gaps = np.linalg.norm(self._points - place, axis=1)
+        near = np.flatnonzero(gaps <= max(2 * reach, gaps.min()))
+        if is_definite:
+            near = near[_in_one_piece(self._points[near], int(gaps[near].argmin()))]
+        return np.asarray(np.exp(-((gaps[near] / (1.17 * reach)) ** 4)) @ self.moments[near])
 
 
-def compare(samples: SampleRows, good: Dipoles, good_noise: float, start: Pose, detail: float | None) -> Difference:
+def compare(
+    samples: SampleRows, good: Dipoles, good_noise: float, start: Pose, detail: float | None, is_definite: bool
+) -> Difference:
     """The samples' frequencies are among the good unit's. `good_noise` is its noise's share of the power, per reading.
 
-    That is the noise of one reading over their number, since more readings give a better fit.
+    That is the noise of one reading over their number, since more readings give a better fit. A current on wires or
+    elements `is_definite`.
     """
     pulse(STAGE)
     parts = [part for part in at_most(samples, SAMPLES).by_frequency() if part.values.any()]
@@ -143,7 +165,7 @@ def compare(samples: SampleRows, good: Dipoles, good_noise: float, start: Pose, 
     places, good = pose.of(rough.points[strongest]), pose.of_dipoles(good)
     moves = [one.of_dipoles(rough) for one in (pose, *aligner.nudges(pose))]
     frequencies = [_Frequency(part, good, moves, places) for part in parts]
-    limits = gamma.isf(CHANCE, sum(one.counts for one in frequencies).clip(1))
+    limits = gamma.isf(CHANCE, np.sum([one.counts for one in frequencies], axis=0).clip(1))
 
     picked, found = list[int](), list[np.ndarray]()
     while True:
@@ -151,18 +173,19 @@ def compare(samples: SampleRows, good: Dipoles, good_noise: float, start: Pose, 
         for one in frequencies:
             one.fit(picked)
         found.append(np.array([one.powers for one in frequencies]))
-        noises = np.array([one.noise(good_noise * len(one.readings)) for one in frequencies])
+        noises = np.array([one.noise(good_noise) for one in frequencies])
         excess = (1 / noises) @ found[-1] / limits
         if excess.max() < 1 or len(picked) == MOST_PICKS:
             break
         picked.append(int(excess.argmax()))
 
+    noises = np.maximum(noises, [one.quiet for one in frequencies])
     scores = np.array(found) / noises[:, None]
-    changes = _changes(frequencies, places, picked, scores, reach)
+    clear = [number for number, place in enumerate(picked) if scores[number, :, place].sum() > limits[place]]
+    changes = _changes(frequencies, places, picked, clear, scores, reach, is_definite)
     middle = frequencies[len(frequencies) // 2]
-    sizes = [
-        np.linalg.norm(middle.moment_near(places[n], reach)) * middle.strengths[n] for n in range(len(places))[:40]
-    ]
+    moments = (middle.moment_near(place, reach, is_definite) for place in places[:40])
+    sizes = [np.linalg.norm(moment) * strength for moment, strength in zip(moments, middle.strengths, strict=False)]
     smallest = np.sqrt(np.median(limits) / np.sum(1 / noises)) / np.median(sizes)
     misfit = float(np.sqrt(np.mean([np.mean(np.abs(one.misses) ** 2) for one in frequencies])))
     deviations = np.sqrt(scores[0].mean(axis=0))
@@ -170,17 +193,23 @@ def compare(samples: SampleRows, good: Dipoles, good_noise: float, start: Pose, 
 
 
 def _changes(
-    frequencies: list[_Frequency], places: np.ndarray, picked: list[int], scores: np.ndarray, reach: float
+    frequencies: list[_Frequency],
+    places: np.ndarray,
+    picked: list[int],
+    left: list[int],
+    scores: np.ndarray,
+    reach: float,
+    is_definite: bool,
 ) -> list[Change]:
-    """Picks that lie close to an earlier one are a part of that. `scores` are by pick, frequency and place."""
-    changes, left = [], list(range(len(picked)))
+    """Each pick that is `left` takes in the later ones close by. `scores` are by pick, frequency and place."""
+    changes = []
     while left:
         first, position = left[0], places[picked[left[0]]]
         group = [n for n in left if np.linalg.norm(places[picked[n]] - position) < 1.3 * reach]
         left = [n for n in left if n not in group]
         own = scores[first, :, picked[first]]
         at = frequencies[int(own.argmax())]
-        moment = at.moment_near(position, reach)
+        moment = at.moment_near(position, reach, is_definite)
         ratio = 1 + np.vdot(moment, at.additions[group].sum(axis=0)) / (np.vdot(moment, moment).real + 1e-300)
         changes.append(Change(position, float(np.sqrt(own.max())), at.wavenumber, complex(ratio)))
     return sorted(changes, key=lambda change: -change.deviations)

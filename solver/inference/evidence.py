@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
@@ -72,7 +72,7 @@ class Model:
             np.tensordot(root[rows], forward.columns(points[rows]), ((0, 1), (0, 1)))
             for rows in forward.batches(len(points))
         )
-        return np.asarray((gains * sum(parts)).T)
+        return np.transpose(gains * sum(parts))
 
     def maps(self, setup: Setup) -> tuple[LinearMap, LinearMap]:
         """From the weights to the readings and back, with no matrix."""
@@ -117,8 +117,7 @@ def explain(model: Model, setup: Setup, least_noise: float) -> Explanation:
         ridge = ridges[costs.argmin()]
         determinant = np.log1p(powers / ridge).sum()
 
-        def apply(weights: np.ndarray) -> np.ndarray:
-            return np.asarray(matrix @ weights)
+        apply: Callable[[np.ndarray], np.ndarray] = partial(np.matmul, matrix)
 
         def solve(wanted: np.ndarray) -> np.ndarray:
             return np.asarray(axes @ ((wanted.conj() @ matrix @ axes).conj() / (powers + ridge)))

@@ -14,7 +14,7 @@ from mcviewer.solver.inference.fit import Fit
 from mcviewer.solver.inference.learning import rough_fit
 from mcviewer.solver.inference.problem import Problem
 from mcviewer.solver.model.domain import Cube, Domain, Doubt, Plane, Surface
-from mcviewer.solver.model.measurements import Measurements
+from mcviewer.solver.model.measurements import Measurements, SampleRows
 from mcviewer.solver.model.scan import Scan
 from mcviewer.solver.model.source_model import BOTH, ELECTRIC, MAGNETIC
 from mcviewer.solver.operators.forward import radiate
@@ -46,7 +46,7 @@ BOARD = 0.5
 # Under this held-out error the convention is not doubted.
 GOOD_FIT = 0.05
 
-Samples = TypeVar("Samples", bound=Measurements | Scan)
+Samples = TypeVar("Samples", bound=SampleRows)
 
 
 def middle_frequency(samples: Samples) -> Samples:

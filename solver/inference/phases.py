@@ -144,7 +144,7 @@ class _Search:
         size = len(self._amplitudes)
         probing = self._normal(min(np.clip(size // 6, FEWEST_MODES, MOST_MODES), size), size)
         weights = source.adjoint(self._adjoint(probing), self._wavenumber)
-        used = weights.any(axis=0)
+        used = np.asarray(weights.any(axis=0))
         basis = linalg.qr(weights[:, used].T, mode="economic", check_finite=False)[0].T
         weights = np.zeros((len(basis), len(used)), np.complex64)
         weights[:, used] = basis

@@ -10,7 +10,7 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QInputDialog, QWidget
 
 from mcviewer.exporting import dispatch
-from mcviewer.exporting.formats import FORMATS, MAX_PIXELS, PATTERN_SUFFIXES
+from mcviewer.exporting.formats import BOX_SUFFIXES, FORMATS, MAX_PIXELS, PATTERN_SUFFIXES
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
 from mcviewer.gui.controllers.files import Files
@@ -68,6 +68,12 @@ class Exports:
 
     def pattern(self) -> None:
         self.write("Export the pattern", "-pattern", (*PATTERN_SUFFIXES, ".csv"), what="pattern")
+
+    def box(self) -> None:
+        self.write("Export the near field on a box", "-box", BOX_SUFFIXES)
+
+    def report(self) -> None:
+        self.write("Export a report", "-report", (".pdf",), what="report")
 
     def isosurface(self) -> None:
         assert self._document.dataset is not None

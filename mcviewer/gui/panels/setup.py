@@ -81,7 +81,7 @@ class SetupPanel(QWidget):
 
     def show_off(self) -> None:
         """With all its samples an example has nothing to complete, so thin it out as the paper does."""
-        if self.settings.rate == 1 and self.settings.support is None and self.settings.probe is None:
+        if self.settings.rate == 1 and not (self.settings.support or self.settings.probe or self.settings.against):
             self.change(rate=PAPER_RATE)
 
     def change(self, **changes: Any) -> None:
@@ -151,7 +151,8 @@ class SetupPanel(QWidget):
         kinds = {None: "automatic"} | {name: name for name in SOURCES}
         self._add(form, "Sources", "sources", self._bind_choice("sources", kinds))
         self._add(form, "", "align", self._build_align())
-        self._add(form, "Probe", "probe", self._build_probe())
+        self._add(form, "Probe", "probe", self._file_field("probe", "a point", "Choose the probe's pattern", PROBES))
+        self._add(form, "Good unit", "against", self._file_field("against", "none", "Choose a unit that works"))
         self._showers.append(self._show_cube)
 
     def _build_align(self) -> QCheckBox:
@@ -161,11 +162,9 @@ class SetupPanel(QWidget):
         self._showers.append(lambda: widgets.quietly(box.setChecked, self.settings.align != NONE))
         return box
 
-    def _build_probe(self) -> QWidget:
-        field = self.controls["probe"] = FileField(
-            "a point", "Choose the probe's pattern", lambda text: self.change(probe=text), PROBES
-        )
-        self._showers.append(lambda: field.show_value(self.settings.probe))
+    def _file_field(self, name: str, empty: str, title: str, usual: Sequence[str] = ()) -> QWidget:
+        field = self.controls[name] = FileField(empty, title, lambda text: self.change(**{name: text}), usual)
+        self._showers.append(lambda: field.show_value(getattr(self.settings, name)))
         return field
 
     def _define_elements(self) -> None:

@@ -27,6 +27,7 @@ TIPS = {
     "mesh_unit": "The unit of length of the mesh's files, which do not state one.",
     "zero_field": "On a closed mesh, find the currents that leave no field inside it (Love's condition). They are the "
     "true tangential fields, J = n × H and M = −n × E.",
+    "against": "The measurement or the result of a unit that works. The Changes tab then shows what differs from it.",
     "probe": "The probe to correct for: a pattern's file, waveguide:WR90, waveguide:23x10mm, dipole or dipole:15mm. "
     "In its file the probe looks along +z, and is polarized along x.",
     "align": "Turn and move the wires, the elements or the mesh to where the data put them.",

@@ -26,14 +26,14 @@ class Welcome(QWidget):
         self.buttons["Open"] = widgets.button("Open…", "Open a file (Ctrl+O)", open_file)
         self.buttons["Study"] = widgets.button("Study", "Start or open a study", study)
         choices = QGridLayout()
-        choices.setSpacing(12)
+        choices.setHorizontalSpacing(12)
         texts = [
             *EXAMPLES.values(),
             "Your own pattern or scan, a volume or saved results; or drop a file here",
             "Many paired trials, such as the whole of the paper's experiment",
         ]
         for row, (button, text) in enumerate(zip(self.buttons.values(), texts, strict=True)):
-            button.setMinimumSize(120, 36)
+            button.setMinimumSize(120, 30)
             choices.addWidget(button, row, 0)
             choices.addWidget(widgets.label(text), row, 1)
 

@@ -25,7 +25,7 @@ def write(result: h5py.Group, setup: Setup) -> None:
     if probe is not None:
         group["probe_points"], group["probe_moments"] = probe.dipoles.points, probe.dipoles.stacked(BOTH)
         group["probe_wavenumber"], group["probe_towards"] = probe.dipoles.wavenumbers, probe.towards
-    if (surfaces := planes.surfaces if planes else probe and probe.surfaces) is not None:
+    if (surfaces := planes.surfaces if planes else probe.surfaces if probe else None) is not None:
         group.attrs.update(shape=surfaces.shape, axis=surfaces.axis)
         group["center"], group["levels"] = surfaces.center, surfaces.levels
 

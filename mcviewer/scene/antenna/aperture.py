@@ -87,6 +87,7 @@ def aperture_scene(dataset: Dataset, view: View) -> ApertureScene:
         f"{result.label}: E{'xyz'[axis]} on {'xyz'[found.plane.axis]} = {short_length(found.plane.offset, unit, 4)}, "
         f"at {frequency_text(found.wavenumber, unit)}"
     )
-    note = f"The resolution is {short_length(found.resolution, unit, 2)}. Phases are for {CONVENTIONS[dataset.convention]}."
+    note = f"The resolution is {short_length(found.resolution, unit, 2)}. "
+    note += f"Phases are for {CONVENTIONS[dataset.convention]}."
     legend = {f"along {letter}": color for letter, color in zip(letters, CUT_COLORS, strict=True)}
     return ApertureScene(Board(heading, [maps, cuts], None, legend, note + flattened), found, axis)

@@ -49,7 +49,7 @@ def verdict(result: Result) -> str:
 def changes_board(dataset: Dataset, view: View) -> Board:
     """Each map is the largest value along the axis in which the good unit is thinnest."""
     if (result := compared_result(dataset, view)) is None or (comparison := result.comparison) is None:
-        raise InputError("no result was compared with a good unit; reconstruct with --against")
+        raise InputError("no result was compared with a good unit; give one, and reconstruct")
     good, own = comparison.good, result.field
     assert isinstance(own, DipoleCurrent)
     wavenumber = float(good.dipoles.wavenumbers[good.dipoles.place_of(dataset.wavenumber_at(view.frequency_place))])
@@ -75,6 +75,6 @@ def changes_board(dataset: Dataset, view: View) -> Board:
     gaps = cdist(np.dstack(np.meshgrid(*lines)).reshape(-1, 2), comparison.places[:, within], "sqeuclidean")
     deviations = (comparison.deviations * np.exp(-0.25 * gaps / grid.blur**2)).max(axis=1).reshape(POINTS, POINTS)
     scale = Scale(0, max(float(comparison.deviations.max()), LEAST_TOP), ERROR_COLORMAP, unit="σ")
-    difference = flat_map("The difference, in deviations of the noise", deviations, scale, ends, titles, marks)
+    difference = flat_map("The difference", deviations, scale, ends, titles, marks)
     heading = f"{result.label}: the current at {frequency_text(wavenumber, dataset.unit)}, seen along {'xyz'[axis]}"
     return Board(heading, [[*units, difference]], None, {}, verdict(result))

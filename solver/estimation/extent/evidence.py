@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, get_lapack_funcs
+from scipy.linalg import LinAlgError, cho_factor, cho_solve, get_lapack_funcs
 from scipy.optimize import minimize
 
 from mcviewer.solver.estimation.extent.patches import Patch
@@ -159,7 +159,7 @@ class _PatchModel:
         slope[np.diag_indices_from(slope)] /= 2
         blocks = slope.conj().reshape(self._alignments.shape[1:]).astype(self._alignments.dtype)
         by_coherence = sum(blocks[p, :, q] * self._alignments[:, p, :, q] for p, q in product(range(2), repeat=2))
-        by_coherence *= 2 * phases
+        by_coherence = np.asarray(by_coherence * (2 * phases))
         others *= np.cos(angles) - sincs
         by_widths = others.reshape(len(others), 6, -1) @ by_coherence.real.reshape(len(others), -1, 1)
         by_widths = by_widths.sum(axis=0).reshape(2, 3) * SHARES[:, None] / half_widths
@@ -179,7 +179,13 @@ class _PatchModel:
         covariance = (self._alignments * coherence[:, None, :, None]).sum(axis=0).reshape(self.patch.values.size, -1)
         covariance = covariance.astype(np.result_type(covariance, float))
         covariance.flat[:: len(covariance) + 1] += noise
-        return cho_factor(covariance, overwrite_a=True, check_finite=False)[0]
+        try:
+            return cho_factor(covariance, overwrite_a=True, check_finite=False)[0]
+        except LinAlgError:
+            # The terms are in single precision, and over a ground they nearly cancel, so rounding can exceed FLOOR.
+            if noise > 1:
+                raise
+            return self._factor(coherence, 4 * noise)
 
 
 def _solve(factor: np.ndarray, values: np.ndarray) -> np.ndarray:

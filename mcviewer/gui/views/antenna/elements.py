@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QGridLayout, QHeaderView, QTableWidget, QTableWidgetItem, QWidget
+from PySide6.QtWidgets import QGridLayout, QWidget
 
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.data.diagnosis import Diagnosis
@@ -18,6 +18,7 @@ from mcviewer.gui.dialogs.element_grid import ElementGridDialog
 from mcviewer.gui.job_queue import JobQueue
 from mcviewer.gui.views.page import Page
 from mcviewer.gui.views.plot import Plot
+from mcviewer.gui.views.text_table import TextTable
 from mcviewer.gui.views.volume.color_bar import ColorBar
 from mcviewer.scene.antenna import elements
 from mcviewer.scene.builder import STALE_MARK
@@ -34,12 +35,7 @@ class ElementsPage(Page):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.jobs, self._centers = JobQueue(self), np.empty((0, 3))
-        self.table = QTableWidget(0, len(elements.HEADINGS), alternatingRowColors=True, showGrid=False)
-        self.table.setHorizontalHeaderLabels(elements.HEADINGS)
-        self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        self.table.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
-        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.table.verticalHeader().hide()
+        self.table = TextTable(elements.HEADINGS)
         self.table.cellClicked.connect(self._aim)
         self.plots, self.bars = [Plot("", log_y=False) for _ in range(2)], [ColorBar() for _ in range(2)]
         cells = QGridLayout(canvas := QWidget())
@@ -103,13 +99,10 @@ class ElementsPage(Page):
             return
         rows, order = elements.table(found), np.argsort([not flag for flag in found.flags], kind="stable")
         self._centers = result.setup.pose.of(found.elements.boxes.centers[order])
-        self.table.setRowCount(len(rows))
-        for row, place in enumerate(order):
-            for column, text in enumerate(rows[place]):
-                self.table.setItem(row, column, item := QTableWidgetItem(text))
-                item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
-                if found.flags[place]:
-                    item.setForeground(theme.legible(elements.FLAG_COLOR))
+        self.table.show_rows([rows[place] for place in order])
+        for row, column in np.ndindex(sum(map(bool, found.flags)), self.table.columnCount()):
+            if item := self.table.item(row, column):
+                item.setForeground(theme.legible(elements.FLAG_COLOR))
         mark = STALE_MARK if result.label in self.document.view.stale else ""
         pens = [pg.mkPen(elements.FLAG_COLOR, width=3) if flag else pg.mkPen(theme.faint()) for flag in found.flags]
         for plot, bar, tiles in zip(self.plots, self.bars, elements.maps(found, unit), strict=True):

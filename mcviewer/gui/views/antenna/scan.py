@@ -2,40 +2,23 @@
 
 from functools import partial
 
-from PySide6.QtGui import QImage
-
 from mcviewer.data.dataset import Dataset
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
-from mcviewer.gui.job_queue import JobQueue
-from mcviewer.gui.views.board import BoardView, Easel
-from mcviewer.gui.views.page import Page
+from mcviewer.gui.views.board_page import BoardPage
 from mcviewer.scene.antenna.scan import ScanBuilder, ScanScene, shown_results
-from mcviewer.scene.diagrams import Layout
-from mcviewer.scene.view import View
-
-Painted = tuple[ScanScene, QImage, Layout]
+from mcviewer.scene.diagrams import Board
 
 
-def _paint(builder: ScanBuilder, dataset: Dataset, view: View, easel: Easel) -> Painted:
-    scene = builder.build(dataset, view)
-    return scene, *easel.paint(scene.board)
-
-
-class ScanPage(Page):
+class ScanPage(BoardPage[ScanScene]):
     title = "Scan"
     figure = "scan"
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.jobs = JobQueue(self)
-        self.scene: ScanScene | None = None
         self._builder = ScanBuilder()
-        self.board = BoardView()
-        self.board.resized.connect(self.wake)
         self.component = widgets.Choice({}, lambda name: document.look(scan_component=name), "What the probe read")
         self.part = widgets.Choice({False: "magnitude", True: "phase"}, lambda on: document.look(scan_phase=on))
-        self.hint = widgets.hint()
         self.arrange(self.board, self.component, self.part, self.hint)
 
     def applies_to(self, dataset: Dataset) -> bool:
@@ -48,28 +31,21 @@ class ScanPage(Page):
 
     def forget(self) -> None:
         super().forget()
-        self.scene, self._builder = None, ScanBuilder()
-        self.board.show_picture(QImage(), None)
+        self._builder = ScanBuilder()
 
     def refresh(self) -> None:
-        dataset, view, easel = self.document.shown, self.document.view, self.board.easel()
+        dataset, view = self.document.shown, self.document.view
         assert dataset is not None
         self.part.show_value(view.scan_phase)
         results = [(result.label, result.field) for result in shown_results(dataset, view)]
         looks = view.frequency, view.scan_component, view.scan_phase, view.colormap, view.subject, view.stale
-        if self.is_new("picture", dataset.scan, results, looks, easel):
-            self.hint.setText("" if dataset.results else "Press Run to find the source.")
-            work = partial(_paint, self._builder, dataset, view, easel)
-            self.jobs.supersede(work, partial(self._take, self._builder), self._fail)
+        self.draw(partial(self._builder.build, dataset, view), dataset.scan, results, looks)
 
-    def _take(self, builder: ScanBuilder, painted: Painted) -> None:
-        if builder is self._builder:
-            self.scene, image, layout = painted
-            self.board.show_picture(image, layout)
-            self.component.offer({name: name for name in self.scene.components})
-            self.component.show_value(self.scene.component)
+    def board_of(self, scene: ScanScene) -> Board:
+        return scene.board
 
-    def _fail(self, message: str) -> None:
-        self.scene = None
-        self.board.show_picture(QImage(), None)
-        self.hint.setText(message)
+    def follow(self, scene: ScanScene) -> None:
+        self.component.offer({name: name for name in scene.components})
+        self.component.show_value(scene.component)
+        if (dataset := self.document.shown) is not None and not dataset.results:
+            self.hint.setText("Press Run to find the source.")
