@@ -239,6 +239,22 @@ def test_the_sign_at_negative_theta_is_found_without_repeats(opened, write, thet
         assert (signs.NEGATED in found.notices) == (sign < 0) and signs.UNDECIDED not in found.notices
 
 
+def test_the_sign_at_negative_theta_on_a_scanned_sphere(opened):
+    theta, phi, *field = pattern(range(-120, 121, 10), range(0, 180, 10))
+    head = "r [m],theta [deg],phi [deg],Etheta_re,Etheta_im,Ephi_re,Ephi_im\n"
+    twin, found = (
+        opened(head + lines(np.insert(rows_of(theta, phi, *one), 0, 0.2, axis=1), ","), frequency=3e9, part="near")
+        for one in (field, np.where(theta < 0, -1, 1) * field)
+    )
+    assert_same_scan(found, twin)
+    assert signs.NEGATED in found.notices and signs.NEGATED not in twin.notices
+
+
+def test_satenvs_columns_in_any_order(opened):
+    text = satenv(*pattern(range(-180, 181, 30), range(0, 180, 30)))
+    assert_same_pattern(opened("\n".join("\t".join(line.split("\t")[::-1]) for line in text.split("\n"))), opened(text))
+
+
 def test_a_sound_pattern_is_never_negated():
     rng = np.random.default_rng(0)
     for trial in range(150):

@@ -31,6 +31,7 @@ def run(code, *arguments):
 
 FULL_DISK = """
 import resource, signal, sys, mcviewer, mcviewer.figures.output
+from mcviewer.exporting.formats import BOX_SUFFIXES, PATTERN_SUFFIXES
 
 mcviewer.figures.output.DPI = 50
 data, antenna = map(mcviewer.load, sys.argv[1:3])
@@ -38,7 +39,7 @@ signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
 resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))
 for name in sys.argv[3:]:
     try:
-        mcviewer.export(antenna if name.endswith((".ffe", ".ffs")) else data, name, overwrite=True)
+        mcviewer.export(antenna if name.endswith(PATTERN_SUFFIXES + BOX_SUFFIXES) else data, name, overwrite=True)
     except mcviewer.InputError as error:
         print(error)
 """
@@ -47,7 +48,8 @@ for name in sys.argv[3:]:
 @pytest.mark.slow
 @posix
 def test_a_full_disk_leaves_the_earlier_file(tmp_path):
-    paths = [tmp_path / f"old{suffix}" for suffix in FORMATS]
+    # Neither file has currents on a mesh.
+    paths = [tmp_path / f"old{suffix}" for suffix in FORMATS if suffix != ".vtp"]
     for path in paths:
         path.write_text("earlier")
     done = run(FULL_DISK, DATA / "version-1.h5", DATA / "version-2.h5", *paths)

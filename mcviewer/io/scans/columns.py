@@ -15,6 +15,7 @@ from mcviewer.io.scans.frames import Points
 from mcviewer.io.scans.headings import ANGLES, LENGTHS, SCALES, UNNAMED, Heading, heading_of, length_unit_in
 from mcviewer.io.scans.readings import Channel, Readings
 from mcviewer.io.tables import headers
+from mcviewer.io.vendors import signs
 from mcviewer.solver.errors import Checks, InputError
 
 SYSTEMS = ("x", "y", "z"), ("r", "theta", "phi"), ("rho", "phi", "z"), ("r", "phi", "z"), ("x", "y")
@@ -128,6 +129,24 @@ def _is_calibrated(role: headers.Role) -> bool:
     return role.part == "phase" or is_si or (role.name != UNNAMED and not role.unit and role.part != "db")
 
 
+def _with_one_sign(channels: list[Channel], points: Points, notices: list[str]) -> list[Channel]:
+    """On a sphere, as in a pattern, the rows at negative θ may hold the values of (θ, φ + 180°)."""
+    pairs: dict[tuple[str, float], list[int]] = {}
+    for place, channel in enumerate(channels):
+        if channel.name[1:] in ANGLES and np.nan_to_num(channel.values).imag.any():
+            pairs.setdefault((channel.name[0], float(np.max(channel.hertz))), []).append(place)
+    channels, radii = list(channels), np.linalg.norm(points.positions, axis=1)
+    spheres = np.rint(100 * radii / (radii.max() or 1))
+    for places in (places for places in pairs.values() if len(places) == 2):
+        first, second = (channels[place] for place in places)
+        field = first.values[:, None] * first.axes + second.values[:, None] * second.axes
+        field, doubts = signs.continuous(np.degrees(points.theta), points.axes("r"), field, first.hertz + 1j * spheres)
+        notices += [doubt for doubt in doubts if doubt not in notices]
+        for place in places if signs.NEGATED in doubts else ():
+            channels[place] = replace(channels[place], values=np.sum(field * channels[place].axes, axis=1))
+    return channels
+
+
 def read(data: Mapping[Heading, np.ndarray], where: Callable[[int], str], options: ImportOptions) -> Readings:
     """`data` are the columns that `select` chose."""
     system, fields = system_of(data), [heading for heading in data if heading.is_field]
@@ -154,6 +173,8 @@ def read(data: Mapping[Heading, np.ndarray], where: Callable[[int], str], option
         if axis not in ("x", "y", "z", "r") and "phi" not in system and not points.positions[:, :2].any(axis=1).all():
             assumptions["on the z axis, components refer to phi = 0"] = None
         channels.append(Channel(name, points.positions, points.axes(axis), own_hertz or hertz, values))
+    if "theta" in system and (np.sin(points.theta) < 0).any():
+        channels = _with_one_sign(channels, points, table.notices)
     scale_known = all(_is_calibrated(heading.role) for heading in fields)
     if not scale_known and len({channel.name[0] for channel in channels}) > 1:
         table.notices.append("E and H have no absolute unit, and their ratio was taken as that of V/m to A/m.")

@@ -18,8 +18,11 @@ from mcviewer.io.vendors.pattern import Pattern, choose_part, given_frequencies
 from mcviewer.solver.errors import InputError
 
 _LAYER = r"E ?\(\w+\) ?\. ?[a-z]+(?: (?:part|dB|lin))?"
-_HEADING = re.compile(rf'^[ \t"]*(?:Phi|Theta|Frequency)[ \t",;]+(?:\w+[ \t",;]+)*{_LAYER}.*', re.I | re.M)
+_HEADING = re.compile(
+    r"^(?=.*(?<![\w(])(?:Phi|Theta)(?![\w)])).*E ?\(\w+\) ?\. (?:Real part|Amp dB|Amp lin).*", re.I | re.M
+)
 _NAME = re.compile(rf"({_LAYER}|\b[a-z]\w+)(?: ?=([^a-z]*(?:e[-+]?\d[^a-z]*)*))?", re.I)
+_UNIT = re.compile(r"[(\[](?:rad|deg|hz)[)\]]", re.I)
 _FREQUENCY = re.compile(r"Frequency *= *([\d.,]+(?:e[-+]?\d+)?) *\(?([kMG]?Hz)", re.I)
 _PARTS = [f"e({axis}).{part}part" for axis in ("theta", "phi") for part in ("real", "imaginary")]
 _AS_LISTED, _NEGATED = "Eφ as listed", "Eφ negated"
@@ -33,7 +36,8 @@ def recognises(head: str) -> bool:
 
 def _columns(text: str, heading: re.Match[str]) -> dict[str, np.ndarray]:
     """The values under each name, with one for each direction in either layout."""
-    found = [(name.lower().replace(" ", ""), listed) for name, listed in _NAME.findall(heading[0])]
+    # Headings may state their units, as in Phi (rad). The angles' own sizes tell the same.
+    found = [(name.lower().replace(" ", ""), listed) for name, listed in _NAME.findall(_UNIT.sub("", heading[0]))]
     sweeps = {tuple(_angles(listed)) for _, listed in found if listed}
     if len(sweeps) > 1 or () in sweeps:
         raise InputError(f"the heading's angles are damaged, or differ between its layers; {REMEDY}")
