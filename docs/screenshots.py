@@ -45,9 +45,11 @@ class Visit:
 
     def shoot(self, name: str, tab: str = "Overview", **view: object) -> None:
         """The screen's own pixels, since the 3D view is a native window that grab() would leave blank."""
-        tabs = self.window.workspace.tabs
-        place = list(self.window.workspace.offered).index(tab)
-        QTest.mouseClick(tabs, Qt.MouseButton.LeftButton, pos=tabs.tabRect(place).center())
+        bars = self.window.workspace.bars
+        place = next(place for place, pages in enumerate(bars.groups.values()) if tab in pages)
+        QTest.mouseClick(bars.tabs, Qt.MouseButton.LeftButton, pos=bars.tabs.tabRect(place).center())
+        if bars.buttons[tab].isVisible():
+            self.click(bars.buttons[tab])
         self.window.document.look(**view)
         self.window.statusBar().clearMessage()
         self.settle()

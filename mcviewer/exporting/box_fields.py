@@ -97,5 +97,5 @@ def _unscanned(dataset: Dataset, dipoles: Dipoles, axes: list[np.ndarray]) -> li
     corners = fields_at(dataset, dipoles, place, list(product(*(line[[0, -1]] for line in axes))))
     for letter, other in ("E", "H"), ("H", "E"):
         if corners.trusted_for(other).any() and not corners.trusted_for(letter).any():
-            remarks.append(f"The scan read only {other}, so close to the source that it does not vouch for {letter}.")
+            remarks.append(f"The scan read only {other}, so close to the source that it does not settle {letter}.")
     return remarks

@@ -56,7 +56,7 @@ def unmeasured_notice(dataset: Dataset, result: Result) -> str:
     directions = spread_evenly(4000)
     sight = sight_at(dataset, result, middle(dipoles.wavenumbers))
     share = sight.vouches(directions if dipoles.ground is None else directions[directions[:, 2] > 0]).mean()
-    return f"The data vouch for only {share:.0%} of this pattern's directions." if share < 1 - UNMEASURED_SHARE else ""
+    return f"The data settle only {share:.0%} of this pattern's directions." if share < 1 - UNMEASURED_SHARE else ""
 
 
 def switched_off(result: Result | None, view: View) -> tuple[Dipoles, str]:

@@ -50,13 +50,9 @@ def _table(rows: Sequence[Sequence[str]]) -> list[str]:
 
 def _options(values: dict[str, Any]) -> str:
     def shown(value: Any) -> str:
-        return (
-            "automatic"
-            if value is None
-            else str(value.get("file") or "set in the window")
-            if isinstance(value, dict) and "rows" in value
-            else str(value)
-        )
+        if isinstance(value, dict) and "rows" in value:
+            return str(value.get("file") or "set in the window")
+        return "default" if value is None else str(value)
 
     return ", ".join(f"{name}={shown(value)}" for name, value in values.items())
 

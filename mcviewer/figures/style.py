@@ -38,11 +38,11 @@ def color_bar(axes: Any, scale: Scale, title: str) -> None:
         bar.set_label(scale.titled(title), parse_math=False)
 
 
-def legend(figure: Any, entries: dict[str, Any]) -> None:
+def legend(figure: Any, entries: dict[str, Any], edge: str = "upper") -> None:
     drawn = figure.legend(
         entries.values(),
         entries,
-        loc="outside upper center",
+        loc=f"outside {edge} center",
         ncols=max(
             1,
             min(len(entries), int(figure.bbox.width / figure.dpi / (0.5 + 0.055 * max(map(len, entries), default=1)))),

@@ -25,7 +25,7 @@ def draw(figure: Any, sheet: Sheet) -> None:
         axes.set(xlabel=chart.axis, ylabel=chart.title)
         axes.grid(axis="y", alpha=0.25, linewidth=0.5)
         axes.label_outer()
-    legend(figure, entries)
+    legend(figure, entries, "lower")
     caption = f"{result.label}: {wires.verdict(found, sheet.dataset.unit)}"
     figure.suptitle(textwrap.fill(caption, int(sheet.width / LETTER)), size=7, parse_math=False)
 

@@ -156,7 +156,8 @@ class Menus:
 
     def _number_tabs(self) -> None:
         offered = list(self._window.workspace.offered)
-        keys = {title: f"Ctrl+{digit}" for title, digit in zip(offered, "1234567890", strict=False)}
+        firsts = [members[0] for members in self._window.workspace.bars.groups.values()]
+        keys = {title: f"Ctrl+{digit}" for digit, title in enumerate(firsts, 1)}
         for title in self._window.workspace.pages:
             self.commands[f"{title} tab"].setVisible(title in offered)
             self.commands[f"{title} tab"].setShortcut(QKeySequence(keys.get(title, "")))

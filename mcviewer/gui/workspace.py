@@ -2,12 +2,13 @@
 
 from typing import cast
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from mcviewer.gui import widgets
 from mcviewer.gui.controllers.document import Document
+from mcviewer.gui.tab_bars import TabBars
 from mcviewer.gui.views.antenna.aperture import AperturePage
 from mcviewer.gui.views.antenna.beam import BeamPage
 from mcviewer.gui.views.antenna.changes import ChangesPage
@@ -91,13 +92,14 @@ class Workspace(QWidget):
         self._grid.setVerticalSpacing(self.divider.width())
         self._grid.addWidget(self.divider, 0, 1, 2, 1)
         self._grid.addWidget(self.overview, 2, 0, 1, 3)
-        self.tabs = QTabBar(expanding=False, drawBase=False)
-        self.tabs.currentChanged.connect(lambda place: self.show_page(list(self.offered)[place]))
+        self.bars = TabBars(list(self.pages))
+        self.tabs = self.bars.tabs
+        self.bars.chosen.connect(self.show_page)
         self.beside = widgets.Choice(
             {}, lambda title: document.look(beside=title), "A second view, linked with the first"
         )
         top = QHBoxLayout()
-        top.addWidget(self.tabs, 1)
+        top.addWidget(self.bars, 1)
         top.addWidget(self.beside)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -128,18 +130,23 @@ class Workspace(QWidget):
             self._offer()
 
     def _offer(self) -> None:
-        """The tabs are made anew, since Qt leaves holes and stale pixels where it hides some."""
         self.offered = self._suitable()
-        with QSignalBlocker(self.tabs):
-            while self.tabs.count():
-                self.tabs.removeTab(0)
-            for title in self.offered:
-                self.tabs.addTab(title)
+        self._offer_tabs()
         others = {title: title for title, page in self.offered.items() if page is not self.overview}
         self.beside.offer({"": "Beside…", **others})
         self._shown = None
         self._follow()
+
+    def _offer_tabs(self) -> None:
+        """A study opens from the menu, and has a tab only while it is on show or has begun."""
+        dataset = self._document.dataset
+        self._has_study_tab = self._wants_study_tab()
+        titles = [title for title, page in self.offered.items() if page is not self.study or self._has_study_tab]
+        self.bars.offer(titles, dataset is not None and dataset.per_frequency)
         self.tabs_changed.emit()
+
+    def _wants_study_tab(self) -> bool:
+        return self._document.view.page == self.study.title or self.study.studying.state is not None
 
     def _arrangement(self, tab: Page) -> Arrangement:
         view, dataset = self._document.view, self._document.shown
@@ -158,8 +165,9 @@ class Workspace(QWidget):
         if self._shown == (shown := (tab, arrangement, view.beside, view.enlarged)):
             return
         self._shown = shown
-        with QSignalBlocker(self.tabs):
-            self.tabs.setCurrentIndex(list(self.offered).index(tab.title))
+        if self._has_study_tab != self._wants_study_tab():
+            self._offer_tabs()
+        self.bars.show_page(tab.title)
         self.beside.show_value(view.beside if view.beside in self.offered else "")
         self.beside.setVisible(not in_overview)
         panes = {self.offered[pane.title]: pane for pane in arrangement.panes if pane.title in self.offered}

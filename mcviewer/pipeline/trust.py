@@ -111,7 +111,7 @@ class Findings:
             names = [*names, f"and {len(listed) - MOST_NAMED} more, which the result's details list"]
         self.details["set_aside"] = listed
         verb = "was" if len(listed) == 1 else "were"
-        self.note(f"{len(listed)} of {total} samples {verb} set aside as wild: {'; '.join(names)}.")
+        self.note(f"{len(listed)} of {total} samples {verb} set aside, being far from the fit: {'; '.join(names)}.")
 
     def check_band(self, samples: StaticSamples) -> None:
         if isinstance(samples, FarField):

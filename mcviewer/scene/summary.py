@@ -99,7 +99,7 @@ COLUMNS = (
     Column("rank", "Rank", ".0f", "The Hankel rank that was used"),
     Column("side", "Side", ".3g", "The edge of the cube in which the current was sought"),
     Column("spacing", "Spacing", ".3g", "The distance between the current's points"),
-    Column("cone_degrees", "Cone °", ".0f", "The scan vouches for the pattern within this angle of its normal"),
+    Column("cone_degrees", "Cone °", ".0f", "The scan settles the pattern within this angle of its normal"),
     Column("seconds", "Time s", ".2f", "Seconds of the solve alone"),
 )
 

@@ -96,6 +96,10 @@ def _in_one_piece(points: np.ndarray, first: int) -> np.ndarray:
     return np.asarray(pieces == pieces[first])
 
 
+def _share(part: np.ndarray, whole: np.ndarray) -> complex:
+    return complex(np.vdot(whole, part) / (np.vdot(whole, whole).real + 1e-300))
+
+
 class _Frequency:
     """The readings are of unit power, and so is the good unit's prediction of them."""
 
@@ -105,7 +109,7 @@ class _Frequency:
         self.readings = readings / np.sqrt(np.mean(np.abs(readings) ** 2))
         predicted, here, *moved = (forward.apply(one.points, one.stacked()[place]) for one in (good, *moves))
         size = np.sqrt(np.mean(np.abs(predicted) ** 2))
-        self.moments, self._points = good.stacked()[place] / size, good.points
+        self._forward, self._moments, self._points = forward, good.stacked()[place] / size, good.points
         self._known = np.array([predicted, *(one - here for one in moved)]) / size
         parts = [
             np.nan_to_num(forward.columns(places[rows])).astype(np.complex64) for rows in forward.batches(len(places))
@@ -114,16 +118,15 @@ class _Frequency:
         powers, axes = np.linalg.eigh(columns @ columns.conj().mT)
         is_seen = powers > 0.03 * powers[:, -1:]
         # At each place, these moments have orthonormal readings.
-        self._units = (axes * (is_seen / np.sqrt(powers.clip(1e-30)))[:, None]).conj().mT
-        self._columns, self.counts = self._units.astype(np.complex64) @ columns, is_seen.sum(axis=1)
-        self.strengths = np.sqrt(powers[:, -1])
+        units = (axes * (is_seen / np.sqrt(powers.clip(1e-30)))[:, None]).conj().mT
+        self._columns, self.counts = units.astype(np.complex64) @ columns, is_seen.sum(axis=1)
 
     def fit(self, picked: list[int]) -> None:
         basis = np.vstack([self._known, self._columns[picked].reshape(-1, len(self.readings))])
         found = np.linalg.lstsq(basis.T, self.readings, rcond=1e-6)[0]
         self.gain, self.misses = complex(found[0]), self.readings - found @ basis
         weights = found[len(self._known) :].reshape(len(picked), 1, -1 if picked else 0)
-        self.additions = (weights @ self._units[picked])[:, 0] / self.gain if picked else np.empty(0)
+        self.additions = (weights @ self._columns[picked])[:, 0] / self.gain if picked else np.empty(0)
         self.powers = np.sum(np.abs(self._columns @ self.misses.conj().astype(np.complex64)) ** 2, axis=1)
 
     def noise(self, of_good: float) -> float:
@@ -135,13 +138,28 @@ class _Frequency:
         """The variance that the quiet places show, which is more where two measurements differ everywhere."""
         return float(np.quantile(self.powers / gamma.ppf(0.3, self.counts.clip(1)), 0.3))
 
-    def moment_near(self, place: np.ndarray, reach: float, is_definite: bool) -> np.ndarray:
-        """The good unit's, in a window with a soft edge, and on one wire or element if there are such."""
+    def part_near(self, place: np.ndarray, reach: float, is_definite: bool) -> tuple[np.ndarray, np.ndarray]:
+        """The readings and the points of the good current in a soft window, on one wire or element if it has such."""
         gaps = np.linalg.norm(self._points - place, axis=1)
         near = np.flatnonzero(gaps <= max(2 * reach, gaps.min()))
         if is_definite:
             near = near[_in_one_piece(self._points[near], int(gaps[near].argmin()))]
-        return np.asarray(np.exp(-((gaps[near] / (1.17 * reach)) ** 4)) @ self.moments[near])
+        weights = np.exp(-((gaps[near, None] / (1.17 * reach)) ** 4))
+        return self._forward.apply(self._points[near], weights * self._moments[near]), near
+
+    def share_seen_at(self, number: int) -> complex:
+        """The change over the good field, with both focused on one place."""
+        focus = self._columns[number].conj()
+        return _share(focus @ self.additions.sum(axis=0), focus @ self._known[0])
+
+    def nearest_to(self, place: np.ndarray) -> int:
+        return int(np.linalg.norm(self._points - place, axis=1).argmin())
+
+
+def _likeness(samples: SampleRows, good: Dipoles) -> float:
+    forward = forward_of(samples, good.ground, good.sources)
+    predicted = forward.apply(good.points, good.stacked()[good.place_of(samples.wavenumbers[0])])
+    return float(np.nan_to_num(abs(np.vdot(predicted, forward.readings(samples.values))) / np.linalg.norm(predicted)))
 
 
 def compare(
@@ -159,7 +177,10 @@ def compare(
     rough, size = _merged(good, STEP * reach), Cube.around(good.points, reach)
     domain = Domain(ground=good.ground, sources=good.sources).holding(good.points, size)
     aligner = Aligner(parts[len(parts) // 2], _OneCurrent(domain, rough), None, good.points[:, 2].min() < reach / 10)
-    pose = aligner.rigid_pose(start)
+    # Close to a scan the merged current is too rough to be trusted, so the whole one has the last word.
+    pose = max(
+        start, aligner.rigid_pose(start), key=lambda one: _likeness(parts[len(parts) // 2], one.of_dipoles(good))
+    )
 
     strongest = np.argsort(-np.linalg.norm(rough.stacked(), axis=(0, 2)))[:PLACES]
     places, good = pose.of(rough.points[strongest]), pose.of_dipoles(good)
@@ -184,8 +205,7 @@ def compare(
     clear = [number for number, place in enumerate(picked) if scores[number, :, place].sum() > limits[place]]
     changes = _changes(frequencies, places, picked, clear, scores, reach, is_definite)
     middle = frequencies[len(frequencies) // 2]
-    moments = (middle.moment_near(place, reach, is_definite) for place in places[:40])
-    sizes = [np.linalg.norm(moment) * strength for moment, strength in zip(moments, middle.strengths, strict=False)]
+    sizes = [np.linalg.norm(middle.part_near(place, reach, is_definite)[0]) for place in places[:20]]
     smallest = np.sqrt(np.median(limits) / np.sum(1 / noises)) / np.median(sizes)
     misfit = float(np.sqrt(np.mean([np.mean(np.abs(one.misses) ** 2) for one in frequencies])))
     deviations = np.sqrt(scores[0].mean(axis=0))
@@ -205,12 +225,17 @@ def _changes(
     changes = []
     while left:
         first, position = left[0], places[picked[left[0]]]
-        group = [n for n in left if np.linalg.norm(places[picked[n]] - position) < 1.3 * reach]
-        left = [n for n in left if n not in group]
         own = scores[first, :, picked[first]]
         at = frequencies[int(own.argmax())]
-        moment = at.moment_near(position, reach, is_definite)
-        ratio = 1 + np.vdot(moment, at.additions[group].sum(axis=0)) / (np.vdot(moment, moment).real + 1e-300)
+        field, part = at.part_near(position, reach, is_definite)
+        group = [n for n in left if np.linalg.norm(places[picked[n]] - position) < 1.3 * reach]
+        group = [n for n in group if n == first or at.nearest_to(places[picked[n]]) in part]
+        left = [n for n in left if n not in group]
+        shares = [_share(at.additions[group].sum(axis=0), field)]
+        if not is_definite:
+            shares.append(at.share_seen_at(picked[first]))
+        # The window may miss some of a large part, and neighbours may hide some of its field. Either overstates it.
+        ratio = 1 + min(shares, key=abs)
         changes.append(Change(position, float(np.sqrt(own.max())), at.wavenumber, complex(ratio)))
     return sorted(changes, key=lambda change: -change.deviations)
 

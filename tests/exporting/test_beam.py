@@ -74,7 +74,7 @@ def test_what_rests_on_unmeasured_directions_says_so_everywhere(half_seen, cli, 
     mcviewer.export(half_seen, tmp_path / "a.pdf", what="beam", width=76)
     for words in cli("info", "a.h5")[1], PdfReader(tmp_path / "a.pdf").pages[0].extract_text():
         assert f"{beam.directivity_dbi:.2f} dBi†" in words and "unmeasured directions" in words
-    assert "vouch for only 50%" in cli("export", "a.h5", "-o", "a.ffe")[2]
+    assert "settle only 50%" in cli("export", "a.h5", "-o", "a.ffe")[2]
 
 
 def test_the_side_that_was_not_measured_has_no_lobe_in_any_form(half_seen):

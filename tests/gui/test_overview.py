@@ -65,11 +65,11 @@ def test_the_four_displays_are_live_linked_and_can_be_enlarged(window):
 
 def test_an_antenna_has_its_own_panes_a_verdict_and_whole_tabs(shown, solved, solved_yagi):
     assert [layer.label for layer in shown.document.scene.layers] == ["reference", "aloha", "mc-hankel", "adaptive"]
-    for dataset, own, other in (solved_yagi, "Near field", "Spectrum"), (solved, "Spectrum", "Near field"):
+    for dataset, own, other in (solved_yagi, "Faults", "Data"), (solved, "Data", "Faults"):
         open_dataset(shown, dataset)
         tabs = shown.workspace.tabs
         places = {tabs.tabText(place): tabs.tabRect(place) for place in range(tabs.count())}
-        assert own in places and other not in places
+        assert own in places and other not in places and len(places) <= 7
         ink, edge = on_screen(tabs).max(axis=-1) < 110, 0
         for title, place in places.items():
             assert place.left() == edge and ink[:, place.left() : place.right()].sum() > 10, title
@@ -115,3 +115,17 @@ def test_every_phase_has_a_light_colour():
     colors = colored(np.arange(-180, 181, 30), Scale(-180, 180, PHASE_COLORMAP))[:, :3].astype(int)
     assert colors.max(axis=1).min() > 180 and np.ptp(colors, axis=1).min() > 100
     assert np.abs(np.diff(colors, axis=0)).sum(axis=1).min() > 50
+
+
+def test_a_tab_offers_its_pages_and_opens_at_the_last_one(shown):
+    bars = shown.workspace.bars
+
+    def go_to(tab):
+        click(bars.tabs, bars.tabs.tabRect(list(bars.groups).index(tab)).center())
+        return [title for title, button in bars.buttons.items() if button.isVisible()]
+
+    assert go_to("Curves") == ["Curves", "Metrics"]
+    click(bars.buttons["Metrics"])
+    assert shown.workspace.pages["Metrics"].isVisible() and go_to("Errors") == []
+    go_to("Curves")
+    assert shown.workspace.current.title == "Metrics" and bars.buttons["Metrics"].isChecked()

@@ -1,6 +1,7 @@
 """A good unit, the aperture and a folder, in the window."""
 
 import numpy as np
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
@@ -10,6 +11,7 @@ from tests.gui.driving import click, hue_mask, only, page, pixels, settle
 from tests.units import units, write_pattern
 
 
+@pytest.mark.slow
 def test_from_a_good_unit_to_the_changes_the_aperture_and_a_folder(window, tmp_path):
     (tmp_path / "units").mkdir()
     good, healthy, faulty, places = units(3, n=3)

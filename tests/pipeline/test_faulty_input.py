@@ -26,7 +26,7 @@ def test_an_antennas_wild_samples_are_left_out_and_named():
     )
     assert "set_aside" not in sound.details
     assert [entry["row"] for entry in wild.details["set_aside"]] == rows
-    assert wild.details["notes"][0].startswith("3 of 614 samples were set aside as wild")
+    assert wild.details["notes"][0].startswith("3 of 614 samples were set aside, being far from the fit")
     assert np.flatnonzero(~used_rows(data, wild)).tolist() == rows
     assert wild.metrics["current_error"] < 1.2 * sound.metrics["current_error"]
 

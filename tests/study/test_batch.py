@@ -36,3 +36,16 @@ def test_a_bad_file_is_named_the_rest_go_on_and_a_second_run_resumes(line, cli):
 
     rows, failures = mcviewer.reconstruct_each([line / "units"], line / "out", "min-norm", grid=31)
     assert not rows and all("other options" in cause for cause in failures.values()) and len(failures) == 2
+
+
+@pytest.mark.slow
+def test_a_folder_is_solved_on_a_cluster(line):
+    distributed = pytest.importorskip("distributed")
+    settings = {"against": line / "good.csv", "support": "z=0", "grid": 21}
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        rows, failures = mcviewer.reconstruct_each(
+            [line / "units"], line / "out", "min-norm", scheduler=cluster.scheduler_address, **settings
+        )
+    assert [row["largest_change"] for row in rows] == ["dead", None] and len(failures) == 1

@@ -85,7 +85,8 @@ class QuantityBar(QWidget):
             named("σ exceeds |J| at the peak", kind) + f" of {', '.join(swamped)}: even the peak is in doubt.": swamped,
             "F swaps the two.": view.flicker,
             absence_note(dataset, view): set(others) - set(view.hidden),
-            "Differences from a result are not errors.": chosen not in (REFERENCE, None) and len(labels) > 1,
+            "With no true current, Errors shows how the results differ.": chosen not in (REFERENCE, None)
+            and len(labels) > 1,
             f"{STALE_MARK} Made with other settings.": set(view.stale) - set(view.hidden),
             "The simplest current that explains the data.": dataset.per_frequency and dataset.results,
         }

@@ -21,13 +21,13 @@ TIPS = {
     "model": "Mixed is J = f p + p × ∇g. Curl has no f. Free is any real current, and needs no p.",
     "uncertainty": "Estimate and map each result's error, from refits to parts of the samples. It needs no reference.",
     "calibrate": "Find and remove a constant phase and a delay, such as a cable adds. The sign of J stays open.",
-    "elements": "Current flows only in an array's elements, and the Elements tab flags the faulty ones.",
+    "elements": "Current flows only in an array's elements, and the Faults tab flags the faulty ones.",
     "sources": "The kind of current. Wires carry an electric one; an aperture or a slot is a magnetic sheet. "
     "Automatic is electric, or what a near-field scan prefers.",
     "mesh_unit": "The unit of length of the mesh's files, which do not state one.",
     "zero_field": "On a closed mesh, find the currents that leave no field inside it (Love's condition). They are the "
     "true tangential fields, J = n × H and M = −n × E.",
-    "against": "The measurement or the result of a unit that works. The Changes tab then shows what differs from it.",
+    "against": "The measurement or the result of a unit that works. The Faults tab then shows what differs from it.",
     "probe": "The probe to correct for: a pattern's file, waveguide:WR90, waveguide:23x10mm, dipole or dipole:15mm. "
     "In its file the probe looks along +z, and is polarized along x.",
     "align": "Turn and move the wires, the elements or the mesh to where the data put them.",

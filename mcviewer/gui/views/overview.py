@@ -56,7 +56,7 @@ class OverviewPage(Page):
             found = verdict(dataset, result)
             level, sentence = found.level, f"{result.label} · {found.sentence}"
         left_out = self.document.scene.left_out
-        self.others.setText(f"{left_out} more on the other tabs")
+        self.others.setText(f"Slices and 3D show {left_out} more result{'s' * (left_out > 1)}")
         self.others.setVisible(bool(left_out))
         self.light.setPixmap(widgets.swatch(LEVEL_COLORS[level]).pixmap(18))
         self.sentence.setText(sentence)

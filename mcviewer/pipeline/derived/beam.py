@@ -1,10 +1,12 @@
 """A result's figures at each frequency. They are worked out from its current when first asked for, and kept."""
 
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 from mcviewer.data.currents import Current
 from mcviewer.data.dataset import Dataset, Result
 from mcviewer.pipeline.derived.pattern import sight_at
+from mcviewer.pipeline.derived.scan import measured_axes
 from mcviewer.solver.blas import one_blas_thread
 from mcviewer.solver.errors import InputError
 from mcviewer.solver.model.dipoles import Dipoles
@@ -27,6 +29,9 @@ def beam_at(dataset: Dataset, result: Result, place: int) -> Beam:
     if place not in kept:
         with one_blas_thread():
             kept[place] = beam_of(dipoles, sight_at(dataset, result, float(dipoles.wavenumbers[0])))
+        if len(measured_axes(dataset)) == 1:
+            # The component that was not measured could make the polarization anything.
+            kept[place] = replace(kept[place], axial_ratio_db=None, cross_polar_db=None, polarization=None)
     return kept[place]
 
 

@@ -27,7 +27,7 @@ def diagnosis_of(dataset: Dataset, view: View) -> tuple[Result, Diagnosis]:
     if (result := element_result(dataset, view)) is not None:
         dataset.require_frequency([result.label], view.frequency_place)
     if result is None or (found := result.elements(dataset.wavenumber_at(view.frequency_place))) is None:
-        raise InputError("no result has elements; reconstruct with --elements, or define them in the Elements tab")
+        raise InputError("no result has elements; reconstruct with --elements, or define them in the Faults tab")
     return result, found
 
 

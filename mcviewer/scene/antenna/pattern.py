@@ -269,7 +269,7 @@ def _doubt(dataset: Dataset, view: View, result: Result, samples: Samples) -> st
     directions = directions[~samples.is_buried(directions)]
     doubted, hidden = ~samples.vouch_for(directions), samples.is_hidden(directions)
     marked = {"map": "hatched", "cuts": "dashed"}.get(view.pattern_form, "pale")
-    notes = [] if dataset.scan is None else [f"The scan vouches for the pattern {cone_text(result)}."]
+    notes = [] if dataset.scan is None else [f"The scan settles the pattern {cone_text(result)}."]
     if (doubted & ~hidden).any():
         notes.append(f"{'The rest' if notes else 'What is far from every sample'} is {marked}.")
     return " ".join(notes + ["The side that was not measured is left out."] * bool(hidden.any()))

@@ -146,9 +146,9 @@ class _Maker:
         notes = {
             f"{self.still.levels_text(view)}.": has_surfaces and not self.varies,
             f"Surface: {outer.strip()}.": has_surfaces and self.varies,
-            f"Veil: {view.levels[0]:.0%} of {self.still.peak_title}.": has_veil,
+            f"Translucent surface: {view.levels[0]:.0%} of {self.still.peak_title}.": has_veil,
             "The current in each segment, with no blur.": bool(self.lines),
-            f"Lobe: {lobe.SPAN_DB} dB deep, where the data vouch for it.": any(lobes),
+            f"Lobe: {lobe.SPAN_DB} dB deep, where the data settle it.": any(lobes),
         }
         return Stage(
             frame,
