@@ -47,6 +47,8 @@ LEAST_GAIN, LEAST_CUT, LEAST_MOVE = 12.0, 0.985, 0.01
 LEAST_MESH_MOVE = 0.1
 # A known current that misses this share of the field is far from its pose.
 LOST = 0.45
+# A pose that misses this share of the field must leave only noise.
+UNEXPLAINED = 0.25
 # A far pose must gain this much more for each reading than a near one. A pose is good if it leaves no more signal.
 LEAST_LEAD, HARMLESS = 0.035, 0.01
 # The antenna is sought this many wavelengths beyond its own radius, in an image of at most so many points a side.
@@ -135,6 +137,8 @@ class Aligner:
         best = min(found, key=lambda one: one.cost)
         best = found[0] if found[0].cost < best.cost + lead else best
         is_moved = drawn.cost >= best.cost + LEAST_GAIN and best.misfit <= LEAST_CUT * drawn.misfit
+        # A model that explains the data in no pose has a part missing, and would only be moved towards that.
+        is_moved = is_moved and (best.misfit < UNEXPLAINED or self._is_good(best))
         if (designed := self._by_design(drawn, found, best.misfit, is_moved)) is not None:
             return None if designed.is_identity else self._nearest_twin(designed, drawn)
         if not is_moved:
