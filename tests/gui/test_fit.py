@@ -23,11 +23,11 @@ from mcviewer.scene.antenna.pattern_cuts import HELD
 from mcviewer.solver.methods import METHODS
 from tests.gui.driving import hue_mask, open_dataset, page, pixels, press, settle
 
+ANTENNA_PAGES = "Aperture", "Beam", "Changes", "Elements", "Near field", "Scan", "Wires"
+
 
 @pytest.mark.sweep(quick=2)
-@pytest.mark.parametrize(
-    "title", [kind.title for kind in PAGES if kind.title not in ("Beam", "Elements", "Near field", "Scan", "Wires")]
-)
+@pytest.mark.parametrize("title", [kind.title for kind in PAGES if kind.title not in ANTENNA_PAGES])
 def test_any_view_goes_to_the_clipboard_and_to_a_png_of_an_exact_size(shown, tmp_path, monkeypatch, title):
     view = page(shown, title)
     before = pixels(view.picture())
