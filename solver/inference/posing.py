@@ -77,6 +77,9 @@ def prepare(
         elif side and measurements.surfaces is not None and len(measurements.surfaces.levels) > 1:
             planes, sheet = match_planes(measurements, stated, side, snr_db, seed)
             setup = replace(setup, planes=planes)
+            if planes is None and stated.support is not None:
+                # A sheet is laid out for the nearest plane alone. Planes that agree show more of a stated support.
+                side = 0
             if _is_on_sheet(measurements, stated, side):
                 return Problem.of(setup.corrected(measurements), sheet, snr_db, seed, setup)
             measurements = setup.corrected(measurements)

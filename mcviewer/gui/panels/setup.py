@@ -149,7 +149,7 @@ class SetupPanel(QWidget):
         self.ground = GroundForm(form, self._caption, self.change)
         self._showers.append(lambda: self.ground.show(self.settings.ground))
         kinds = {None: "automatic"} | {name: name for name in SOURCES}
-        self._add(form, "Sources", "sources", self._bind_choice("sources", kinds))
+        self._add(more, "Sources", "sources", self._bind_choice("sources", kinds))
         self._add(form, "", "align", self._build_align())
         self._add(form, "Probe", "probe", self._file_field("probe", "a point", "Choose the probe's pattern", PROBES))
         self._add(form, "Good unit", "against", self._file_field("against", "none", "Choose a unit that works"))
@@ -196,7 +196,7 @@ class SetupPanel(QWidget):
         applies |= {name: has_mesh or bool(getattr(settings, name)) for name in ("mesh_unit", "zero_field")}
         applies["align"] = settings.elements is not None or any("=" not in part for part in settings.supports)
         applies["probe"] = dataset is not None and dataset.scan is not None
-        applies["mask"] = settings.rate < 1
+        applies["mask"], applies["sources"] = settings.rate < 1, not is_static
         for name, shown in applies.items():
             form, widget = self._rows[name]
             form.setRowVisible(widget, shown)
@@ -255,8 +255,6 @@ class SetupPanel(QWidget):
         self._bind("rate", rate, lambda percent: round(percent / 100, 6), lambda: 100 * self.settings.rate)
         self._add(form, "Rate", "rate", widgets.row(self._slider("rate", 1), rate))
 
-        self._add(form, "Mask", "mask", self._bind_choice("mask", {name: name for name in MASKS}))
-
         level = self._level()
         self._bind("add_noise", level, show=lambda: level.value() if (db := self.settings.add_noise) is None else db)
         self.noisy = QCheckBox("Add noise")
@@ -310,6 +308,7 @@ class SetupPanel(QWidget):
         assert body is not None
         self.more = widgets.Fold("More settings", body)
         self._layout.insertWidget(self._layout.indexOf(body), self.more)
+        self._add(form, "Mask", "mask", self._bind_choice("mask", {name: name for name in MASKS}))
         self._add(form, "Seed", "seed", self._bind("seed", widgets.whole_box(0, 2**31 - 1)))
         self._add(form, "Patch", "patch", self._bind("patch", widgets.whole_box(2, MAX_PATCH), show=self._patch))
         self._add(form, "μ", "mu", self._bind("mu", widgets.number_box(0.01, 1e6, 2, 1)))
