@@ -43,8 +43,8 @@ STAGES = (0.3, 16, 3), (0.03, 6, 6), (3e-3, 3, 8)
 LEAST_NOISE, LEAST_ITERATED_NOISE = 2e-5, 3e-3
 # A move must gain this much in log evidence, cut the misfit to this share, and shift some point by so many radians.
 LEAST_GAIN, LEAST_CUT, LEAST_MOVE = 12.0, 0.985, 0.01
-# A mesh's currents make up for less than this many radians.
-LEAST_MESH_MOVE = 0.1
+# A mesh's currents make up for less than this many radians. Its coarseness alone can leave the second figure's misfit.
+LEAST_MESH_MOVE, MESH_MISFIT = 0.1, 0.025
 # A known current that misses this share of the field is far from its pose.
 LOST = 0.45
 # A pose that misses this share of the field must leave only noise.
@@ -129,6 +129,8 @@ class Aligner:
         # So small a misfit may be that of the probe's own model, which a move would follow.
         has_probe = isinstance(self._middle, Scan) and self._middle.probe is not None
         if has_probe and drawn.misfit < HARMLESS and self._is_good(drawn):
+            return None
+        if isinstance(self._space.domain.support, Surface) and drawn.misfit < MESH_MISFIT:
             return None
         found = [self._improved(drawn, 10)]
         if not self._is_good(found[0]):

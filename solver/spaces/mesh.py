@@ -43,6 +43,8 @@ class SurfacePrior(Prior):
 
     # Matrices add little to so mild a prior, and two rounds learn most of it.
     tolerance, rounds, final_rounds, most_patterns, enough_frequencies = 0.05, 2, 3, 800, 4
+    # The prior is broader than any real current, so its draws overstate the error.
+    draw_weight = 0.7
 
     @property
     def points(self) -> np.ndarray:  # type: ignore[override]
