@@ -48,7 +48,7 @@ LEAST_MESH_MOVE, MESH_MISFIT = 0.1, 0.025
 # A known current that misses this share of the field is far from its pose.
 LOST = 0.45
 # A pose that misses this share of the field must leave only noise.
-UNEXPLAINED = 0.25
+UNEXPLAINED = 0.15
 # A far pose must gain this much more for each reading than a near one. A pose is good if it leaves no more signal.
 LEAST_LEAD, HARMLESS = 0.035, 0.01
 # The antenna is sought this many wavelengths beyond its own radius, in an image of at most so many points a side.

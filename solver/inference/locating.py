@@ -40,7 +40,7 @@ GROWTH, ROOM_LEAD, UNEXPLAINED, OVERSAMPLING = 1.5, 0.9, 0.7, 3
 # On a mesh, one kind of current will do if its held-out error is at most this many times that of both.
 ONE_KIND = 1.1
 # A current across a small mesh, as on a pin that stands on it, must cut the noise that is found to this share.
-ACROSS_LEAD = 0.1
+ACROSS_LEAD = 0.3
 # H that needs points closer than this many radians is a board's. Its loops would pass for magnetic current.
 BOARD = 0.5
 # Under this held-out error the convention is not doubted.
