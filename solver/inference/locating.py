@@ -41,6 +41,8 @@ GROWTH, ROOM_LEAD, UNEXPLAINED, OVERSAMPLING = 1.5, 0.9, 0.7, 3
 ONE_KIND = 1.1
 # A current across a small mesh, as on a pin that stands on it, must cut the noise that is found to this share.
 ACROSS_LEAD = 0.3
+# A small mesh is moved only if that cuts the power of the residual to this share.
+MOVED_LEAD = 0.25
 # H that needs points closer than this many radians is a board's. Its loops would pass for magnetic current.
 BOARD = 0.5
 # Under this held-out error the convention is not doubted.
@@ -125,6 +127,13 @@ def _along_or_across(samples: Measurements | Scan, stated: Domain, wavelength: f
         rough_fit(Problem.of(some, Mesh(one, wavelength), None, seed), ROUNDS).next_parts[0].variance for one in options
     )
     return options[across < ACROSS_LEAD * along]
+
+
+def is_better_placed(samples: Measurements | Scan, moved: Space, drawn: Space, seed: int) -> bool:
+    """The search for a pose takes a smooth current, which a small mesh's sharp one can beat where it is drawn."""
+    some = at_most(middle_frequency(samples), READINGS)
+    there, here = (rough_fit(Problem.of(some, one, None, seed), ROUNDS) for one in (moved, drawn))
+    return bool(there.solutions[0].residual < MOVED_LEAD * here.solutions[0].residual)
 
 
 def _larger_room(scan: Scan, stated: Domain, snr_db: float | None, seed: int) -> Domain | None:

@@ -88,7 +88,10 @@ def prepare(
         assert isinstance(stated.support, Wires | Boxes | Surface)
         moved = replace(stated, support=stated.support.moved(found.pose), center=None, side=None)
         moved = moved.doubting(Doubt.POSE, found.has_twins).doubting(Doubt.CONVENTION, found.may_be_mirrored)
-        space, setup = _space(measurements, moved, side, snr_db, seed), replace(setup, pose=found.pose)
+        there = _space(measurements, moved, side, snr_db, seed)
+        is_small_mesh = isinstance(space, Mesh) and space.detail is None
+        if not is_small_mesh or locating.is_better_placed(measurements, there, space, seed):
+            space, setup = there, replace(setup, pose=found.pose)
     return replace(Problem.of(measurements, space, snr_db, seed, setup), phase_errors=phase_errors)
 
 
