@@ -41,7 +41,7 @@ def patches(folder: Path) -> Iterator[list[str]]:
     x, y, _ = 1e3 * unit.scan.positions[gaps.argmax()]
     yield ["where the two scans differ most", f"{x:.0f}, {y:.0f}", "", ""]
     result = mcviewer.reconstruct(unit, "adaptive", against=good, grid=21).results["adaptive"]
-    for number, row in enumerate((result.changes or [])[:3], 1):
+    for number, row in enumerate((result.changes or [])[:1], 1):
         x, y, _ = 1e3 * np.array(row["position"])
         yield [
             f"change {number} of {len(result.changes)}",
