@@ -37,7 +37,7 @@ from mcviewer.scene import summary
 from mcviewer.scene.comparison import is_rough
 from mcviewer.solver.methods import METHODS
 
-PREFERRED_SIZE = 1600, 950
+PREFERRED_SIZE, LEAST_WIDTH = (1600, 950), 900
 LIVE_DELAY_MS = 80
 # Elsewhere a compositor keeps what is covered.
 UNCOVERING_PLATFORMS = "xcb", "windows"
@@ -104,6 +104,8 @@ class MainWindow(QMainWindow):
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self._splitter)
+        # Otherwise a row of controls that has yet to wrap would push the window beyond a small screen.
+        self._pages.setMinimumWidth(LEAST_WIDTH)
         self.setCentralWidget(self._pages)
         self._menus = menus.Menus(self)
         self.commands = self._menus.commands
